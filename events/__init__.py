@@ -1,0 +1,1 @@
+"""Event types, time and text. Imports nothing else of Dayfold."""

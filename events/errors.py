@@ -1,0 +1,13 @@
+"""The errors a user can cause or cure."""
+
+
+class DayfoldError(Exception):
+    """A problem told in one line: the cause, then the cure. The CLI exits with status 2."""
+
+
+class SourceError(DayfoldError):
+    """The capture cannot be read now. The store is unharmed and can still answer."""
+
+
+class StoreError(DayfoldError):
+    """The store cannot be opened, read or written."""

@@ -1,0 +1,128 @@
+"""Instants as integer microseconds, and the local days they fall in."""
+
+import math
+import time
+from datetime import UTC, date, datetime, timedelta, tzinfo
+
+from msgspec import Struct
+
+SECOND = 1_000_000
+MINUTE = 60 * SECOND
+HOUR = 60 * MINUTE
+# Since 1980 every zone's offset is a multiple of this, so a slot never straddles two local days.
+SLOT = 15 * MINUTE
+
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_MICROSECOND = timedelta(microseconds=1)
+FIRST_DAY, LAST_DAY = date(1980, 1, 1), date(9000, 1, 1)
+
+
+def micros(moment: datetime) -> int:
+    return (moment - _EPOCH) // _MICROSECOND
+
+
+EARLIEST = micros(datetime(1980, 1, 3, tzinfo=UTC))
+LATEST = micros(datetime(8999, 12, 30, tzinfo=UTC))
+
+
+def now() -> int:
+    return time.time_ns() // 1000
+
+
+def moment(instant: int, zone: tzinfo = UTC) -> datetime:
+    return (_EPOCH + timedelta(microseconds=instant)).astimezone(zone)
+
+
+def utc_text(instant: int) -> str:
+    """`2026-05-07T07:00:00`, as documents write UTC."""
+    return moment(instant).isoformat(timespec="seconds")[:19]
+
+
+def parse_timestamp(value: object) -> int | None:
+    """The instant a recorder meant, or None. No zone means UTC; nanoseconds are truncated."""
+    if isinstance(value, bytes):
+        value = value.decode("utf-8", "replace")
+    if isinstance(value, str):
+        instant = _from_text(value.strip())
+    elif isinstance(value, int | float) and not isinstance(value, bool):
+        instant = _from_epoch(value)
+    else:
+        return None
+    return instant if instant is not None and EARLIEST <= instant < LATEST else None
+
+
+def _from_text(text: str) -> int | None:
+    if len(text) > 64:
+        return None
+    try:
+        if text.isdecimal():
+            return _from_epoch(int(text))
+        if text.replace(".", "", 1).isdecimal():
+            return _from_epoch(float(text))
+        parsed = datetime.fromisoformat(
+            text.upper().removesuffix(" UTC").replace(" +", "+").replace(" -", "-")
+        )
+        return micros(parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC))
+    except (ValueError, OverflowError):
+        return None
+
+
+def _from_epoch(number: float) -> int | None:
+    """Seconds, milliseconds, microseconds or nanoseconds, told apart by size."""
+    if isinstance(number, float) and not math.isfinite(number):
+        return None
+    for bound, scale in ((1e11, SECOND), (1e14, 1000), (1e17, 1)):
+        if abs(number) < bound:
+            return round(number * scale)
+    return int(number) // 1000
+
+
+class Window(Struct, frozen=True):
+    """The instants from `start` up to but not including `end`; `day` when that is one whole local day."""
+
+    start: int
+    end: int
+    day: str | None = None
+
+
+class Calendar:
+    """Local days in one zone, each beginning at `start_hour`. A day is named `YYYY-MM-DD`."""
+
+    def __init__(self, zone: tzinfo, start_hour: int = 0) -> None:
+        self.zone = zone
+        self._start_hour = start_hour
+        self._offsets: dict[int, int] = {}
+
+    def _start(self, day: date) -> int:
+        # In a skipped hour fold 0 gives the moment the clocks jump; in a repeated one, its first pass.
+        return micros(datetime(day.year, day.month, day.day, self._start_hour, tzinfo=self.zone))
+
+    def window(self, day: str) -> Window:
+        first = date.fromisoformat(day)
+        return Window(self._start(first), self._start(first + timedelta(1)), day)
+
+    def day_of(self, instant: int) -> str:
+        day = moment(instant, self.zone).date() + timedelta(1)
+        while self._start(day) > instant:
+            day -= timedelta(1)
+        return day.isoformat()
+
+    def days(self, window: Window) -> list[str]:
+        """Every day that the window touches."""
+        first = date.fromisoformat(self.day_of(window.start))
+        last = date.fromisoformat(self.day_of(window.end - 1))
+        return [(first + timedelta(n)).isoformat() for n in range((last - first).days + 1)]
+
+    def clock(self, instant: int) -> str:
+        """Local `HH:MM:SS`."""
+        slot = instant // SLOT
+        offset = self._offsets.get(slot)
+        if offset is None:
+            shift = moment(slot * SLOT, self.zone).utcoffset() or timedelta()
+            offset = self._offsets[slot] = int(shift.total_seconds())
+        second = (instant // SECOND + offset) % 86400
+        return f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+
+
+def shift_day(day: str, days: int) -> str:
+    return (date.fromisoformat(day) + timedelta(days)).isoformat()
