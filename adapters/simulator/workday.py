@@ -1,0 +1,103 @@
+"""One day's work, from the first snapshot to the last."""
+
+from dataclasses import dataclass, replace
+from datetime import date
+
+from ...events.time import HOUR, MINUTE
+from .background import Background
+from .desk import Desk, InputRow, SnapshotRow
+from .dice import Dice
+from .layout import Layout
+from .places import Places
+from .routines import ROUTINES, Routine, Run, perform
+
+_TYPICAL_WORK = 385 * MINUTE
+# With its breaks, even this fits in a day that the clocks shorten.
+_LONGEST_WORK = 17 * HOUR
+# No break falls this near the end, so that a history ending now has rich recent hours.
+_UNBROKEN_FINISH = 2 * HOUR
+_SIDE_MONITOR_SHARE = 0.27
+
+
+@dataclass(frozen=True)
+class Workday:
+    """Rows and runs in time order. Their times count from `start`."""
+
+    day: date
+    snapshots: list[SnapshotRow]
+    inputs: list[InputRow]
+    runs: list[Run]
+    start: int = 0
+
+    @property
+    def length(self) -> int:
+        return self.snapshots[-1].time
+
+    def before(self, instant: int) -> "Workday":
+        limit = instant - self.start
+        return replace(
+            self,
+            snapshots=[row for row in self.snapshots if row.time < limit],
+            inputs=[row for row in self.inputs if row.time < limit],
+            runs=[run for run in self.runs if run.end < limit],
+        )
+
+
+def work(seed: int, day: date, layout: Layout, *, routines: bool, scale: float) -> Workday:
+    dice = Dice(seed, day, "work")
+    load = scale * (0.45 + 0.55 * (dice.unit() + dice.unit()))
+    budget = min(int(_TYPICAL_WORK * load), _LONGEST_WORK)
+    places = Places(dice)
+    desk = Desk(dice, layout, places.other_than(None).screen(dice))
+    background = Background(desk, places)
+    side_monitor = _side_monitor_stretches(dice, budget)
+    breaks = _breaks(dice, budget, scale)
+    chores = _chores(dice, budget, load) if routines else []
+    runs: list[Run] = []
+    away = 0
+    desk.snapshot("visual_change")
+    while (worked := desk.now - away) < budget or chores:
+        desk.use_side_monitor(any(start <= worked < end for start, end in side_monitor))
+        if breaks and breaks[0][0] <= worked:
+            _, duration = breaks.pop(0)
+            if budget - worked >= _UNBROKEN_FINISH * min(scale, 1):
+                desk.go_dark(duration)
+                away += duration
+        elif chores and chores[0][0] <= worked:
+            _, routine, times = chores.pop(0)
+            runs.extend(perform(desk, routine, times))
+        background.visit(budget + away)
+    return Workday(day, desk.snapshots, desk.inputs, runs)
+
+
+def _side_monitor_stretches(dice: Dice, budget: int) -> list[tuple[int, int]]:
+    """One stretch in each half of the work."""
+    half = budget // 2
+    stretches: list[tuple[int, int]] = []
+    for offset in (0, half):
+        length = int(half * _SIDE_MONITOR_SHARE * (0.3 + 1.4 * dice.unit()))
+        start = offset + dice.between(0, half - length)
+        stretches.append((start, start + length))
+    return stretches
+
+
+def _breaks(dice: Dice, budget: int, scale: float) -> list[tuple[int, int]]:
+    """After how much work each break comes, and how long it lasts: lunch, and a few short ones."""
+    shrink = min(scale, 1)
+    latest = max(0, budget - int(_UNBROKEN_FINISH * shrink))
+    lunch = (dice.between(latest // 2, latest), dice.between(35, 75))
+    short = [(dice.between(latest // 8, latest), dice.between(6, 25)) for _ in range(dice.between(2, 5))]
+    return sorted((due, max(6, int(minutes * shrink)) * MINUTE) for due, minutes in [lunch, *short])
+
+
+def _chores(dice: Dice, budget: int, load: float) -> list[tuple[int, Routine, int]]:
+    """After how much work each routine comes, and how many runs it gets: at least one every day."""
+    chores = [
+        (
+            dice.between(0, budget),
+            routine,
+            max(1, round(routine.runs_per_day * load * (0.7 + 0.6 * dice.unit()))),
+        )
+        for routine in ROUTINES
+    ]
+    return sorted(chores, key=lambda chore: chore[0])
