@@ -6,11 +6,11 @@ from .layout import ROLES
 from .places import Place, Places
 
 # Ranges of snapshots per visit, all equally likely. A visit of one snapshot is a transit.
-_VISIT_LENGTHS = ((1, 1),) * 7 + ((2, 4),) * 5 + ((4, 9),) * 4 + ((8, 18),) * 3 + ((14, 44),)
+_VISIT_LENGTHS = ((1, 1),) * 7 + ((2, 4),) * 5 + ((4, 9),) * 4 + ((7, 16),) * 3 + ((12, 36),)
 _DEEP_WORK_CHANCE, _DEEP_WORK_LENGTH = 0.008, (60, 140)
 # Ranges of seconds between snapshots while the person is active, all equally likely.
-_PAUSES = ((1, 3),) * 3 + ((3, 6),) * 4 + ((6, 10),) * 2 + ((10, 22),)
-_IDLE_CHANCE = 0.205
+_PAUSES = ((1, 3),) * 2 + ((3, 6.5),) * 5 + ((6.5, 10),) * 2 + ((10, 20),)
+_IDLE_CHANCE = 0.23
 _STALL_CHANCE = 0.003
 _FLICKER_CHANCE = 0.02
 _NAVIGATION_CHANCE = 0.4
@@ -72,7 +72,7 @@ class Background:
 
     def _burst(self, duration: int) -> str:
         """Spread a few inputs over the duration; returns the trigger that the last one sets off."""
-        count = self._dice.between(1, 4) + self._dice.chance(0.3)
+        count = self._dice.between(1, 4) + self._dice.chance(0.68)
         trigger = ""
         for _ in range(count):
             self._desk.wait(duration // count)

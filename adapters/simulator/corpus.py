@@ -7,7 +7,7 @@ from datetime import UTC, date, timedelta, tzinfo
 from pathlib import Path
 
 from ...events.errors import DayfoldError
-from ...events.time import FIRST_DAY, HOUR, LAST_DAY, MINUTE, Calendar, Window
+from ...events.time import FIRST_DAY, HOUR, LAST_DAY, MINUTE, Calendar
 from .capture_file import new_capture_file
 from .dice import Dice
 from .layout import Layout
@@ -84,8 +84,8 @@ def simulate(
     with new_capture_file(path, seed, layout, screen_text) as capture:
         for workday in _history(on_calendar, days, last_day, until):
             capture.append(workday)
-            first = workday.start + workday.snapshots[0].time
-            names.update(calendar.days(Window(first, workday.start + workday.length + 1)))
+            for row in (workday.snapshots[0], workday.snapshots[-1]):
+                names.add(calendar.day_of(workday.start + row.time))
             runs.update(run.routine for run in workday.runs)
             exact_runs.update(run.routine for run in workday.runs if run.exact)
     planted = [

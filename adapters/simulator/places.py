@@ -7,8 +7,8 @@ from . import catalogue
 from .dice import Dice
 from .vocabulary import blanks
 
-BROWSER_SHARE = 0.52
-FRESH_VIEW_CHANCE = 0.2
+_BROWSER_SHARE = 0.5
+_FRESH_VIEW_CHANCE = 0.41
 
 
 class Screen(NamedTuple):
@@ -27,7 +27,7 @@ class Place:
     seen: list[Screen] = field(default_factory=list[Screen])
 
     def screen(self, dice: Dice) -> Screen:
-        if self.seen and not dice.chance(FRESH_VIEW_CHANCE):
+        if self.seen and not dice.chance(_FRESH_VIEW_CHANCE):
             return dice.pick(self.seen[-4:])
         path, title = dice.favour_first(self.pages)
         values = blanks(dice)
@@ -56,7 +56,7 @@ class Places:
         self._sites = [Place(catalogue.BROWSER, origin, pages) for origin, pages in sites]
 
     def other_than(self, current: Place | None) -> Place:
-        places = self._sites if self._dice.chance(BROWSER_SHARE) else self._apps
+        places = self._sites if self._dice.chance(_BROWSER_SHARE) else self._apps
         while (place := self._dice.favour_first(places)) is current:
             pass
         return place

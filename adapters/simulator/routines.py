@@ -56,7 +56,7 @@ def _copy_cell(column: str, field: str) -> tuple[Step, ...]:
 ROUTINES = (
     Routine(
         "Copy spreadsheet rows into the customer form",
-        7,
+        8,
         (
             *_copy_cell("B", "Full name"),
             *_copy_cell("C", "Email"),

@@ -38,7 +38,7 @@ PRODUCTS = (
     "Cast iron pan", "Bike lock", "Wool blanket", "Travel adapter",
 )  # fmt: skip
 OTHER_SCRIPTS = (
-    "四半期の予算計画", "Отчёт о продажах за квартал", "产品路线图评审", "خطة إطلاق المنتج",
+    "四半期の予算計画", "Квартальный отчёт отдела продаж", "产品路线图评审", "خطة إطلاق المنتج",
     "주간 회의록", "Σχέδιο έργου", "मासिक बिक्री रिपोर्ट", "Überprüfung der Lieferverträge 🚚",
 )  # fmt: skip
 

@@ -11,7 +11,7 @@ from .layout import Layout
 from .places import Places
 from .routines import ROUTINES, Routine, Run, perform
 
-_TYPICAL_WORK = 385 * MINUTE
+_TYPICAL_WORK = 368 * MINUTE
 # With its breaks, even this fits in a day that the clocks shorten.
 _LONGEST_WORK = 17 * HOUR
 # No break falls this near the end, so that a history ending now has rich recent hours.
