@@ -115,7 +115,8 @@ class CaptureFile:
             if last and last[0] == row.screen and dice.chance(_SHARED_TREE_CHANCE):
                 references[frame_id] = last[1]
                 continue
-            ending = f"{dice.pick(vocabulary.NOUNS)} {dice.pick(vocabulary.AREAS)}"
+            # Rare enough that two clicks in one tree make no pair that recurs.
+            ending = f"{vocabulary.company(dice)} {dice.pick(vocabulary.NOUNS)} {dice.pick(vocabulary.AREAS)}"
             trees.append((frame_id, ending, dice.between(self._layout.smallest, self._layout.largest)))
             latest[row.monitor] = (row.screen, frame_id)
         return trees, references

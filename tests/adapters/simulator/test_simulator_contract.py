@@ -37,7 +37,7 @@ def times(path, table):
 
 def test_a_seed_gives_the_same_rows_on_every_platform(tmp_path):
     simulate(tmp_path / "a.db", **SMALL)
-    assert digest(tmp_path / "a.db") == "d4b2f09c3c8046a883358971c99ec7fb13d00bf5b00ac17e8c78a0bc66b5f7e9"
+    assert digest(tmp_path / "a.db") == "fe37801822fabc120215d7224d892946191c156049a07f205c9a9ad0fc3bba5d"
 
 
 def test_another_seed_gives_other_rows(tmp_path):
