@@ -1,37 +1,9 @@
 """Typed page references: what sort of page a URL names, and which one."""
 
-import re
-from collections.abc import Sequence
+from .model import PageRef, SiteRule
+from .template import url_template
+from .typer import Typer, parse_url
 
-from msgspec import Struct
+__all__ = ["COMMUNICATION_KINDS", "PageRef", "SiteRule", "Typer", "parse_url", "url_template"]
 
-from ...events.urls import clean_url, site_of
-
-
-class PageRef(Struct, frozen=True):
-    kind: str
-    domain: str
-    entity: str | None = None
-
-
-class SiteRule(Struct, frozen=True, forbid_unknown_fields=True):
-    host: str
-    kind: str
-    path: str = "/**"
-    entity: str = ""
-
-
-def parse_url(url: str) -> PageRef:
-    return PageRef("page", site_of(url))
-
-
-class Typer:
-    def __init__(self, rules: Sequence[SiteRule] = ()) -> None:
-        self._rules = rules
-
-    def parse(self, url: str) -> PageRef:
-        return parse_url(url)
-
-
-def url_template(url: str) -> str:
-    return re.sub(r"/\d+(?=/|$)", "/{id}", clean_url(url).partition("://")[2].removeprefix("www."))
+COMMUNICATION_KINDS = ("email", "messaging", "messages", "notifications")
