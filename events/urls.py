@@ -62,7 +62,7 @@ def site_of(url: str) -> str:
 
 def scrub_title(title: str) -> str:
     """The title with each URL in it cleaned and a meeting's code masked; all else is unchanged."""
-    if "/" in title or "=" in title:
+    if ("/" in title or "=" in title) and ("." in title or ":" in title or "localhost" in title):
         for _ in range(_MAX_PASSES):
             before, title = title, _URL_IN_TEXT.sub(_clean_mention, title)
             if title == before:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...events.text import clean
+from ...events.url_parts import words
 from ...events.url_regex import regex
 from ...events.url_secrets import MASK
 from .address import Address
@@ -13,6 +14,11 @@ MAX_ENTITY = 120
 # With addresses cut to 32 segments, this bounds a match at a few hundred tries.
 _MAX_SPANS = 2
 _SITE_NAMES = ("host", "sub")
+_SENTENCE_WORDS = words(
+    """how why what when where which who is are was were has have does do can will should you your this that
+    these not after says vs best top ways tips things reasons guide tutorial explained introduction review
+    using between difference example examples comment pourquoi wie warum como"""
+)
 
 _SEGMENT = regex(r"([^{}*|]*)(?:\{([a-z_]+)(?::([^{}]+))?\}|(\*))([^{}*]*)")
 _FIELD = regex(r"\{([a-z_]+)(?::([a-z]+))?\}")
@@ -36,6 +42,12 @@ def _has_words(count: int) -> Callable[[str], bool]:
     return test
 
 
+def _is_headline(text: str) -> bool:
+    """A slug with a word that sentences have and the names of things do not."""
+    pieces = text.lower().replace("_", "-").split("-")
+    return len(pieces) >= 4 and not _SENTENCE_WORDS.isdisjoint(pieces)
+
+
 _SHAPES: dict[str, Callable[[str], bool]] = {
     "int": str.isdecimal,
     "id": lambda text: text == MASK or any(map(str.isdecimal, text)),
@@ -43,6 +55,8 @@ _SHAPES: dict[str, Callable[[str], bool]] = {
     "name": lambda text: not text.isdecimal() and "." not in text,
     "slug": _has_words(2),
     "title": _has_words(4),
+    "headline": _is_headline,
+    "post": lambda text: text.islower() and "." not in text and _SHAPES["title"](text),
 }
 _FILTERS: dict[str, Callable[[str], str]] = {
     "": str,

@@ -1,5 +1,8 @@
 """The built-in rules, layer by layer."""
 
+import re
+from pathlib import Path
+
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -67,6 +70,8 @@ app.a.example/reports dashboard reports
 a.example/docs/auth/login docs login
 a.example/2024/05/tides-explained.html article tides explained
 a.example/why-the-sky-is-blue/ article why the sky is blue
+a.example/tips/how-to-mend-a-tyre article how to mend a tyre
+a.example/theme/job-board-admin-template page theme
 a.example/shop/big-red-wool-winter-hat page shop
 a.example/collections/hats/products/red-hat product red hat
 a.example/courses/42/assignments/7 assignment 42
@@ -114,6 +119,13 @@ def test_every_built_in_section_compiles_and_holds_rules() -> None:
     compiled = rules_for(sections())
     assert len(compiled) > 100
     assert all(rules.patterns for rules in compiled)
+
+
+def test_the_docs_list_exactly_the_built_in_kinds() -> None:
+    page = (Path(__file__).parents[3] / "docs" / "pages.md").read_text(encoding="utf-8")
+    table = page.partition("## Kinds")[2].strip().partition("\n\n")[0]
+    kinds = {pattern.kind for rules in rules_for(sections()) for pattern in rules.patterns}
+    assert set(re.findall(r"`(\w+)`", table)) == kinds | {"browser"}
 
 
 PIECES = ["/", "/", "#/", "?q=", "@", "%0A", "%E2%80%AE", "%25", "12", "wiki", "pull", "a-b-c-d", "long" * 50]
