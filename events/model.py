@@ -4,12 +4,19 @@ Time is integer microseconds since the epoch. `(time, kind, id)` both orders eve
 Typed and clipboard text has no field here: only its length does.
 """
 
-from typing import ClassVar
+from bisect import bisect_left
+from collections.abc import Iterator
+from itertools import chain
+from operator import attrgetter
+from typing import ClassVar, TypeVar
 
 from msgspec import Struct
 
 SNAPSHOT, INPUT = 0, 1
-EXCLUDED, FORGOTTEN = "excluded", "forgotten"
+
+# Why an event's text is blank. The first two are the user's wish. SHADED follows from a neighbour that
+# is one of them, so a late row can undo it.
+EXCLUDED, FORGOTTEN, SHADED = "excluded", "forgotten", "shaded"
 
 
 class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
@@ -35,7 +42,7 @@ class Snapshot(Struct, array_like=True, gc=False):
     view: View
     # Recorders of intervals state where the dwell ends. 0: it runs to the monitor's next snapshot.
     until: int = 0
-    # EXCLUDED or FORGOTTEN: the view is blank, and the snapshot only ends its neighbour's dwell.
+    # A hidden snapshot has a blank view. It stays so that its time goes to no neighbour.
     hidden: str = ""
     # The capture no longer holds the row, though the user did not ask to forget it.
     pruned: bool = False
@@ -60,7 +67,7 @@ class Input(Struct, array_like=True, gc=False):
     y: float | None = None
     role: str = ""
     label: str = ""
-    # native, exact, tolerance or zone; empty while unresolved; hidden beside a hidden snapshot.
+    # native, exact, tolerance or zone; empty while unresolved.
     resolution: str = ""
     # The snapshots whose element trees were offered, so that a late snapshot prompts a new look.
     trees: tuple[int, ...] = ()
@@ -79,7 +86,58 @@ class Skip(Struct, array_like=True, gc=False):
 
 
 Event = Snapshot | Input | Skip
-EventKey = tuple[int, int, int]
+E = TypeVar("E", bound=Event)
+order_of = attrgetter("time", "kind", "id")
+time_of = attrgetter("time")
+
+
+def between(events: list[E], start: int, end: int) -> list[E]:
+    """The part of an ordered list from `start` up to `end`."""
+    return events[bisect_left(events, start, key=time_of) : bisect_left(events, end, key=time_of)]
+
+
+class Events(Struct):
+    """Events by type. Everywhere but in a source's output, each list is in order."""
+
+    snapshots: list[Snapshot] = []
+    inputs: list[Input] = []
+    skips: list[Skip] = []
+
+    def __len__(self) -> int:
+        return len(self.snapshots) + len(self.inputs) + len(self.skips)
+
+    def __iter__(self) -> Iterator[Event]:
+        return chain(self.snapshots, self.inputs, self.skips)
+
+    def between(self, start: int, end: int) -> "Events":
+        return Events(
+            between(self.snapshots, start, end),
+            between(self.inputs, start, end),
+            between(self.skips, start, end),
+        )
+
+    def extend(self, later: "Events") -> None:
+        self.snapshots += later.snapshots
+        self.inputs += later.inputs
+        self.skips += later.skips
+
+    def sort(self) -> None:
+        for events in (self.snapshots, self.inputs, self.skips):
+            events.sort(key=order_of)
+
+
+class Scope(Struct, frozen=True):
+    """A part of the capture that was read again in full: what the log holds there and it lacks is gone.
+
+    It covers events of `kind` with an id in `ids` (inclusive) and a time in one of `spans` (half-open).
+    Those older than `keep_before`, or with an id under `keep_below`, went to retention and are kept.
+    """
+
+    kind: int
+    spans: list[tuple[int, int]]
+    ids: tuple[int, int] = (-(2**63), 2**63 - 1)
+    keep_before: int = 0
+    keep_below: int = -(2**63)
 
 
 class Action(Struct, frozen=True, gc=False):
@@ -99,3 +157,7 @@ class Action(Struct, frozen=True, gc=False):
     tagged_app: str = ""
     machine: str = ""
     source: str = ""
+    snapshot_time: int = 0
+    monitor: str = ""
+    # It may have gone to a hidden window or a password field, so its text is never read.
+    private: bool = False

@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Iterable, Sequence
 from datetime import UTC, date, datetime, timedelta, tzinfo
+from typing import Any
 
 from msgspec import Struct
 
@@ -13,6 +15,7 @@ HOUR = 60 * MINUTE
 SLOT = 15 * MINUTE
 
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+_NAIVE_EPOCH = datetime(1970, 1, 1)
 _MICROSECOND = timedelta(microseconds=1)
 FIRST_DAY, LAST_DAY = date(1980, 1, 1), date(9000, 1, 1)
 
@@ -35,7 +38,7 @@ def moment(instant: int, zone: tzinfo = UTC) -> datetime:
 
 def utc_text(instant: int) -> str:
     """`2026-05-07T07:00:00`, as documents write UTC."""
-    return moment(instant).isoformat(timespec="seconds")[:19]
+    return (_NAIVE_EPOCH + timedelta(0, instant // SECOND)).isoformat()
 
 
 def parse_timestamp(value: object) -> int | None:
@@ -51,6 +54,17 @@ def parse_timestamp(value: object) -> int | None:
     return instant if instant is not None and EARLIEST <= instant < LATEST else None
 
 
+def parse_timestamps(values: Sequence[Any]) -> Sequence[int | None]:
+    """`parse_timestamp` of each value, three times as fast when all are ISO text with a zone."""
+    try:
+        instants = [(parsed - _EPOCH) // _MICROSECOND for parsed in map(datetime.fromisoformat, values)]
+        if min(instants) >= EARLIEST and max(instants) < LATEST:
+            return instants
+    except (ValueError, TypeError, OverflowError):
+        pass
+    return [parse_timestamp(value) for value in values]
+
+
 def _from_text(text: str) -> int | None:
     if len(text) > 64:
         return None
@@ -59,9 +73,7 @@ def _from_text(text: str) -> int | None:
             return _from_epoch(int(text))
         if text.replace(".", "", 1).isdecimal():
             return _from_epoch(float(text))
-        parsed = datetime.fromisoformat(
-            text.upper().removesuffix(" UTC").replace(" +", "+").replace(" -", "-")
-        )
+        parsed = datetime.fromisoformat(text.upper().removesuffix(" UTC").replace(" +", "+").replace(" -", "-"))
         return micros(parsed if parsed.tzinfo else parsed.replace(tzinfo=UTC))
     except (ValueError, OverflowError):
         return None
@@ -78,11 +90,16 @@ def _from_epoch(number: float) -> int | None:
 
 
 class Window(Struct, frozen=True):
-    """The instants from `start` up to but not including `end`; `day` when that is one whole local day."""
+    """The instants from `start` up to but not including `end`."""
 
     start: int
     end: int
-    day: str | None = None
+    # The first and last day, when it is made of whole local days.
+    days: tuple[str, str] | None = None
+
+    @property
+    def day(self) -> str | None:
+        return self.days[0] if self.days and self.days[0] == self.days[1] else None
 
 
 class Calendar:
@@ -97,9 +114,15 @@ class Calendar:
         # In a skipped hour fold 0 gives the moment the clocks jump; in a repeated one, its first pass.
         return micros(datetime(day.year, day.month, day.day, self._start_hour, tzinfo=self.zone))
 
-    def window(self, day: str) -> Window:
-        first = date.fromisoformat(day)
-        return Window(self._start(first), self._start(first + timedelta(1)), day)
+    def window(self, first: str, last: str | None = None) -> Window:
+        """One whole day, or the days from `first` to `last`."""
+        last = last or first
+        after = date.fromisoformat(last) + timedelta(1)
+        return Window(self._start(date.fromisoformat(first)), self._start(after), (first, last))
+
+    def localize(self, window: Window) -> Window:
+        """Whole days mean this calendar's days, whichever calendar named them."""
+        return self.window(*window.days) if window.days else window
 
     def day_of(self, instant: int) -> str:
         day = moment(instant, self.zone).date() + timedelta(1)
@@ -107,11 +130,18 @@ class Calendar:
             day -= timedelta(1)
         return day.isoformat()
 
-    def days(self, window: Window) -> list[str]:
-        """Every day that the window touches."""
-        first = date.fromisoformat(self.day_of(window.start))
-        last = date.fromisoformat(self.day_of(window.end - 1))
-        return [(first + timedelta(n)).isoformat() for n in range((last - first).days + 1)]
+    def today(self) -> str:
+        return self.day_of(now())
+
+    def days_holding(self, instants: Iterable[int]) -> list[str]:
+        """The days in which these ascending instants fall."""
+        days: list[str] = []
+        end = 0
+        for instant in instants:
+            if instant >= end:
+                days.append(self.day_of(instant))
+                end = self.window(days[-1]).end
+        return days
 
     def clock(self, instant: int) -> str:
         """Local `HH:MM:SS`."""
@@ -122,6 +152,21 @@ class Calendar:
             offset = self._offsets[slot] = int(shift.total_seconds())
         second = (instant // SECOND + offset) % 86400
         return f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
+
+
+def merge_spans(spans: Iterable[tuple[int, int]], slack: int = 0) -> list[tuple[int, int]]:
+    """The union of the spans, in order, joining those at most `slack` apart."""
+    merged: list[tuple[int, int]] = []
+    for start, end in sorted(spans):
+        if not merged or start - merged[-1][1] > slack:
+            merged.append((start, end))
+        elif end > merged[-1][1]:
+            merged[-1] = (merged[-1][0], end)
+    return merged
+
+
+def minutes(duration: int) -> float:
+    return round(duration / SECOND / 60, 1)
 
 
 def shift_day(day: str, days: int) -> str:

@@ -18,9 +18,7 @@ ITEM_KEYS = words(
 )
 NUMBER_KEYS = words("p t f")
 TARGET_KEYS = words("url u q to target dest destination murl uddg z")
-REDIRECT_PATHS = words(
-    "url l.php redirect redir out away away.php link l go deeplink click linkfilter offsite"
-)
+REDIRECT_PATHS = words("url l.php redirect redir out away away.php link l go deeplink click linkfilter offsite")
 
 # Whatever follows one of these in a path is a secret, unless it is one of ROUTE_WORDS.
 SECRET_WORD = regex(

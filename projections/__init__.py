@@ -1,0 +1,1 @@
+"""Pure rules from events to answers. No I/O and no clock."""

@@ -11,9 +11,7 @@ from ...events.urls import clean_url
 _SLOT = "{id}"
 _EXTENSION = regex(r"(.+?)(\.[a-z]{2,5})?", re.S)
 # Names that only happen to hold a digit: step2, v1, oauth2, 2fa, k8s, page-2-review.
-_NUMBERED_NAME = regex(
-    r"v[0-9]+(?:\.[0-9]+)*|[0-9][a-z]{1,2}|[A-Za-z][a-z_-]*[0-9]{1,2}(?:[a-z]|[_-][a-z_-]+)?"
-)
+_NUMBERED_NAME = regex(r"v[0-9]+(?:\.[0-9]+)*|[0-9][a-z]{1,2}|[A-Za-z][a-z_-]*[0-9]{1,2}(?:[a-z]|[_-][a-z_-]+)?")
 
 
 def url_template(url: str) -> str:

@@ -1,0 +1,1 @@
+"""Answers as text. Captured text stays text in each format."""

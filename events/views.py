@@ -1,0 +1,20 @@
+"""The one way from captured strings to a `View`."""
+
+from functools import lru_cache
+
+from .model import View
+from .text import MAX_TITLE, clean, clip
+from .urls import clean_url, scrub_title, site_of
+
+
+@lru_cache(4096)
+def _address(raw: object) -> tuple[str, str]:
+    url = clean_url(raw.decode("utf-8", "replace") if isinstance(raw, bytes) else str(raw))
+    return site_of(url), url
+
+
+@lru_cache(4096)
+def view_of(app: object, title: object, url: object) -> View:
+    """Takes whatever a database column can hold."""
+    shown = clip(scrub_title(clean(title, 4 * MAX_TITLE)), MAX_TITLE)
+    return View(clean(app), shown, *_address(url)) if url else View(clean(app), shown)

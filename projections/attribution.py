@@ -1,0 +1,271 @@
+"""Nearest-snapshot attribution: which snapshot each input belongs to, one machine at a time."""
+
+from bisect import bisect_left, bisect_right
+from collections import Counter
+from collections.abc import Iterator
+from itertools import pairwise
+
+from msgspec import Struct
+from msgspec.structs import replace
+
+from ..events.model import BLANK, SHADED, Action, Events, Input, Snapshot, View, time_of
+from ..events.time import SECOND
+from .frames import Tally
+from .settings import Settings
+
+PAIRING = 5 * SECOND
+LOOSE_PAIRING = SECOND
+STAND_IN = 5 * SECOND
+ACTION_OPS = frozenset({"click", "key", "text", "copy", "paste"})
+_COUNTERS = {"key": "keys", "text": "keys", "click": "clicks", "copy": "copies", "paste": "pastes"}
+
+
+def reach(settings: Settings) -> int:
+    """How far away an event can be and still change a snapshot's visit.
+
+    A snapshot's inputs lie within one session gap, their other candidates within two, and the inputs
+    that lend those an app within three.
+    """
+    return 3 * settings.session_gap + settings.dwell_cap + PAIRING + STAND_IN
+
+
+class Visit(Struct, array_like=True, gc=False):
+    """A snapshot with the input that belongs to it. A hidden one has a blank view."""
+
+    time: int
+    id: int
+    view: View
+    until: int
+    keys: int = 0
+    clicks: int = 0
+    copies: int = 0
+    pastes: int = 0
+    engaged: bool = False
+
+
+class Scene:
+    """One machine's ordered events, related to each other."""
+
+    def __init__(self, snapshots: list[Snapshot], inputs: list[Input], settings: Settings) -> None:
+        self.inputs = inputs
+        self._settings = settings
+        # Snapshots without an app of their own: those that borrowed one, and those that could not.
+        self.borrowers: list[tuple[Snapshot, Snapshot]] = []
+        self.nameless: list[Snapshot] = []
+        self.snapshots = self._name_apps(snapshots)
+        self._times = [snapshot.time for snapshot in self.snapshots]
+        # For each input, the index of its snapshot, or -1.
+        self.owners = self._find_owners()
+        # Clicks and the rows that carry their elements, by index into `inputs`.
+        self.element_of = self._pair_elements()
+
+    def _name_apps(self, snapshots: list[Snapshot]) -> list[Snapshot]:
+        if all(snapshot.view.app for snapshot in snapshots):
+            return snapshots
+        named = [snapshot for snapshot in snapshots if _is_named(snapshot)]
+        lenders = [event for event in self.inputs if event.app or _by_wish(event.hidden)]
+        usable: list[Snapshot] = []
+        for snapshot in snapshots:
+            if _is_named(snapshot):
+                usable.append(snapshot)
+            elif lender := self._lender(snapshot, named, lenders):
+                view = BLANK if lender.hidden and not lender.app else replace(snapshot.view, app=lender.app)
+                usable.append(replace(snapshot, view=view, hidden="" if view.app else lender.hidden))
+                self.borrowers.append((snapshot, usable[-1]))
+            else:
+                self.nameless.append(snapshot)
+        return usable
+
+    def _lender(self, snapshot: Snapshot, named: list[Snapshot], lenders: list[Input]) -> Input | None:
+        time, cap = snapshot.time, self._settings.dwell_cap
+        last = bisect_right(lenders, time, key=time_of) - 1
+        if last < 0 or time - lenders[last].time > self._settings.session_gap:
+            return None
+        # A named snapshot on another monitor says that the focus, and so the input, was there.
+        near = named[bisect_left(named, time - cap, key=time_of) : bisect_right(named, time + cap, key=time_of)]
+        return None if any(other.monitor != snapshot.monitor for other in near) else lenders[last]
+
+    def _find_owners(self) -> list[int]:
+        gap = self._settings.session_gap
+        # Of snapshots at one instant the first stands for all, and a tie goes to the earlier instant.
+        first_at = dict(zip(reversed(self._times), range(len(self._times) - 1, -1, -1), strict=True))
+        instants = sorted(first_at)
+        if not instants:
+            return [-1] * len(self.inputs)
+        borders = [(earlier + later) // 2 for earlier, later in pairwise(instants)]
+        return [
+            first_at[nearest] if -gap <= (nearest := instants[bisect_left(borders, time)]) - time <= gap else -1
+            for time in map(time_of, self.inputs)
+        ]
+
+    def _pair_elements(self) -> dict[int, int]:
+        inputs = self.inputs
+        pairs: dict[int, int] = {}
+        for index in [index for index, event in enumerate(inputs) if event.op == "element"]:
+            row, loose = inputs[index], None
+            for earlier in range(index - 1, -1, -1):
+                click = inputs[earlier]
+                if row.time - click.time > PAIRING:
+                    break
+                if click.op != "click":
+                    continue
+                if (click.x, click.y) == (row.x, row.y):
+                    loose = earlier
+                    break
+                if loose is None and row.time - click.time <= LOOSE_PAIRING:
+                    loose = earlier
+            if loose is not None:
+                pairs[loose] = index
+        return pairs
+
+    def inputs_between(self, start: int, end: int) -> range:
+        return range(bisect_left(self.inputs, start, key=time_of), bisect_left(self.inputs, end, key=time_of))
+
+    def visits(self) -> dict[str, list[Visit]]:
+        """Each monitor's visits, in order."""
+        visits = [Visit(each.time, each.id, each.view, each.until) for each in self.snapshots]
+        for event, owner in zip(self.inputs, self.owners, strict=True):
+            if owner < 0 or (event.hidden and event.hidden != SHADED):
+                continue
+            op, visit = event.op, visits[owner]
+            if op == "click":
+                visit.clicks += 1
+            elif op == "text":
+                visit.keys += event.chars
+            elif op == "key":
+                visit.keys += 1
+            elif op == "copy":
+                visit.copies += 1
+            elif op == "paste":
+                visit.pastes += 1
+            elif op != "scroll":
+                continue
+            visit.engaged = True
+        by_monitor: dict[str, list[Visit]] = {}
+        for snapshot, visit in zip(self.snapshots, visits, strict=True):
+            by_monitor.setdefault(snapshot.monitor, []).append(visit)
+        machine = self.snapshots[0].machine if visits else ""
+        return {monitor_name(machine, monitor): each for monitor, each in by_monitor.items()}
+
+    def tally(self, start: int, end: int) -> Tally:
+        """The rows from `start` up to `end` that reach no frame, and those that had to be repaired."""
+        hidden = [each.hidden for each in self.snapshots]
+        first, after = bisect_left(self._times, start), bisect_left(self._times, end)
+        skipped = Counter(filter(None, hidden[first:after]))
+        skipped["no_app"] = sum(start <= each.time < end for each in self.nameless)
+        borrowed = sum(start <= each.time < end and not each.hidden for _, each in self.borrowers)
+        unattributed: Counter[str] = Counter()
+        paired = set(self.element_of.values())
+        inputs, owners = self.inputs, self.owners
+        for index in self.inputs_between(start, end):
+            event, owner = inputs[index], owners[index]
+            if event.hidden and event.hidden != SHADED:
+                skipped[event.hidden] += 1
+            elif owner >= 0 and hidden[owner]:
+                skipped[hidden[owner]] += 1
+            elif event.op == "element":
+                skipped["element_without_click"] += index not in paired
+            elif owner < 0 and event.op in _COUNTERS:
+                unattributed[_COUNTERS[event.op]] += event.chars if event.op == "text" else 1
+        return Tally() + Tally(unattributed, skipped, {"app_from_input": borrowed})
+
+    def shaded_inputs(self) -> set[int]:
+        """The inputs whose labels could describe a hidden window: the nearest one, or the one just left."""
+        snapshots, gap = self.snapshots, self._settings.session_gap
+        shaded: set[int] = set()
+        if not any(each.hidden for each in snapshots) and not any(each.hidden for each in self.inputs):
+            return shaded
+        for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
+            before = bisect_right(self._times, event.time) - 1
+            if owner >= 0 and (
+                snapshots[owner].hidden
+                or (before >= 0 and snapshots[before].hidden and event.time - self._times[before] <= gap)
+            ):
+                shaded.add(index)
+        for click, row in self.element_of.items():
+            if click in shaded or _by_wish(self.inputs[click].hidden):
+                shaded.add(row)
+        return shaded
+
+    def trees_for(self, index: int) -> tuple[int, ...]:
+        """The snapshots whose element trees may name a click, best first: its own, then stand-ins."""
+        owner = self.owners[index]
+        if owner < 0:
+            return ()
+        own, time = self.snapshots[owner], self.inputs[index].time
+        near = self.snapshots[bisect_left(self._times, time - STAND_IN) : bisect_right(self._times, time + STAND_IN)]
+        others = [
+            (abs(each.time - time), each.time, each.id)
+            for each in near
+            if each is not own and each.view.app == own.view.app and each.view.site == own.view.site
+        ]
+        return (own.id, *[other[2] for other in sorted(others)[:4]])
+
+    def actions(self, source: str) -> Iterator[Action]:
+        """The attributed, visible input, each with its snapshot's view."""
+        shaded = self.shaded_inputs()
+        for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
+            if owner < 0 or event.op not in ACTION_OPS or _by_wish(event.hidden):
+                continue
+            snapshot = self.snapshots[owner]
+            if snapshot.hidden:
+                continue
+            named = event
+            if index in self.element_of and event.resolution != "native":
+                row = self.inputs[self.element_of[index]]
+                named = row if row.label or not event.label else event
+            yield Action(
+                event.time,
+                event.id,
+                event.op,
+                snapshot.view,
+                named.role,
+                named.label,
+                named.resolution,
+                event.chars,
+                snapshot.id,
+                abs(snapshot.time - event.time) // 1000,
+                event.app,
+                event.machine,
+                source,
+                snapshot.time,
+                monitor_name(snapshot.machine, snapshot.monitor),
+                index in shaded or "secure" in (role := named.role.lower()) or "password" in role,
+            )
+
+
+def monitor_name(machine: str, monitor: str) -> str:
+    return f"{machine}/{monitor}" if machine else monitor
+
+
+def _by_wish(hidden: str) -> bool:
+    return bool(hidden) and hidden != SHADED
+
+
+def _is_named(snapshot: Snapshot) -> bool:
+    return bool(snapshot.view.app) or _by_wish(snapshot.hidden)
+
+
+def scenes_of(events: Events, settings: Settings) -> list[Scene]:
+    """One scene for each machine, since input never crosses machines."""
+    machines = {each.machine for each in events.snapshots} | {each.machine for each in events.inputs}
+    if len(machines) == 1:
+        return [Scene(events.snapshots, events.inputs, settings)]
+    return [
+        Scene(
+            [each for each in events.snapshots if each.machine == machine],
+            [each for each in events.inputs if each.machine == machine],
+            settings,
+        )
+        for machine in sorted(machines)
+    ]
+
+
+def tally_of(events: Events, scenes: list[Scene], start: int, end: int) -> Tally:
+    skipped = Counter(skip.reason for skip in events.skips if start <= skip.time < end)
+    return sum((scene.tally(start, end) for scene in scenes), Tally() + Tally(skipped=skipped))
+
+
+def actions_of(events: Events, settings: Settings, source: str = "") -> list[Action]:
+    actions = [action for scene in scenes_of(events, settings) for action in scene.actions(source)]
+    return sorted(actions, key=time_of)

@@ -1,0 +1,78 @@
+"""Naming a click from the element tree under it."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import NamedTuple
+
+from ..events.text import clean
+from ..events.urls import scrub_title
+
+TOLERANCE = 40
+MAX_LABEL = 120
+
+_EDITABLE = re.compile(
+    r"text(field|area|box|view|input|editor)|searchfield|searchbox|combo|password|secure|^edit|entry|spin"
+    r"|^(text|document|documenttext|terminal|input)$"
+)
+
+
+class Element(NamedTuple):
+    """A node of an element tree, its box in desktop points."""
+
+    role: str
+    text: str
+    left: float
+    top: float
+    right: float
+    bottom: float
+
+
+class Label(NamedTuple):
+    role: str
+    label: str
+    resolution: str
+
+
+@lru_cache(512)
+def is_editable(role: str) -> bool:
+    """Whether an element of this role (macOS, Windows, AT-SPI or ARIA) holds what the user typed."""
+    return bool(_EDITABLE.search(re.sub(r"[^a-z]", "", role.lower().removeprefix("ax"))))
+
+
+@lru_cache(8192)
+def clean_label(text: object) -> str:
+    return clean(scrub_title(clean(text, 8 * MAX_LABEL)), MAX_LABEL)
+
+
+def resolve_click(x: float, y: float, elements: Sequence[Element], screen: tuple[int, int]) -> Label:
+    """The smallest element that holds the point, else the nearest within the tolerance, else the zone."""
+    best: tuple[float, float, Element] | None = None
+    for element in elements:
+        role, text, left, top, right, bottom = element
+        distance = max(left - x, x - right, top - y, y - bottom, 0)
+        if distance <= TOLERANCE and (text or is_editable(role)):
+            rank = (distance, (right - left) * (bottom - top), element)
+            if best is None or rank < best:
+                best = rank
+    if best is None:
+        row = ("top", "middle", "bottom")[min(int(3 * y / screen[1]), 2)]
+        column = ("left", "center", "right")[min(int(3 * x / screen[0]), 2)]
+        return Label("", f"{row}-{column}", "zone")
+    distance, _, hit = best
+    resolution = "tolerance" if distance else "exact"
+    for field in elements:
+        if is_editable(field.role) and _shows_value(hit, field):
+            return Label(clean(field.role), "", resolution)
+    return Label(clean(hit.role), clean_label(hit.text), resolution)
+
+
+def _shows_value(hit: Element, field: Element) -> bool:
+    """A field's value also turns up in the text nodes inside it, and in containers around it."""
+    if hit is field or (field.text and field.text in hit.text and len(field.text) > 2):
+        return True
+    inside = (
+        field.left <= (hit.left + hit.right) / 2 <= field.right
+        and field.top <= (hit.top + hit.bottom) / 2 <= field.bottom
+    )
+    return inside and "button" not in hit.role.lower()

@@ -1,0 +1,195 @@
+"""The schema-v1 document, and the canonical bytes with which a day is sealed."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from itertools import pairwise
+from typing import Any
+
+import msgspec
+
+from ..events.time import MINUTE, SECOND, Calendar, merge_spans, minutes, utc_text
+from .frames import Activity, Day, Frame, Seen, with_interruptions
+from .settings import Settings
+
+Json = dict[str, Any]
+
+SCHEMA_VERSION = 1
+BLIND_SPOTS = (
+    "Time without capture is unknown, not idle: work away from the screen shows only as a gap.",
+    "Minutes are screen tenure, not attention: reading and an unattended screen both earn them.",
+    "Each monitor is counted by itself, so two active monitors earn the same moment twice.",
+    "Sites and pages are known only where the recorder saw the browser's URL.",
+    "Typed text, clipboard contents, screen text and audio are not part of this document.",
+    "Excluded and forgotten activity appears only as a count under coverage.skipped_rows.",
+)
+
+
+def active_stretches(activity: Activity) -> list[tuple[int, int]]:
+    """From first to last snapshot of each stretch without a gap, over all monitors."""
+    parts = [part for frame in with_interruptions(activity.frames) for part in frame.parts]
+    return merge_spans(parts, activity.session_gap)
+
+
+def active_minutes(frames: Sequence[Frame]) -> int:
+    return len({minute for frame in with_interruptions(frames) for minute in frame.minutes})
+
+
+def coverage_of(activity: Activity) -> Json:
+    clock, tally = activity.calendar.clock, activity.tally
+    everything = list(with_interruptions(activity.frames))
+    stretches = active_stretches(activity)
+    active = active_minutes(activity.frames)
+    span = (stretches[-1][1] - stretches[0][0]) // MINUTE if stretches else 0
+    coverage: Json = {
+        "first_activity": clock(stretches[0][0])[:5] if stretches else "?",
+        "last_activity": clock(stretches[-1][1])[:5] if stretches else "?",
+        "active_minutes": active,
+        "span_minutes": span,
+        "coverage_pct": min(100, 100 * active // span) if span else 0,
+        "frames_analyzed": sum([seen.count for frame in everything for seen in frame.seen]),
+        "distinct_apps": len({frame.app for frame in everything}),
+        "gaps": [
+            {"start": clock(start)[:5], "end": clock(end)[:5], "minutes": (end - start) // MINUTE}
+            for (_, start), (end, _) in pairwise(stretches)
+        ],
+        "unattributed_input": dict.fromkeys(("keys", "clicks", "copies", "pastes"), 0) | tally.unattributed,
+        "skipped_rows": tally.skipped,
+    }
+    if tally.repaired:
+        coverage["repaired_rows"] = tally.repaired
+    return coverage
+
+
+def window_of(activity: Activity) -> Json:
+    window = activity.window
+    entry: Json = {"start_utc": utc_text(window.start), "end_utc": utc_text(window.end)}
+    if window.day:
+        entry["day"] = window.day
+    entry["timezone"] = str(activity.calendar.zone)
+    return entry
+
+
+def top_titles(sightings: Sequence[Seen], limit: int = 3) -> list[str]:
+    """The most seen titles; of equals, the one seen first."""
+    if len(sightings) == 1:
+        return [sightings[0].title] if sightings[0].title else []
+    counts: dict[str, int] = {}
+    for seen in sightings:
+        if seen.title:
+            counts[seen.title] = counts.get(seen.title, 0) + seen.count
+    return sorted(counts, key=counts.__getitem__, reverse=True)[:limit]
+
+
+def _pages(frame: Frame) -> list[Json]:
+    counts: dict[tuple[str, str], int] = {}
+    for seen in frame.seen:
+        if seen.kind:
+            counts[seen.kind, seen.entity] = counts.get((seen.kind, seen.entity), 0) + seen.count
+    pages: list[Json] = []
+    for (kind, entity), count in counts.items():
+        page: Json = {"kind": kind, "entity": entity} if entity else {"kind": kind}
+        if count > 1:
+            page["count"] = count
+        pages.append(page)
+    return pages
+
+
+def _add_input(entry: Json, frame: Frame) -> None:
+    volume: Json = {}
+    if frame.keys:
+        volume["keys"] = frame.keys
+    if frame.clicks:
+        volume["clicks"] = frame.clicks
+    if frame.copies:
+        volume["copies"] = frame.copies
+    if frame.pastes:
+        volume["pastes"] = frame.pastes
+    if volume:
+        entry["input"] = volume
+
+
+def evidence_of(low: int, high: int, pruned: bool = False) -> Json:
+    return {"frame_ids": f"{low}..{high}", "pruned": True} if pruned else {"frame_ids": f"{low}..{high}"}
+
+
+def _interruption(detour: Frame) -> Json:
+    entry: Json = {"app": detour.app, "site": detour.site} if detour.site else {"app": detour.app}
+    entry["seconds"] = round(detour.dwell / SECOND, 1)
+    _add_input(entry, detour)
+    entry["evidence"] = evidence_of(*detour.id_range, detour.pruned)
+    return entry
+
+
+def frame_id(position: int) -> str:
+    return f"f-{position + 1:04}"
+
+
+def frame_entry(position: int, frame: Frame, calendars: Mapping[str, Calendar]) -> Json:
+    clock = calendars[frame.source].clock
+    entry: Json = {"id": frame_id(position), "uid": frame.uid, "app": frame.app}
+    if frame.site:
+        entry["site"] = frame.site
+    if len(calendars) > 1:
+        entry["source"] = frame.source
+    entry["monitor"] = frame.monitor
+    entry["start"] = clock(frame.start)
+    entry["end"] = clock(frame.end)
+    entry["start_utc"] = utc_text(frame.start)
+    entry["duration_min"] = duration = minutes(frame.dwell)
+    if abs((wall := minutes(frame.end - frame.start)) - duration) > 1:
+        entry["wall_min"] = wall
+    if titles := top_titles(frame.seen):
+        entry["windows"] = titles
+    if pages := _pages(frame):
+        entry["pages"] = pages
+    _add_input(entry, frame)
+    if frame.interruptions:
+        entry["interruptions"] = [_interruption(detour) for detour in frame.interruptions]
+    entry["evidence"] = evidence_of(*frame.id_range, frame.pruned)
+    return entry
+
+
+def shown_frames(activity: Activity, min_minutes: float) -> list[Frame]:
+    """The frames that a document holds, and so the ones that its ids count."""
+    if not min_minutes:
+        return activity.frames
+    return [frame for frame in activity.frames if minutes(frame.dwell) >= min_minutes]
+
+
+def document_of(
+    activity: Activity,
+    *,
+    generated_at: int,
+    source: Json,
+    min_minutes: float = 0.0,
+    blind_spots: Sequence[str] = (),
+) -> Json:
+    frames = shown_frames(activity, min_minutes)
+    document: Json = {
+        "schema_version": SCHEMA_VERSION,
+        "generated_at": utc_text(generated_at) + "Z",
+        "source": source,
+        "window": window_of(activity),
+        "coverage": coverage_of(activity),
+        "frames": [frame_entry(position, frame, activity.calendars) for position, frame in enumerate(frames)],
+        "blind_spots": [*BLIND_SPOTS, *blind_spots],
+    }
+    if omitted := len(activity.frames) - len(frames):
+        document["omitted"] = {"below_min_minutes": omitted, "min_minutes": min_minutes}
+    return document
+
+
+def whole_day(day: Day, settings: Settings) -> Activity:
+    calendar = settings.calendar
+    window = calendar.window(day.day)
+    return Activity(window, day.frames, day.tally, settings.session_gap, calendar, {day.source: calendar})
+
+
+def canonical_bytes(day: Day, settings: Settings) -> bytes:
+    """The measured part of the day's document, with every frame, as compact JSON with sorted keys."""
+    document = document_of(whole_day(day, settings), generated_at=0, source={})
+    return msgspec.json.encode({key: document[key] for key in ("coverage", "frames", "window")}, order="sorted")
+
+
+def digest_of(day: Day, settings: Settings) -> str:
+    return hashlib.sha256(canonical_bytes(day, settings)).hexdigest()

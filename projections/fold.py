@@ -1,0 +1,43 @@
+"""The state machines run over logged events in one go: for part-day windows, and for checking."""
+
+from bisect import bisect_right
+from typing import Any
+
+from ..events.model import Events
+from ..events.time import LATEST
+from .attribution import scenes_of, tally_of
+from .frames import Day, Frame, uid_of
+from .machines import RULES
+from .settings import Settings
+
+
+def fold(source: str, day: str, events: Events, settings: Settings) -> Day:
+    scenes = scenes_of(events, settings)
+    frames: list[Frame] = []
+    for scene in scenes:
+        for monitor, visits in scene.visits().items():
+            stream: list[Any] = visits
+            for rule in RULES.values():
+                machine = rule(settings, monitor)
+                stream = machine.feed(stream) + machine.finish()
+            frames += stream
+    return Day(source, day, frames, tally_of(events, scenes, 0, LATEST))
+
+
+def inherit_uids(part: Day, whole: Day) -> None:
+    """Gives a frame that a window's edge has cut the uid that it has in the whole day."""
+    hosts: dict[str, list[Frame]] = {}
+    for frame in whole.frames:
+        hosts.setdefault(frame.monitor, []).append(frame)
+    for frame in part.frames:
+        candidates = hosts.get(frame.monitor, [])
+        index = bisect_right(candidates, frame.key, key=lambda host: host.key) - 1
+        if index < 0:
+            continue
+        host = candidates[index]
+        if (host.app, host.site) == (frame.app, frame.site) and frame.start <= host.end:
+            frame.uid = host.uid
+            continue
+        for detour in host.interruptions:
+            if detour.key <= frame.key and frame.start <= detour.end and detour.app == frame.app:
+                frame.uid = uid_of(whole.source, detour)

@@ -1,0 +1,239 @@
+"""The paper's three rules, each a state machine over one monitor's day.
+
+`feed` returns what can no longer change. `finish` returns the rest as if nothing more will come, and leaves
+the state alone. A machine never alters what it was fed or has returned, so `fork` is a shallow copy.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from typing import Any, Protocol, Self
+
+from msgspec.structs import replace
+
+from ..events.model import View
+from ..events.time import MINUTE, merge_spans
+from .attribution import Visit
+from .frames import Frame, Seen
+from .settings import Settings
+
+# A visit, its dwell, and the silence after it (None at the end of the stream).
+Dwelt = tuple[Visit, int, int | None]
+
+
+class Machine(Protocol):
+    def __init__(self, settings: Settings, monitor: str) -> None: ...
+    def feed(self, items: Sequence[Any], /) -> list[Any]: ...
+    def finish(self) -> list[Any]: ...
+    def fork(self) -> Self: ...
+
+
+class Dwell:
+    """Credits each snapshot the time to its monitor's next one, up to the cap; nothing across a gap."""
+
+    def __init__(self, settings: Settings, monitor: str) -> None:
+        self._cap, self._gap = settings.dwell_cap, settings.session_gap
+        self._waiting: Visit | None = None
+
+    def feed(self, visits: Sequence[Visit], /) -> list[Dwelt]:
+        cap, gap, waiting = self._cap, self._gap, self._waiting
+        dwelt: list[Dwelt] = []
+        for visit in visits:
+            if waiting is not None:
+                silence = visit.time - waiting.time
+                if waiting.until:
+                    stated = min(waiting.until - waiting.time, silence)
+                    dwelt.append((waiting, stated, silence - stated))
+                else:
+                    dwelt.append((waiting, silence if silence <= cap else cap if silence <= gap else 0, silence))
+            waiting = visit
+        self._waiting = waiting
+        return dwelt
+
+    def finish(self) -> list[Dwelt]:
+        last = self._waiting
+        return [] if last is None else [(last, last.until and last.until - last.time, None)]
+
+    def fork(self) -> Self:
+        return copy(self)
+
+
+class SessionGap:
+    """Cuts the stream into segments wherever the (app, site) changes or the silence exceeds the gap."""
+
+    def __init__(self, settings: Settings, monitor: str) -> None:
+        self._gap, self._parse, self._monitor = settings.session_gap, settings.typer.parse, monitor
+        self._open: list[Dwelt] = []
+        self._opened_by = "start"
+
+    def feed(self, stream: Sequence[Dwelt], /) -> list[Frame]:
+        segments: list[Frame] = []
+        current = self._open[0][0].view if self._open else None
+        for item in stream:
+            visit, _, silence = item
+            view = visit.view
+            if current is None:
+                current = view
+            elif view is not current and (view.app != current.app or view.site != current.site):
+                segments.append(self._close("context_switch"))
+                current = view
+            self._open.append(item)
+            if silence is None or silence > self._gap:
+                segments.append(self._close("session_gap"))
+                current = None
+        return segments
+
+    def finish(self) -> list[Frame]:
+        return [self._segment()] if self._open else []
+
+    def fork(self) -> Self:
+        twin = copy(self)
+        twin._open = list(self._open)
+        return twin
+
+    def _close(self, cause: str) -> Frame:
+        segment = self._segment()
+        self._open, self._opened_by = [], cause
+        return segment
+
+    def _segment(self) -> Frame:
+        first, (last, last_dwell, _) = self._open[0][0], self._open[-1]
+        keys = clicks = copies = pastes = total = 0
+        by_view: dict[View, Seen] = {}
+        spans: list[tuple[int, int]] = []
+        span_start = span_end = first.time
+        for visit, dwell, _ in self._open:
+            time, row = visit.time, visit.id
+            seen = by_view.get(visit.view)
+            if seen is None:
+                seen = by_view[visit.view] = self._first_sight(visit)
+            seen.count += 1
+            seen.dwell += dwell
+            seen.last = time
+            if row > seen.high_id:
+                seen.high_id = row
+            elif row < seen.low_id:
+                seen.low_id = row
+            total += dwell
+            if visit.engaged:
+                seen.engaged += dwell
+                keys += visit.keys
+                clicks += visit.clicks
+                copies += visit.copies
+                pastes += visit.pastes
+            if time != span_end:
+                spans.append((span_start, span_end))
+                span_start = time
+            span_end = time + dwell
+        spans.append((span_start, span_end))
+        end = last.time + last_dwell if last.until else last.time
+        return Frame(
+            self._monitor,
+            first.view.app,
+            first.view.site,
+            first.time,
+            end,
+            first.id,
+            self._opened_by,
+            total,
+            keys,
+            clicks,
+            copies,
+            pastes,
+            _combine(list(by_view.values())),
+            sorted({item[0].time // MINUTE for item in self._open}),
+            [(first.time, end)],
+            spans,
+        )
+
+    def _first_sight(self, visit: Visit) -> Seen:
+        kind = entity = ""
+        if visit.view.url:
+            page = self._parse(visit.view.url)
+            kind, entity = page.kind, page.entity or ""
+        return Seen(visit.view.title, kind, entity, 0, 0, 0, visit.time, visit.time, visit.id, visit.id)
+
+
+class FlickerMerge:
+    """Folds A, brief B, A into one A that records B. Greedy from the left; hidden segments end here."""
+
+    def __init__(self, settings: Settings, monitor: str) -> None:
+        self._limit = settings.flicker
+        # A, B, A, B, ...: the host's parts at even places. An even length means a detour awaits its verdict.
+        self._chain: list[Frame] = []
+
+    def feed(self, segments: Sequence[Frame], /) -> list[Frame]:
+        frames: list[Frame] = []
+        for segment in segments:
+            chain, joined = self._chain, segment.opened_by == "context_switch"
+            if chain and len(chain) % 2 == 0:
+                if joined and segment.app == chain[0].app and segment.site == chain[0].site:
+                    chain.append(segment)
+                    continue
+                frames += _merged(chain[:-1])
+                chain = self._chain = chain[-1:]
+            if chain and chain[0].app and joined and segment.end - segment.start <= self._limit:
+                chain.append(segment)
+            else:
+                frames += _merged(chain)
+                self._chain = [segment]
+        return frames
+
+    def finish(self) -> list[Frame]:
+        chain = self._chain
+        return _merged(chain) if len(chain) % 2 else _merged(chain[:-1]) + _merged(chain[-1:])
+
+    def fork(self) -> Self:
+        twin = copy(self)
+        twin._chain = list(self._chain)
+        return twin
+
+
+RULES: dict[str, type[Machine]] = {"dwell": Dwell, "session_gap": SessionGap, "flicker_merge": FlickerMerge}
+
+
+def _merged(chain: list[Frame]) -> list[Frame]:
+    if not chain or not chain[0].app:
+        return []
+    if len(chain) == 1:
+        return [copy(chain[0])]
+    parts = chain[::2]
+    frame = replace(
+        chain[0],
+        end=parts[-1].end,
+        dwell=sum(part.dwell for part in parts),
+        keys=sum(part.keys for part in parts),
+        clicks=sum(part.clicks for part in parts),
+        copies=sum(part.copies for part in parts),
+        pastes=sum(part.pastes for part in parts),
+        seen=_combine([seen for part in parts for seen in part.seen]),
+        minutes=sorted({minute for part in parts for minute in part.minutes}),
+        parts=[(part.start, part.end) for part in parts],
+        spans=merge_spans(span for part in parts for span in part.spans),
+        interruptions=[detour for detour in chain[1::2] if detour.app],
+    )
+    return [frame]
+
+
+def _combine(sightings: list[Seen]) -> list[Seen]:
+    """One entry for each title and page, in the order first seen."""
+    if len(sightings) == 1:
+        return sightings
+    combined: dict[tuple[str, str, str], Seen] = {}
+    for seen in sightings:
+        key = (seen.title, seen.kind, seen.entity)
+        known = combined.get(key)
+        combined[key] = (
+            seen
+            if known is None
+            else Seen(
+                *key,
+                known.count + seen.count,
+                known.dwell + seen.dwell,
+                known.engaged + seen.engaged,
+                known.first,
+                max(known.last, seen.last),
+                min(known.low_id, seen.low_id),
+                max(known.high_id, seen.high_id),
+            )
+        )
+    return list(combined.values())

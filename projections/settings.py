@@ -1,0 +1,53 @@
+"""Everything besides its events that a day depends on."""
+
+import hashlib
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+
+from ..events.time import SECOND, Calendar
+from ..events.zones import zone_named
+from .entities import SiteRule, Typer
+from .matching import Exclusions, Matcher
+
+# Raise this with any change to what is projected: stores then re-project from their logs.
+RULES_VERSION = 1
+
+
+class Settings(Struct, frozen=True, dict=True):
+    zone: str = "UTC"
+    day_start_hour: int = 0
+    dwell_cap: int = 90 * SECOND
+    session_gap: int = 300 * SECOND
+    flicker: int = 20 * SECOND
+    site_rules: tuple[SiteRule, ...] = ()
+    exclusions: Exclusions = Exclusions()
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(zone_named(self.zone), self.day_start_hour)
+
+    @cached_property
+    def typer(self) -> Typer:
+        return Typer(self.site_rules)
+
+    @cached_property
+    def excluded(self) -> Matcher:
+        return self.exclusions.matcher()
+
+    @cached_property
+    def basis(self) -> str:
+        """What the store records, to notice a change. The user's rules name private things, so are hashed."""
+        private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions))).hexdigest()
+        return msgspec.json.encode(
+            {
+                "rules_version": RULES_VERSION,
+                "timezone": self.zone,
+                "day_start_hour": self.day_start_hour,
+                "dwell_cap_s": self.dwell_cap / SECOND,
+                "session_gap_s": self.session_gap / SECOND,
+                "flicker_s": self.flicker / SECOND,
+                "user_rules": private[:16],
+            }
+        ).decode()
