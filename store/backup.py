@@ -1,0 +1,40 @@
+"""A consistent copy of a store that is in use."""
+
+import os
+import sqlite3
+from contextlib import closing
+from pathlib import Path
+
+from sqlalchemy import create_engine
+
+from ..events.errors import DayfoldError, StoreError
+from . import schema
+from .codec import unpack
+from .location import Location
+from .reader import StoreReader
+
+
+def back_up(location: Location, target: Path) -> None:
+    """Writes a SQLite store to `target`, which appears whole or not at all. Every record is checked."""
+    if target.exists():
+        raise DayfoldError(f"{target} already exists; name a new file for the backup")
+    partial = Location(f"{target}.{os.getpid()}.partial")
+    partial.create_file()
+    try:
+        with closing(StoreReader(location)) as reader, closing(partial.connect()) as copy, reader.snapshot():
+            engine = create_engine("sqlite://", creator=lambda: copy, isolation_level="AUTOCOMMIT")
+            schema.metadata.create_all(engine)
+            copy.execute("BEGIN")
+            for table in schema.metadata.sorted_tables:
+                names = [column.name for column in table.columns]
+                for row in reader.stream(f"SELECT {', '.join(names)} FROM {table.name}"):
+                    for value in row:
+                        if isinstance(value, bytes):
+                            unpack(value, object)
+                    copy.execute(f"INSERT INTO {table.name} VALUES ({', '.join('?' * len(names))})", row)
+            copy.execute("COMMIT")
+        os.replace(partial.path, target)
+    except (sqlite3.Error, OSError) as error:
+        raise StoreError(f"cannot write the backup {target} ({error}); check its disk and folder") from error
+    finally:
+        partial.path.unlink(missing_ok=True)

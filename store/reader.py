@@ -1,0 +1,165 @@
+"""Reads, as plain SQL: a query on an up-to-date store should not pay for importing SQLAlchemy."""
+
+import threading
+from collections.abc import Generator, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import Any
+
+from ..events.errors import StoreError
+from ..events.model import Events
+from ..events.time import SLOT
+from ..projections.frames import Day, Tally, mark_pruned
+from ..projections.totals import Totals
+from . import records
+from .codec import DamagedStore, closed_frames, unpack, unpack_slot
+from .location import Location
+from .records import DayRecord, Head, Inference, SourceState
+
+ALL_DAYS = ("0000", "9999")
+
+
+class StoreReader:
+    """One connection, shared safely between threads."""
+
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self._connection: Any = None
+        self._turn = threading.RLock()
+        self._depth = 0
+
+    def close(self) -> None:
+        with self._turn:
+            if self._connection is not None:
+                connection, self._connection = self._connection, None
+                with suppress(*self.location.driver_errors()):
+                    connection.close()
+
+    def _rows(self, sql: str, *values: object) -> list[Any]:
+        with self._turn:
+            if self._connection is None:
+                self._connection = self.location.connect()
+            try:
+                cursor = self._connection.execute(sql.replace("?", "%s") if self.location.url else sql, values)
+                return cursor.fetchall() if cursor.description else []
+            except self.location.driver_errors() as error:
+                self.close()
+                raise self.location.explain(error) from error
+
+    @contextmanager
+    def snapshot(self) -> Generator[None]:
+        """The reads within see one commit. Keep it short: it holds up the scrubbing of erased text."""
+        with self._turn:
+            if not self._depth:
+                self._rows("BEGIN ISOLATION LEVEL REPEATABLE READ" if self.location.url else "BEGIN")
+            self._depth += 1
+            try:
+                yield
+            finally:
+                self._depth -= 1
+                if not self._depth and self._connection is not None:
+                    self._rows("ROLLBACK")
+
+    def stream(self, sql: str) -> Iterator[Any]:
+        """Rows one by one, within a `snapshot`, for results too large to hold."""
+        try:
+            cursor = self._connection.cursor()
+            yield from cursor.stream(sql) if self.location.url else cursor.execute(sql)
+        except self.location.driver_errors() as error:
+            raise self.location.explain(error) from error
+
+    def version(self) -> int:
+        """The store's format, 0 when there is no store yet. Refuses what this release cannot open."""
+        if self.location.url:
+            tables = self._rows("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
+            tables = [row for row in tables if row[0].startswith("dayfold_")]
+        elif self.location.path.exists():
+            tables = self._rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+        else:
+            return 0
+        if not tables:
+            return 0
+        if ("dayfold_format",) not in tables:
+            raise StoreError(f"{self.location} is not a Dayfold store and was left alone; pass another --store")
+        rows = self._rows("SELECT version FROM dayfold_format")
+        if len(rows) != 1 or not isinstance(version := rows[0][0], int) or version < 1:
+            raise DamagedStore("its format version is missing")
+        if version > records.FORMAT_VERSION:
+            raise StoreError(
+                f"the store {self.location} has format {version}, from a newer Dayfold (this one reads up to "
+                f"{records.FORMAT_VERSION}); upgrade Dayfold, or pass another --store"
+            )
+        return version
+
+    def source_names(self) -> list[str]:
+        return sorted(name for (name,) in self._rows("SELECT source FROM dayfold_sources"))
+
+    def state(self, source: str) -> SourceState:
+        rows = self._rows("SELECT state FROM dayfold_sources WHERE source = ?", source)
+        return unpack(rows[0][0], SourceState) if rows else SourceState()
+
+    def position(self, source: str) -> int:
+        rows = self._rows("SELECT position FROM dayfold_sources WHERE source = ?", source)
+        return rows[0][0] if rows else 0
+
+    def marks(self, source: str) -> dict[str, bytes]:
+        rows = self._rows("SELECT name, body FROM dayfold_marks WHERE source = ?", source)
+        return {name: unpack(body, bytes) for name, body in rows}
+
+    def mark(self, source: str, name: str) -> bytes | None:
+        rows = self._rows("SELECT body FROM dayfold_marks WHERE source = ? AND name = ?", source, name)
+        return unpack(rows[0][0], bytes) if rows else None
+
+    def slot_starts(self, source: str, start: int, end: int) -> list[int]:
+        """When each quarter of an hour begins that holds events and touches the range."""
+        sql = "SELECT slot FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
+        return [slot * SLOT for (slot,) in self._rows(sql, source, start // SLOT, (end - 1) // SLOT)]
+
+    def events(self, source: str, start: int, end: int) -> Events:
+        sql = "SELECT slot, body FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
+        events = Events()
+        for slot, body in self._rows(sql, source, start // SLOT, (end - 1) // SLOT):
+            events.extend(unpack_slot(slot, body))
+        return events.between(start, end)
+
+    def day_records(self, source: str, days: tuple[str, str] = ALL_DAYS) -> list[DayRecord]:
+        sql = (
+            "SELECT day, revision, position, digest, pruned_until FROM dayfold_days "
+            "WHERE source = ? AND day BETWEEN ? AND ? ORDER BY day"
+        )
+        return [DayRecord(*row) for row in self._rows(sql, source, *days)]
+
+    def day(self, source: str, day: str, *, as_sealed: bool = False) -> Day | None:
+        """The current revision. `as_sealed` leaves out the marks of pruning, which are no part of its bytes."""
+        where = "WHERE source = ? AND day = ?"
+        with self.snapshot():
+            rows = self._rows(f"SELECT head, pruned_until FROM dayfold_days {where}", source, day)
+            closings = self._rows(f"SELECT body FROM dayfold_closings {where} ORDER BY position", source, day)
+        if not rows:
+            return None
+        head, pruned_until = unpack(rows[0][0], Head), rows[0][1]
+        frames = [*closed_frames(body for (body,) in closings).values(), *head.frames]
+        mark_pruned(frames, 0 if as_sealed else pruned_until)
+        return Day(source, day, frames, head.tally)
+
+    def tallies(self, source: str) -> list[Tally]:
+        rows = self._rows("SELECT head FROM dayfold_days WHERE source = ?", source)
+        return [unpack(head, Head).tally for (head,) in rows]
+
+    def totals(self, source: str, days: tuple[str, str]) -> dict[str, Totals]:
+        """The roll-ups of the sealed days."""
+        sql = "SELECT day, totals FROM dayfold_seals WHERE source = ? AND day BETWEEN ? AND ?"
+        return {day: unpack(body, Totals) for day, body in self._rows(sql, source, *days)}
+
+    def days_with(self, source: str, days: tuple[str, str], terms: Sequence[str]) -> set[str]:
+        """The sealed days whose searchable text holds every term somewhere."""
+        finds = f" AND {'strpos' if self.location.url else 'instr'}(words, ?) > 0" * len(terms)
+        sql = f"SELECT day FROM dayfold_seals WHERE source = ? AND day BETWEEN ? AND ?{finds}"
+        return {day for (day,) in self._rows(sql, source, *days, *terms)}
+
+    def words(self, source: str, day: str) -> str:
+        rows = self._rows("SELECT words FROM dayfold_seals WHERE source = ? AND day = ?", source, day)
+        return rows[0][0] if rows else ""
+
+    def inferences(self, start: int, end: int) -> list[Inference]:
+        sql = "SELECT body FROM dayfold_inferences WHERE first_time < ? AND last_time >= ? ORDER BY first_time, id"
+        return [unpack(body, Inference) for (body,) in self._rows(sql, end, start)]

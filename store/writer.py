@@ -1,0 +1,202 @@
+"""Writes. Each commit is one transaction."""
+
+import sqlite3
+import time
+from collections.abc import Generator, Mapping
+from contextlib import closing, contextmanager
+from typing import Any
+
+from sqlalchemy import Connection, Table, create_engine, select
+from sqlalchemy.exc import DBAPIError
+from sqlalchemy.pool import QueuePool
+
+from ..events.errors import StoreError
+from ..projections.frames import Frame, uid_of
+from . import records, schema
+from .codec import DamagedStore, closed_frames, pack, unpack
+from .location import BUSY_SECONDS, Location
+from .reader import StoreReader
+from .records import Closing, Commit, DayUpdate, Head, Inference
+
+_SCHEMA_LOCK = 0x64617966
+
+
+class StoreWriter:
+    """Opens the store for writing, creating or migrating it first. Hold the source's `WriterLock` to commit."""
+
+    def __init__(self, location: Location) -> None:
+        self.location = location
+        self._engine = create_engine(
+            "postgresql+psycopg://" if location.url else "sqlite://",
+            creator=self._connect,
+            poolclass=QueuePool,
+            isolation_level="AUTOCOMMIT",
+            # Parameters are captured text, which must reach no error message.
+            hide_parameters=True,
+        )
+        with closing(StoreReader(location)) as reader:
+            if reader.version() == records.FORMAT_VERSION:
+                return
+            location.create_file()
+            with self._transaction() as connection:
+                if location.url:
+                    connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SCHEMA_LOCK})")
+                schema.upgrade(connection, reader.version())
+
+    def _connect(self) -> Any:
+        connection = self.location.connect()
+        deadline = time.monotonic() + BUSY_SECONDS
+        while not self.location.url:
+            try:
+                connection.execute("PRAGMA journal_mode = WAL")
+                # A power cut may lose the last commits, cursor and all, and they are read again.
+                connection.execute("PRAGMA synchronous = NORMAL")
+                connection.execute("PRAGMA journal_size_limit = 4194304")
+                break
+            except sqlite3.OperationalError as error:
+                # The change to WAL does not wait for other processes by itself.
+                if "locked" not in str(error) or time.monotonic() > deadline:
+                    raise
+                time.sleep(0.02)
+        return connection
+
+    def close(self) -> None:
+        self._engine.dispose()
+
+    @contextmanager
+    def _connection(self) -> Generator[Connection]:
+        try:
+            with self._engine.connect() as connection:
+                yield connection
+        except DBAPIError as error:
+            raise self.location.explain(error.orig or error) from error
+
+    @contextmanager
+    def _transaction(self) -> Generator[Connection]:
+        with self._connection() as connection:
+            connection.exec_driver_sql("BEGIN" if self.location.url else "BEGIN IMMEDIATE")
+            try:
+                yield connection
+                connection.exec_driver_sql("COMMIT")
+            except BaseException:
+                # Closing the connection rolls back, whatever state it is in.
+                connection.invalidate()
+                raise
+
+    def commit(self, commit: Commit) -> None:
+        source = commit.source
+        with self._transaction() as connection:
+            self._advance(connection, commit)
+            if commit.drop_projections:
+                for table in (schema.days, schema.closings, schema.seals):
+                    connection.execute(table.delete().where(table.c.source == source))
+            marks = {name: None if body is None else pack(body) for name, body in commit.marks.items()}
+            _replace(connection, schema.marks, "name", source, marks)
+            _replace(connection, schema.events, "slot", source, commit.slots)
+            for update in commit.days:
+                _DayWrite(connection, source, commit.state.position, update).run()
+
+    def _advance(self, connection: Connection, commit: Commit) -> None:
+        table, position = schema.sources, commit.state.position
+        values = {"position": position, "state": pack(commit.state)}
+        if position == 1:
+            connection.execute(table.insert(), {"source": commit.source, **values})
+            return
+        follows = (table.c.source == commit.source) & (table.c.position == position - 1)
+        if connection.execute(table.update().where(follows), values).rowcount != 1:
+            raise StoreError(f"another process wrote to the store {self.location} meanwhile; run the command again")
+
+    def add_inference(self, inference: Inference) -> None:
+        table = schema.inferences
+        row = {"id": inference.id, "first_time": inference.start, "last_time": inference.end}
+        with self._transaction() as connection:
+            connection.execute(table.delete().where(table.c.id == inference.id))
+            connection.execute(table.insert(), {**row, "body": pack(inference)})
+
+    def remove_inference(self, name: str) -> bool:
+        with self._transaction() as connection:
+            return bool(connection.execute(schema.inferences.delete().where(schema.inferences.c.id == name)).rowcount)
+
+    def scrub(self) -> bool:
+        """Rewrites the files so that no deleted byte stays in them. False if a reader was in the way."""
+        with self._connection() as connection:
+            if self.location.url:
+                for table in (schema.events, schema.days, schema.closings, schema.seals, schema.inferences):
+                    connection.exec_driver_sql(f"VACUUM FULL {table.name}")
+                return True
+            # secure_delete misses the stale copies that a page split leaves behind.
+            connection.exec_driver_sql("VACUUM")
+            return not connection.exec_driver_sql("PRAGMA wal_checkpoint(TRUNCATE)").one()[0]
+
+
+def _replace(connection: Connection, table: Table, key: str, source: str, bodies: Mapping[Any, bytes | None]) -> None:
+    names = list(bodies)
+    for first in range(0, len(names), 900):
+        chosen = table.c[key].in_(names[first : first + 900])
+        connection.execute(table.delete().where(table.c.source == source, chosen))
+    if rows := [{"source": source, key: name, "body": body} for name, body in bodies.items() if body is not None]:
+        connection.execute(table.insert(), rows)
+
+
+class _DayWrite:
+    """Appends what is new in a day, replaces its head, and decides whether that makes a new revision."""
+
+    def __init__(self, connection: Connection, source: str, position: int, update: DayUpdate) -> None:
+        self._connection, self._source, self._position, self._update = connection, source, position, update
+        self._name = {"source": source, "day": update.day}
+
+    def _of_day(self, table: Table) -> Any:
+        return (table.c.source == self._source) & (table.c.day == self._update.day)
+
+    def _delete(self, table: Table) -> None:
+        self._connection.execute(table.delete().where(self._of_day(table)))
+
+    def run(self) -> None:
+        update, execute = self._update, self._connection.execute
+        before = execute(select(schema.days).where(self._of_day(schema.days))).first()
+        digest = update.seal.digest if update.seal else ""
+        revision = before.revision if before else 1
+        appended = Closing(update.closed)
+        if before:
+            if update.complete:
+                appended, rewritten = self._difference(before.head)
+                revision += bool(rewritten or (before.digest and digest and before.digest != digest))
+            self._delete(schema.days)
+            if before.digest:
+                self._delete(schema.seals)
+        if update.empty:
+            self._delete(schema.closings)
+            return
+        if appended.frames or appended.retired:
+            row = {"position": self._position, "revision": revision, "body": pack(appended)}
+            execute(schema.closings.insert(), self._name | row)
+        row = {"revision": revision, "position": self._position, "digest": digest, "head": pack(update.head)}
+        execute(schema.days.insert(), self._name | row | {"pruned_until": update.pruned_until})
+        if update.seal:
+            execute(schema.seals.insert(), self._name | {"totals": update.seal.totals, "words": update.seal.words})
+
+    def _difference(self, old_head: bytes) -> tuple[Closing, bool]:
+        """What to append so that the day's closed frames become these, and whether any stored one changed."""
+        update, table = self._update, schema.closings
+        bodies = self._connection.scalars(select(table.c.body).where(self._of_day(table)).order_by(table.c.position))
+        try:
+            stored = closed_frames(bodies.all())
+            provisional = unpack(old_head, Head).frames
+        except DamagedStore:
+            self._delete(table)
+            return Closing(update.closed), True
+        wanted = {frame.key: frame for frame in update.closed}
+        retired = [key for key, frame in stored.items() if wanted.get(key) != frame]
+        if update.erased:
+            current = wanted | {frame.key: frame for frame in update.head.frames}
+            self._drop_inferences([each for each in (*stored.values(), *provisional) if current.get(each.key) != each])
+            self._delete(table)
+            return Closing(update.closed), bool(retired)
+        return Closing([frame for key, frame in wanted.items() if stored.get(key) != frame], retired), bool(retired)
+
+    def _drop_inferences(self, changed: list[Frame]) -> None:
+        """A label can quote the text that it rests on, so it goes when that is erased."""
+        table, uids = schema.inferences, {uid_of(self._source, frame) for frame in changed}
+        for name, body in self._connection.execute(select(table.c.id, table.c.body)).all():
+            if uids.intersection(unpack(body, Inference).evidence):
+                self._connection.execute(table.delete().where(table.c.id == name))
