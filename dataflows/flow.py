@@ -1,0 +1,66 @@
+"""The one dataflow behind `sync`, `watch`, `rebuild` and `forget`."""
+
+import os
+from contextlib import closing
+from typing import Any
+
+import bytewax.operators as op
+import bytewax.testing
+from bytewax.dataflow import Dataflow
+
+from ..projections.machines import RULES
+from ..store.reader import StoreReader
+from ..store.writer import StoreWriter
+from .connectors import CaptureSource, StoreSink
+from .job import Job
+from .messages import Batch, Manifest, Piece
+from .operators import Assembler, RuleOperator
+
+
+def _by_monitor(batch: Batch) -> list[tuple[str, Piece]]:
+    return [(f"{piece.source}/{piece.monitor}", piece) for piece in batch.pieces]
+
+
+def _piece_by_source(item: tuple[str, Piece]) -> tuple[str, Piece | Manifest]:
+    return item[1].source, item[1]
+
+
+def _manifest_by_source(batch: Batch) -> tuple[str, Piece | Manifest]:
+    return batch.manifest.commit.source, batch.manifest
+
+
+def build(job: Job, reader: StoreReader, writer: StoreWriter) -> Dataflow:
+    settings = {feed.name: feed.settings for feed in job.feeds}
+    flow = Dataflow("dayfold")
+    batches = op.input("tail_and_attribute", flow, CaptureSource(job, reader, writer))
+    pieces = op.flat_map("by_monitor", batches, _by_monitor)
+    for name, rule in RULES.items():
+        pieces = op.stateful_batch(name, pieces, lambda _, rule=rule: RuleOperator(rule, settings))
+    parts = op.merge(
+        "by_source",
+        op.map("pieces", pieces, _piece_by_source),
+        op.map("manifests", batches, _manifest_by_source),
+    )
+    op.output(
+        "store",
+        op.stateful_batch("assemble_day", parts, lambda _: Assembler(settings)),
+        StoreSink(job, writer),
+    )
+    return flow
+
+
+def run(job: Job) -> None:
+    """Runs in this thread until the job ends or is stopped. Raises `StoreError`; a source's go to the job."""
+    # Bytewax would otherwise serve the dataflow's description on all interfaces.
+    os.environ.pop("BYTEWAX_DATAFLOW_API_ENABLED", None)
+    engine: Any = bytewax.testing
+    with closing(StoreWriter(job.store)) as writer, closing(StoreReader(job.store)) as reader:
+        flow = build(job, reader, writer)
+        try:
+            if job.cluster:
+                engine.cluster_main(flow, job.cluster.addresses, job.cluster.process_id)
+            else:
+                engine.run_main(flow)
+        finally:
+            if job.failure:
+                raise job.failure

@@ -1,0 +1,63 @@
+"""The parts of a logged event that follow from its neighbours, and so must follow a late row too."""
+
+from msgspec.structs import replace
+
+from ..events.model import SHADED, Input, Snapshot, order_of
+from ..events.time import LATEST
+from ..projections.attribution import Scene
+from ..projections.clicks import Label
+from ..projections.daylog import STALE_TREES, DayLog, exclude, hide
+from ..projections.settings import Settings
+from .protocol import Tail
+
+_UNRESOLVED = Label("", "", "")
+
+
+def reshade(log: DayLog, scene: Scene, start: int, tail: Tail | None, settings: Settings) -> bool:
+    """Blanks text that describes a hidden window, and reads back what no longer does. True if any changed."""
+    wrong: list[tuple[Snapshot | Input, bool]] = [
+        (logged, bool(named.hidden))
+        for logged, named in scene.borrowers
+        if start <= logged.time and bool(named.hidden) != bool(logged.hidden)
+    ]
+    shaded = scene.shaded_inputs()
+    if shaded or any(each.hidden for each in scene.inputs):
+        for index in scene.inputs_between(start, LATEST):
+            event = scene.inputs[index]
+            if event.hidden == SHADED and index not in shaded:
+                wrong.append((event, False))
+            elif index in shaded and not event.hidden and (event.op == "click" or event.role or event.label):
+                wrong.append((event, True))
+    for event, shade in wrong:
+        if shade:
+            log.put(hide(event, SHADED), erasing=True)
+    if tail and (lit := [event for event, shade in wrong if not shade and not event.pruned]):
+        keys = set(map(order_of, lit))
+        fresh = exclude(tail.reread(lit), settings.excluded)
+        for event in (*fresh.snapshots, *fresh.inputs):
+            if order_of(event) in keys:
+                log.put(event)
+    return bool(wrong)
+
+
+def relabel(log: DayLog, scene: Scene, start: int, tail: Tail) -> None:
+    """Names the unnamed clicks whose nearest snapshots are not the ones they were last named from."""
+    inputs, element_of = scene.inputs, scene.element_of
+    asked: list[Input] = []
+    before: list[Input] = []
+    for index in scene.inputs_between(start, LATEST):
+        click = inputs[index]
+        if click.op != "click" or click.resolution == "native" or click.x is None or click.hidden or click.pruned:
+            continue
+        named = index in element_of and inputs[element_of[index]].resolution == "native"
+        trees = () if named else scene.trees_for(index)
+        if trees != click.trees:
+            asked.append(replace(click, trees=trees))
+            before.append(click)
+    if not asked:
+        return
+    for old, click, label in zip(before, asked, tail.label(asked), strict=True):
+        # A second look that finds the trees deleted keeps what the first one saw.
+        if label or old.trees != STALE_TREES or not click.trees:
+            click.role, click.label, click.resolution = label or _UNRESOLVED
+        log.put(click, erasing=old.trees == STALE_TREES and bool(old.label) and old.resolution != "zone")
