@@ -101,9 +101,7 @@ def simulate(
     return Corpus(capture.snapshots, capture.inputs, capture.elements, sorted(names), planted)
 
 
-def _history(
-    on_calendar: Callable[[date], Workday], days: int, last_day: date, until: int | None
-) -> Iterator[Workday]:
+def _history(on_calendar: Callable[[date], Workday], days: int, last_day: date, until: int | None) -> Iterator[Workday]:
     last = on_calendar(last_day)
     if until is not None:
         last = replace(last, start=until - last.length)

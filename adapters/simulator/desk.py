@@ -109,9 +109,7 @@ class Desk:
         self.inputs.append(InputRow(self.now, self._tag(), "key", modifiers=self.dice.pick((0, 0, 1, 8))))
 
     def clipboard(self, operation: int, text: str) -> None:
-        self.inputs.append(
-            InputRow(self.now, self._tag(), "clipboard", None, None, None, operation, text, len(text))
-        )
+        self.inputs.append(InputRow(self.now, self._tag(), "clipboard", None, None, None, operation, text, len(text)))
 
     def scroll(self) -> None:
         self.inputs.append(InputRow(self.now, self._tag(), "scroll", *self.layout.on_element(self.dice)))

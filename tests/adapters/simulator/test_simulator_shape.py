@@ -107,9 +107,7 @@ def test_every_kind_of_input_is_there(query):
 
 def test_a_few_inputs_keep_the_app_that_was_left(query):
     rows = query("SELECT event_type, app_name FROM ui_events WHERE app_name IS NOT NULL ORDER BY id")
-    stale = sum(
-        first[0] == "app_switch" != second[0] and first[1] != second[1] for first, second in pairwise(rows)
-    )
+    stale = sum(first[0] == "app_switch" != second[0] and first[1] != second[1] for first, second in pairwise(rows))
     assert 0.003 < stale / len(rows) < 0.03
 
 

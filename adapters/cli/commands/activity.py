@@ -1,0 +1,171 @@
+"""today, day, context, apps, comms and steps."""
+
+from argparse import ArgumentParser, Namespace
+
+from ....events.time import Window
+from ....projections.entities import COMMUNICATION_KINDS
+from ...memory import Memory
+from ...queries import activity
+from ...queries.typed_text import keyboard_map
+from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
+
+_DAY_HELP = "YYYY-MM-DD, today or yesterday"
+
+
+def add_text_options(parser: ArgumentParser) -> None:
+    parser.add_argument("--include-text", action="store_true", help="read typed text from the capture and show it")
+    parser.add_argument("--layout", help="keyboard map for typed text: azerty, qwertz or a file")
+
+
+def add_document_options(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--min-minutes",
+        type=float,
+        default=activity.MIN_MINUTES,
+        help="leave out shorter frames (default 0.5)",
+    )
+    add_text_options(parser)
+    parser.add_argument("--debug", action="store_true", help="say why each frame begins")
+
+
+def wants_text(args: Namespace, memory: Memory) -> bool:
+    keyboard_map(args.layout)
+    return (args.include_text or memory.config.file.include_text) and not getattr(args, "no_text", False)
+
+
+def _add_frames(parser: ArgumentParser, formats: list[str]) -> None:
+    add_format(parser, formats)
+    add_document_options(parser)
+    parser.add_argument("--inferred", action="store_true", help="add the stored tier-2 labels")
+    parser.add_argument("--budget", type=int, help="tokens for the context block (default 1500)")
+    parser.add_argument("--max-frames", type=int, help="frames with a line of their own in the context block")
+
+
+def add_today(parser: ArgumentParser) -> None:
+    add_window(parser, day=False)
+    _add_frames(parser, ["yaml", "json", "md", "context"])
+
+
+def add_day(parser: ArgumentParser) -> None:
+    parser.add_argument("day", nargs="?", metavar="DATE", help=_DAY_HELP)
+    add_today(parser)
+
+
+def add_context(parser: ArgumentParser) -> None:
+    add_window(parser, hours=2)
+    _add_frames(parser, ["context", "yaml", "json", "md"])
+
+
+def _tell_if_empty(memory: Memory, window: Window) -> None:
+    if not memory.activity(window).frames:
+        days = memory.history().days if any(memory.day_names(f, memory.history()) for f in memory.feeds) else None
+        held = f"the store holds {days[0]} to {days[1]}" if days else "the capture holds nothing yet"
+        tell(f"no activity was captured {f'on {window.day}' if window.day else 'in this window'}; {held}")
+
+
+def run_day(args: Namespace) -> None:
+    with open_memory(args) as memory:
+        window, include_text = window_from(args, memory), wants_text(args, memory)
+        if args.format == "context":
+            limits = {"budget": args.budget, "max_frames": args.max_frames, "min_minutes": args.min_minutes}
+            print(activity.context(memory, window, **limits))
+            return
+        document = activity.document(
+            memory,
+            window,
+            min_minutes=args.min_minutes,
+            include_text=include_text,
+            layout=args.layout,
+            include_inferred=args.inferred,
+            debug=args.debug,
+        )
+        if not document["frames"]:
+            _tell_if_empty(memory, window)
+    if args.format == "md":
+        from ....projections.render.markdown import to_markdown
+
+        print(to_markdown(document))
+    else:
+        print_data(document, args.format)
+
+
+run_today = run_context = run_day
+
+
+def add_apps(parser: ArgumentParser) -> None:
+    parser.add_argument("day", nargs="?", metavar="DATE", help=f"{_DAY_HELP} (default today)")
+    add_window(parser, day=False)
+    add_format(parser, ["text", "json", "yaml", "md", "csv"], aliases=["context"])
+    parser.add_argument("--sites", action="store_true", help="the table of sites, not apps; json and yaml hold both")
+    add_document_options(parser)
+
+
+def run_apps(args: Namespace) -> None:
+    with open_memory(args) as memory:
+        window = window_from(args, memory)
+        summary = activity.day_summary(memory, window)
+        _tell_if_empty(memory, window)
+    if args.format in ("json", "yaml"):
+        print_data(summary, args.format)
+        return
+    name = "site" if args.sites else "app"
+    columns = [
+        name,
+        "minutes",
+        "wall_minutes",
+        "engaged_minutes",
+        "sessions",
+        "longest_session_min",
+        "top_windows",
+    ]
+    print_table(summary[f"{name}s"], columns, args.format)
+
+
+def add_comms(parser: ArgumentParser) -> None:
+    add_window(parser, hours=24)
+    parser.add_argument("--kind", choices=COMMUNICATION_KINDS, help="only this kind")
+    add_format(parser, ["text", "json", "yaml"])
+    parser.add_argument("--json", dest="format", action="store_const", const="json", help="the same as -f json")
+
+
+def run_comms(args: Namespace) -> None:
+    with open_memory(args) as memory:
+        surfaces = activity.communications(memory, window_from(args, memory), args.kind and [args.kind])
+    if args.format != "text":
+        print_data(surfaces, args.format)
+        return
+    if not surfaces:
+        tell("no mail or messaging was seen in this window")
+    for surface in surfaces:
+        place = "/".join(filter(None, (surface["app"], surface.get("site"))))
+        print(f"[{surface['kind']}] {place}  {surface['first'][:5]}-{surface['last'][:5]}")
+        for title in surface["titles"]:
+            print(f"    {title['first'][:5]}  x{title['count']:<4}{title['text']}")
+        if "omitted_titles" in surface:
+            print(f"    and {surface['omitted_titles']} earlier titles")
+
+
+def add_steps(parser: ArgumentParser) -> None:
+    which = parser.add_mutually_exclusive_group()
+    which.add_argument("--frame", help="the frame's uid, or its id in this window's document")
+    which.add_argument("--find", metavar="WORDS", help="take the frame that best matches these words")
+    add_window(parser, hours=3)
+    add_format(parser, ["json", "yaml"])
+    parser.add_argument("--max-steps", type=int, default=250, help="default 250")
+    parser.add_argument("--offset", type=int, default=0, help="skip this many steps")
+    parser.add_argument("--min-minutes", type=float, default=activity.MIN_MINUTES, help="the floor that ids count with")
+    add_text_options(parser)
+    parser.add_argument("--no-text", action="store_true", help="lengths only, whatever the config says")
+
+
+def run_steps(args: Namespace) -> None:
+    from ...queries.steps import steps
+
+    with open_memory(args) as memory:
+        chosen = {
+            name: getattr(args, name) for name in ("frame", "find", "layout", "max_steps", "offset", "min_minutes")
+        }
+        print_data(
+            steps(memory, window_from(args, memory), include_text=wants_text(args, memory), **chosen),
+            args.format,
+        )

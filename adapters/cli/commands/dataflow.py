@@ -1,0 +1,85 @@
+"""sync, watch and rebuild: one dataflow, read three ways."""
+
+import os
+import sys
+import threading
+from argparse import SUPPRESS, ArgumentParser, Namespace
+from contextlib import closing
+
+from ....dataflows.job import Job
+from ....dataflows.protocol import Reading
+from ....events.errors import DayfoldError
+from ....events.logs import log
+from ....store.reader import StoreReader
+from ...config import Config, load
+from ..cluster import add_cluster, cluster_of, run_workers
+from ..options import options_of, tell
+from ..running import run_job
+
+
+def add_watch(parser: ArgumentParser) -> None:
+    add_cluster(parser)
+    parser.add_argument("--minded", action="store_true", help=SUPPRESS)
+
+
+def add_sync(parser: ArgumentParser) -> None:
+    parser.add_argument(
+        "--adopt",
+        action="store_true",
+        help="accept a replaced capture: keep the memory, and read the new file",
+    )
+    add_watch(parser)
+
+
+add_rebuild = add_sync
+
+
+def run_sync(args: Namespace) -> int:
+    return _run(args, Reading(adopt=args.adopt))
+
+
+def run_rebuild(args: Namespace) -> int:
+    return _run(args, Reading(everything=True, adopt=args.adopt))
+
+
+def run_watch(args: Namespace) -> int:
+    return _run(args, Reading(live=True))
+
+
+def _stop_when_orphaned(job: Job) -> None:
+    os.read(sys.stdin.fileno(), 1)
+    job.stop()
+
+
+def _run(args: Namespace, reading: Reading) -> int:
+    config, cluster = load(options_of(args)), cluster_of(args)
+    size = len(cluster.addresses) if cluster else args.processes
+    if size > 1 and any((feed.process or 0) >= size for feed in config.feeds):
+        raise DayfoldError(f"a source is pinned to a process past the {size} of this cluster; correct its `process`")
+    if args.processes > 1:
+        status = run_workers(args)
+    else:
+        job = Job(config.store, config.feeds, reading, cluster=cluster)
+        if args.minded:
+            threading.Thread(target=_stop_when_orphaned, args=(job,), daemon=True).start()
+        if reading.live:
+            log().info("watching", sources=len(config.feeds), store=str(config.store))
+        run_job(job, progress=not reading.live and not cluster and (reading.everything or sys.stderr.isatty()))
+        if reading.live:
+            return 0
+        for name, problem in job.problems.items():
+            tell(f"source {name}: {problem}" if len(config.feeds) > 1 else problem)
+        if job.stopping:
+            tell("stopped; what was read is kept, and the next run goes on from there")
+        status = 130 if job.stopping else 2 if job.problems else 0
+    if not (status or cluster or reading.live):
+        _print_extent(config)
+    return status
+
+
+def _print_extent(config: Config) -> None:
+    with closing(StoreReader(config.store)) as reader:
+        for feed in config.feeds:
+            days = reader.day_records(feed.name)
+            extent = f", {days[0].day} to {days[-1].day}" if days else ""
+            print(f"{feed.name}: up to date, {len(days)} day{'s' * (len(days) != 1)}{extent}")

@@ -1,0 +1,62 @@
+"""demo."""
+
+import os
+import shlex
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+from pathlib import Path
+
+from ....events.time import moment, now
+from ...config import Options, default_store, load, load_file, settings_of
+from ...folders import data_folder
+from ...memory import Memory
+from ...queries import activity
+from ...queries.windows import check_number, last_hours
+from ...simulator import simulate
+from ..options import options_of, tell
+
+_NEXT = (
+    ("day yesterday -f md", "every frame of a day"),
+    ("apps yesterday", "where the time went"),
+    ("search invoice", "find anything that was on screen"),
+    ("routines", "the tasks that repeat"),
+    ("report yesterday --open", "the timeline, in your browser"),
+    ("mcp --print-config", "hand all this to an agent"),
+)
+
+
+def add_demo(parser: ArgumentParser) -> None:
+    parser.add_argument("--days", type=int, default=4, help="days to simulate (default 4)")
+    parser.add_argument("--seed", type=int, default=0, help="another seed gives another person")
+
+
+def run_demo(args: Namespace) -> None:
+    check_number("--days", args.days, 1, 60)
+    options = options_of(args)
+    if options.db or options.store:
+        tell("the demo uses its own capture and store; --db and --store are left alone")
+    file = load_file(options)
+    calendar = settings_of(file, options.with_environment().tz or file.timezone).calendar
+    capture = (data_folder() / "demo" / "capture.sqlite").resolve()
+    store = default_store(str(capture))
+    capture.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    for old in (capture, store):
+        for suffix in ("", "-wal", "-shm"):
+            Path(f"{old}{suffix}").unlink(missing_ok=True)
+    end = now()
+    today = moment(end, calendar.zone).date()
+    corpus = simulate(
+        capture, days=args.days, last_day=today, zone=calendar.zone, seed=args.seed, until=end, tree_size=12
+    )
+    tell(f"simulated {len(corpus.days)} days: {corpus.snapshots:,} snapshots and {corpus.inputs:,} input events")
+    with closing(Memory(load(Options(str(capture), str(store), options.tz, options.config)))) as memory:
+        print(activity.context(memory.refresh(), last_hours(2)))
+    print("\nThat is what an agent is told about the last two hours of this simulated person. Try next:\n")
+    print(f"  export DAYFOLD_DB={shlex.quote(str(capture))}")
+    # ops/run says how it was called, since `dayfold` is then not on the PATH.
+    dayfold = os.environ.get("DAYFOLD_COMMAND", "dayfold")
+    for command, purpose in _NEXT:
+        print(f"  {dayfold} {command:<26}# {purpose}")
+    print(
+        f"\nFor your own days, unset DAYFOLD_DB and run `{dayfold} record`, or `{dayfold} doctor` to find a recorder."
+    )

@@ -1,0 +1,77 @@
+"""forget."""
+
+from argparse import ArgumentParser, Namespace
+from collections import Counter
+from contextlib import closing
+
+from ....dataflows.job import Job
+from ....events.errors import DayfoldError
+from ....events.model import Snapshot
+from ....events.text import clean
+from ....events.time import EARLIEST, LATEST, Window
+from ....projections.daylog import selected
+from ....projections.matching import Selector
+from ...config import load
+from ...memory import Memory
+from ...queries.windows import window_of
+from ..options import add_window, open_memory, options_of, tell
+from ..running import run_job
+
+
+def add_forget(parser: ArgumentParser) -> None:
+    add_window(parser)
+    parser.add_argument("--hours", type=float, help="the last hours")
+    parser.add_argument("--app", action="append", default=[], help="an app's whole name; * is any text")
+    parser.add_argument("--site", action="append", default=[], help="a site, with its subdomains")
+    parser.add_argument("--title", action="append", default=[], help="text in a title, URL or label; * is any text")
+    parser.add_argument("--dry-run", action="store_true", help="only say what would be forgotten")
+
+
+def _selector(args: Namespace, memory: Memory) -> Selector:
+    window = window_of(memory.calendar, day=args.day, hours=args.hours, start=args.start, end=args.end)
+    patterns = [*args.app, *args.site, *args.title]
+    if window is None and not patterns:
+        raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")
+    if not all(clean(pattern).strip("*") for pattern in patterns):
+        raise DayfoldError("an empty pattern would match everything; to forget a stretch of time use --from and --to")
+    if args.end and not (args.start or args.day):
+        raise DayfoldError("--to alone leaves open how far back to erase; add --from")
+    if window and window.days and len({feed.settings.zone for feed in memory.feeds}) > 1:
+        raise DayfoldError("the sources' days differ, as their zones do; choose one with --source, or give exact times")
+    window = window or Window(EARLIEST, LATEST)
+    return Selector(window.start, window.end, tuple(args.app), tuple(args.site), tuple(args.title))
+
+
+def _amount(counts: Counter[str]) -> str:
+    return f"{counts['snapshots']:,} snapshots and {counts['inputs']:,} input events on {counts['days']:,} day(s)"
+
+
+def _dry_run(memory: Memory, selector: Selector) -> None:
+    counts: Counter[str] = Counter()
+    for feed in memory.feeds:
+        for day in memory.day_names(feed, Window(selector.start, selector.end)):
+            chosen = selected(memory.events(feed, feed.settings.calendar.window(day)), selector, feed.settings)
+            places = Counter(each.view.site or each.view.app for each in chosen if isinstance(each, Snapshot))
+            counts.update(days=bool(chosen), snapshots=places.total(), inputs=len(chosen) - places.total())
+            if places:
+                print(f"{day}  " + ", ".join(f"{name or '(no app)'} {count}" for name, count in places.most_common()))
+    print(f"Would forget {_amount(counts)}. Nothing was changed.")
+
+
+def run_forget(args: Namespace) -> int:
+    with closing(Memory(load(options_of(args)))) as memory:
+        selector = _selector(args, memory)
+    if args.dry_run:
+        with open_memory(args) as fresh:
+            _dry_run(fresh, selector)
+        return 0
+    job = Job(memory.config.store, memory.feeds, forget=selector)
+    run_job(job)
+    if job.stopping:
+        tell("stopped before all was forgotten; run the command again")
+        return 130
+    for problem in job.problems.values():
+        tell(f"rows that were not yet in the store could not be looked at: {problem}")
+    print(f"Forgot {_amount(job.forgotten)}. They will not return on `rebuild`.")
+    print("The capture is untouched and still holds them: delete them in the recorder too, and from any backup.")
+    return 0

@@ -1,0 +1,72 @@
+"""mcp."""
+
+import os
+import signal
+from argparse import ArgumentParser, Namespace
+from contextlib import closing
+
+from ....projections.document import Json
+from ....projections.render.data import to_json
+from ...config import load_file
+from ...folders import data_folder
+from ...launch import DAYFOLD, portable, portable_environment
+from ...queries.typed_text import keyboard_map
+from ..options import options_of, tell
+from .activity import add_text_options
+
+DEFAULT_PORT = 8763
+
+
+def add_mcp(parser: ArgumentParser) -> None:
+    add_text_options(parser)
+    parser.add_argument("--http", action="store_true", help="serve streamable HTTP on loopback, behind a bearer token")
+    parser.add_argument("--port", type=int, default=DEFAULT_PORT, help=f"for --http (default {DEFAULT_PORT})")
+    parser.add_argument("--print-config", action="store_true", help="print what an MCP client needs, and exit")
+
+
+def _client_entry(args: Namespace) -> Json:
+    if args.http:
+        from ...mcp.http import bearer_token
+
+        token, _ = bearer_token(data_folder() / "mcp-token")
+        tell("start the server with `dayfold mcp --http`; this output holds its token")
+        return {
+            "type": "http",
+            "url": f"http://127.0.0.1:{args.port}/mcp",
+            "headers": {"Authorization": f"Bearer {token}"},
+        }
+    flags = portable(options_of(args)).as_flags() + ["--include-text"] * args.include_text
+    if args.layout:
+        flags.append(f"--layout={os.path.abspath(args.layout) if os.path.isfile(args.layout) else args.layout}")
+    entry: Json = {"command": DAYFOLD[0], "args": [*DAYFOLD[1:], "mcp", *flags]}
+    return entry | ({"env": environment} if (environment := portable_environment()) else {})
+
+
+def run_mcp(args: Namespace) -> None:
+    keyboard_map(args.layout)
+    if args.print_config:
+        print(to_json({"mcpServers": {"dayfold": _client_entry(args)}}))
+        return
+    from ...mcp.live import LiveMemory
+    from ...mcp.server import DayfoldServer
+    from ...mcp.tools import Tools
+
+    options = options_of(args)
+    allow_text = args.include_text or load_file(options).include_text
+    with closing(LiveMemory(options)) as live:
+        server = DayfoldServer(live, Tools(live, allow_text=allow_text, layout=args.layout))
+
+        def leave(*_: object) -> None:
+            # The SDK's reader of stdin cannot be interrupted, so the process ends here.
+            live.close()
+            os._exit(0)
+
+        for each in (signal.SIGINT, signal.SIGTERM):
+            signal.signal(each, leave)
+        live.start()
+        if args.http:
+            from ...mcp.http import serve_http
+
+            serve_http(server, args.port, data_folder() / "mcp-token")
+        else:
+            server.run("stdio")

@@ -1,0 +1,110 @@
+"""The `dayfold` command. A command's module is imported only when it is the one that runs."""
+
+import argparse
+import io
+import os
+import sys
+from collections.abc import Sequence
+from importlib import import_module
+from typing import NoReturn
+
+from ... import __version__
+from ...events.errors import DayfoldError
+
+# Each name has `add_NAME(parser)` and `run_NAME(args)` in the module of `commands` given here.
+COMMANDS = {
+    "demo": ("demo", "run the whole pipeline on a few simulated days"),
+    "today": ("activity", "today's activity frames"),
+    "day": ("activity", "one local day's activity frames"),
+    "context": ("activity", "a context block for an agent's prompt"),
+    "apps": ("activity", "time by app and by site"),
+    "comms": ("activity", "mail and messaging surfaces, with their window titles"),
+    "steps": ("activity", "the click-by-click script behind one frame"),
+    "patterns": ("history", "repeated clicks, URL loops, app switches and habits"),
+    "search": ("history", "search titles, sites and entities over all history"),
+    "summary": ("history", "totals over a range of days"),
+    "infer": ("infer", "add, list or remove tier-2 labels"),
+    "report": ("report", "write the timeline as one HTML page"),
+    "routines": ("routines", "the tasks that you repeat"),
+    "plan": ("routines", "compile a routine or a frame into a replay plan"),
+    "replay": ("replay", "run a plan in Chromium, with no model"),
+    "overhead": ("overhead", "what an agent would overpay to repeat your routines"),
+    "mcp": ("mcp", "serve agents over the Model Context Protocol"),
+    "record": ("record", "start, stop or check the recorder"),
+    "sync": ("dataflow", "catch up with the capture and exit"),
+    "watch": ("dataflow", "keep the store up to date until stopped"),
+    "rebuild": ("dataflow", "read the whole capture again and re-project every day"),
+    "service": ("service", "install or uninstall a user service"),
+    "status": ("upkeep", "what the store holds, and whether it is current"),
+    "doctor": ("doctor", "check the set-up, and name the cure for each problem"),
+    "backup": ("upkeep", "copy the store safely while it is in use"),
+    "forget": ("forget", "erase activity from the store"),
+    "certify": ("proofs", "prove on your own capture that the output is reproducible"),
+    "verify": ("proofs", "check stored days against the raw rows"),
+    "stats": ("stats", "the paper's characterization of your own capture"),
+    "qa": ("qa", "the paper's question-answering benchmark"),
+}
+
+
+class Parser(argparse.ArgumentParser):
+    def error(self, message: str) -> NoReturn:
+        raise DayfoldError(f"{message}; see `{self.prog} --help`")
+
+
+def command_parser(name: str) -> Parser:
+    from .options import add_shared
+
+    module, summary = COMMANDS[name]
+    commands = import_module(f".commands.{module}", __package__)
+    parser = Parser(prog=f"dayfold {name}", description=f"{summary[0].upper()}{summary[1:]}.", allow_abbrev=False)
+    getattr(commands, f"add_{name}")(parser)
+    add_shared(parser)
+    parser.set_defaults(run=getattr(commands, f"run_{name}"))
+    return parser
+
+
+def _overview() -> str:
+    lines = [f"  {name:<10}{summary}" for name, (_, summary) in COMMANDS.items()]
+    return "\n".join(
+        [
+            "usage: dayfold COMMAND [options]\n",
+            "Local, deterministic memory of what you did on your computer, for AI agents.\n",
+            *lines,
+            "\nNew here? Run `dayfold demo`. `dayfold COMMAND --help` lists a command's options.",
+        ]
+    )
+
+
+def run(arguments: Sequence[str]) -> int:
+    """Runs one command and returns its exit status: 1 for a failed check, 2 for a mistake with a cure."""
+    name = arguments[0] if arguments else "--help"
+    try:
+        if name in ("-h", "--help", "--version"):
+            print(f"dayfold {__version__}" if name == "--version" else _overview())
+            return 0
+        if name not in COMMANDS:
+            raise DayfoldError(f"unknown command {name[:40]!r}; the command comes first, see `dayfold --help`")
+        if any("\ud800" <= character <= "\udfff" for argument in arguments for character in argument):
+            raise DayfoldError("an argument is not valid text; set a UTF-8 locale, or rename the file")
+        args = command_parser(name).parse_args(arguments[1:])
+        args.arguments = list(arguments)
+        status = args.run(args) or 0
+        sys.stdout.flush()
+        return status
+    except BrokenPipeError:
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        return 141
+    except (DayfoldError, OSError) as error:
+        cure = "" if isinstance(error, DayfoldError) else "; check the path, its permissions and the free space"
+        print(f"dayfold: {''.join(c if c.isprintable() else ' ' for c in str(error))}{cure}", file=sys.stderr)
+        return 2
+    except KeyboardInterrupt:
+        return 130
+
+
+def main() -> NoReturn:
+    # The same bytes in every locale.
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(encoding="utf-8", errors="replace")
+    sys.exit(run(sys.argv[1:]))

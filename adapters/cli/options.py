@@ -1,0 +1,92 @@
+"""The options that commands share, and what they open."""
+
+import sys
+from argparse import ArgumentParser, Namespace
+from collections.abc import Generator, Sequence
+from contextlib import closing, contextmanager
+from typing import Any
+
+from ...events.time import Window
+from ...projections.render.data import to_json, to_yaml
+from ..config import Options, load
+from ..memory import Memory
+from ..queries.windows import last_days, window_of
+
+_SHARED = {
+    "db": ("SOURCE", "the capture: a file or a local URL; its kind is detected (default: what is installed)"),
+    "store": ("PATH_OR_URL", "the store: a file or a postgresql:// URL (default: one for each capture)"),
+    "tz": ("ZONE", "the time zone of days and clock times (default: the system's)"),
+    "config": ("FILE", "the TOML config file"),
+    "source": ("NAME", "only this one of the config's sources"),
+}
+
+
+def add_shared(parser: ArgumentParser) -> None:
+    group = parser.add_argument_group("after any command")
+    for name, (metavar, text) in _SHARED.items():
+        group.add_argument(f"--{name}", metavar=metavar, help=text)
+
+
+def options_of(args: Namespace) -> Options:
+    return Options(*(getattr(args, name) for name in _SHARED))
+
+
+def add_format(parser: ArgumentParser, formats: Sequence[str], aliases: Sequence[str] = ()) -> None:
+    """The first format is the default. `aliases` are accepted, as the peer accepts them, and mean the default."""
+    parser.add_argument(
+        "-f",
+        "--format",
+        type=lambda name: formats[0] if name in aliases else name,
+        choices=formats,
+        default=formats[0],
+        help=f"output format (default {formats[0]})",
+    )
+
+
+def add_window(
+    parser: ArgumentParser, *, day: bool = True, hours: float | None = None, days: int | None = None
+) -> None:
+    """`--from` and `--to`, `--day` unless the day is positional, and `--hours` or `--days` with a default."""
+    if day:
+        parser.add_argument("--day", help="one local day: YYYY-MM-DD, today or yesterday")
+    if hours:
+        parser.add_argument("--hours", type=float, default=hours, help=f"how many hours back (default {hours:g})")
+    if days:
+        parser.add_argument("--days", type=int, default=days, help=f"how many days, today included (default {days})")
+    parser.add_argument("--from", dest="start", metavar="WHEN", help="a day, HH:MM or YYYY-MM-DDTHH:MM")
+    parser.add_argument("--to", dest="end", metavar="WHEN", help="as --from; a day is included")
+
+
+def window_from(args: Namespace, memory: Memory, *, all_history: bool = False) -> Window:
+    """The window that the options name; without any, today or all history."""
+    given = {name: getattr(args, name, None) for name in ("day", "hours", "start", "end")}
+    if all_history:
+        return memory.range(**given)
+    return window_of(memory.calendar, **given) or last_days(getattr(args, "days", 1), memory.calendar)
+
+
+def tell(message: str) -> None:
+    """A remark for the person, kept out of the result."""
+    print(f"dayfold: {message}", file=sys.stderr)
+
+
+@contextmanager
+def open_memory(args: Namespace) -> Generator[Memory]:
+    """The memory, caught up with the capture or with a warning that it is not."""
+    with closing(Memory(load(options_of(args)))) as memory:
+        # A bad date should not have to wait for a long catch-up.
+        window_of(memory.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
+        if memory.refresh().stale:
+            tell(str(memory.stale))
+        yield memory
+
+
+def print_data(answer: dict[str, Any] | list[Any], form: str) -> None:
+    print(to_json(answer) if form == "json" else to_yaml(answer))
+
+
+def print_table(rows: Sequence[dict[str, Any]], columns: Sequence[str], form: str) -> None:
+    from ...projections.render import tables
+
+    render = {"md": tables.markdown_table, "csv": tables.csv_table}.get(form, tables.text_table)
+    print(render(rows, columns))

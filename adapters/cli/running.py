@@ -1,0 +1,68 @@
+"""Running the dataflow from a terminal: signals, the progress bar, and what went wrong."""
+
+import gc
+import signal
+import sys
+from collections.abc import Generator
+from contextlib import ExitStack, contextmanager
+
+from ...dataflows.job import Job
+from ..freshness import require_something_to_read
+
+
+@contextmanager
+def _stopped_by_signals(job: Job) -> Generator[None]:
+    # Bytewax's own handling of SIGINT is a panic.
+    def stop(*_: object) -> None:
+        job.stop()
+
+    previous = {each: signal.signal(each, stop) for each in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for each, handler in previous.items():
+            signal.signal(each, handler)
+
+
+@contextmanager
+def _progress_bar(job: Job) -> Generator[None]:
+    shares = dict.fromkeys((feed.name for feed in job.feeds), 0.0)
+    with ExitStack() as stack:
+        if sys.stderr.isatty():
+            from rich.console import Console
+            from rich.progress import Progress
+
+            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
+            task = bar.add_task("Reading the capture", total=1.0)
+
+            def show(done: float) -> None:
+                bar.update(task, completed=done)
+        else:
+            shown = [0]
+
+            def show(done: float) -> None:
+                if int(done * 4) > shown[0]:
+                    shown[0] = int(done * 4)
+                    print(f"Reading the capture: {done:.0%}", file=sys.stderr)
+
+        def on_progress(source: str, share: float) -> None:
+            shares[source] = share
+            show(sum(shares.values()) / len(shares))
+
+        job.on_progress = on_progress
+        yield
+
+
+def run_job(job: Job, *, progress: bool = False) -> None:
+    with ExitStack() as stack:
+        stack.enter_context(_stopped_by_signals(job))
+        if not job.cluster:
+            require_something_to_read(job.store, job.feeds)
+        from ...dataflows.flow import run
+
+        if progress:
+            stack.enter_context(_progress_bar(job))
+        # Rows make no cycles, and collecting among them would take a tenth of a rebuild.
+        stack.callback(gc.set_threshold, *gc.get_threshold())
+        gc.set_threshold(200_000)
+        run(job)

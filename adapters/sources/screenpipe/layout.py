@@ -1,0 +1,110 @@
+"""Which of screenpipe's tables and columns a capture has, and the queries that follow from that."""
+
+from collections.abc import Iterable
+from typing import Any
+
+from ....events.errors import SourceError
+from ....events.model import INPUT, SNAPSHOT
+from .transport import MAX_ROWS, Select
+
+TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
+_KNOWN = "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence'"
+
+
+def id_list(ids: Iterable[int]) -> str:
+    return ", ".join(str(int(each)) for each in ids)
+
+
+class Layout:
+    def __init__(self, select: Select, location: str) -> None:
+        self.select = select
+        self._columns: dict[str, set[str]] = {}
+        found = f"FROM sqlite_master m, pragma_table_info(m.name) p WHERE m.name IN ({_KNOWN})"
+        for table, column in select(["m.name", "p.name"], found):
+            self._columns.setdefault(table, set()).add(column.lower())
+        names_apps = self.has("frames", "app_name") or self.has("ocr_text", "frame_id", "app_name")
+        if not (self.has("frames", "id", "timestamp") and names_apps):
+            raise SourceError(
+                f"{location} is not a capture that Dayfold knows, or was emptied: it has no `frames` table with id, "
+                "timestamp and app_name; point --db at a screenpipe or ActivityWatch database"
+            )
+        self.kinds = [SNAPSHOT, INPUT] if self.has("ui_events", "id", "timestamp", "event_type") else [SNAPSHOT]
+        boxes = ("left_bound", "top_bound", "width_bound", "height_bound")
+        self.has_trees = self.has("elements", "frame_id", "role", "text", *boxes)
+
+    def has(self, table: str, *columns: str) -> bool:
+        return table in self._columns and self._columns[table].issuperset(columns)
+
+    def column(self, table: str, name: str) -> str:
+        return name if self.has(table, name) else "NULL"
+
+    def rows(self, kind: int, where: str, limit: int = MAX_ROWS) -> list[Any]:
+        """Rows by id, in the shape that `rows.py` takes. No column here holds typed text."""
+        rest = f"FROM {TABLES[kind]} WHERE {where} ORDER BY id"
+        if kind == INPUT:
+            return self.select(self._input_columns(), rest, limit) if INPUT in self.kinds else []
+        names = ("app_name", "window_name", "browser_url", "focused", "machine_id")
+        columns = ["id", "timestamp", *(self.column("frames", name) for name in names), self._monitor()]
+        return self._fill_from_ocr(self.select(columns, rest, limit))
+
+    def _monitor(self) -> str:
+        own = self.column("frames", "device_name")
+        if self.has("frames", "video_chunk_id") and self.has("video_chunks", "id", "device_name"):
+            of_video = "SELECT v.device_name FROM video_chunks v WHERE v.id = video_chunk_id"
+            return f"coalesce(nullif({own}, ''), ({of_video}))"
+        return own
+
+    def _input_columns(self) -> list[str]:
+        def column(name: str) -> str:
+            return self.column("ui_events", name)
+
+        name, role = column("element_name"), column("element_role")
+        for typed in ("element_value", "text_content"):
+            if self.has("ui_events", typed, "element_name"):
+                # An editable field may be named after its own value, which is typed text.
+                echo = f"length({typed}) > 2 AND (instr(element_name, {typed}) OR instr({typed}, element_name) = 1)"
+                editable = " OR ".join(f"{role} LIKE '%{part}%'" for part in _EDITABLE_PARTS)
+                typed_here = f"event_type != 'click' OR (({editable}) AND {role} NOT LIKE '%static%')"
+                name = f"CASE WHEN {echo} AND ({typed_here}) THEN NULL ELSE {name} END"
+        shown = f"CASE WHEN event_type = 'click' OR {column('element_name')} != '' THEN {{}} END"
+        return [
+            "id",
+            "timestamp",
+            "event_type",
+            column("machine_id"),
+            column("app_name"),
+            f"coalesce({column('text_length')}, length({column('text_content')}))",
+            f"CASE event_type WHEN 'clipboard' THEN {column('modifiers')} ELSE {column('click_count')} END",
+            column("x"),
+            column("y"),
+            role,
+            name,
+            shown.format(column("window_title")),
+            shown.format(column("browser_url")),
+        ]
+
+    def _fill_from_ocr(self, rows: list[Any]) -> list[Any]:
+        """Before February 2025 the app, window and focus were in `ocr_text`, a row for each window."""
+        if not self.has("ocr_text", "frame_id", "app_name"):
+            return rows
+        lacking = [row[0] for row in rows if not row[2]]
+        if not lacking:
+            return rows
+        focused = self.column("ocr_text", "focused")
+        # SQLite takes the other columns from the row that holds the maximum.
+        columns = [
+            "frame_id",
+            "app_name",
+            self.column("ocr_text", "window_name"),
+            focused,
+            f"max({focused} IS 1)",
+        ]
+        rest = f"FROM ocr_text WHERE frame_id IN ({id_list(lacking)}) AND app_name != '' GROUP BY frame_id"
+        windows = {row[0]: row for row in self.select(columns, rest)}
+        return [
+            (*row[:2], old[1], old[2], row[4], old[3], *row[6:]) if (old := windows.get(row[0])) else row
+            for row in rows
+        ]
+
+
+_EDITABLE_PARTS = ("text", "edit", "entry", "combo", "search", "document")

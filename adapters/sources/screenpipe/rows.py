@@ -1,0 +1,73 @@
+"""From screenpipe's rows to events."""
+
+import math
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+from typing import Any
+
+from ....events.model import EXCLUDED, INPUT, SNAPSHOT, Events, Input, Skip, Snapshot, View
+from ....events.text import clean
+from ....events.views import view_of
+from ....projections.clicks import clean_label, is_editable
+
+PASTE = 118
+MAX_CHARS = 2**31
+_OPS = {
+    **{op: op for op in ("click", "text", "key", "scroll", "move")},
+    "clipboard": "copy",
+    "app_switch": "focus",
+    "window_focus": "focus",
+}
+_UNFOCUSED = (0, "0", "false")
+
+_name = lru_cache(1024)(clean)
+
+
+def add_snapshots(events: Events, rows: Sequence[Any], times: Sequence[int | None]) -> None:
+    add = events.snapshots.append
+    for (row, _, app, title, url, focused, machine, monitor), time in zip(rows, times, strict=True):
+        if time is None:
+            continue
+        if focused in _UNFOCUSED:
+            events.skips.append(Skip(time, row, SNAPSHOT, "unfocused"))
+        else:
+            add(Snapshot(time, row, _name(machine), _name(monitor), view_of(app, title, url)))
+
+
+def add_inputs(
+    events: Events, rows: Sequence[Any], times: Sequence[int | None], excluded: Callable[[View], bool]
+) -> None:
+    add = events.inputs.append
+    for (row, _, kind, machine, app, length, detail, x, y, role, name, title, url), time in zip(
+        rows, times, strict=True
+    ):
+        if time is None:
+            continue
+        op = _OPS.get(kind)
+        if op is None:
+            events.skips.append(Skip(time, row, INPUT, "unknown_event_type"))
+            continue
+        event = Input(time, row, _name(machine), op, _name(app))
+        if op == "click":
+            if detail == 0:
+                event.op = "element"
+            if (type(x) is int and type(y) is int) or (_is_number(x) and _is_number(y)):
+                event.x, event.y = x, y
+        elif length and op in ("text", "copy") and _is_number(length):
+            event.chars = max(0, min(int(length), MAX_CHARS))
+        if op == "copy" and detail == PASTE:
+            event.op = "paste"
+        if (title or url) and excluded(view_of(app, title, url)):
+            event.app, event.hidden = "", EXCLUDED
+        elif role or name:
+            role, name = _name(role), clean_label(name)
+            # An unnamed field is left unnamed: the only text under it is its value.
+            if name or is_editable(role):
+                event.role, event.label, event.resolution = role, name, "native"
+            elif event.x is None or event.op == "element":
+                event.role = role
+        add(event)
+
+
+def _is_number(value: object) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)

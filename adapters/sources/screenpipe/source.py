@@ -1,0 +1,50 @@
+"""A screenpipe or nocta-recorder capture as a `Source`."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import msgspec
+
+from ....dataflows.protocol import Lag, Reading, Tail
+from ....events.model import View
+from ....events.time import parse_timestamp
+from . import cursor
+from .layout import Layout, id_list
+from .transport import Transport
+
+
+class ScreenpipeSource:
+    def __init__(self, transport: Transport, screen: tuple[int, int]) -> None:
+        self.transport, self._screen = transport, screen
+        self.location = transport.location
+
+    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        from .tail import ScreenpipeTail
+
+        return ScreenpipeTail(self.transport, marks, reading, excluded, self._screen)
+
+    def lag(self, head: bytes | None) -> Lag:
+        stamp = self.transport.stamp().trusted
+        stored = msgspec.msgpack.decode(head, type=cursor.Head) if head else cursor.Head()
+        if stamp and stamp == stored.stamp:
+            return Lag.NONE
+        with self.transport.session() as select:
+            extents, _ = cursor.extents(Layout(select, self.location), stored)
+        for edge, extent in zip(stored.edges, extents, strict=True):
+            if cursor.is_replaced(edge, extent):
+                raise cursor.replaced(self.location)
+            if extent.last_id > edge.last_id:
+                return Lag.BEHIND
+        return Lag.UNCHECKED if head else Lag.BEHIND
+
+    def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
+        texts: dict[int, str] = {}
+        with self.transport.session() as select:
+            if not Layout(select, self.location).has("ui_events", "text_content"):
+                return texts
+            for first in range(0, len(inputs), 2000):
+                times = dict(inputs[first : first + 2000])
+                rest = f"FROM ui_events WHERE id IN ({id_list(times)}) AND text_content != ''"
+                rows = select(["id", "timestamp", "CAST(text_content AS TEXT)"], rest)
+                # After a capture is replaced, an id may name another row.
+                texts |= {row: text for row, stamp, text in rows if parse_timestamp(stamp) == times[row]}
+        return texts

@@ -1,0 +1,283 @@
+"""The change-data tail over `frames` and `ui_events`."""
+
+import time
+from bisect import bisect_left, bisect_right
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import contextmanager
+from typing import Any
+
+import msgspec
+
+from ....dataflows.protocol import HEAD, Chunk, Reading
+from ....events.model import INPUT, SNAPSHOT, Events, Input, Scope, Snapshot, View
+from ....events.time import LATEST, parse_timestamp, parse_timestamps
+from ....projections.clicks import Label
+from ....store.records import Profile
+from ..stamps import Lookout
+from . import audit, cursor, trees
+from .audit import BlockName, Horizon
+from .cursor import BLOCK, Block, Edge, Extent, Head
+from .layout import TABLES, Layout, id_list
+from .rows import add_inputs, add_snapshots
+from .transport import Transport
+
+CHUNK_ROWS = 8192
+BLOCKS_A_CHUNK = 8
+# How many blocks of history are checked for overwritten rows at each `sync`, and each round of a live run.
+SYNC_BLOCKS, LIVE_BLOCKS = 8, 1
+LIVE_CHECK_SECONDS = 20.0
+# A live run spends at most this share of its time counting rows.
+COUNTING_SHARE = 1 / 400
+
+
+class ScreenpipeTail:
+    def __init__(
+        self,
+        transport: Transport,
+        marks: Mapping[str, bytes],
+        reading: Reading,
+        excluded: Callable[[View], bool],
+        screen: tuple[int, int],
+    ) -> None:
+        self._transport, self._reading, self._excluded, self._screen = transport, reading, excluded, screen
+        self._saved_head = marks.get(HEAD, b"")
+        self._head = msgspec.msgpack.decode(self._saved_head, type=Head) if self._saved_head else Head()
+        self._blocks: dict[BlockName, Block] = {
+            (int(name[2:]), int(name[0])): msgspec.msgpack.decode(body, type=Block)
+            for name, body in marks.items()
+            if name != HEAD
+        }
+        # Rows read ahead, with their times, so that both tables can be handed on in step.
+        self._ahead: dict[int, tuple[list[Any], list[int | None]]] = {kind: ([], []) for kind in TABLES}
+        self._to_check: list[BlockName] = sorted(self._blocks, key=self._age) if reading.everything else []
+        if reading.span:
+            start, end = reading.span
+            self._to_check = [
+                name
+                for name in sorted(self._blocks, key=self._age)
+                if any(first < end and after > start for first, after in self._blocks[name].spans)
+            ]
+        self._checks_planned = len(self._to_check)
+        self._horizons: dict[int, Horizon] = {}
+        self._lookout = Lookout()
+        self._next_count = self._next_round = 0.0
+        self._counted_stamp: str | None = None
+        self._adopting = False
+        self._resumed = bool(self._blocks)
+
+    def _age(self, name: BlockName) -> int:
+        spans = self._blocks[name].spans
+        return spans[0][0] if spans else 0
+
+    @contextmanager
+    def _session(self) -> Generator[Layout]:
+        with self._transport.session() as select:
+            yield Layout(select, self._transport.location)
+
+    def wake(self) -> None:
+        self._lookout.wake()
+
+    def read(self) -> Chunk:
+        if self._reading.span:
+            return self._read_span()
+        seen, clock = self._transport.stamp(), time.monotonic()
+        stamp = seen.trusted
+        count_due = clock >= self._next_count and not (stamp and stamp == self._counted_stamp)
+        if not self._lookout.is_due(seen) and not count_due and clock < self._next_round:
+            return Chunk(caught_up=True)
+        chunk = Chunk()
+        with self._session() as layout:
+            extents, last_element = cursor.extents(layout, self._head)
+            if self._adopting or self._is_replaced(layout, extents):
+                if not self._reading.adopt:
+                    raise cursor.replaced(self._transport.location)
+                self._let_go(chunk)
+            elif self._to_check:
+                self._check(layout, chunk)
+                chunk.caught_up = not self._to_check and not self._is_behind(extents) and self._next_count > 0
+            else:
+                self._note_late_trees(layout, last_element, chunk)
+                self._advance(layout, extents, chunk)
+                if not self._is_behind(extents):
+                    self._plan_checks(layout, stamp, count_due)
+                    chunk.caught_up = not self._to_check
+        self._lookout.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
+        if chunk.caught_up and stamp and self._counted_stamp == stamp:
+            self._head.stamp = stamp
+        head = msgspec.msgpack.encode(self._head)
+        if head != self._saved_head or chunk.marks:
+            chunk.marks[HEAD] = self._saved_head = head
+            chunk.profile = self._profile(layout)
+        return chunk
+
+    def _read_span(self) -> Chunk:
+        chunk = Chunk()
+        with self._session() as layout:
+            if self._is_replaced(layout, cursor.extents(layout, self._head)[0]):
+                raise cursor.replaced(self._transport.location)
+            self._check(layout, chunk)
+        chunk.caught_up = not self._to_check
+        return chunk
+
+    def _is_behind(self, extents: list[Extent]) -> bool:
+        return any(extent.last_id > edge.last_id for extent, edge in zip(extents, self._head.edges, strict=True))
+
+    def _is_replaced(self, layout: Layout, extents: list[Extent]) -> bool:
+        for kind, (edge, extent) in enumerate(zip(self._head.edges, extents, strict=True)):
+            if cursor.is_replaced(edge, extent):
+                return True
+            if edge.anchor and not extent.has_anchor:
+                if not audit.is_same_capture(layout, kind, self._blocks):
+                    return True
+                rest = f"FROM {TABLES[kind]} WHERE id <= {edge.last_id} ORDER BY id DESC"
+                rows = layout.select(["id", "timestamp"], rest, 1)
+                edge.anchor = (rows[0][0], parse_timestamp(rows[0][1])) if rows else None
+        return False
+
+    def _let_go(self, chunk: Chunk) -> None:
+        """Marks all that the old file gave as pruned, a few blocks at a time, then starts on the new one."""
+        self._adopting = True
+        for name in sorted(self._blocks, key=self._age)[:BLOCKS_A_CHUNK]:
+            chunk.scopes.append(self._scope(name, self._blocks[name], Horizon(LATEST, 0)))
+            self._save(name, Block(), chunk)
+        chunk.progress = 0.0
+        if not self._blocks:
+            self._head = Head(pruned_rows=self._head.pruned_rows, adoptions=self._head.adoptions + 1)
+            self._ahead = {kind: ([], []) for kind in TABLES}
+            self._adopting, self._to_check = False, []
+
+    def _note_late_trees(self, layout: Layout, last_element: int, chunk: Chunk) -> None:
+        head = self._head
+        if last_element > head.last_element and head.edges[SNAPSHOT].last_id >= 0:
+            chunk.late_trees = trees.late_trees(layout, head.last_element, last_element, head.edges[SNAPSHOT].last_id)
+        head.last_element = last_element
+
+    def _advance(self, layout: Layout, extents: list[Extent], chunk: Chunk) -> None:
+        """Hands on new rows of both tables up to about the same instant, so that few arrive late."""
+        limits: dict[int, int] = {}
+        for kind in layout.kinds:
+            rows, times = self._ahead[kind]
+            last = rows[-1][0] if rows else self._head.edges[kind].last_id
+            if last < extents[kind].last_id and len(rows) < CHUNK_ROWS:
+                more = layout.rows(kind, f"id > {last}", CHUNK_ROWS - len(rows))
+                rows += more
+                times += parse_timestamps([row[1] for row in more])
+            if rows and rows[-1][0] < extents[kind].last_id:
+                # A median, so that one row from the future does not set the pace.
+                recent = sorted(time or 0 for time in times[-9:])
+                limits[kind] = recent[len(recent) // 2]
+        slowest = min(limits, key=limits.__getitem__, default=None)
+        for kind in layout.kinds:
+            rows, times = self._ahead[kind]
+            cut = len(rows)
+            if slowest not in (None, kind):
+                cut = bisect_right(times, limits[slowest], key=lambda time: time or 0)
+            self._ahead[kind] = (rows[cut:], times[cut:])
+            self._hand_on(kind, rows[:cut], times[:cut], chunk)
+        done = sum(edge.last_id + 1 for edge in self._head.edges)
+        chunk.progress = done / max(1, done, sum(extent.last_id + 1 for extent in extents))
+
+    def _hand_on(self, kind: int, rows: list[Any], times: list[int | None], chunk: Chunk) -> None:
+        if not rows:
+            return
+        self._convert(kind, rows, times, chunk.events)
+        edge: Edge = self._head.edges[kind]
+        edge.last_id, edge.anchor = rows[-1][0], (rows[-1][0], times[-1])
+        first = 0
+        while first < len(rows):
+            number = rows[first][0] // BLOCK
+            after = bisect_left(rows, (number + 1) * BLOCK, key=lambda row: row[0])
+            block = self._blocks.get((number, kind)) or Block()
+            block.add(rows[first:after], times[first:after])
+            self._save((number, kind), block, chunk)
+            first = after
+
+    def _convert(self, kind: int, rows: Sequence[Any], times: Sequence[int | None], events: Events) -> None:
+        if kind == SNAPSHOT:
+            add_snapshots(events, rows, times)
+        else:
+            add_inputs(events, rows, times, self._excluded)
+
+    def _save(self, name: BlockName, block: Block, chunk: Chunk) -> None:
+        chunk.marks[f"{name[1]}:{name[0]}"] = msgspec.msgpack.encode(block) if block.count else None
+        if block.count:
+            self._blocks[name] = block
+        else:
+            self._blocks.pop(name, None)
+
+    def _plan_checks(self, layout: Layout, stamp: str, count_due: bool) -> None:
+        began, live = time.monotonic(), self._reading.live
+        names: set[BlockName] = set()
+        if count_due:
+            names.update(audit.miscounted(layout, self._head, self._blocks))
+            wait = min(max(1.0, (time.monotonic() - began) / COUNTING_SHARE), LIVE_CHECK_SECONDS)
+            self._next_count, self._counted_stamp = began + wait if live else float("inf"), stamp
+        if began >= self._next_round:
+            self._next_round = began + LIVE_CHECK_SECONDS if live else float("inf")
+            # Rows that this run has only just read need no second look.
+            if live or (self._resumed and not self._reading.everything):
+                names.update(audit.next_in_round(self._head, self._blocks, LIVE_BLOCKS if live else SYNC_BLOCKS))
+        self._to_check = sorted(names, key=lambda name: self._age(name) if name in self._blocks else 0)
+
+    def _check(self, layout: Layout, chunk: Chunk) -> None:
+        """Reads some blocks again, and hands on in full those that differ."""
+        names, self._to_check = self._to_check[:BLOCKS_A_CHUNK], self._to_check[BLOCKS_A_CHUNK:]
+        changed: dict[BlockName, Block] = {}
+        for name in names:
+            number, kind = name
+            last = min((number + 1) * BLOCK - 1, self._head.edges[kind].last_id)
+            rows = layout.rows(kind, f"id BETWEEN {number * BLOCK} AND {last}")
+            times = parse_timestamps([row[1] for row in rows])
+            block = Block()
+            block.add(rows, times)
+            if self._reading.everything or self._reading.span or block != self._blocks.get(name, Block()):
+                changed[name] = block
+                self._convert(kind, rows, times, chunk.events)
+        if changed:
+            counts = {name: block.count for name, block in changed.items()}
+            horizons = audit.horizons(layout, self._blocks, counts)
+            if self._horizons and horizons[INPUT].id >= 0 and self._horizons[INPUT].id < 0:
+                horizons[INPUT] = self._horizons[INPUT]
+            self._horizons = horizons
+        for name, block in changed.items():
+            if old := self._blocks.get(name):
+                horizon = self._horizons[name[1]]
+                chunk.scopes.append(self._scope(name, old, horizon))
+                if old.first[0] < horizon.id:
+                    self._head.pruned_rows += max(0, old.count - block.count)
+            self._save(name, block, chunk)
+        if not self._to_check:
+            self._horizons = {}
+        if self._checks_planned:
+            chunk.progress = max(0.0, 1 - len(self._to_check) / self._checks_planned)
+
+    def _scope(self, name: BlockName, block: Block, horizon: Horizon) -> Scope:
+        number, kind = name
+        return Scope(kind, block.spans, (number * BLOCK, (number + 1) * BLOCK - 1), horizon.time, horizon.id)
+
+    def _profile(self, layout: Layout) -> Profile:
+        head, profile = self._head, Profile("screenpipe")
+        if INPUT not in layout.kinds:
+            profile.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
+        if undated := sum(block.undated for block in self._blocks.values()):
+            profile.undated["bad_timestamp"] = undated
+        if head.pruned_rows:
+            what = f"has pruned its {head.pruned_rows:,} oldest rows" if self._blocks else "was emptied"
+            profile.notes.append(f"the capture {what}; their memory is kept, and `dayfold forget` erases it")
+        if head.adoptions:
+            profile.notes.append("a replaced capture was adopted; evidence from before that is marked as pruned")
+        return profile
+
+    def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
+        with self._session() as layout:
+            return trees.label_clicks(layout, clicks, self._screen)
+
+    def reread(self, events: Sequence[Snapshot | Input]) -> Events:
+        fresh = Events()
+        with self._session() as layout:
+            for kind in layout.kinds:
+                ids = [each.id for each in events if each.kind == kind]
+                for first in range(0, len(ids), BLOCK):
+                    rows = layout.rows(kind, f"id IN ({id_list(ids[first : first + BLOCK])})")
+                    self._convert(kind, rows, parse_timestamps([row[1] for row in rows]), fresh)
+        return fresh
