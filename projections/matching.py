@@ -9,6 +9,8 @@ from ..events.model import View
 from ..events.text import clean, fold
 from ..events.urls import site_of
 
+# The built-in recorder writes this in place of a window that it must not record.
+WITHHELD_APP = "(excluded)"
 PASSWORD_APPS = (
     *("1Password*", "*Bitwarden*", "*KeePass*", "LastPass*", "Dashlane*", "Enpass*", "NordPass*", "MacPass"),
     *(
@@ -100,9 +102,10 @@ class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):
     defaults: bool = True
 
     def matcher(self) -> Matcher:
+        apps = (*self.apps, WITHHELD_APP)
         if not self.defaults:
-            return Matcher(self.apps, self.sites, self.titles)
-        return Matcher(self.apps + PASSWORD_APPS, self.sites + PASSWORD_SITES, self.titles + PRIVATE_TITLES)
+            return Matcher(apps, self.sites, self.titles)
+        return Matcher(apps + PASSWORD_APPS, self.sites + PASSWORD_SITES, self.titles + PRIVATE_TITLES)
 
 
 class Selector(Struct, frozen=True):

@@ -43,7 +43,8 @@ def _selector(args: Namespace, memory: Memory) -> Selector:
 
 
 def _amount(counts: Counter[str]) -> str:
-    return f"{counts['snapshots']:,} snapshots and {counts['inputs']:,} input events on {counts['days']:,} day(s)"
+    inputs = f", and {counts['inputs']:,} input events that match by themselves," if counts["inputs"] else ""
+    return f"{counts['snapshots']:,} snapshots with their input{inputs} on {counts['days']:,} day(s)"
 
 
 def _dry_run(memory: Memory, selector: Selector) -> None:
