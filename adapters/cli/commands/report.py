@@ -1,0 +1,41 @@
+"""report."""
+
+import webbrowser
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from ...config import load
+from ...queries.windows import window_of
+from ...report.content import check_window, content_of
+from ...report.output import checked_target, default_target, write_page
+from ...report.page import page_of
+from ..options import add_window, open_memory, options_of, tell, window_from
+
+
+def add_report(parser: ArgumentParser) -> None:
+    parser.add_argument("day", nargs="?", metavar="DAY", help="YYYY-MM-DD, today or yesterday (default today)")
+    add_window(parser, day=False)
+    parser.add_argument(
+        "-o", "--output", type=Path, metavar="FILE", help="the HTML file to write (default: one in the data folder)"
+    )
+    parser.add_argument("--open", action="store_true", help="show the page in your browser")
+    parser.add_argument(
+        "--no-titles", action="store_true", help="fit to share: no title, page, site, label or machine name"
+    )
+
+
+def run_report(args: Namespace) -> None:
+    # A bad range or file should not have to wait for a long catch-up.
+    config, titles = load(options_of(args)), not args.no_titles
+    if asked := window_of(config.settings.calendar, day=args.day, start=args.start, end=args.end):
+        check_window(asked, config.settings.calendar)
+    target = checked_target(args.output or default_target(titles=titles), config)
+    with open_memory(args) as memory:
+        window = window_from(args, memory)
+        content = content_of(memory, window, titles=titles)
+    if not content["totals"]["frames"]:
+        tell("no activity was captured in this window; `dayfold status` shows the days that the store holds")
+    write_page(target, page_of(content))
+    print(target, flush=True)
+    if args.open and not webbrowser.open(target.as_uri()):
+        tell("no browser could be started; open the file yourself, or set BROWSER")

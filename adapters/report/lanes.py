@@ -1,0 +1,80 @@
+"""The day view's data: a lane of frames for each monitor. Times are seconds since the epoch."""
+
+from itertools import pairwise
+
+from ...events.time import SECOND, SLOT, Calendar, merge_spans, moment
+from ...projections.document import Json, active_stretches, frame_entry
+from ...projections.frames import Activity, Frame, with_interruptions
+
+_FROM_DOCUMENT = ("uid", "app", "site", "start", "end", "pages", "input", "evidence")
+
+
+def _seconds(micros: int) -> float:
+    return round(micros / SECOND, 3)
+
+
+def _reach(frame: Frame) -> int:
+    """Where the bar ends: the last snapshot's dwell runs past the frame's own end."""
+    return max([frame.end, *(end for _, end in frame.spans)])
+
+
+def _bar(frame: Frame) -> Json:
+    titles: dict[str, int] = {}
+    for seen in frame.seen:
+        if seen.title:
+            titles[seen.title] = titles.get(seen.title, 0) + seen.dwell
+    return {
+        "at": _seconds(frame.start),
+        "to": _seconds(_reach(frame)),
+        "seconds": _seconds(frame.dwell),
+        "titles": [(title, _seconds(titles[title])) for title in sorted(titles, key=lambda title: -titles[title])],
+    }
+
+
+def _frame(frame: Frame, activity: Activity) -> Json:
+    entry = frame_entry(0, frame, activity.calendars)
+    clock = activity.calendars[frame.source].clock
+    credited = merge_spans([span for each in with_interruptions([frame]) for span in each.spans], SECOND)
+    detours = zip(entry.get("interruptions", []), frame.interruptions, strict=True)
+    return {name: entry[name] for name in _FROM_DOCUMENT if name in entry} | {
+        **_bar(frame),
+        "engaged": _seconds(frame.engaged),
+        "snapshots": frame.snapshots,
+        "uncredited": [(_seconds(start), _seconds(end)) for (_, start), (end, _) in pairwise(credited)],
+        "interruptions": [told | _bar(detour) | {"start": clock(detour.start)} for told, detour in detours],
+    }
+
+
+def _clock_changes(calendar: Calendar, start: int, end: int) -> list[Json]:
+    """The zone's offsets over the span, so that the page needs neither the browser's zone nor its zone data."""
+    changes: list[Json] = []
+    for instant in range(start - start % SLOT, end + 1, SLOT):
+        local = moment(instant, calendar.zone)
+        offset = shift.total_seconds() if (shift := local.utcoffset()) else 0
+        if not changes or changes[-1]["offset"] != offset:
+            changes.append({"at": _seconds(instant), "offset": offset, "name": local.tzname()})
+    return changes
+
+
+def timeline_of(activity: Activity) -> Json:
+    lanes: dict[tuple[str, str], list[Frame]] = {}
+    for frame in activity.frames:
+        lanes.setdefault((frame.source, frame.monitor), []).append(frame)
+    # A source in another zone has its day at other instants than the window's.
+    start = min([activity.window.start, *(frame.start for frame in activity.frames)])
+    end = max([activity.window.end, *map(_reach, activity.frames)])
+    return {
+        "at": _seconds(start),
+        "to": _seconds(end),
+        "clock": _clock_changes(activity.calendar, start, end),
+        "gaps": [(_seconds(since), _seconds(until)) for (_, since), (until, _) in pairwise(active_stretches(activity))],
+        "lanes": [
+            {
+                "monitor": monitor,
+                "source": source if len(activity.calendars) > 1 else "",
+                "timezone": str(activity.calendars[source].zone),
+                "frames": [_frame(frame, activity) for frame in lanes[source, monitor]],
+            }
+            for source, monitor in sorted(lanes)
+        ],
+    }

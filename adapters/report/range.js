@@ -1,0 +1,108 @@
+// The range view: the days stacked on one clock, and the routines found in them.
+
+const DAY_DETAIL_APPS = 8;
+
+/** The whole hours, counted from the day's start, that hold activity on any day. */
+function busyHours(days) {
+  const busy = days.filter((day) => day.runs.length);
+  return {
+    at: Math.floor(Math.min(...busy.map((day) => day.runs[0][0])) / 60) * 60,
+    to: Math.ceil(Math.max(...busy.map((day) => day.runs.at(-1)[1])) / 60) * 60,
+  };
+}
+
+function hourTicks(extent, startHour) {
+  const hours = (extent.to - extent.at) / 60;
+  const step = Math.ceil(hours / 12) * 60;
+  return Array.from({ length: Math.ceil((hours * 60) / step) }, (_, index) => {
+    const minute = extent.at + index * step;
+    const label = el("span", null, `${twoDigits((minute / 60 + startHour) % 24)}:00`);
+    return el(".tick", { style: { left: placed(minute, minute, extent).left } }, label);
+  });
+}
+
+function dayDetail(day) {
+  const figures = [`${day.first_activity} – ${day.last_activity}`, counted(day.frames, "frame"), counted(day.gaps, "gap")];
+  const app = ([name, minutes]) => el("li", null, swatch(name), captured(name), " ", el("span.quiet", null, minutesText(minutes)));
+  const rest = day.apps.length - DAY_DETAIL_APPS;
+  return el(
+    ".day-detail",
+    null,
+    el("p", null, figures.join(" · "), " · every frame: ", el("code", null, `dayfold report ${day.day}`)),
+    el("ul", null, day.apps.slice(0, DAY_DETAIL_APPS).map(app), rest > 0 && el("li.quiet", null, `+${rest} more`)),
+  );
+}
+
+function dayRow(day, extent, longest, coloured) {
+  const piece = (app, style) => {
+    const node = el(`span.${hue(app)}`, { style, title: app });
+    coloured.push({ app, node });
+    return node;
+  };
+  const weekday = el("span.weekday", null, dateText(day.day, { weekday: "short" }));
+  const odd = day.hours !== 24 && el("span.tag", { title: "The clocks change on this day" }, `${day.hours} h`);
+  const date = el("span.date", null, weekday, dateText(day.day, { day: "numeric", month: "short" }), odd);
+  const kind = noonOf(day.day).getUTCDay() === 1 ? "day.monday" : "day";
+  if (!day.frames) return el(`.${kind}`, null, el(".day-row.quiet", null, date, el("span.nothing", null, "nothing captured")));
+  // The bar is as long as the active time, and split as the screen time is.
+  const shares = day.apps.map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
+  const row = el(
+    "summary.day-row",
+    null,
+    date,
+    el("span.strip", null, day.runs.map(([at, to, app]) => piece(app, placed(at, to, extent)))),
+    el("span.figure", null, minutesText(day.active_minutes)),
+    el("span.shares", { style: { width: percent(day.active_minutes, longest) } }, shares),
+  );
+  return el(`details.${kind}`, null, row, dayDetail(day));
+}
+
+function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
+  const extent = busyHours(days);
+  const longest = Math.max(...days.map((day) => day.active_minutes));
+  const coloured = [];
+  const ruler = el(
+    ".day-row.ruler",
+    { "aria-hidden": true },
+    el("span"),
+    el(".ticks", null, hourTicks(extent, startHour)),
+    el("span.figure", null, "Active"),
+  );
+  const rows = el(".days", null, ruler, days.map((day) => dayRow(day, extent, longest, coloured)));
+  const stops = [...rows.querySelectorAll("summary")];
+  rows.addEventListener("keydown", (event) => {
+    const place = stops.indexOf(event.target);
+    const next = stops[{ ArrowUp: place - 1, ArrowDown: place + 1, Home: 0, End: stops.length - 1 }[event.key]];
+    if (!next || !plainKey(event)) return;
+    event.preventDefault();
+    next.focus();
+  });
+  filter.listeners.push(() => {
+    for (const each of coloured) each.node.classList.toggle("dimmed", !filter.matches(each, ""));
+  });
+  const describe = () => {
+    const found = days.flatMap((day) => day.apps.filter(([app]) => app === filter.picked.name));
+    const { minutes } = content.apps.find(({ app }) => app === filter.picked.name);
+    return `${minutesText(minutes)} on ${counted(found.length, "day")}`;
+  };
+  const note = el("span.quiet", null, `Each ${cell} minutes in the colour of their main app`);
+  return card("days", "Days", note, legend(), filterStatus(describe, () => stops[0].focus()), rows);
+}
+
+function routinesCard({ shown, omitted }) {
+  const step = ({ op, target }) => el("li", null, el("span.tag", null, words(op)), target && captured(target));
+  const routine = (each) => {
+    const figures = [counted(each.occurrences, "run"), counted(each.steps.length, "step"), ...each.notes];
+    const name = el("span.name", null, captured(each.name), el("small", null, each.apps.map((app) => [swatch(app), captured(app), " "])));
+    return el(
+      "details.routine",
+      null,
+      el("summary", null, name, el("span.figure", null, figures.join(" · "))),
+      el("ol", null, each.steps.map(step)),
+      each.id && el("p.quiet", null, "Make it a plan: ", el("code", null, `dayfold plan ${each.id}`)),
+    );
+  };
+  const more = omitted > 0 && el("span.quiet", null, `${number(omitted)} more in `, el("code", null, "dayfold routines"));
+  const none = el("p.quiet", null, "No task repeats often enough in these days to count as a routine.");
+  return card("routines", "Top routines", more, shown.length ? shown.map(routine) : none);
+}

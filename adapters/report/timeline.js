@@ -1,0 +1,273 @@
+// The day view: a lane of frames for each monitor, worked by pointer or by keyboard.
+
+const DRAG_PIXELS = 6;
+const KEY_HINTS = [
+  [["←", "→"], "frames"],
+  [["↑", "↓"], "monitors"],
+  [["Enter"], "details"],
+  [["+", "−", "0"], "zoom"],
+  [["/"], "filter"],
+];
+
+function searchable(item) {
+  const pages = (item.pages ?? []).flatMap(({ kind, entity }) => [kind, words(kind), entity]);
+  return folded([item.app, item.site, ...item.titles.map(([title]) => title), ...pages].join("\n"));
+}
+
+const distance = (item, time) => Math.max(item.at - time, time - item.to, 0);
+
+function nearest(items, time) {
+  return items.reduce((best, item) => (!best || distance(item, time) < distance(best, time) ? item : best), null);
+}
+
+class Timeline {
+  constructor(timeline) {
+    this.lanes = timeline.lanes;
+    this.frames = this.lanes.flatMap((lane) => lane.frames).sort((a, b) => a.at - b.at);
+    const end = this.frames.reduce((latest, frame) => Math.max(latest, frame.to), 0);
+    this.axis = Axis.around(this.frames[0].at, end, timeline);
+    this.band = el(".band", { hidden: "" });
+    this.tip = el(".tip", { hidden: "", "aria-hidden": true });
+    this.detail = el(".detail", { id: "detail", role: "region", "aria-label": "Frame details", hidden: "" });
+    this.axis.track.append(
+      el("", null, timeline.gaps.map((gap) => this.gap(gap))),
+      el("", null, this.lanes.map((lane) => this.lane(lane))),
+      this.band,
+    );
+    this.opened = null;
+    this.setCurrent(this.frames[0]);
+    filter.listeners.push(() => this.applyFilter());
+    this.followPointer();
+    this.node = this.layout();
+  }
+
+  layout() {
+    const { axis } = this;
+    const span = el("span.span.quiet");
+    axis.onchange = () => {
+      const { at, to } = axis.view;
+      span.textContent = `${axis.clock(at, to - at < 600)} – ${axis.clock(to, to - at < 600)}`;
+      this.showTip(this.current.node.matches(":focus-visible") && !this.opened ? this.current : null);
+    };
+    const box = filterBox();
+    box.addEventListener("keydown", (event) => {
+      if (event.key !== "Enter") return;
+      event.preventDefault();
+      this.goTo(this.frames.find((frame) => frame.shown));
+    });
+    const zoom = el(
+      ".buttons",
+      { role: "group", "aria-label": "Zoom" },
+      button("−", () => axis.zoomBy(1 / 2, this.opened?.at), { "aria-label": "Zoom out" }),
+      button("+", () => axis.zoomBy(2, this.opened?.at), { "aria-label": "Zoom in" }),
+      button("Fit", () => axis.fit()),
+    );
+    const hints = KEY_HINTS.map(([keys, what]) => el("span.keys", null, keys.map((key) => el("kbd", null, key)), what));
+    const key = (kind, text) => el("span", null, el(`span.sample.${kind}`), text);
+    const marks = [key("detours", "interruptions"), key("pale", "no time credited"), key("hatched", "gap")];
+    const node = card(
+      "timeline",
+      "Timeline",
+      el(".tools", null, span, box, zoom),
+      legend(),
+      filterStatus(() => this.matchText(), () => box.focus()),
+      axis.scroller,
+      el(".hints", null, el("", null, marks), el(".by-key", null, el("span", null, "Drag to zoom"), hints)),
+      this.detail,
+      this.tip,
+    );
+    node.addEventListener("keydown", (event) => event.target !== box && plainKey(event) && this.onKey(event));
+    return node;
+  }
+
+  gap([at, to]) {
+    const label = el("span", null, duration(Math.floor((to - at) / 60) * 60));
+    return el(".gap", { style: placed(at, to, this.axis) }, label);
+  }
+
+  lane(lane) {
+    const bars = [];
+    const marks = [];
+    for (const frame of lane.frames) {
+      Object.assign(frame, { lane, shown: true, text: searchable(frame), node: this.bar(frame) });
+      bars.push(frame.node);
+      for (const each of frame.interruptions) {
+        const node = el(`.detour.${hue(each.app)}`, { style: placed(each.at, each.to, this.axis) });
+        Object.assign(each, { node, text: searchable(each) });
+        marks.push(node);
+      }
+    }
+    const name = el(".lane-name", null, captured(laneName(lane)));
+    lane.node = el(".lane", { role: "group", "aria-label": laneName(lane) }, name, el(".bars", null, bars, marks));
+    return lane.node;
+  }
+
+  bar(frame) {
+    const options = {
+      type: "button",
+      tabindex: -1,
+      "aria-label": `${placeText(frame)}, ${frame.start}, ${duration(frame.seconds)}`,
+      "aria-expanded": false,
+      "aria-controls": "detail",
+      style: placed(frame.at, frame.to, this.axis),
+      // A pointer's click is handled by the track, which also catches near misses.
+      onclick: (event) => event.detail === 0 && this.open(this.opened === frame ? null : frame),
+      onfocus: () => {
+        this.setCurrent(frame);
+        this.axis.onchange();
+      },
+      onblur: () => this.showTip(null),
+    };
+    const lines = [frame.site || frame.app, frame.titles[0]?.[0]].filter(Boolean);
+    return el(
+      `button.frame.${hue(frame.app)}`,
+      options,
+      frame.uncredited.map(([at, to]) => el("span.uncredited", { style: placed(at, to, frame) })),
+      el("span.label", null, lines.map(captured)),
+    );
+  }
+
+  /** The one frame that Tab stops at. */
+  setCurrent(frame) {
+    if (this.current) this.current.node.tabIndex = -1;
+    this.current = frame;
+    frame.node.tabIndex = 0;
+  }
+
+  goTo(frame) {
+    if (!frame) return;
+    this.axis.reveal(frame);
+    frame.node.focus({ preventScroll: true });
+    if (this.opened) this.open(frame);
+  }
+
+  open(frame) {
+    this.opened?.node.setAttribute("aria-expanded", false);
+    this.opened = frame;
+    this.detail.hidden = !frame;
+    this.showTip(null);
+    if (!frame) return;
+    frame.node.setAttribute("aria-expanded", true);
+    const controls = [button("Zoom to frame", () => this.zoomTo(frame)), button("Close", () => this.close())];
+    fill(this.detail, frameDetail(frame, frame.lane, el(".tools", null, controls)));
+  }
+
+  close() {
+    this.opened?.node.focus({ preventScroll: true });
+    this.open(null);
+  }
+
+  zoomTo({ at, to }) {
+    this.axis.show(at - (to - at) / 8, to + (to - at) / 8);
+  }
+
+  onKey(event) {
+    const { current, axis } = this;
+    const own = current.lane.frames.filter((frame) => frame.shown || frame === current);
+    const across = (lanes) => {
+      const frames = lanes.map((lane) => lane.frames.filter((frame) => frame.shown)).find((each) => each.length);
+      return nearest(frames ?? [], (current.at + current.to) / 2);
+    };
+    const place = this.lanes.indexOf(current.lane);
+    const onFrame = event.target === current.node;
+    const moves = {
+      ArrowLeft: () => this.goTo(own[own.indexOf(current) - 1]),
+      ArrowRight: () => this.goTo(own[own.indexOf(current) + 1]),
+      ArrowUp: () => this.goTo(across(this.lanes.slice(0, place).reverse())),
+      ArrowDown: () => this.goTo(across(this.lanes.slice(place + 1))),
+      Home: () => this.goTo(own[0]),
+      End: () => this.goTo(own.at(-1)),
+      z: () => this.zoomTo(current),
+    };
+    const zoom = (factor) => () => axis.zoomBy(factor, onFrame ? current.at : this.opened?.at);
+    const anywhere = { "+": zoom(2), "=": zoom(2), "-": zoom(1 / 2), 0: () => axis.fit(), Escape: () => this.close() };
+    const action = anywhere[event.key] ?? (onFrame && moves[event.key]);
+    if (!action) return;
+    event.preventDefault();
+    action();
+  }
+
+  /** Frames can be thinner than a pixel, so the pointer takes the nearest one within reach. */
+  frameUnder(event) {
+    const lane = this.lanes.find((each) => each.node.contains(event.target));
+    const time = this.axis.timeAt(event.clientX);
+    const frame = nearest(lane?.frames.filter((each) => each.shown) ?? [], time);
+    return frame && distance(frame, time) * this.axis.pixelsPerSecond <= DRAG_PIXELS ? frame : null;
+  }
+
+  followPointer() {
+    const { axis, band } = this;
+    let pressed = null;
+    let dragged = false;
+    const stretch = (event) => [axis.timeAt(pressed), axis.timeAt(event.clientX)].sort((a, b) => a - b);
+    axis.track.addEventListener("pointerdown", (event) => {
+      dragged = false;
+      // A finger scrolls instead.
+      pressed = event.button === 0 && event.pointerType !== "touch" ? event.clientX : null;
+    });
+    document.addEventListener("pointermove", (event) => {
+      dragged ||= pressed !== null && Math.abs(event.clientX - pressed) > DRAG_PIXELS;
+      band.hidden = !(dragged && pressed !== null);
+      if (!band.hidden) Object.assign(band.style, placed(...stretch(event), axis));
+    });
+    document.addEventListener("pointerup", (event) => {
+      if (!band.hidden) axis.show(...stretch(event));
+      band.hidden = true;
+      pressed = null;
+    });
+    axis.track.addEventListener("pointermove", (event) => {
+      this.showTip(pressed === null ? this.frameUnder(event) : null, event.clientX);
+    });
+    axis.track.addEventListener("pointerleave", () => this.showTip(null));
+    axis.track.addEventListener("click", (event) => {
+      const frame = event.detail > 0 && !dragged && this.frameUnder(event);
+      if (!frame) return;
+      frame.node.focus({ preventScroll: true });
+      this.open(frame);
+    });
+    const onWheel = (event) => {
+      if (!event.ctrlKey && !event.metaKey) return;
+      event.preventDefault();
+      axis.zoomBy(Math.exp(-clamp(event.deltaY, -50, 50) / 100), axis.timeAt(event.clientX));
+    };
+    axis.scroller.addEventListener("wheel", onWheel, { passive: false });
+  }
+
+  showTip(frame, clientX) {
+    const { tip } = this;
+    tip.hidden = !frame;
+    if (!frame) return;
+    const detours = frame.interruptions.length;
+    const when = [frame.start, duration(frame.seconds), detours && counted(detours, "interruption")];
+    fill(
+      tip,
+      el("strong", null, swatch(frame.app), placeOf(frame)),
+      frame.titles[0] && el("", { dir: "auto" }, frame.titles[0][0]),
+      el(".quiet", null, when.filter(Boolean).join(" · ")),
+    );
+    const [bar, outer] = [frame.node, this.node].map((node) => node.getBoundingClientRect());
+    tip.style.left = `${clamp((clientX ?? bar.left) - outer.left - 16, 8, outer.width - tip.offsetWidth - 8)}px`;
+    tip.style.top = `${bar.bottom - outer.top + 16}px`;
+  }
+
+  applyFilter() {
+    for (const frame of this.frames) {
+      for (const item of [frame, ...frame.interruptions]) {
+        item.matches = filter.matches(item, item.text);
+        item.node.classList.toggle("dimmed", !item.matches);
+      }
+      // A matching interruption is reached through its frame.
+      frame.shown = frame.matches || frame.interruptions.some((each) => each.matches);
+    }
+    if (!this.current.shown) this.setCurrent(this.frames.find((frame) => frame.shown) ?? this.current);
+  }
+
+  matchText() {
+    const frames = this.frames.filter((frame) => frame.matches);
+    const detours = this.frames.flatMap((frame) => frame.interruptions).filter((each) => each.matches);
+    if (!frames.length && !detours.length) return "Nothing matches";
+    const also = detours.length ? ` and ${counted(detours.length, "interruption")}` : "";
+    const time = duration(sum([...frames, ...detours].map((each) => each.seconds)));
+    return `${number(frames.length)} of ${counted(this.frames.length, "frame")}${also} · ${time}`;
+  }
+}
