@@ -7,7 +7,7 @@ const CLOSEST_SECONDS = 30;
 class Axis {
   /** `extent` is the stretch that the track covers, and `changes` the zone's offsets over it. */
   constructor(extent, changes) {
-    Object.assign(this, extent, { changes, zoom: 1, onchange: () => {} });
+    Object.assign(this, extent, { changes, zoom: 1, listeners: [] });
     this.ticks = el(".ticks", { "aria-hidden": true });
     this.track = el(".track", null, this.ticks);
     this.scroller = el(".scroller", { tabindex: -1, onscroll: () => this.draw() }, this.track);
@@ -88,6 +88,6 @@ class Axis {
       return el(".tick", { style: { left: placed(time, time, this).left } }, fits && this.clock(time, step < 60));
     };
     fill(this.ticks, times.map(tick));
-    this.onchange();
+    for (const listener of this.listeners) listener();
   }
 }

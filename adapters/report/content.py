@@ -39,14 +39,13 @@ def _totals(activity: Activity) -> Json:
 
 def content_of(memory: Memory, window: Window, *, titles: bool = True) -> Json:
     check_window(window, memory.calendar)
-    with memory.reader.snapshot():
-        activity, stale = memory.activity(window), memory.stale
-        if titles:
-            block = context(memory, window)
-            own_spots = [spot for profile in memory.profiles() for spot in profile.blind_spots]
-        else:
-            activity, stale, own_spots = without_titles(activity), stale and _STALE, []
-            block = context_block(activity, count_tokens, note=stale)
+    activity, stale = memory.activity(window), memory.stale
+    if titles:
+        block = context(memory, window)
+        own_spots = [spot for profile in memory.profiles() for spot in profile.blind_spots]
+    else:
+        activity, stale, own_spots = without_titles(activity), stale and _STALE, []
+        block = context_block(activity, count_tokens, note=stale)
 
     def local(instant: int) -> str:
         return f"{moment(instant, memory.calendar.zone):%Y-%m-%d %H:%M}"

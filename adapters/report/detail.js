@@ -5,8 +5,8 @@ const fact = (name, ...value) => [el("dt", null, name), el("dd", null, value)];
 function listing(title, rows) {
   if (!rows.length) return null;
   const items = rows.map(([name, figure]) => el("li", null, el("span.name", null, name), el("span.figure", null, figure)));
-  // A list long enough to scroll must be reachable by keyboard.
-  const reach = rows.length > 5 ? { tabindex: 0, "aria-label": title } : null;
+  // A list can scroll, so it must be reachable by keyboard.
+  const reach = { tabindex: 0, "aria-label": title };
   return el(".listing", null, el("h4", null, title), el("ul", reach, items));
 }
 
@@ -26,9 +26,9 @@ function interruptionsOf(frame) {
   const one = (each) => {
     const about = [each.titles[0] && captured(each.titles[0][0]), inputText(each.input), evidenceOf(each.evidence)];
     const small = el("small", null, about.filter(Boolean).map((part, index) => [index > 0 && " · ", part]));
-    return [[el("span.quiet", null, `${each.start} `), swatch(each.app), placeOf(each), small], duration(each.seconds)];
+    return [[el("span.when.quiet", null, each.start), swatch(each.app), placeOf(each), small], duration(each.seconds)];
   };
-  const total = (each) => [[swatch(each.app), placeOf(each)], `${number(each.count)} × · ${duration(each.seconds)}`];
+  const total = (each) => [[swatch(each.app), placeOf(each)], `${counted(each.count, "time")}, ${duration(each.seconds)}`];
   return [
     all.length > 3 && listing("Interrupted by", totals.map(total)),
     listing(counted(all.length, "interruption"), all.map(one)),
@@ -52,7 +52,7 @@ function frameDetail(frame, lane, controls) {
     counted(count, "snapshot"),
   ];
   const seen = [
-    listing("Window titles", frame.titles.map(([title, seconds]) => [captured(title), duration(seconds)])),
+    listing("Window titles", frame.titles.map(([title, seconds]) => [el("", { dir: "auto" }, title), duration(seconds)])),
     listing("Pages", (frame.pages ?? []).map(page)),
   ];
   const when = el("p.quiet", null, `${frame.start} – ${frame.end}${zone} · `, captured(laneName(lane)));

@@ -3,7 +3,7 @@
 import base64
 import hashlib
 import json
-from importlib.resources import files
+from pathlib import Path
 from string import Template
 
 from ...projections.document import Json
@@ -16,6 +16,7 @@ _SCRIPTS = (
     "filter.js",
     "axis.js",
     "detail.js",
+    "pointer.js",
     "timeline.js",
     "range.js",
     "sections.js",
@@ -24,7 +25,7 @@ _SCRIPTS = (
 
 
 def _read(*names: str) -> str:
-    return "\n".join(files(__package__).joinpath(name).read_text("utf-8") for name in names)
+    return "\n".join(Path(__file__).with_name(name).read_text("utf-8") for name in names)
 
 
 def _allowed(text: str) -> str:

@@ -1,6 +1,6 @@
 // The range view: the days stacked on one clock, and the routines found in them.
 
-const DAY_DETAIL_APPS = 8;
+const DAY_DETAIL_APPS = 6;
 
 /** The whole hours, counted from the day's start, that hold activity on any day. */
 function busyHours(days) {
@@ -45,7 +45,7 @@ function dayRow(day, extent, longest, coloured) {
   const kind = noonOf(day.day).getUTCDay() === 1 ? "day.monday" : "day";
   if (!day.frames) return el(`.${kind}`, null, el(".day-row.quiet", null, date, el("span.nothing", null, "nothing captured")));
   // The bar is as long as the active time, and split as the screen time is.
-  const shares = day.apps.map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
+  const shares = day.apps.toSorted(([a], [b]) => hue(a).localeCompare(hue(b))).map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
   const row = el(
     "summary.day-row",
     null,

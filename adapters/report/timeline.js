@@ -1,6 +1,5 @@
 // The day view: a lane of frames for each monitor, worked by pointer or by keyboard.
 
-const DRAG_PIXELS = 6;
 const KEY_HINTS = [
   [["←", "→"], "frames"],
   [["↑", "↓"], "monitors"],
@@ -23,32 +22,31 @@ function nearest(items, time) {
 class Timeline {
   constructor(timeline) {
     this.lanes = timeline.lanes;
+    this.gaps = timeline.gaps;
     this.frames = this.lanes.flatMap((lane) => lane.frames).sort((a, b) => a.at - b.at);
     const end = this.frames.reduce((latest, frame) => Math.max(latest, frame.to), 0);
     this.axis = Axis.around(this.frames[0].at, end, timeline);
-    this.band = el(".band", { hidden: "" });
     this.tip = el(".tip", { hidden: "", "aria-hidden": true });
     this.detail = el(".detail", { id: "detail", role: "region", "aria-label": "Frame details", hidden: "" });
     this.axis.track.append(
       el("", null, timeline.gaps.map((gap) => this.gap(gap))),
       el("", null, this.lanes.map((lane) => this.lane(lane))),
-      this.band,
     );
     this.opened = null;
     this.setCurrent(this.frames[0]);
-    filter.listeners.push(() => this.applyFilter());
-    this.followPointer();
+    filter.listeners.unshift(() => this.applyFilter());
+    followPointer(this);
     this.node = this.layout();
   }
 
   layout() {
     const { axis } = this;
     const span = el("span.span.quiet");
-    axis.onchange = () => {
+    axis.listeners.push(() => {
       const { at, to } = axis.view;
       span.textContent = `${axis.clock(at, to - at < 600)} – ${axis.clock(to, to - at < 600)}`;
-      this.showTip(this.current.node.matches(":focus-visible") && !this.opened ? this.current : null);
-    };
+      this.showFocusTip();
+    });
     const box = filterBox();
     box.addEventListener("keydown", (event) => {
       if (event.key !== "Enter") return;
@@ -72,6 +70,7 @@ class Timeline {
       legend(),
       filterStatus(() => this.matchText(), () => box.focus()),
       axis.scroller,
+      overviewOf(axis, this.gaps),
       el(".hints", null, el("", null, marks), el(".by-key", null, el("span", null, "Drag to zoom"), hints)),
       this.detail,
       this.tip,
@@ -81,8 +80,9 @@ class Timeline {
   }
 
   gap([at, to]) {
-    const label = el("span", null, duration(Math.floor((to - at) / 60) * 60));
-    return el(".gap", { style: placed(at, to, this.axis) }, label);
+    const minutes = Math.floor((to - at) / 60);
+    const labels = [el("span.long", null, minutesText(minutes)), el("span.short", null, `${minutes}m`)];
+    return el(".gap", { style: placed(at, to, this.axis) }, labels);
   }
 
   lane(lane) {
@@ -93,7 +93,7 @@ class Timeline {
       bars.push(frame.node);
       for (const each of frame.interruptions) {
         const node = el(`.detour.${hue(each.app)}`, { style: placed(each.at, each.to, this.axis) });
-        Object.assign(each, { node, text: searchable(each) });
+        Object.assign(each, { node, host: frame, matches: true, text: searchable(each) });
         marks.push(node);
       }
     }
@@ -114,7 +114,7 @@ class Timeline {
       onclick: (event) => event.detail === 0 && this.open(this.opened === frame ? null : frame),
       onfocus: () => {
         this.setCurrent(frame);
-        this.axis.onchange();
+        this.showFocusTip();
       },
       onblur: () => this.showTip(null),
     };
@@ -187,58 +187,18 @@ class Timeline {
     action();
   }
 
-  /** Frames can be thinner than a pixel, so the pointer takes the nearest one within reach. */
-  frameUnder(event) {
-    const lane = this.lanes.find((each) => each.node.contains(event.target));
-    const time = this.axis.timeAt(event.clientX);
-    const frame = nearest(lane?.frames.filter((each) => each.shown) ?? [], time);
-    return frame && distance(frame, time) * this.axis.pixelsPerSecond <= DRAG_PIXELS ? frame : null;
+  showFocusTip() {
+    this.showTip(this.current.node.matches(":focus-visible") && !this.opened ? this.current : null);
   }
 
-  followPointer() {
-    const { axis, band } = this;
-    let pressed = null;
-    let dragged = false;
-    const stretch = (event) => [axis.timeAt(pressed), axis.timeAt(event.clientX)].sort((a, b) => a - b);
-    axis.track.addEventListener("pointerdown", (event) => {
-      dragged = false;
-      // A finger scrolls instead.
-      pressed = event.button === 0 && event.pointerType !== "touch" ? event.clientX : null;
-    });
-    document.addEventListener("pointermove", (event) => {
-      dragged ||= pressed !== null && Math.abs(event.clientX - pressed) > DRAG_PIXELS;
-      band.hidden = !(dragged && pressed !== null);
-      if (!band.hidden) Object.assign(band.style, placed(...stretch(event), axis));
-    });
-    document.addEventListener("pointerup", (event) => {
-      if (!band.hidden) axis.show(...stretch(event));
-      band.hidden = true;
-      pressed = null;
-    });
-    axis.track.addEventListener("pointermove", (event) => {
-      this.showTip(pressed === null ? this.frameUnder(event) : null, event.clientX);
-    });
-    axis.track.addEventListener("pointerleave", () => this.showTip(null));
-    axis.track.addEventListener("click", (event) => {
-      const frame = event.detail > 0 && !dragged && this.frameUnder(event);
-      if (!frame) return;
-      frame.node.focus({ preventScroll: true });
-      this.open(frame);
-    });
-    const onWheel = (event) => {
-      if (!event.ctrlKey && !event.metaKey) return;
-      event.preventDefault();
-      axis.zoomBy(Math.exp(-clamp(event.deltaY, -50, 50) / 100), axis.timeAt(event.clientX));
-    };
-    axis.scroller.addEventListener("wheel", onWheel, { passive: false });
-  }
-
+  /** For a frame or an interruption. */
   showTip(frame, clientX) {
     const { tip } = this;
     tip.hidden = !frame;
     if (!frame) return;
-    const detours = frame.interruptions.length;
-    const when = [frame.start, duration(frame.seconds), detours && counted(detours, "interruption")];
+    const detours = frame.interruptions?.length;
+    const about = frame.host ? `interrupts ${frame.host.app}` : detours && counted(detours, "interruption");
+    const when = [frame.start, duration(frame.seconds), about];
     fill(
       tip,
       el("strong", null, swatch(frame.app), placeOf(frame)),
