@@ -9,9 +9,10 @@ from ..events.time import Window, parse_timestamp
 from ..projections.document import Json
 from ..projections.render.data import to_json, to_yaml
 from ..projections.render.markdown import to_markdown
+from ..projections.routines.overhead import Assumptions
 from .config import Options, load
 from .memory import Memory
-from .queries import activity, history, inferences, status, steps
+from .queries import activity, history, inferences, overhead, routines, status, steps
 from .queries.typed_text import Layout, keyboard_map
 from .queries.windows import last_days, last_hours, window_of
 
@@ -197,6 +198,26 @@ class ActivityLog:
         """Totals by app, site, kind, category or day; by default over the last `days` days."""
         window = self._range(None, start, end) or last_days(days, self._memory.calendar)
         return Record(history.summary(self._fresh(), window, by))
+
+    def routines(
+        self, *, start: str | None = None, end: str | None = None, limit: int = routines.DEFAULT_ROUTINES
+    ) -> Record:
+        """The tasks that recur, best first; by default over all history."""
+        memory = self._fresh()
+        return Record(routines.routines(memory, memory.range(start=start, end=end), limit))
+
+    def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
+        """The guarded plan of a routine, by its id, or of one frame. Its `to_json()` is a plan file."""
+        memory = self._fresh()
+        window = memory.range(start=start, end=end) if start or end else None
+        return Record(routines.plan(memory, routine_or_frame, window).to_dict())
+
+    def overhead(self, *, start: str | None = None, end: str | None = None, **assumptions: float) -> Record:
+        """The paper's overhead figures. Assumptions are named as the command's flags: `inject_share=0.3`."""
+        if unknown := sorted(assumptions.keys() - overhead.ASSUMPTIONS.keys()):
+            raise DayfoldError(f"no assumption is named {unknown[0]!r}; use one of: {', '.join(overhead.ASSUMPTIONS)}")
+        memory = self._fresh()
+        return Record(overhead.overhead(memory, memory.range(start=start, end=end), Assumptions(**assumptions)))
 
     def status(self) -> Record:
         """What the store holds, and whether it is current."""

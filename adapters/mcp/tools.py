@@ -9,7 +9,7 @@ from ...projections.document import Json
 from ...projections.render.data import to_json
 from ...projections.totals import Grouping
 from ..memory import Memory
-from ..queries import activity, history, status, steps
+from ..queries import activity, history, routines, status, steps
 from ..queries.windows import check_number, last_days, last_hours, window_of
 from .live import LiveMemory
 from .paging import clip_lists, page_of, paged
@@ -192,6 +192,25 @@ class Tools:
         Default: the last 7 days."""
         memory = self._fresh(source)
         return _json(paged(history.summary(memory, _whole_days(memory, None, days, start, end), by), "rows", offset))
+
+    def get_routines(
+        self,
+        id: Annotated[str | None, Field(description="A routine's id, or a frame's uid: returns its plan.")] = None,
+        day: Day = None,
+        start: Start = None,
+        end: End = None,
+        limit: int = routines.DEFAULT_ROUTINES,
+        offset: Offset = 0,
+        source: SourceName = None,
+    ) -> str:
+        """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
+        which `dayfold replay` runs; this tool executes nothing. Default: all history."""
+        memory = self._fresh(source)
+        window = memory.range(day=day, start=start, end=end)
+        if not id:
+            return _json(paged(routines.routines(memory, window, limit), "routines", offset))
+        plan = routines.plan(memory, id, window if day or start or end else None)
+        return _json(paged(plan.to_dict(), "steps", offset))
 
     def get_status(self, offset: Offset = 0, source: SourceName = None) -> str:
         """Which sources and days are held, whether they are current, and what was skipped.

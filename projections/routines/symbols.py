@@ -1,0 +1,64 @@
+"""The paper's steps: actions as sessions of symbols, at action and at URL granularity."""
+
+from collections.abc import Callable, Iterable
+from typing import NamedTuple
+
+from ...events.model import Action
+from .addresses import template_of
+from .moves import by_machine
+from .names import op_of, target_of
+
+
+class Symbol(NamedTuple):
+    op: str
+    app: str
+    role: str
+    # Empty when it is no named target.
+    target: str
+    url_template: str
+    # A generic name or a zone still tells steps apart.
+    label: str = ""
+
+
+class Corpus:
+    """Sessions of symbols. Consecutive duplicates are one step."""
+
+    def __init__(self) -> None:
+        self.sessions: list[list[int]] = []
+        # The day on which each session began.
+        self.days: list[str] = []
+        self._numbers = {Symbol("", "", "", "", ""): 0}
+
+    def add(self, symbols: Iterable[Symbol], day: str) -> None:
+        session: list[int] = []
+        for symbol in symbols:
+            number = self._numbers.setdefault(symbol, len(self._numbers))
+            if not session or session[-1] != number:
+                session.append(number)
+        if session:
+            self.sessions.append(session)
+            self.days.append(day)
+
+    def symbols(self) -> list[Symbol]:
+        return list(self._numbers)
+
+    def targets(self) -> list[int]:
+        numbers = {"": 0}
+        return [numbers.setdefault(symbol.target, len(numbers)) for symbol in self._numbers]
+
+
+def corpora(actions: Iterable[Action], session_gap: int, day_of: Callable[[Action], str]) -> dict[str, Corpus]:
+    """By granularity. A lone key press is not a step."""
+    found = {"action": Corpus(), "url": Corpus()}
+    for own in by_machine(each for each in actions if each.op != "key"):
+        cuts = [index for index in range(1, len(own)) if own[index].time - own[index - 1].time > session_gap]
+        for start, end in zip([0, *cuts], [*cuts, len(own)], strict=True):
+            symbols = [
+                Symbol(op_of(each), each.view.app, each.role, target_of(each), template_of(each.view.url), each.label)
+                for each in own[start:end]
+            ]
+            day = day_of(own[start])
+            found["action"].add(symbols, day)
+            pages = (each.url_template for each in symbols if each.url_template)
+            found["url"].add((Symbol("open", "", "", page, page) for page in pages), day)
+    return found
