@@ -1,7 +1,6 @@
 // The timeline's clock: local times, ticks, and the zoomed view over a scrolling track.
 
 const TICK_STEPS = [1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, 3600, 7200, 10800, 21600, 43200];
-const TICK_PIXELS = 76;
 const CLOSEST_SECONDS = 30;
 
 class Axis {
@@ -35,7 +34,11 @@ class Axis {
   }
 
   timeAt(clientX) {
-    return clamp(this.at + (clientX - this.track.getBoundingClientRect().left) / this.pixelsPerSecond, this.at, this.to);
+    return clamp(
+      this.at + (clientX - this.track.getBoundingClientRect().left) / this.pixelsPerSecond,
+      this.at,
+      this.to,
+    );
   }
 
   clock(time, withSeconds = false) {
@@ -76,15 +79,15 @@ class Axis {
   draw() {
     if (!this.scroller.clientWidth) return;
     const { at, to } = this.view;
-    const room = TICK_PIXELS + (this.changes.length > 1 ? 30 : 0);
-    const step = TICK_STEPS.find((each) => each * this.pixelsPerSecond >= room) ?? TICK_STEPS.at(-1);
+    const labelPixels = (step) => 6 + 7 * this.clock(at, step < 60).length;
+    const step = TICK_STEPS.find((each) => each * this.pixelsPerSecond >= labelPixels(each) + 20) ?? TICK_STEPS.at(-1);
     const times = this.changes.flatMap(({ at: since, offset }, index) => {
       const until = Math.min(to, this.changes[index + 1]?.at ?? Infinity);
       const first = Math.ceil((Math.max(at, since) + offset) / step) * step - offset;
       return Array.from({ length: Math.max(0, Math.ceil((until - first) / step)) }, (_, n) => first + n * step);
     });
     const tick = (time, index) => {
-      const fits = ((times[index + 1] ?? to) - time) * this.pixelsPerSecond >= room * 0.7;
+      const fits = ((times[index + 1] ?? to) - time) * this.pixelsPerSecond >= labelPixels(step);
       return el(".tick", { style: { left: placed(time, time, this).left } }, fits && this.clock(time, step < 60));
     };
     fill(this.ticks, times.map(tick));

@@ -12,6 +12,7 @@ from ..tokens import count_tokens
 from .anonymous import without_titles
 from .days import day_count, stack_of
 from .lanes import timeline_of
+from .routines import top_routines
 
 MAX_DAYS = 92
 _LONGEST_TIMELINE = 25 * HOUR
@@ -69,4 +70,4 @@ def content_of(memory: Memory, window: Window, *, titles: bool = True) -> Json:
     }
     if window.day or (not window.days and window.end - window.start <= _LONGEST_TIMELINE):
         return content | {"timeline": timeline_of(activity)}
-    return content | {"stack": stack_of(activity, start_hour), "routines": {"shown": [], "omitted": 0}}
+    return content | {"stack": stack_of(activity, start_hour), "routines": top_routines(memory, window, titles=titles)}

@@ -4,7 +4,9 @@ const fact = (name, ...value) => [el("dt", null, name), el("dd", null, value)];
 
 function listing(title, rows) {
   if (!rows.length) return null;
-  const items = rows.map(([name, figure]) => el("li", null, el("span.name", null, name), el("span.figure", null, figure)));
+  const items = rows.map(([name, figure]) =>
+    el("li", null, el("span.name", null, name), el("span.figure", null, figure)),
+  );
   // A list can scroll, so it must be reachable by keyboard.
   const reach = { tabindex: 0, "aria-label": title };
   return el(".listing", null, el("h4", null, title), el("ul", reach, items));
@@ -25,10 +27,17 @@ function interruptionsOf(frame) {
   const totals = [...places.values()].sort((a, b) => b.seconds - a.seconds);
   const one = (each) => {
     const about = [each.titles[0] && captured(each.titles[0][0]), inputText(each.input), evidenceOf(each.evidence)];
-    const small = el("small", null, about.filter(Boolean).map((part, index) => [index > 0 && " · ", part]));
+    const small = el(
+      "small",
+      null,
+      about.filter(Boolean).map((part, index) => [index > 0 && " · ", part]),
+    );
     return [[el("span.when.quiet", null, each.start), swatch(each.app), placeOf(each), small], duration(each.seconds)];
   };
-  const total = (each) => [[swatch(each.app), placeOf(each)], `${counted(each.count, "time")}, ${duration(each.seconds)}`];
+  const total = (each) => [
+    [swatch(each.app), placeOf(each)],
+    `${counted(each.count, "time")}, ${duration(each.seconds)}`,
+  ];
   return [
     all.length > 3 && listing("Interrupted by", totals.map(total)),
     listing(counted(all.length, "interruption"), all.map(one)),
@@ -52,15 +61,30 @@ function frameDetail(frame, lane, controls) {
     counted(count, "snapshot"),
   ];
   const seen = [
-    listing("Window titles", frame.titles.map(([title, seconds]) => [el("", { dir: "auto" }, title), duration(seconds)])),
+    listing(
+      "Window titles",
+      frame.titles.map(([title, seconds]) => [el("", { dir: "auto" }, title), duration(seconds)]),
+    ),
     listing("Pages", (frame.pages ?? []).map(page)),
   ];
   const when = el("p.quiet", null, `${frame.start} – ${frame.end}${zone} · `, captured(laneName(lane)));
-  const columns = [seen, interruptionsOf(frame)].filter((column) => column?.some(Boolean));
+  const detours = interruptionsOf(frame);
+  const columns = (detours ? [seen, detours] : seen.map((each) => [each])).filter((column) => column.some(Boolean));
   return [
     el("header", null, el("", null, el("h3", null, swatch(frame.app), placeOf(frame)), when), controls),
-    el(".columns", null, facts, columns.map((column) => el("", null, column))),
+    el(
+      ".columns",
+      null,
+      facts,
+      columns.map((column) => el("", null, column)),
+    ),
   ];
 }
 
-const laneName = ({ source, monitor }) => [source, monitor || "screen"].filter(Boolean).join(" · ");
+/** The monitor, then where it stands. A machine's name can be a long id, so it comes last. */
+function laneParts({ source, monitor }) {
+  const cut = monitor.indexOf("/");
+  return [monitor.slice(cut + 1) || "screen", source, cut > 0 && monitor.slice(0, cut)].filter(Boolean);
+}
+
+const laneName = (lane) => laneParts(lane).join(" · ");

@@ -1,6 +1,10 @@
 // The one filter that the chart, the legend and the ledgers share.
 
-const folded = (text) => text.normalize("NFKD").replace(/[\u0300-\u036f]/g, "").toLowerCase();
+const folded = (text) =>
+  text
+    .normalize("NFKD")
+    .replace(/[\u0300-\u036f]/g, "")
+    .toLowerCase();
 
 const filter = {
   terms: [],
@@ -66,10 +70,14 @@ function filterBox() {
 /** Says what the filter has left, in the words of `describe()`, and offers to clear it. */
 function filterStatus(describe, afterClear) {
   const text = el("span", { role: "status" });
-  const clear = button("Clear", () => {
-    filter.set({ terms: [], picked: null });
-    afterClear();
-  }, { hidden: "" });
+  const clear = button(
+    "Clear",
+    () => {
+      filter.set({ terms: [], picked: null });
+      afterClear();
+    },
+    { hidden: "" },
+  );
   filter.listeners.push(() => {
     fill(text, filter.picked && [captured(filter.picked.name), ": "], filter.active && describe());
     clear.hidden = !filter.active;

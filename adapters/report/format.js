@@ -10,6 +10,7 @@ function duration(seconds) {
   if (seconds < 59.5) return `${Math.round(seconds)} s`;
   if (seconds < 597) return `${Number((seconds / 60).toFixed(1))} min`;
   const minutes = Math.round(seconds / 60);
+  if (minutes >= 6000) return `${number(Math.round(minutes / 60))} h`;
   return minutes < 60 ? `${minutes} min` : `${Math.floor(minutes / 60)} h ${twoDigits(minutes % 60)} min`;
 }
 
@@ -24,7 +25,7 @@ const INPUT_NOUNS = { keys: "key", clicks: "click", copies: "copy", pastes: "pas
 
 function inputText(input) {
   const kinds = Object.keys(INPUT_NOUNS).filter((kind) => input?.[kind]);
-  return kinds.map((kind) => counted(input[kind], INPUT_NOUNS[kind], kind)).join(", ");
+  return kinds.map((kind) => counted(input[kind], INPUT_NOUNS[kind], kind).replace(" ", "\u00a0")).join(", ");
 }
 
 const placeText = ({ app, site }) => (site ? `${app} · ${site}` : app);

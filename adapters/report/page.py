@@ -8,7 +8,7 @@ from string import Template
 
 from ...projections.document import Json
 
-_STYLES = ("page.css", "charts.css")
+_STYLES = ("colours.css", "page.css", "timeline.css", "range.css")
 # They run as one module, in this order.
 _SCRIPTS = (
     "dom.js",

@@ -9,7 +9,16 @@ function itemUnder(event, { lanes, axis }) {
   const within = (item) => (item && distance(item, time) * axis.pixelsPerSecond <= REACH_PIXELS ? item : null);
   const frame = within(nearest(frames, time));
   const isBelow = frame && event.clientY > frame.node.getBoundingClientRect().bottom;
-  return (isBelow && within(nearest(frame.interruptions.filter((each) => each.matches), time))) || frame;
+  return (
+    (isBelow &&
+      within(
+        nearest(
+          frame.interruptions.filter((each) => each.matches),
+          time,
+        ),
+      )) ||
+    frame
+  );
 }
 
 function followPointer(timeline) {

@@ -22,8 +22,13 @@ function hourTicks(extent, startHour) {
 }
 
 function dayDetail(day) {
-  const figures = [`${day.first_activity} – ${day.last_activity}`, counted(day.frames, "frame"), counted(day.gaps, "gap")];
-  const app = ([name, minutes]) => el("li", null, swatch(name), captured(name), " ", el("span.quiet", null, minutesText(minutes)));
+  const figures = [
+    `${day.first_activity} – ${day.last_activity}`,
+    counted(day.frames, "frame"),
+    counted(day.gaps, "gap"),
+  ];
+  const app = ([name, minutes]) =>
+    el("li", null, swatch(name), captured(name), " ", el("span.quiet", null, minutesText(minutes)));
   const rest = day.apps.length - DAY_DETAIL_APPS;
   return el(
     ".day-detail",
@@ -43,14 +48,21 @@ function dayRow(day, extent, longest, coloured) {
   const odd = day.hours !== 24 && el("span.tag", { title: "The clocks change on this day" }, `${day.hours} h`);
   const date = el("span.date", null, weekday, dateText(day.day, { day: "numeric", month: "short" }), odd);
   const kind = noonOf(day.day).getUTCDay() === 1 ? "day.monday" : "day";
-  if (!day.frames) return el(`.${kind}`, null, el(".day-row.quiet", null, date, el("span.nothing", null, "nothing captured")));
+  if (!day.frames)
+    return el(`.${kind}`, null, el(".day-row.quiet", null, date, el("span.nothing", null, "nothing captured")));
   // The bar is as long as the active time, and split as the screen time is.
-  const shares = day.apps.toSorted(([a], [b]) => hue(a).localeCompare(hue(b))).map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
+  const shares = day.apps
+    .toSorted(([a], [b]) => hue(a).localeCompare(hue(b)))
+    .map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
   const row = el(
     "summary.day-row",
     null,
     date,
-    el("span.strip", null, day.runs.map(([at, to, app]) => piece(app, placed(at, to, extent)))),
+    el(
+      "span.strip",
+      null,
+      day.runs.map(([at, to, app]) => piece(app, placed(at, to, extent))),
+    ),
     el("span.figure", null, minutesText(day.active_minutes)),
     el("span.shares", { style: { width: percent(day.active_minutes, longest) } }, shares),
   );
@@ -68,7 +80,12 @@ function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
     el(".ticks", null, hourTicks(extent, startHour)),
     el("span.figure", null, "Active"),
   );
-  const rows = el(".days", null, ruler, days.map((day) => dayRow(day, extent, longest, coloured)));
+  const rows = el(
+    ".days",
+    null,
+    ruler,
+    days.map((day) => dayRow(day, extent, longest, coloured)),
+  );
   const stops = [...rows.querySelectorAll("summary")];
   rows.addEventListener("keydown", (event) => {
     const place = stops.indexOf(event.target);
@@ -86,23 +103,58 @@ function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
     return `${minutesText(minutes)} on ${counted(found.length, "day")}`;
   };
   const note = el("span.quiet", null, `Each ${cell} minutes in the colour of their main app`);
-  return card("days", "Days", note, legend(), filterStatus(describe, () => stops[0].focus()), rows);
+  return card(
+    "days",
+    "Days",
+    note,
+    legend(),
+    filterStatus(describe, () => stops[0].focus()),
+    rows,
+  );
 }
 
 function routinesCard({ shown, omitted }) {
-  const step = ({ op, target }) => el("li", null, el("span.tag", null, words(op)), target && captured(target));
+  const step = ({ op, app, target, role, optional }) => {
+    const name = target ? captured(target) : el("span.quiet", null, captured(role || app));
+    return el(
+      "li",
+      null,
+      swatch(app),
+      el("span.tag", null, words(op)),
+      name,
+      optional && el("span.quiet", null, " (optional)"),
+    );
+  };
+  // The routine may not be found in another window, so the command names this one.
+  const [from, to] = content.days ?? content.edges.map((edge) => edge.replace(" ", "T"));
   const routine = (each) => {
-    const figures = [counted(each.occurrences, "run"), counted(each.steps.length, "step"), ...each.notes];
-    const name = el("span.name", null, captured(each.name), el("small", null, each.apps.map((app) => [swatch(app), captured(app), " "])));
+    const figures = [
+      `${counted(each.occurrences, "run")} on ${counted(each.days, "day")}`,
+      counted(each.steps.length, "step"),
+      `${duration(each.median_seconds)} a run`,
+      `${minutesText(each.total_minutes)} in all`,
+    ];
+    const name = el(
+      "span.name",
+      null,
+      captured(each.name),
+      el(
+        "small",
+        null,
+        each.apps.map((app) => [swatch(app), captured(app), " "]),
+      ),
+    );
     return el(
       "details.routine",
       null,
       el("summary", null, name, el("span.figure", null, figures.join(" · "))),
       el("ol", null, each.steps.map(step)),
-      each.id && el("p.quiet", null, "Make it a plan: ", el("code", null, `dayfold plan ${each.id}`)),
+      each.id &&
+        el("p.quiet", null, "Make it a plan: ", el("code", null, `dayfold plan ${each.id} --from ${from} --to ${to}`)),
     );
   };
-  const more = omitted > 0 && el("span.quiet", null, `${number(omitted)} more in `, el("code", null, "dayfold routines"));
+  const more =
+    omitted > 0 && el("span.quiet", null, `${number(omitted)} more in `, el("code", null, "dayfold routines"));
   const none = el("p.quiet", null, "No task repeats often enough in these days to count as a routine.");
   return card("routines", "Top routines", more, shown.length ? shown.map(routine) : none);
 }

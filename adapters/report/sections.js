@@ -11,7 +11,8 @@ function heading() {
 
 function themeButton() {
   const root = document.documentElement;
-  const isDark = () => (root.dataset.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches && "dark")) === "dark";
+  const isDark = () =>
+    (root.dataset.theme ?? (matchMedia("(prefers-color-scheme: dark)").matches && "dark")) === "dark";
   return button("Light / dark", () => (root.dataset.theme = isDark() ? "light" : "dark"));
 }
 
@@ -37,9 +38,12 @@ function notices() {
 
 function figures() {
   const { coverage, totals, stack } = content;
-  const figure = (name, value, note) => el("", null, el("dt", null, name), el("dd", null, value), el("dd.quiet", null, note));
+  const figure = (name, value, note) =>
+    el("", null, el("dt", null, name), el("dd", null, value), el("dd.quiet", null, note));
   const activeDays = stack?.days.filter((day) => day.frames).length;
-  const when = stack ? `on ${activeDays} of ${stack.days.length} days` : `${coverage.first_activity} to ${coverage.last_activity}`;
+  const when = stack
+    ? `on ${activeDays} of ${stack.days.length} days`
+    : `${coverage.first_activity} to ${coverage.last_activity}`;
   const share = totals.minutes ? Math.round((100 * totals.engaged_minutes) / totals.minutes) : 0;
   const away = sum(coverage.gaps.map((gap) => gap.minutes));
   return el(
@@ -47,11 +51,13 @@ function figures() {
     null,
     figure("Active", minutesText(coverage.active_minutes), when),
     figure("Screen time", minutesText(totals.minutes), "each monitor counted"),
-    figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time`),
+    totals.engaged_minutes
+      ? figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time`)
+      : figure("Engaged", "–", "no time with input"),
     figure("Frames", number(totals.frames), counted(totals.interruptions, "interruption")),
     stack
       ? figure("Daily average", minutesText(coverage.active_minutes / activeDays), "on active days")
-      : figure("Gaps", number(coverage.gaps.length), `${minutesText(away)} without capture`),
+      : figure("Gaps", number(coverage.gaps.length), away ? `${minutesText(away)} in all` : "no break in the capture"),
   );
 }
 
@@ -60,9 +66,14 @@ function ledgerCard(by, title, rows) {
   const line = (row, rank) => {
     const name = [by === "app" && swatch(row.app), captured(row[by])];
     const engaged = el("span.engaged", { style: { width: percent(row.engaged_minutes, row.minutes) } });
-    const bar = el(`.meter.${by === "app" ? hue(row.app) : "hue-site"}`, { style: { width: percent(row.minutes, rows[0].minutes) } }, engaged);
+    const bar = el(
+      `.meter.${by === "app" ? hue(row.app) : "hue-site"}`,
+      { style: { width: percent(row.minutes, rows[0].minutes) } },
+      engaged,
+    );
     // The range view's cells know apps only.
-    const label = by === "app" || content.timeline ? picker(by, row[by], name) : el("span.pick", { title: row[by] }, name);
+    const label =
+      by === "app" || content.timeline ? picker(by, row[by], name) : el("span.pick", { title: row[by] }, name);
     return el(
       "tr",
       rank < LEDGER_ROWS ? null : { hidden: "" },
@@ -112,7 +123,9 @@ function contextCard() {
 function limits() {
   const { coverage, timeline } = content;
   const counts = (rows) => Object.entries(rows ?? {}).map(([reason, count]) => `${number(count)} ${words(reason)}`);
-  const gaps = timeline ? coverage.gaps.map(({ start, end, minutes }) => `${start}–${end} (${minutesText(minutes)})`) : [];
+  const gaps = timeline
+    ? coverage.gaps.map(({ start, end, minutes }) => `${start}–${end} (${minutesText(minutes)})`)
+    : [];
   const measured = [
     ["Gaps", gaps.join(", ")],
     ["Input that belongs to no frame", inputText(coverage.unattributed_input)],
@@ -123,12 +136,24 @@ function limits() {
     "footer",
     null,
     el("h2", null, "What this page cannot show"),
-    el("ul", null, [...measured, ...content.blind_spots].map((text) => el("li", null, text))),
-    el("p", null, `Written ${content.written} from ${counted(coverage.frames_analyzed, "snapshot")}. This file makes no network request.`),
+    el(
+      "ul",
+      null,
+      [...measured, ...content.blind_spots].map((text) => el("li", null, text)),
+    ),
+    el(
+      "p",
+      null,
+      `Written ${content.written} from ${counted(coverage.frames_analyzed, "snapshot")}. This file makes no network request.`,
+    ),
   );
 }
 
 function emptyCard() {
-  const advice = ["That means unknown, not idle. ", el("code", null, "dayfold status"), " shows the days that the store holds."];
+  const advice = [
+    "That means unknown, not idle. ",
+    el("code", null, "dayfold status"),
+    " shows the days that the store holds.",
+  ];
   return el("section.card.empty", null, el("h2", null, "Nothing was captured"), el("p.quiet", null, advice));
 }

@@ -1,5 +1,6 @@
 // The day view: a lane of frames for each monitor, worked by pointer or by keyboard.
 
+const GAP_LABEL_PIXELS = 76;
 const KEY_HINTS = [
   [["←", "→"], "frames"],
   [["↑", "↓"], "monitors"],
@@ -29,8 +30,16 @@ class Timeline {
     this.tip = el(".tip", { hidden: "", "aria-hidden": true });
     this.detail = el(".detail", { id: "detail", role: "region", "aria-label": "Frame details", hidden: "" });
     this.axis.track.append(
-      el("", null, timeline.gaps.map((gap) => this.gap(gap))),
-      el("", null, this.lanes.map((lane) => this.lane(lane))),
+      el(
+        "",
+        null,
+        timeline.gaps.map((gap) => this.gap(gap)),
+      ),
+      el(
+        "",
+        null,
+        this.lanes.map((lane) => this.lane(lane)),
+      ),
     );
     this.opened = null;
     this.setCurrent(this.frames[0]);
@@ -60,7 +69,14 @@ class Timeline {
       button("+", () => axis.zoomBy(2, this.opened?.at), { "aria-label": "Zoom in" }),
       button("Fit", () => axis.fit()),
     );
-    const hints = KEY_HINTS.map(([keys, what]) => el("span.keys", null, keys.map((key) => el("kbd", null, key)), what));
+    const hints = KEY_HINTS.map(([keys, what]) =>
+      el(
+        "span.keys",
+        null,
+        keys.map((key) => el("kbd", null, key)),
+        what,
+      ),
+    );
     const key = (kind, text) => el("span", null, el(`span.sample.${kind}`), text);
     const marks = [key("detours", "interruptions"), key("pale", "no time credited"), key("hatched", "gap")];
     const node = card(
@@ -68,7 +84,10 @@ class Timeline {
       "Timeline",
       el(".tools", null, span, box, zoom),
       legend(),
-      filterStatus(() => this.matchText(), () => box.focus()),
+      filterStatus(
+        () => this.matchText(),
+        () => box.focus(),
+      ),
       axis.scroller,
       overviewOf(axis, this.gaps),
       el(".hints", null, el("", null, marks), el(".by-key", null, el("span", null, "Drag to zoom"), hints)),
@@ -82,7 +101,14 @@ class Timeline {
   gap([at, to]) {
     const minutes = Math.floor((to - at) / 60);
     const labels = [el("span.long", null, minutesText(minutes)), el("span.short", null, `${minutes}m`)];
-    return el(".gap", { style: placed(at, to, this.axis) }, labels);
+    const { axis } = this;
+    const node = el(".gap", { style: placed(at, to, axis) }, labels);
+    // Cut by the view's edge, "1 h 11 min" would read "1 min".
+    axis.listeners.push(() => {
+      const seen = Math.min(to, axis.view.to) - Math.max(at, axis.view.at);
+      node.classList.toggle("cut", seen < to - at - 1 && seen * axis.pixelsPerSecond < GAP_LABEL_PIXELS);
+    });
+    return node;
   }
 
   lane(lane) {
@@ -97,7 +123,13 @@ class Timeline {
         marks.push(node);
       }
     }
-    const name = el(".lane-name", null, captured(laneName(lane)));
+    const [monitor, ...place] = laneParts(lane).map(captured);
+    const name = el(
+      ".lane-name.quiet",
+      null,
+      el("strong", null, monitor),
+      place.map((part) => [" · ", part]),
+    );
     lane.node = el(".lane", { role: "group", "aria-label": laneName(lane) }, name, el(".bars", null, bars, marks));
     return lane.node;
   }

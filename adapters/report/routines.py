@@ -1,0 +1,26 @@
+"""The range view's routines, cut down to what the page shows."""
+
+from ...events.time import Window
+from ...projections.document import Json
+from ..memory import Memory
+from ..queries.routines import routines
+
+TOP_ROUTINES = 8
+_NAMELESS = ("occurrences", "days", "median_seconds", "total_minutes", "apps")
+
+
+def _shown(routine: Json, rank: int, *, titles: bool) -> Json:
+    """Fields are copied by name, so that a new one cannot slip into a shared page."""
+    shown = {name: routine[name] for name in _NAMELESS}
+    fields = ("op", "app", "optional", "target", "role") if titles else ("op", "app", "optional")
+    shown["steps"] = [{name: step[name] for name in fields if name in step} for step in routine["steps"]]
+    # An id is a hash of the labels, against which a guess could be tested.
+    return shown | ({"id": routine["id"], "name": routine["name"]} if titles else {"name": f"Routine {rank}"})
+
+
+def top_routines(memory: Memory, window: Window, *, titles: bool) -> Json:
+    answer = routines(memory, window, limit=TOP_ROUTINES)
+    return {
+        "shown": [_shown(routine, rank, titles=titles) for rank, routine in enumerate(answer["routines"], 1)],
+        "omitted": answer.get("omitted", {}).get("routines", 0),
+    }
