@@ -1,0 +1,82 @@
+"""service: start the recorder, or `watch`, at each login."""
+
+import shlex
+from argparse import ArgumentParser, Namespace
+from pathlib import Path
+
+from msgspec.structs import replace
+
+from ....events.errors import DayfoldError
+from ... import service
+from ...config import Options, load, load_file
+from ...launch import DAYFOLD, portable, portable_environment
+from ...recorder import engine
+from ...recorder.capture import require_own
+from ...recorder.status import advice, desktop, is_recording
+from ..options import options_of, tell
+from .record import capture_of
+
+
+def add_service(parser: ArgumentParser) -> None:
+    parser.add_argument("action", choices=("install", "uninstall"))
+    parser.add_argument(
+        "job",
+        nargs="?",
+        choices=service.JOBS,
+        help="the command to keep running (default: record where Dayfold can and --db is not another recorder's, "
+        "else watch; uninstall removes both)",
+    )
+
+
+def run_service(args: Namespace) -> None:
+    system = service.manager()
+    if args.action == "uninstall":
+        jobs = list(filter(service.is_installed, [args.job] if args.job else service.JOBS))
+        for job in jobs:
+            if failed := service.uninstall(job):
+                tell(f"it may still be running, since `{shlex.join(failed[0])}` failed")
+            print(f"Removed {system.path(job)}.")
+        print("Your captures and stores are kept." if jobs else "No service is installed.")
+        return
+    options = portable(options_of(args))
+    job = args.job or _usual_job(options)
+    if job == "record":
+        arguments = _recording(args, options)
+    else:
+        # A mistake should show now, and not in a log after each login.
+        load(options)
+        arguments = ["watch", *options.as_flags()]
+    environment = portable_environment()
+    if home := environment.get("DAYFOLD_HOME"):
+        environment["DAYFOLD_HOME"] = str(Path(home).expanduser().resolve())
+    left = service.install(job, [*DAYFOLD, *arguments], environment)
+    print(f"Wrote {system.path(job)}, which runs `dayfold {job}` at each login.")
+    if left:
+        tell(f"it could not be started from here; in your desktop session run: {' && '.join(map(shlex.join, left))}")
+
+
+def _usual_job(options: Options) -> str:
+    file = load_file(options)
+    if desktop() not in ("x11", "macos") or (file.sources and not options.db):
+        return "watch"
+    if db := options.db or file.db:
+        try:
+            require_own(Path(db))
+        except DayfoldError:
+            return "watch"
+        return "watch" if "://" in db or desktop() == "macos" else "record"
+    return "record"
+
+
+def _recording(args: Namespace, options: Options) -> list[str]:
+    # With no display this may be a remote shell on a machine that has one.
+    if desktop() == "wayland":
+        raise DayfoldError(advice())
+    if desktop() == "macos" and (args.db or not engine.installed_engine()):
+        raise DayfoldError("the engine must be set up first; run `dayfold record` once, and leave --db out")
+    capture = capture_of(args)
+    require_own(capture)
+    load_file(options)
+    if is_recording(capture) and not service.is_installed("record"):
+        tell("a recorder is running already; the service takes over after `dayfold record --stop`")
+    return ["record", "--foreground", *replace(options, db=args.db and str(capture), store=None).as_flags()]

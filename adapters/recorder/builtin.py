@@ -1,0 +1,295 @@
+"""The built-in X11 recorder: one loop that turns the tap's signals and a few timers into rows."""
+
+import re
+import signal
+import sqlite3
+import time
+from collections.abc import Callable
+from contextlib import closing, suppress
+from pathlib import Path
+from queue import Empty
+
+from ...events.errors import DayfoldError
+from ...events.time import SECOND
+from ...projections.matching import Exclusions
+from .atspi import Accessibility, Unanswered
+from .capture import CaptureFile, InputRow, require_own
+from .controls import Control
+from .journal import Journal
+from .pointer import Foresight
+from .sight import Looker, Sight
+from .status import publish, sole_recorder
+from .tap import End, Focus, Key, Moved, Press, Scroll, Tap, now
+from .x11 import NO_WINDOW, Screen, Window, errors
+
+HEARTBEAT = 30 * SECOND
+# The rest are seconds.
+CHECK_EVERY = 5.0
+TYPING_PAUSE = 1.0
+POINTER_REST = 0.04
+# A page can change its address without its title, and lay itself out after both.
+SECOND_LOOKS = (0.1, 0.5, 2.0)
+# A title that spins or counts gets one look in this time.
+TITLE_SPACING = 1.0
+STEADY_AFTER = 1.5
+
+# A password that its page reveals is in an ordinary field.
+_SECRET_FIELD = re.compile(r"passw|passphrase|passcode|\bpin\b|mot de passe|contrase|kennwort|secret", re.IGNORECASE)
+_NO_BUS = (
+    "there is no accessibility bus, so clicks have no names and browsers no addresses; "
+    "install at-spi2-core and log in again"
+)
+_NO_TREE = (
+    "shows no accessibility tree, so its addresses and click names are unknown, and its titles may be withheld; "
+    "quit it and start it again"
+)
+_NO_MANAGER = "no window manager says which window is active, so apps are unknown; start one that follows EWMH"
+
+
+class Recorder:
+    def __init__(self, path: Path, capture: CaptureFile, tap: Tap, exclusions: Exclusions, include_text: bool) -> None:
+        self._path, self._capture, self._tap, self._include_text = path, capture, tap, include_text
+        self._screen, self._journal = Screen(), Journal(capture)
+        self._looker, self._foresight = Looker(exclusions), Foresight()
+        self._window, self._changed_at = NO_WINDOW, time.monotonic()
+        self._sight: Sight | None = None
+        self._dark = False
+        self._clicked: Control | None = None
+        self._pointer = (0, 0)
+        self._next_title_look = 0.0
+        self._problems: list[str] | None = None
+        self._timers: dict[str, tuple[float, Callable[[], None]]] = {}
+
+    def run(self) -> None:
+        try:
+            self._connect()
+            self._tap.start()
+            self._after(0, "check", self._check)
+            while self._step():
+                self._capture.commit()
+        finally:
+            self._journal.pause(now())
+
+    def _step(self) -> bool:
+        """Signals come before timers, so that a timer's look is never ahead of input that waits."""
+        name = min(self._timers, key=lambda name: self._timers[name][0])
+        try:
+            event = self._tap.signals.get(timeout=max(0, self._timers[name][0] - time.monotonic()))
+        except Empty:
+            self._timers.pop(name)[1]()
+            return True
+        match event:
+            case End(error):
+                if error:
+                    raise error
+                return False
+            case Focus():
+                self._on_focus(event)
+            case Key():
+                self._on_key(event)
+            case Press():
+                self._on_press(event)
+            case Scroll():
+                self._prepare_for_input(event.time)
+                self._journal.add(event.time, InputRow("scroll"))
+                self._foresight.forget(scrolled=True)
+                self._look_again(SECOND_LOOKS[1:])
+            case Moved():
+                self._after(POINTER_REST, "pointer", self._follow_pointer)
+        return True
+
+    def _after(self, seconds: float, name: str, action: Callable[[], None]) -> None:
+        self._timers[name] = (time.monotonic() + seconds, action)
+
+    def _is_busy(self) -> bool:
+        return not self._tap.signals.empty()
+
+    def _connect(self) -> None:
+        looker = self._looker
+        if looker.bus and not looker.bus.is_alive():
+            looker.bus.close()
+            looker.bus = None
+        if not looker.bus:
+            with suppress(Unanswered):
+                looker.bus = Accessibility()
+
+    def _check(self) -> None:
+        self._after(CHECK_EVERY, "check", self._check)
+        if not self._path.exists():
+            raise DayfoldError(f"the capture {self._path} was removed; start again with `dayfold record`")
+        self._connect()
+        self._screen.drain()
+        self._refresh()
+        if not self._dark and not self._is_busy():
+            self._journal.heartbeat(moment := now(), since=moment - HEARTBEAT + SECOND)
+        self._capture.commit()
+        self._report()
+
+    def _report(self) -> None:
+        problems = [] if self._screen.has_manager() else [_NO_MANAGER]
+        if self._looker.bus:
+            problems += [f"{app} {_NO_TREE}" for app in sorted(self._looker.without_tree)]
+        else:
+            problems.append(_NO_BUS)
+        if problems != self._problems:
+            self._problems = problems
+            publish(self._path, problems)
+
+    def _notice_darkness(self, moment: int) -> None:
+        bus = self._looker.bus
+        self._dark = self._screen.is_dark() or bool(bus and bus.is_locked())
+        if self._dark:
+            self._journal.pause(moment)
+
+    def _look(self, window: Window) -> Sight:
+        steady = time.monotonic() - self._changed_at > STEADY_AFTER and self._screen.describe(window.id) == window
+        return self._looker.look(window, steady=steady)
+
+    def _show(self, sight: Sight, moment: int, trigger: str) -> None:
+        self._sight = sight
+        if not self._dark:
+            self._journal.show(moment, sight.view, self._screen.monitor_of(sight.window.id), trigger)
+
+    def _refresh(self, moment: int = 0) -> bool:
+        """Looks at the active window, and says whether what it saw was written."""
+        moment = moment or now()
+        self._notice_darkness(moment)
+        if self._dark:
+            return False
+        sight = self._look(self._window)
+        # Input that came during the look may have changed the page, and must be written before that change.
+        if not sight.settled or (self._is_busy() and self._sight and self._sight.window.id == sight.window.id):
+            return False
+        self._show(sight, moment, "change")
+        return True
+
+    def _look_again(self, delays: tuple[float, ...] = SECOND_LOOKS) -> None:
+        for delay in delays:
+            self._after(delay, f"look {delay}", self._second_look)
+
+    def _second_look(self) -> None:
+        if not self._refresh():
+            if self._is_busy():
+                self._look_again(SECOND_LOOKS[:1])
+        elif self._sight and not self._journal.typing:
+            self._hover()
+            self._foresight.survey(self._sight, self._is_busy)
+
+    def _on_focus(self, event: Focus) -> None:
+        switched = event.window.id != self._window.id
+        self._window, self._changed_at = event.window, time.monotonic()
+        if switched:
+            self._journal.end_typing()
+            self._clicked = self._clicked if self._sight and self._sight.window.id == event.window.id else None
+            # Between two windows there is a moment with none.
+            if event.window.id:
+                self._refresh(event.time)
+            self._look_again(SECOND_LOOKS if event.window.id else SECOND_LOOKS[1:])
+        elif "title" not in self._timers:
+            self._after(self._next_title_look - time.monotonic(), "title", self._on_title)
+
+    def _on_title(self) -> None:
+        quiet = time.monotonic() - self._next_title_look > TITLE_SPACING
+        self._next_title_look = time.monotonic() + TITLE_SPACING
+        written = self._refresh()
+        self._look_again(SECOND_LOOKS if quiet or not written else SECOND_LOOKS[2:])
+
+    def _prepare_for_input(self, moment: int) -> None:
+        """Makes sure that the last snapshot is of the window that gets this input."""
+        was_dark = self._dark
+        # Within a run too: a locker may have come up, and then the keys are a password.
+        if was_dark or not self._journal.typing or self._include_text:
+            self._notice_darkness(moment)
+        sight = self._sight
+        if not self._dark and (was_dark or not sight or sight.window != self._window or not sight.settled):
+            self._show(self._look(self._window), moment, "change")
+
+    def _on_key(self, event: Key) -> None:
+        kind, character = event.stroke
+        self._prepare_for_input(event.time)
+        self._foresight.forget()
+        if kind != "text":
+            self._journal.add(event.time, InputRow(kind, modifiers=ord(character) if character else None))
+            self._clicked = None
+            self._look_again()
+            return
+        self._journal.type(event.time, character if self._include_text else "")
+        if run := self._journal.typing:
+            if run.length == 1 and (field := self._clicked) and field.editable:
+                run.role, run.name = field.role, field.name
+            if run.length == 1 or self._include_text:
+                self._after(0.02, "field", self._inspect_typing)
+            self._after(0.15, "field again", self._inspect_typing)
+            self._after(TYPING_PAUSE, "typing", self._on_typing_pause)
+
+    def _inspect_typing(self) -> None:
+        run, controls = self._journal.typing, self._sight and self._sight.controls
+        if not run or not controls or (run.role and (run.confirmed or not self._include_text) and self._clicked):
+            return
+        field = controls.focused()
+        if not field or (self._is_busy() and run.role):
+            return
+        if field.editable or not run.role:
+            run.role, run.name = field.role, field.name
+        # Seeing the text in an ordinary field is the proof that it did not go to a password field.
+        secret = field.role == "AXSecureTextField" or _SECRET_FIELD.search(field.name)
+        run.confirmed = self._include_text and field.editable and not secret and controls.shows(field, run.text)
+
+    def _on_typing_pause(self) -> None:
+        self._inspect_typing()
+        self._journal.end_typing()
+        self._clicked = None
+        self._look_again(SECOND_LOOKS[:1])
+
+    def _follow_pointer(self) -> None:
+        before, self._pointer = self._pointer, self._tap.take_pointer()
+        if self._pointer != before:
+            # If it is still moving, the next signal puts this off again.
+            self._after(POINTER_REST / 2, "pointer", self._hover)
+
+    def _hover(self) -> None:
+        sight, under = self._sight, self._screen.window_at(*self._pointer)
+        if sight and sight.settled and not self._dark and under in (None, sight.window.id):
+            self._foresight.hover(sight, *self._pointer, in_popup=under is None, interrupted=self._is_busy)
+
+    def _on_press(self, press: Press) -> None:
+        before = self._sight if self._sight and self._sight.window == press.window and self._sight.settled else None
+        sight = self._look(press.window)
+        control = sight.controls.at(press.x, press.y, in_popup=press.in_popup) if sight.controls else None
+        # Pages act on the release, so all that was seen while the button was down is from before the click.
+        in_time = self._screen.is_button_down() and not press.released
+        same_page = before is None or (sight.settled and (sight.page, sight.view.url) == (before.page, before.view.url))
+        if before and not (in_time and sight.settled):
+            sight, control = before, control if same_page else None
+        if not (in_time and control):
+            control = self._foresight.recall(sight, press.x, press.y, in_popup=press.in_popup, now_there=control)
+        # A page that could not be identified might be an excluded one.
+        control = control if sight.settled and (sight.view.title or not press.window.title) else None
+        self._notice_darkness(press.time)
+        self._show(sight, press.time, "change")
+        row = InputRow("click", press.x, press.y, click_count=1)
+        if control:
+            row.element_role, row.element_name = control.role, control.name or None
+        self._journal.add(press.time, row)
+        if control:
+            whole, (x, y, width, height) = self._screen.box(0), control.box
+            shares = (x / whole.width, y / whole.height, width / whole.width, height / whole.height)
+            self._journal.add_element(control.role, control.name, shares)
+        self._clicked = control
+        self._foresight.forget()
+        self._look_again()
+
+
+def record(path: Path, exclusions: Exclusions, *, include_text: bool) -> None:
+    """Records until SIGINT, SIGTERM or SIGHUP."""
+    require_own(path)
+    try:
+        tap = Tap()
+        for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+            signal.signal(each, lambda *_: tap.signals.put(End()))
+        with sole_recorder(path), closing(CaptureFile(path)) as capture:
+            Recorder(path, capture, tap, exclusions, include_text).run()
+    except errors.ConnectionClosedError as error:
+        raise DayfoldError("the X display closed; what was recorded is kept, and `dayfold record` goes on") from error
+    except sqlite3.Error as error:
+        raise DayfoldError(f"cannot write the capture {path} ({error}); check the free space and the file") from error

@@ -1,0 +1,115 @@
+"""The built-in recorder's file, in the part of screenpipe's layout that Dayfold reads."""
+
+import sqlite3
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+
+from msgspec import Struct
+
+from ...events.errors import DayfoldError
+from ...events.model import View
+
+_OWN_MARK = b"Dfld"
+_MARK_OFFSET = 68
+_SCHEMA = f"""
+BEGIN;
+PRAGMA application_id = {int.from_bytes(_OWN_MARK)};
+CREATE TABLE IF NOT EXISTS frames (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, timestamp TIMESTAMP NOT NULL, app_name TEXT, window_name TEXT,
+    browser_url TEXT, focused BOOLEAN DEFAULT 1, device_name TEXT NOT NULL, capture_trigger TEXT
+);
+CREATE TABLE IF NOT EXISTS ui_events (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, timestamp DATETIME NOT NULL, event_type TEXT NOT NULL, frame_id INTEGER,
+    app_name TEXT, window_title TEXT, browser_url TEXT, x INTEGER, y INTEGER, click_count INTEGER,
+    modifiers INTEGER, text_length INTEGER, text_content TEXT, element_role TEXT, element_name TEXT,
+    element_value TEXT, element_automation_id TEXT
+);
+CREATE TABLE IF NOT EXISTS elements (
+    id INTEGER PRIMARY KEY AUTOINCREMENT, frame_id INTEGER NOT NULL, source TEXT DEFAULT 'accessibility',
+    role TEXT NOT NULL, text TEXT, left_bound REAL, top_bound REAL, width_bound REAL, height_bound REAL
+);
+CREATE INDEX IF NOT EXISTS frames_by_time ON frames (timestamp);
+CREATE INDEX IF NOT EXISTS ui_events_by_time ON ui_events (timestamp);
+CREATE INDEX IF NOT EXISTS elements_by_frame ON elements (frame_id);
+COMMIT;
+PRAGMA journal_mode = WAL;
+PRAGMA synchronous = NORMAL;
+"""
+
+
+class InputRow(Struct):
+    event_type: str
+    x: int | None = None
+    y: int | None = None
+    click_count: int | None = None
+    modifiers: int | None = None
+    text_length: int | None = None
+    text_content: str | None = None
+    element_role: str | None = None
+    element_name: str | None = None
+
+
+def require_own(path: Path) -> None:
+    """Refuses any file but an empty one or ours. It reads the header, since opening a database can change it."""
+    if not path.exists():
+        return
+    if path.is_file():
+        with path.open("rb") as file:
+            header = file.read(_MARK_OFFSET + len(_OWN_MARK))
+        if not header or (header.startswith(b"SQLite format 3\0") and header[_MARK_OFFSET:] == _OWN_MARK):
+            return
+    raise DayfoldError(
+        f"{path} was not made by the built-in recorder, which writes only its own files; "
+        "leave --db out, or name a new file"
+    )
+
+
+def _stamp(time: int) -> str:
+    return (datetime.fromtimestamp(0, UTC) + timedelta(microseconds=time)).isoformat(timespec="microseconds")
+
+
+class CaptureFile:
+    def __init__(self, path: Path) -> None:
+        require_own(path)
+        # SQLite gives the WAL its database's mode.
+        path.touch(0o600)
+        path.chmod(0o600)
+        self._connection = sqlite3.connect(path, timeout=60)
+        self._connection.executescript(_SCHEMA)
+
+    def _insert(self, table: str, **values: object) -> int:
+        sql = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
+        return self._connection.execute(sql, tuple(values.values())).lastrowid or 0
+
+    def add_frame(self, time: int, view: View, monitor: str, trigger: str) -> int:
+        return self._insert(
+            "frames",
+            timestamp=_stamp(time),
+            app_name=view.app,
+            window_name=view.title or None,
+            browser_url=view.url or None,
+            device_name=monitor,
+            capture_trigger=trigger,
+        )
+
+    def add_input(self, time: int, view: View, frame: int, row: InputRow) -> None:
+        self._insert(
+            "ui_events",
+            timestamp=_stamp(time),
+            frame_id=frame,
+            app_name=view.app,
+            window_title=view.title or None,
+            browser_url=view.url or None,
+            **{name: getattr(row, name) for name in row.__struct_fields__},
+        )
+
+    def add_element(self, frame: int, role: str, name: str, shares: tuple[float, float, float, float]) -> None:
+        bounds = dict(zip(("left_bound", "top_bound", "width_bound", "height_bound"), shares, strict=True))
+        self._insert("elements", frame_id=frame, role=role, text=name, **bounds)
+
+    def commit(self) -> None:
+        self._connection.commit()
+
+    def close(self) -> None:
+        self._connection.commit()
+        self._connection.close()

@@ -1,0 +1,62 @@
+"""Naming a click after what was under the pointer at the press, though the click may have changed it since."""
+
+import time
+from collections.abc import Callable
+
+from .controls import Control, smallest_at
+from .sight import Sight
+
+# A program that takes longer than this to list its controls is not asked again for the same page.
+SLOW_SECONDS = 0.25
+HOVER_SECONDS = 3.0
+
+
+class Foresight:
+    """What was seen before the press: the control where the pointer came to rest, and the window's controls."""
+
+    def __init__(self) -> None:
+        self._hover: tuple[object, float, Control | None] = (None, 0.0, None)
+        self._surveyed: object = None
+        self._too_slow: object = None
+        self._controls: list[Control] = []
+
+    def hover(self, sight: Sight, x: int, y: int, *, in_popup: bool, interrupted: Callable[[], bool]) -> None:
+        if sight.controls:
+            # Chromium answers from a guess first, and exactly when asked again.
+            sight.controls.at(x, y, in_popup=in_popup)
+            control = sight.controls.at(x, y, in_popup=in_popup)
+            if not interrupted():
+                self._hover = ((_subject(sight), x, y), time.monotonic(), control)
+
+    def survey(self, sight: Sight, interrupted: Callable[[], bool]) -> None:
+        if not sight.controls or _subject(sight) == self._too_slow:
+            return
+        began = time.monotonic()
+        nodes = sight.controls.visible()
+        if time.monotonic() - began > SLOW_SECONDS:
+            self._too_slow = _subject(sight)
+        controls = list(sight.controls.survey(nodes, interrupted))
+        if not interrupted() or self._surveyed != _subject(sight):
+            self._surveyed, self._controls = _subject(sight), controls
+
+    def forget(self, *, scrolled: bool = False) -> None:
+        """Input may change what is under the pointer, and scrolling moves everything."""
+        self._hover = (None, 0.0, None)
+        if scrolled:
+            self._surveyed = None
+
+    def recall(self, sight: Sight, x: int, y: int, *, in_popup: bool, now_there: Control | None) -> Control | None:
+        """For a click that was over before it could be looked at. `now_there` must be of the same page."""
+        where, when, hovered = self._hover
+        # A page can change by itself under a pointer that rests for long.
+        outdated = time.monotonic() - when > HOVER_SECONDS and now_there and hovered and now_there.node != hovered.node
+        if where == (_subject(sight), x, y) and hovered and not outdated:
+            return hovered
+        known = self._controls if self._surveyed == _subject(sight) and not in_popup else []
+        # One that is still there keeps the name that it had, such as Play before it became Pause.
+        same = [control for control in known if now_there and control.node == now_there.node]
+        return same[0] if same else smallest_at(known, x, y) or now_there
+
+
+def _subject(sight: Sight) -> object:
+    return sight.window.id, sight.page, sight.view.url
