@@ -72,8 +72,8 @@ class Endpoint:
         self._opener = build_opener(_NoRedirects, ProxyHandler(None if self.is_proxied else {}))
 
     def _without_key(self, text: str) -> str:
-        """A server may quote the key back. A word such as `none`, which local servers take, is no secret."""
-        return text.replace(self._key, "[key]") if len(self._key) >= 8 else text
+        """A server may quote the key back."""
+        return text.replace(self._key, "[key]") if self._key else text
 
     def _request(self, prompt: str) -> Request:
         body: dict[str, Any] = {"model": self.model, "messages": [{"role": "user", "content": prompt}]}
@@ -96,7 +96,9 @@ class Endpoint:
             ) from None
         if not text.strip():
             raise PromptRefused("the reply was empty")
-        return self._without_key(text.encode("utf-8", "replace").decode())
+        text = text.encode("utf-8", "replace").decode()
+        # Local servers take a word such as `none` for a key, and an answer may hold that word.
+        return self._without_key(text) if len(self._key) >= 8 else text
 
     def _refusal(self, error: HTTPError) -> str:
         """The problem, if another try could cure it. Raises otherwise."""

@@ -68,3 +68,13 @@ def write_folder(folder: Path, benchmark: Benchmark) -> None:
         # The user may have pasted a summary or answers into it.
         if not path.exists():
             write_whole(path, text)
+
+
+def require_unedited(folder: Path, benchmark: Benchmark) -> None:
+    """A run sends its own prompts. Someone who has cut a title from the files must not believe it gone."""
+    for name, text in benchmark.prompts.items():
+        if (path := prompt_path(folder, *name)).read_bytes() != text.encode():
+            raise DayfoldError(
+                f"{path} was edited, but `qa run` sends prompts as they were made; "
+                "remove private things with `dayfold forget`, and name a new folder"
+            )

@@ -2,6 +2,8 @@
 
 from collections.abc import Sequence
 
+from msgspec.structs import replace
+
 from ...dataflows.job import Feed
 from ...events.model import SHADED, Input, Snapshot, order_of
 from ...events.time import SECOND, Calendar, Window, moment
@@ -29,6 +31,20 @@ def visible_inputs(scenes: Sequence[Scene]) -> list[Input]:
     return [each for scene in scenes for each in scene.inputs if each.hidden in ("", SHADED)]
 
 
+def _as_recorded(snapshots: Sequence[Snapshot]) -> list[Snapshot]:
+    """The log cuts a recorded interval into pieces. Counting each as a row would flatter the block."""
+    rows: list[Snapshot] = []
+    places: dict[tuple[str, int], int] = {}
+    for piece in snapshots:
+        place = places.get((piece.machine, piece.id))
+        if place is not None and rows[place].view == piece.view and abs(piece.time - rows[place].until) < SECOND:
+            rows[place] = replace(rows[place], until=piece.until)
+        else:
+            places[piece.machine, piece.id] = len(rows)
+            rows.append(piece)
+    return rows
+
+
 def raw_rows(snapshots: Sequence[Snapshot], calendar: Calendar) -> str:
     """A JSON array, as a recorder's search API would give it, but on the local clock and without screen text."""
 
@@ -44,7 +60,7 @@ def raw_rows(snapshots: Sequence[Snapshot], calendar: Calendar) -> str:
         stated = {"duration": (snapshot.until - snapshot.time) / SECOND} if snapshot.until else {}
         return to_json(fields | stated, compact=True)
 
-    return "[" + ",\n".join(map(row, snapshots)) + "]"
+    return "[" + ",\n".join(map(row, _as_recorded(snapshots))) + "]"
 
 
 def block(activity: Activity) -> str:

@@ -16,7 +16,7 @@ from .benchmark import SUMMARIZE, SUMMARY_PLACE, Benchmark, enclosed
 from .endpoint import Endpoint, PromptRefused
 from .folder import private, write_whole
 
-REPLIES, ANSWERS = "replies.jsonl", "answers.jsonl"
+REPLIES, ANSWERS = "replies.jsonl", "run-answers.jsonl"
 _NO_ANSWER = "(no answer in the reply)"
 
 

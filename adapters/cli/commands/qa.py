@@ -8,7 +8,7 @@ from typing import Any
 from ....events.errors import DayfoldError
 from ...evaluation.benchmark import MAX_DAYS, REPRESENTATIONS, SUMMARIZE, Benchmark, build
 from ...evaluation.endpoint import APIS, KEY_VARIABLE, Endpoint
-from ...evaluation.folder import KEY, SHEET, read_key, write_folder
+from ...evaluation.folder import KEY, SHEET, read_key, require_unedited, write_folder
 from ...evaluation.grading import grade, read_answers
 from ...evaluation.runner import Run
 from ...queries.windows import check_number
@@ -149,6 +149,7 @@ def _run(args: Namespace) -> int:
     endpoint = Endpoint(args.url, args.api, args.model, args.timeout)
     benchmark = _benchmark(args)
     write_folder(args.folder, benchmark)
+    require_unedited(args.folder, benchmark)
     run = Run(args.folder, benchmark, endpoint, [name for name in REPRESENTATIONS if name in (args.only or [name])])
     if pending := run.pending():
         _confirm(args, endpoint, [benchmark.prompts[each] for each in pending])

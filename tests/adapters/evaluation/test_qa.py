@@ -198,6 +198,7 @@ def test_activitywatch_has_stats_but_no_benchmark(tmp_path, folder):
     stats = cli.json("stats")
     assert (stats["durations"]["frames"], stats["durations"]["median_min"]) == (2, 10)
     assert "no screenpipe tables" in stats["heartbeats"]["not_available"]
+    assert stats["tokens"]["raw_rows"] < 150, "two rows, however the log cuts them"
     assert "intervals" in stats["cadence"]["not_available"]
     assert "needs a screenpipe capture" in cli.refused("qa", "export", folder)
     assert not folder.exists()

@@ -81,7 +81,7 @@ def test_a_run_asks_each_prompt_once_and_keeps_the_key_to_itself(run, server, cl
     assert sum("<record>\nSUMMARY" in prompt for _, _, prompt in server.seen) == 2
     results = json.loads(result.out)["results"]
     assert [each["kinds"]["probe"]["default"]["pct"] for each in results] == [50] * 3
-    assert cli.json("qa", "grade", folder, folder / "answers.jsonl")["results"] == results
+    assert cli.json("qa", "grade", folder, folder / "run-answers.jsonl")["results"] == results
     assert KEY not in result.out + result.err + "".join(each.read_text() for each in folder.rglob("*.*"))
     assert (run("--api", api).out, len(server.seen)) == (result.out, 8)
     assert "each model a folder" in run("--yes", "--model=another").err
@@ -113,7 +113,7 @@ def test_passing_faults_are_tried_again(run, server):
 def test_a_stopped_run_loses_no_answer(run, server, folder):
     server.mishaps = dict.fromkeys(range(4, 8), 500)
     assert run("--yes").status == 2
-    assert "summary-20260507-01" in (folder / "answers.jsonl").read_text()
+    assert "summary-20260507-01" in (folder / "run-answers.jsonl").read_text()
     with open(folder / "replies.jsonl", "a") as file:
         file.write('{"endpoint": "torn')
     assert (run("--yes").status, len(server.seen)) == (0, 7 + 5)
@@ -141,6 +141,14 @@ def test_what_was_forgotten_after_an_export_is_not_sent(run, server, cli, folder
     cli.ok("qa", "export", folder)
     cli.ok("forget", "--app=Chat")
     assert "have since changed" in run("--yes").err
+    assert server.seen == []
+
+
+def test_a_prompt_that_the_user_redacted_is_not_sent_whole(run, server, cli, folder):
+    cli.ok("qa", "export", folder)
+    prompt = folder / "prompts" / "2026-05-07-raw.txt"
+    prompt.write_text(prompt.read_text().replace("notes", "..."))
+    assert "was edited" in run("--yes").err
     assert server.seen == []
 
 
