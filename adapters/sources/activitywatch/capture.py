@@ -1,0 +1,57 @@
+"""What the tail asks of an ActivityWatch capture, be it a server's database or exports."""
+
+from collections.abc import Sequence
+from contextlib import AbstractContextManager
+from typing import Protocol
+
+from ....dataflows.protocol import Lag
+from ..stamps import Stamp
+from .cursor import Cursor, Head, Span
+from .rows import Bucket, Parsed
+
+
+class Session(Protocol):
+    """The capture at one moment."""
+
+    # Those that hold events.
+    buckets: list[Bucket]
+    notes: list[str]
+
+    def rows(self, block: int) -> Sequence[Parsed]: ...
+
+    def latest(self) -> int | None:
+        """When the last event ends that was written; of a database, the last window event."""
+        ...
+
+    def is_replaced(self, head: Head) -> bool: ...
+
+    def moved(self, cursor: Cursor) -> set[int]:
+        """The blocks that may have changed, as far as can be told at little cost. Moves the head on."""
+        ...
+
+    def miscounted(self, cursor: Cursor) -> set[int]:
+        """The blocks that have gained or lost rows."""
+        ...
+
+    def covered(self, head: Head) -> dict[int, list[Span]]:
+        """Where a missing event was deleted by the user, for each stream of windows or of presence."""
+        ...
+
+
+class Capture(Protocol):
+    kind: str
+    location: str
+    # How many blocks one session may read.
+    blocks_a_session: int
+
+    def stamp(self) -> Stamp: ...
+
+    def session(self) -> AbstractContextManager[Session]: ...
+
+    def lag(self, head: Head) -> Lag:
+        """Asked when the stamp is not the head's."""
+        ...
+
+    def rest(self) -> None:
+        """Nothing will be read for a while."""
+        ...

@@ -1,0 +1,115 @@
+"""One JSON export: the server's own, or a script's dump of its API."""
+
+import json
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, cast
+
+from ....events.errors import DayfoldError, SourceError
+from ....events.time import parse_timestamp
+from ...user_files import decode_text
+from .hosts import UNKNOWN, host_of, sole_local_host
+from .rows import AFK, OTHER, WEB, WINDOW, Bucket, Parsed, as_object, decode_json, length_of, parse_row, role_of
+
+MAX_EXPORT_BYTES = 512 * 2**20
+_CURE = "export again from ActivityWatch (Raw Data, Export all buckets as JSON)"
+
+
+class NotAnExport(SourceError):
+    """The file holds something else, rather than a damaged export."""
+
+
+def _document(path: Path) -> Any:
+    try:
+        if path.stat().st_size > MAX_EXPORT_BYTES:
+            raise SourceError(
+                f"the export {path} is over the limit of {MAX_EXPORT_BYTES >> 20} MiB; point --db at the server's "
+                "database instead"
+            )
+        raw = path.read_bytes()
+    except OSError as error:
+        raise SourceError(f"cannot read the export {path} ({error.strerror}); check --db") from error
+    meant = path.name.startswith("aw-") or b'"buckets"' in raw[:200].replace(b"\0", b"")
+    refusal = SourceError if meant else NotAnExport
+    try:
+        return decode_json(decode_text(raw, f"the export {path}"))
+    except DayfoldError as error:
+        raise refusal(str(error)) from error
+    except json.JSONDecodeError as error:
+        where = f"{error.msg.removesuffix(' at')} at line {error.lineno}, column {error.colno}"
+        raise refusal(f"{path} is not valid JSON, or was cut short ({where}); {_CURE}") from error
+    except (ValueError, RecursionError) as error:
+        raise refusal(f"{path} holds JSON that is too deep or too long to read; {_CURE}") from error
+
+
+def _as_list(value: object) -> list[Any] | None:
+    return cast("list[Any]", value) if isinstance(value, list) else None
+
+
+def _are_events(items: list[Any]) -> bool:
+    return any({"timestamp", "data"} <= (as_object(item) or {}).keys() for item in items[:20])
+
+
+def _find_buckets(node: object, name: str = "", depth: int = 0) -> Iterator[tuple[str, dict[str, Any], list[Any]]]:
+    """Each bucket's name, fields and events, however a script has wrapped them."""
+    fields, items = as_object(node), _as_list(node)
+    if depth > 4:
+        return
+    if fields is not None:
+        events = _as_list(fields.get("events"))
+        if events is not None and ("type" in fields or _are_events(events)):
+            yield str(fields.get("id") or name), fields, events
+        else:
+            for key, child in fields.items():
+                yield from _find_buckets(child, key, depth + 1)
+    elif items and _are_events(items):
+        yield name, {}, items
+    else:
+        for child in items or ():
+            yield from _find_buckets(child, name, depth + 1)
+
+
+def _role_from_data(events: list[Any]) -> str:
+    samples = [as_object((as_object(event) or {}).get("data")) or {} for event in events[:50]]
+    if any("app" in data for data in samples):
+        return WINDOW
+    if any(data.get("status") in ("afk", "not-afk") for data in samples):
+        return AFK
+    return WEB if any("url" in data for data in samples) else OTHER
+
+
+def _parse(key: int, event: object) -> Parsed:
+    if (fields := as_object(event)) is None:
+        return "bad_data"
+    row_id = fields.get("id")
+    if isinstance(row_id, str) and row_id.isdecimal() and len(row_id) < 19:
+        row_id = int(row_id)
+    start, length = parse_timestamp(fields.get("timestamp")), length_of(fields.get("duration", 0))
+    return parse_row(key, row_id, start, length, fields.get("data"))
+
+
+def read_export(path: Path) -> dict[Bucket, list[Parsed]]:
+    """The buckets that hold events."""
+    document = _document(path)
+    found = [
+        (Bucket(name, role_of(kind) if kind else _role_from_data(events), str(fields.get("hostname") or "")), events)
+        for name, fields, events in _find_buckets(document)
+        for kind in (fields.get("type"),)
+    ]
+    if not found and (as_object(document) or {}).get("buckets") not in ({}, []):
+        raise NotAnExport(f"{path} is JSON, but holds no ActivityWatch buckets; {_CURE}")
+    # Settled for each file, since two machines' exports can give their web buckets the same name.
+    local = sole_local_host(bucket for bucket, events in found if events)
+    buckets: dict[Bucket, list[Parsed]] = {}
+    for bucket, events in found:
+        if bucket.role == WEB and local and host_of(bucket) == UNKNOWN:
+            bucket = bucket._replace(hostname=local)
+        # Lists without a name differ only in their role.
+        bucket = bucket._replace(name=bucket.name or bucket.role)
+        key = bucket.key
+        rows = ["other_bucket"] * len(events) if bucket.role == OTHER else [_parse(key, event) for event in events]
+        if rows:
+            if bucket.role != OTHER and all(isinstance(row, str) for row in rows):
+                raise SourceError(f"no event of a {bucket.role} bucket in {path} can be read ({rows[0]}); {_CURE}")
+            buckets.setdefault(bucket, []).extend(rows)
+    return buckets

@@ -1,0 +1,139 @@
+"""A JSON export, or a folder of them, as one capture in which each event stands once."""
+
+import hashlib
+import os
+from collections import Counter
+from collections.abc import Generator, Sequence
+from contextlib import contextmanager
+from pathlib import Path
+
+from ....dataflows.protocol import Lag
+from ....events.errors import SourceError
+from ....events.text import clean
+from ....events.time import HOUR, merge_spans
+from ..kinds import AW_EXPORT, json_files
+from ..stamps import Stamp, stamp_of
+from .capture import Session
+from .cursor import Cursor, Head, Span
+from .export_file import NotAnExport, read_export
+from .hosts import host_of
+from .rows import AFK, OTHER, WINDOW, Bucket, Data, Parsed, Row, checksum
+
+# A block holds the events that begin on one UTC day. This one holds what could not be read.
+_UNREAD = 0
+_DAY = 24 * HOUR
+
+
+def _merge(copies: list[list[Row]]) -> list[Row]:
+    """One bucket from several exports. Where they differ about an instant, the later export is right."""
+    if len(copies) == 1:
+        return copies[0]
+    merged: dict[tuple[int, Data], Row] = {}
+    settled: set[int] = set()
+    for rows in sorted(copies, key=lambda rows: max((row.end for row in rows), default=0))[::-1]:
+        for row in rows:
+            known = merged.get((row.start, row.data))
+            if row.end > known.end if known else row.start not in settled:
+                merged[row.start, row.data] = row
+        settled.update(row.start for row in rows)
+    return list(merged.values())
+
+
+class _Contents:
+    def __init__(self, path: Path, stamp: str) -> None:
+        self.stamp, self.notes = stamp, list[str]()
+        copies: dict[Bucket, list[list[Row]]] = {}
+        unread: dict[Bucket, Counter[str]] = {}
+        reach: dict[int, list[Span]] = {}
+        for export in self._read(path):
+            for bucket, parsed in export.items():
+                rows = [row for row in parsed if not isinstance(row, str)]
+                copies.setdefault(bucket, []).append(rows)
+                unread[bucket] = unread.get(bucket, Counter()) | Counter(row for row in parsed if isinstance(row, str))
+                if bucket.role in (WINDOW, AFK):
+                    span = (min(row.start for row in rows), max(row.end for row in rows) + 1)
+                    reach.setdefault(checksum(host_of(bucket), bucket.role), []).append(span)
+        self.buckets = list(copies)
+        if self.buckets and not any(bucket.role == WINDOW for bucket in self.buckets):
+            held = ", ".join(sorted({bucket.role for bucket in self.buckets} - {OTHER})) or "other"
+            raise SourceError(
+                f"{path} holds no window events, only {held} buckets; export all buckets, or put the window "
+                "bucket's export in a folder with this one and pass the folder"
+            )
+        self._covered = {key: merge_spans(reach[key]) for key in sorted(reach)}
+        self._blocks: dict[int, list[Parsed]] = {_UNREAD: list(sum(unread.values(), Counter[str]()).elements())}
+        for own in copies.values():
+            for row in _merge(own):
+                self._blocks.setdefault(row.start // _DAY, []).append(row)
+
+    def _read(self, path: Path) -> list[dict[Bucket, list[Parsed]]]:
+        if not path.is_dir():
+            return [read_export(path)]
+        exports: list[dict[Bucket, list[Parsed]]] = []
+        strangers: list[str] = []
+        for file in json_files(path):
+            try:
+                exports.append(read_export(file))
+            except NotAnExport:
+                strangers.append(clean(file.name, 80))
+        if not exports:
+            raise SourceError(f"the folder {path} holds no capture or ActivityWatch export; check --db")
+        if strangers:
+            self.notes.append(f"{len(strangers)} JSON file(s) are no exports and were left out, first {strangers[0]}")
+        return exports
+
+    def rows(self, block: int) -> Sequence[Parsed]:
+        return self._blocks.get(block, ())
+
+    def latest(self) -> int | None:
+        return max((row.end for row in self._blocks[max(self._blocks)] if not isinstance(row, str)), default=None)
+
+    def is_replaced(self, head: Head) -> bool:
+        """Saving another export over the last is the ordinary way to bring in more."""
+        return False
+
+    def moved(self, cursor: Cursor) -> set[int]:
+        seen, cursor.head.stamp = cursor.head.stamp, self.stamp
+        return set() if seen == self.stamp else {*self._blocks, *cursor.blocks}
+
+    def miscounted(self, cursor: Cursor) -> set[int]:
+        return set()
+
+    def covered(self, head: Head) -> dict[int, list[Span]]:
+        return self._covered
+
+
+class Exports:
+    kind = AW_EXPORT
+    # They are in memory, and no file is held.
+    blocks_a_session = 2**31
+
+    def __init__(self, path: Path) -> None:
+        self.location, self._path = str(path), path
+        self._contents: _Contents | None = None
+
+    def stamp(self) -> Stamp:
+        files = json_files(self._path) if self._path.is_dir() else [self._path]
+        stamps = [stamp_of(file) for file in files]
+        text = hashlib.sha256(os.fsencode(" ".join(stamp.text for stamp in stamps))).hexdigest()[:32]
+        # An export is written once and whole, so there is no commit to wait for.
+        return Stamp(text, True, max((stamp.written for stamp in stamps), default=0))
+
+    def _load(self) -> _Contents:
+        stamp, contents = self.stamp().text, self._contents
+        if contents is None or contents.stamp != stamp:
+            contents = self._contents = _Contents(self._path, stamp)
+        return contents
+
+    @contextmanager
+    def session(self) -> Generator[Session]:
+        yield self._load()
+
+    def lag(self, head: Head) -> Lag:
+        if not head.stamp:
+            # A wrong file is refused before a store is made for it.
+            self._load()
+        return Lag.BEHIND
+
+    def rest(self) -> None:
+        self._contents = None

@@ -1,0 +1,125 @@
+"""ActivityWatch's buckets and events, in one shape whichever file they came from."""
+
+import json
+import math
+import zlib
+from functools import lru_cache
+from typing import Any, NamedTuple, cast
+
+import msgspec
+
+from ....events.time import HOUR, LATEST, SECOND
+
+WINDOW, AFK, WEB, OTHER = "window", "afk", "web", "other"
+# No watcher's event lasts longer; one that claims to was stretched by a suspend or a clock change.
+LONGEST_EVENT = 7 * 24 * HOUR
+
+_USED = ("app", "title", "url", "incognito", "status")
+_ROLES = {
+    **dict.fromkeys(("currentwindow", "window"), WINDOW),
+    **dict.fromkeys(("afkstatus", "afk"), AFK),
+    **dict.fromkeys(("web.tab.current", "currentwebtab", "web"), WEB),
+}
+
+
+class Bucket(NamedTuple):
+    name: str
+    role: str
+    hostname: str
+
+    @property
+    def key(self) -> int:
+        return checksum(self.name, self.hostname)
+
+
+class Data(NamedTuple):
+    """The fields of an event's `data` that are used. No other is kept."""
+
+    app: str
+    title: str
+    url: str
+    incognito: bool
+    present: bool
+    # Of every field: ActivityWatch merges neighbours only when all agree.
+    crc: int
+
+
+class Row(NamedTuple):
+    bucket: int
+    id: int
+    start: int
+    end: int
+    data: Data
+
+
+# A row, or the reason why it is none.
+Parsed = Row | str
+
+
+def checksum(*parts: object) -> int:
+    return zlib.crc32("\0".join(map(str, parts)).encode("utf-8", "replace"))
+
+
+def role_of(bucket_type: object) -> str:
+    return _ROLES.get(str(bucket_type).strip().lower(), OTHER)
+
+
+def decode_json(text: str) -> Any:
+    try:
+        return msgspec.json.decode(text)
+    except (msgspec.DecodeError, UnicodeEncodeError):
+        # Python's server writes lone surrogates and NaN, which only its own parser takes.
+        return json.loads(text, strict=False)
+
+
+def as_object(value: object) -> dict[str, Any] | None:
+    return cast("dict[str, Any]", value) if isinstance(value, dict) else None
+
+
+def data_of(value: object) -> Data | None:
+    """From an event's `data`, as an object or as JSON text."""
+    if isinstance(value, str | bytes):
+        return _data_from_text(value)
+    if (fields := as_object(value)) is None:
+        return None
+    rest = str([(name, fields[name]) for name in sorted(fields) if name not in _USED])
+    return _data(*[_text(fields.get(name)) for name in _USED], rest)
+
+
+def _text(value: object) -> str:
+    return value if isinstance(value, str) else str(value) if isinstance(value, int | float) else ""
+
+
+@lru_cache(8192)
+def _data(app: str, title: str, url: str, incognito: str, status: str, rest: str) -> Data:
+    fields = (app, title, url, incognito.strip().lower() in ("true", "1"), status.strip().lower() == "not-afk")
+    return Data(*fields, checksum(*fields, rest))
+
+
+@lru_cache(8192)
+def _data_from_text(text: str | bytes) -> Data | None:
+    try:
+        return data_of(as_object(decode_json(text if isinstance(text, str) else text.decode("utf-8", "replace"))))
+    except (ValueError, RecursionError):
+        return None
+
+
+def length_of(seconds: Any) -> int | None:
+    """A duration in microseconds."""
+    try:
+        length = math.nan if isinstance(seconds, bool) else float(seconds) * SECOND
+    except (TypeError, ValueError, OverflowError):
+        return None
+    return round(length) if math.isfinite(length) else None
+
+
+def parse_row(bucket: int, row_id: object, start: int | None, length: int | None, data: object) -> Parsed:
+    """An event without an id is named by its start, in milliseconds since the epoch."""
+    if start is None:
+        return "bad_timestamp"
+    if length is None or length < 0:
+        return "bad_duration"
+    if (fields := data_of(data)) is None:
+        return "bad_data"
+    named = row_id if type(row_id) is int and 0 <= row_id < 2**63 else start // 1000
+    return Row(bucket, named, start, min(start + min(length, LONGEST_EVENT), LATEST), fields)
