@@ -20,6 +20,11 @@ def config_file() -> Path:
     return platformdirs.user_config_path("dayfold", appauthor=False) / "config.toml"
 
 
+def default_reports() -> tuple[Path, Path]:
+    """Where `dayfold report` writes when no file is named: with titles, and without."""
+    return data_folder() / "report.html", data_folder() / "report-no-titles.html"
+
+
 def recorder_capture() -> Path:
     """The file that `dayfold record` writes."""
     return data_folder() / "capture.sqlite"

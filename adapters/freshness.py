@@ -7,10 +7,10 @@ from ..dataflows.job import Feed, Job
 from ..dataflows.protocol import HEAD, Lag, Reading
 from ..events.errors import DayfoldError, SourceError, StoreError
 from ..events.time import EARLIEST, LATEST, MINUTE, now, utc_text
+from ..store import records
 from ..store.location import Location
 from ..store.locks import WriterLock
 from ..store.reader import StoreReader
-from ..store.records import FORMAT_VERSION
 
 # How long to wait for another writer: while it commits nothing, and in all.
 STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
@@ -43,7 +43,7 @@ class Freshener:
         return self._describe(problems) if problems else None
 
     def _exists(self) -> bool:
-        self._format_checked = self._format_checked or self._reader.version() == FORMAT_VERSION
+        self._format_checked = self._format_checked or self._reader.version() == records.FORMAT_VERSION
         return self._format_checked
 
     def _lag(self, feed: Feed) -> Lag:

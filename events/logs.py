@@ -1,11 +1,9 @@
 """The log, which goes to stderr: stdout carries results and the MCP protocol. Never log captured text."""
 
 import sys
-from functools import cache
 from typing import Any
 
 
-@cache
 def log() -> Any:
     # Imported on first use, since most commands log nothing.
     import structlog

@@ -157,13 +157,11 @@ class _DayWrite:
         digest = update.seal.digest if update.seal else ""
         revision = before.revision if before else 1
         appended = Closing(update.closed)
-        if before:
-            if update.complete:
-                appended, rewritten = self._difference(before.head)
-                revision += bool(rewritten or (before.digest and digest and before.digest != digest))
-            self._delete(schema.days)
-            if before.digest:
-                self._delete(schema.seals)
+        if update.complete:
+            appended, rewritten = self._difference(before.head if before else None)
+            revision += bool(rewritten or (before and before.digest and digest and before.digest != digest))
+            self._delete(schema.seals)
+        self._delete(schema.days)
         if update.empty:
             self._delete(schema.closings)
             return
@@ -175,13 +173,13 @@ class _DayWrite:
         if update.seal:
             execute(schema.seals.insert(), self._name | {"totals": update.seal.totals, "words": update.seal.words})
 
-    def _difference(self, old_head: bytes) -> tuple[Closing, bool]:
+    def _difference(self, old_head: bytes | None) -> tuple[Closing, bool]:
         """What to append so that the day's closed frames become these, and whether any stored one changed."""
         update, table = self._update, schema.closings
         bodies = self._connection.scalars(select(table.c.body).where(self._of_day(table)).order_by(table.c.position))
         try:
             stored = closed_frames(bodies.all())
-            provisional = unpack(old_head, Head).frames
+            provisional = unpack(old_head, Head).frames if old_head else []
         except DamagedStore:
             self._delete(table)
             return Closing(update.closed), True

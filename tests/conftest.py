@@ -1,9 +1,11 @@
 import os
+import uuid
 from datetime import date
 
 import pytest
 from captures import Capture
 from hypothesis import HealthCheck, settings
+from postgres import new_database, postgres_server
 from running import Cli
 
 from dayfold.adapters.simulator import simulate
@@ -48,3 +50,14 @@ def corpus(tmp_path_factory):
 @pytest.fixture
 def simulated(corpus, tmp_path):
     return Cli(corpus[0], tmp_path / "store.sqlite")
+
+
+@pytest.fixture(scope="session")
+def postgres():
+    with postgres_server() as server:
+        yield server
+
+
+@pytest.fixture
+def postgres_url(postgres):
+    return new_database(postgres[0], f"test_{uuid.uuid4().hex}")

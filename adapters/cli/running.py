@@ -1,12 +1,14 @@
 """Running the dataflow from a terminal: signals, the progress bar, and what went wrong."""
 
 import gc
+import os
 import signal
 import sys
 from collections.abc import Generator
 from contextlib import ExitStack, contextmanager
 
 from ...dataflows.job import Job
+from ...events.logs import log
 from ..freshness import require_something_to_read
 
 
@@ -60,6 +62,11 @@ def run_job(job: Job, *, progress: bool = False) -> None:
             require_something_to_read(job.store, job.feeds)
         from ...dataflows.flow import run
 
+        if job.reading.live:
+            log().info("watching", sources=len(job.feeds), store=str(job.store))
+        if job.cluster:
+            # The engine remarks on its connections to stdout, which is for results.
+            os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
         if progress:
             stack.enter_context(_progress_bar(job))
         # Rows make no cycles, and collecting among them would take a tenth of a rebuild.

@@ -6,15 +6,15 @@ from pathlib import Path
 
 from ...events.errors import DayfoldError
 from ..config import Config
-from ..folders import data_folder
+from ..folders import default_reports
 from ..sources.detect import locate
 
 
 def default_target(*, titles: bool) -> Path:
     """One file that each report replaces, so that copies of private titles do not pile up."""
-    folder = data_folder()
-    folder.mkdir(parents=True, exist_ok=True, mode=0o700)
-    return folder / ("report.html" if titles else "report-no-titles.html")
+    target = default_reports()[not titles]
+    target.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
+    return target
 
 
 def _is_database(target: Path, config: Config) -> bool:

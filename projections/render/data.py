@@ -35,7 +35,7 @@ def _flow(value: Any) -> str:
     if isinstance(value, list | tuple):
         return "[" + ", ".join(map(_flow, cast("list[Any]", value))) + "]"
     if isinstance(value, float) and "e" in repr(value):
-        return f"{value:.15e}"
+        return f"{value:.16e}"
     return "null" if value is None else str(value).lower()
 
 

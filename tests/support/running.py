@@ -93,14 +93,18 @@ class Cli:
         files = sorted(Path(self.store).parent.glob(f"{Path(self.store).name}*"))
         return subprocess.run(["cat", *files], capture_output=True, check=False).stdout
 
-    def with_mcp(self, talk, *arguments):
-        """Awaits `talk(client)` with the SDK's client on a `dayfold mcp` process's stdio."""
+    def mcp_client(self, *arguments):
+        """The SDK's client on the stdio of a `dayfold mcp` process."""
         from mcp import Client, StdioServerParameters
 
         command, *rest = self.argv("mcp", *arguments)
+        return Client(StdioServerParameters(command=command, args=rest, env=dict(os.environ)))
+
+    def with_mcp(self, talk, *arguments):
+        """Awaits `talk(client)`."""
 
         async def converse():
-            async with Client(StdioServerParameters(command=command, args=rest, env=dict(os.environ))) as client:
+            async with self.mcp_client(*arguments) as client:
                 return await talk(client)
 
         return asyncio.run(converse())

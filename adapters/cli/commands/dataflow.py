@@ -9,7 +9,6 @@ from contextlib import closing
 from ....dataflows.job import Job
 from ....dataflows.protocol import Reading
 from ....events.errors import DayfoldError
-from ....events.logs import log
 from ....store.reader import StoreReader
 from ...config import Config, load
 from ..cluster import add_cluster, cluster_of, run_workers
@@ -62,8 +61,6 @@ def _run(args: Namespace, reading: Reading) -> int:
         job = Job(config.store, config.feeds, reading, cluster=cluster)
         if args.minded:
             threading.Thread(target=_stop_when_orphaned, args=(job,), daemon=True).start()
-        if reading.live:
-            log().info("watching", sources=len(config.feeds), store=str(config.store))
         run_job(job, progress=not reading.live and not cluster and (reading.everything or sys.stderr.isatty()))
         if reading.live:
             return 0

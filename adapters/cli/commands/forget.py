@@ -12,6 +12,7 @@ from ....events.time import EARLIEST, LATEST, Window
 from ....projections.daylog import selected
 from ....projections.matching import Selector
 from ...config import load
+from ...folders import default_reports
 from ...memory import Memory
 from ...queries.windows import window_of
 from ..options import add_window, open_memory, options_of, tell
@@ -71,8 +72,12 @@ def run_forget(args: Namespace) -> int:
     if job.stopping:
         tell("stopped before all was forgotten; run the command again")
         return 130
+    for report in default_reports():
+        report.unlink(missing_ok=True)
     for problem in job.problems.values():
         tell(f"rows that were not yet in the store could not be looked at: {problem}")
     print(f"Forgot {_amount(job.forgotten)}. They will not return on `rebuild`.")
-    print("The capture is untouched and still holds them: delete them in the recorder too, and from any backup.")
+    print(
+        "The capture is untouched and still holds them: delete them in the recorder too, and from any backup or export."
+    )
     return 0
