@@ -179,7 +179,8 @@ def test_three_servers_and_a_rebuild_share_one_store(capture, cli):
                         summary = await tool_json(client, "get_day_summary", day="2026-05-09")
                         assert (summary["coverage"]["frames_analyzed"], summary.get("stale")) == (rows, None)
                     if rebuild.poll() is not None:
-                        return rebuild.returncode
+                        break
+            return rebuild.returncode
 
     assert asyncio.run(talk()) == 0
     fresh = cli.fresh()

@@ -1,0 +1,70 @@
+"""Exits 1 unless every episode and all coverage equal the peer's, in the fields where we do not differ on purpose."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+from datetime import date
+from pathlib import Path
+from typing import Any
+from zoneinfo import ZoneInfo
+
+from dayfold import ActivityLog
+from dayfold.adapters.simulator import simulate
+
+# Each range holds its zone's change of clocks, if it has one.
+RANGES = {
+    "America/Los_Angeles": date(2026, 3, 11),
+    "Europe/Berlin": date(2026, 10, 28),
+    "Asia/Kolkata": date(2026, 5, 7),
+}
+EPISODE = ("id", "app", "site", "start", "end", "duration_min", "wall_min", "windows", "evidence")
+
+
+def episodes(document: dict[str, Any]) -> list[Any]:
+    return [
+        {key: frame.get(key) for key in EPISODE}
+        | {
+            "interruptions": [
+                (each["app"], each.get("site"), each["seconds"]) for each in frame.get("interruptions", [])
+            ]
+        }
+        for frame in document["frames"]
+    ]
+
+
+def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> list[str]:
+    found = [
+        f"{part}.{key}: {ours[part].get(key)} against {value}"
+        for part in ("window", "coverage")
+        for key, value in theirs[part].items()
+        if ours[part].get(key) != value
+    ]
+    if len(ours["frames"]) != len(theirs["frames"]):
+        return [*found, f"{len(ours['frames'])} frames against {len(theirs['frames'])}"]
+    pairs = zip(episodes(ours), episodes(theirs), strict=True)
+    return found + [f"{a['id']}.{key}: {a[key]} against {b[key]}" for a, b in pairs for key in a if a[key] != b[key]]
+
+
+def main(peer: Path) -> int:
+    different = 0
+    with tempfile.TemporaryDirectory() as scratch:
+        os.environ["DAYFOLD_HOME"] = scratch
+        for seed, (zone, last_day) in enumerate(RANGES.items()):
+            capture = Path(scratch) / f"{seed}.sqlite"
+            days = simulate(capture, days=7, last_day=last_day, zone=ZoneInfo(zone), seed=seed, tree_size=4).days
+            frames, found = 0, list[str]()
+            with ActivityLog(capture, tz=zone, min_minutes=0) as log:
+                for day in days:
+                    command = [peer / "bin" / "aframes", "day", day, "--db", capture, "-f", "json", "--min-minutes=0"]
+                    theirs = json.loads(subprocess.check_output(command, env=os.environ | {"TZ": zone}))
+                    found += [f"{day} {each}" for each in differences(log.day(day), theirs)]
+                    frames += len(theirs["frames"])
+            print(f"{zone}: {len(days)} days, {frames:,} frames, {len(found)} differences", *found[:10], sep="\n  ")
+            different += len(found)
+    return 1 if different else 0
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1])))
