@@ -4,17 +4,18 @@ import os
 from collections import deque
 from collections.abc import Iterable
 from contextlib import suppress
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
-from jeepney import DBusAddress, HeaderFields, MatchRule, MessageFlag, MessageType, new_method_call
+import jeepney
+from jeepney import DBusAddress, HeaderFields, MatchRule, MessageFlag, MessageType
 from jeepney.io.blocking import open_dbus_connection
 
 # A frozen program must not freeze the recorder.
 CALL_SECONDS = 2.0
 START_SECONDS = 20.0
 
-ACTIVE, EDITABLE, FOCUSED, SHOWING = 1 << 1, 1 << 7, 1 << 12, 1 << 25
-LABEL_FOR, EMBEDS = 1, 13
+ACTIVE, EDITABLE, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 12, 1 << 17, 1 << 25
+LABEL_FOR, LABELLED_BY, EMBEDS = 1, 2, 13
 
 _BUS = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
 _PROPERTIES = "org.freedesktop.DBus.Properties"
@@ -47,7 +48,9 @@ def _call(
 ) -> Any:
     owner, path, interface = address
     try:
-        message: Any = new_method_call(DBusAddress(path, owner, interface), method, signature or None, body)
+        message = cast(Any, jeepney).new_method_call(
+            DBusAddress(path, owner, interface), method, signature or None, body
+        )
         if not start:
             message.header.flags |= MessageFlag.no_auto_start
         reply = connection.send_and_get_reply(message, timeout=START_SECONDS if start else CALL_SECONDS)

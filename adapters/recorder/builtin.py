@@ -1,7 +1,6 @@
 """The built-in X11 recorder: one loop that turns the tap's signals and a few timers into rows."""
 
 import re
-import signal
 import sqlite3
 import time
 from collections.abc import Callable
@@ -14,6 +13,7 @@ from ...events.time import SECOND
 from ...projections.matching import Exclusions
 from .atspi import Accessibility, Unanswered
 from .capture import CaptureFile, InputRow, require_own
+from .control import on_stop_request
 from .controls import Control
 from .journal import Journal
 from .pointer import Foresight
@@ -26,6 +26,7 @@ HEARTBEAT = 30 * SECOND
 # The rest are seconds.
 CHECK_EVERY = 5.0
 TYPING_PAUSE = 1.0
+KEY_ECHO = 0.02
 POINTER_REST = 0.04
 # A page can change its address without its title, and lay itself out after both.
 SECOND_LOOKS = (0.1, 0.5, 2.0)
@@ -54,7 +55,9 @@ class Recorder:
         self._window, self._changed_at = NO_WINDOW, time.monotonic()
         self._sight: Sight | None = None
         self._dark = False
+        self._unsettled_since = 0
         self._clicked: Control | None = None
+        self._field: Control | None = None
         self._pointer = (0, 0)
         self._next_title_look = 0.0
         self._problems: list[str] | None = None
@@ -74,7 +77,7 @@ class Recorder:
         """Signals come before timers, so that a timer's look is never ahead of input that waits."""
         name = min(self._timers, key=lambda name: self._timers[name][0])
         try:
-            event = self._tap.signals.get(timeout=max(0, self._timers[name][0] - time.monotonic()))
+            event = self._tap.take(max(0, self._timers[name][0] - time.monotonic()))
         except Empty:
             self._timers.pop(name)[1]()
             return True
@@ -101,9 +104,6 @@ class Recorder:
     def _after(self, seconds: float, name: str, action: Callable[[], None]) -> None:
         self._timers[name] = (time.monotonic() + seconds, action)
 
-    def _is_busy(self) -> bool:
-        return not self._tap.signals.empty()
-
     def _connect(self) -> None:
         looker = self._looker
         if looker.bus and not looker.bus.is_alive():
@@ -120,7 +120,7 @@ class Recorder:
         self._connect()
         self._screen.drain()
         self._refresh()
-        if not self._dark and not self._is_busy():
+        if not self._dark and not self._tap.has_input():
             self._journal.heartbeat(moment := now(), since=moment - HEARTBEAT + SECOND)
         self._capture.commit()
         self._report()
@@ -157,8 +157,11 @@ class Recorder:
         if self._dark:
             return False
         sight = self._look(self._window)
+        self._unsettled_since = 0 if sight.settled else self._unsettled_since or moment
+        if not sight.settled and moment - self._unsettled_since < STEADY_AFTER * SECOND:
+            return False
         # Input that came during the look may have changed the page, and must be written before that change.
-        if not sight.settled or (self._is_busy() and self._sight and self._sight.window.id == sight.window.id):
+        if self._tap.has_input() and self._sight and self._sight.window.id == sight.window.id:
             return False
         self._show(sight, moment, "change")
         return True
@@ -169,11 +172,11 @@ class Recorder:
 
     def _second_look(self) -> None:
         if not self._refresh():
-            if self._is_busy():
+            if self._tap.has_input():
                 self._look_again(SECOND_LOOKS[:1])
         elif self._sight and not self._journal.typing:
             self._hover()
-            self._foresight.survey(self._sight, self._is_busy)
+            self._foresight.survey(self._sight, self._tap.has_input)
 
     def _on_focus(self, event: Focus) -> None:
         switched = event.window.id != self._window.id
@@ -191,8 +194,9 @@ class Recorder:
     def _on_title(self) -> None:
         quiet = time.monotonic() - self._next_title_look > TITLE_SPACING
         self._next_title_look = time.monotonic() + TITLE_SPACING
-        written = self._refresh()
-        self._look_again(SECOND_LOOKS if quiet or not written else SECOND_LOOKS[2:])
+        url = self._journal.view.url
+        only_ticked = self._refresh() and not quiet and self._journal.view.url == url
+        self._look_again(SECOND_LOOKS[2:] if only_ticked else SECOND_LOOKS)
 
     def _prepare_for_input(self, moment: int) -> None:
         """Makes sure that the last snapshot is of the window that gets this input."""
@@ -209,34 +213,42 @@ class Recorder:
         self._prepare_for_input(event.time)
         self._foresight.forget()
         if kind != "text":
+            self._describe_typing()
             self._journal.add(event.time, InputRow(kind, modifiers=ord(character) if character else None))
             self._clicked = None
             self._look_again()
             return
         self._journal.type(event.time, character if self._include_text else "")
         if run := self._journal.typing:
-            if run.length == 1 and (field := self._clicked) and field.editable:
-                run.role, run.name = field.role, field.name
-            if run.length == 1 or self._include_text:
-                self._after(0.02, "field", self._inspect_typing)
-            self._after(0.15, "field again", self._inspect_typing)
+            if run.length == 1:
+                self._field = self._clicked if self._clicked and self._clicked.editable else None
+                self._describe_typing()
+                self._after(KEY_ECHO, "field", self._find_field)
+            self._after(KEY_ECHO, "echo", self._describe_typing)
+            self._after(TYPING_PAUSE / 5, "field again", self._find_field)
             self._after(TYPING_PAUSE, "typing", self._on_typing_pause)
 
-    def _inspect_typing(self) -> None:
-        run, controls = self._journal.typing, self._sight and self._sight.controls
-        if not run or not controls or (run.role and (run.confirmed or not self._include_text) and self._clicked):
+    def _find_field(self) -> None:
+        controls = self._sight and self._sight.controls
+        # After a click in a field, that field is the one, though the page may have moved the focus on since.
+        if self._journal.typing and controls and not (self._clicked and self._field is self._clicked):
+            field = controls.focused()
+            if field and (not self._field or (field.editable and not self._tap.has_input())):
+                self._field = field
+        self._describe_typing()
+
+    def _describe_typing(self) -> None:
+        run, field, controls = self._journal.typing, self._field, self._sight and self._sight.controls
+        if not (run and field and controls):
             return
-        field = controls.focused()
-        if not field or (self._is_busy() and run.role):
-            return
-        if field.editable or not run.role:
-            run.role, run.name = field.role, field.name
-        # Seeing the text in an ordinary field is the proof that it did not go to a password field.
+        run.role, run.name = field.role, field.name
         secret = field.role == "AXSecureTextField" or _SECRET_FIELD.search(field.name)
-        run.confirmed = self._include_text and field.editable and not secret and controls.shows(field, run.text)
+        if self._include_text and field.editable and not secret and not run.confirmed:
+            # Seeing the text in an ordinary field is the proof that it did not go to a password field.
+            run.confirmed = controls.shows(field, run.text)
 
     def _on_typing_pause(self) -> None:
-        self._inspect_typing()
+        self._find_field()
         self._journal.end_typing()
         self._clicked = None
         self._look_again(SECOND_LOOKS[:1])
@@ -250,7 +262,7 @@ class Recorder:
     def _hover(self) -> None:
         sight, under = self._sight, self._screen.window_at(*self._pointer)
         if sight and sight.settled and not self._dark and under in (None, sight.window.id):
-            self._foresight.hover(sight, *self._pointer, in_popup=under is None, interrupted=self._is_busy)
+            self._foresight.hover(sight, *self._pointer, in_popup=under is None, interrupted=self._tap.has_input)
 
     def _on_press(self, press: Press) -> None:
         before = self._sight if self._sight and self._sight.window == press.window and self._sight.settled else None
@@ -263,8 +275,7 @@ class Recorder:
             sight, control = before, control if same_page else None
         if not (in_time and control):
             control = self._foresight.recall(sight, press.x, press.y, in_popup=press.in_popup, now_there=control)
-        # A page that could not be identified might be an excluded one.
-        control = control if sight.settled and (sight.view.title or not press.window.title) else None
+        self._describe_typing()
         self._notice_darkness(press.time)
         self._show(sight, press.time, "change")
         row = InputRow("click", press.x, press.y, click_count=1)
@@ -285,8 +296,7 @@ def record(path: Path, exclusions: Exclusions, *, include_text: bool) -> None:
     require_own(path)
     try:
         tap = Tap()
-        for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-            signal.signal(each, lambda *_: tap.signals.put(End()))
+        on_stop_request(tap.end)
         with sole_recorder(path), closing(CaptureFile(path)) as capture:
             Recorder(path, capture, tap, exclusions, include_text).run()
     except errors.ConnectionClosedError as error:

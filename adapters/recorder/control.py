@@ -46,6 +46,16 @@ def start(capture: Path, flags: Sequence[str]) -> RecorderStatus:
     raise DayfoldError(last_words(capture) or "the recorder ended at once; see why with `dayfold record --foreground`")
 
 
+def on_stop_request(action: Callable[[], object]) -> None:
+    """For the recorder's own process: Ctrl+C, `stop`, and the closing of its terminal."""
+
+    def handle(*_: object) -> None:
+        action()
+
+    for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(each, handle)
+
+
 def last_words(capture: Path) -> str:
     """The error with which the last background recorder ended, if it did."""
     with suppress(OSError, IndexError):

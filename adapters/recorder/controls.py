@@ -5,18 +5,19 @@ from contextlib import suppress
 from typing import NamedTuple
 
 from ...projections.clicks import clean_label
-from .atspi import EDITABLE, FOCUSED, LABEL_FOR, SHOWING, Accessibility, Box, Node, Unanswered
+from .atspi import EDITABLE, FOCUSED, LABEL_FOR, LABELLED_BY, MULTI_LINE, SHOWING, Accessibility, Box, Node, Unanswered
 
 MAX_DEPTH = 30
 MAX_CONTROLS = 150
 
 # The keys are AT-SPI's role numbers.
-_LABEL, _PASSWORD, _TERMINAL, _TEXT, _APPLICATION = 29, 40, 60, 61, 75
+_LABEL, _PASSWORD, _TERMINAL, _TEXT, _APPLICATION, _STATIC = 29, 40, 60, 61, 75, 116
+_MENU_ITEM = 35
 WEB_DOCUMENT = 95
 _CONTROLS = {
     **dict.fromkeys((43, 62, 129), "AXButton"),
     **dict.fromkeys((7, 130), "AXCheckBox"),
-    **dict.fromkeys((8, 33, 35, 45), "AXMenuItem"),
+    **dict.fromkeys((8, 33, _MENU_ITEM, 45), "AXMenuItem"),
     11: "AXComboBox",
     37: "AXTab",
     _PASSWORD: "AXSecureTextField",
@@ -29,7 +30,7 @@ _CONTROLS = {
 # What a click is named after when it is in no control.
 _CONTENT = {
     **dict.fromkeys((26, 27), "AXImage"),
-    **dict.fromkeys((_LABEL, 116), "AXStaticText"),
+    **dict.fromkeys((_LABEL, _STATIC), "AXStaticText"),
     **dict.fromkeys((32, 91), "AXRow"),
     **dict.fromkeys((10, 56, 57), "AXCell"),
     83: "AXHeading",
@@ -52,6 +53,8 @@ class Controls:
 
     def at(self, x: int, y: int, *, in_popup: bool = False) -> Control | None:
         with suppress(Unanswered):
+            if in_popup and (option := self._option_at(x, y)):
+                return self._around(option)
             node = self._popup_at(x, y) if in_popup else self._frame
             if node is None:
                 return None
@@ -64,6 +67,11 @@ class Controls:
             if self._bus.box(node).holds(x, y):
                 return self._around(node)
         return None
+
+    def _option_at(self, x: int, y: int) -> Node | None:
+        """The open list of a page's drop-down is a window of its own, but its options belong to the page."""
+        options = self._bus.find(self._page, SHOWING, [_MENU_ITEM], MAX_CONTROLS) if self._page else []
+        return next((option for option in options if self._bus.box(option).holds(x, y)), None)
 
     def _popup_at(self, x: int, y: int) -> Node | None:
         bus = self._bus
@@ -128,7 +136,8 @@ class Controls:
                 return control
             inner.append((node, role))
         if editor:
-            return self._named(editor, _CONTROLS.get(bus.role(editor), "AXTextArea"), editor)
+            role = bus.role(editor)
+            return self._named(editor, _CONTROLS.get(role, "AXTextField" if role == _TEXT else "AXTextArea"), editor)
         if not inner:
             return None
         # Outside the page, a browser's plain text is the address bar's suggestions, which echo what was typed.
@@ -136,6 +145,9 @@ class Controls:
             for node, role in inner[:3]:
                 if role in _CONTENT and (name := clean_label(bus.name(node))):
                     return Control(node, _CONTENT[role], name, bus.box(node))
+            # Pages make buttons of boxes that hold one piece of text.
+            if len(children := bus.children(start)) == 1 and bus.role(children[0]) == _STATIC:
+                return Control(start, "AXGroup", clean_label(bus.name(children[0])), bus.box(start))
         return Control(start, "AXGroup", "", bus.box(start))
 
     def _is_page_text(self, outermost: tuple[Node, int]) -> bool:
@@ -152,9 +164,14 @@ class Controls:
 
     def _named(self, node: Node, role: str, shown: Node) -> Control:
         bus = self._bus
-        editable = bool(bus.states(node) & EDITABLE)
+        states = bus.states(node)
+        editable = bool(states & EDITABLE)
+        if role == "AXTextField" and states & MULTI_LINE:
+            role = "AXTextArea"
         # A terminal's name, and a link's in an editor, can be what was typed there.
         name = "" if role == "AXTerminal" or (editable and role == "AXLink") else bus.name(node)
+        if not name and (labels := bus.related(node, LABELLED_BY)):
+            name = bus.name(labels[0])
         control = Control(node, role, clean_label(name), bus.box(shown), editable)
         # Some toolkits name an unlabelled field after its value. A page's fields never are.
         if editable and name and not self._page and self.shows(control, name):

@@ -3,7 +3,6 @@
 import hashlib
 import platform
 import shutil
-import signal
 import subprocess
 import tempfile
 import time
@@ -15,6 +14,7 @@ from typing import BinaryIO, NamedTuple
 from ...events.errors import DayfoldError
 from ...events.logs import log
 from ..folders import data_folder
+from .control import on_stop_request
 from .status import publish, sole_recorder
 
 NAME, VERSION = "nocta-recorder", "0.1.0"
@@ -114,8 +114,7 @@ def supervise(program: Path, capture: Path, *, audio: bool) -> None:
     """Runs the engine until SIGINT, SIGTERM or SIGHUP, and starts it again when it ends."""
     # True for a request to stop, False for the engine's end.
     news: SimpleQueue[bool] = SimpleQueue()
-    for each in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(each, lambda *_: news.put(True))
+    on_stop_request(lambda: news.put(True))
     command = [str(program), "record", *([] if audio else ["--disable-audio"])]
     with sole_recorder(capture):
         failures = 0

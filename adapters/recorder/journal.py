@@ -29,7 +29,8 @@ class Typing(Struct):
 class Journal:
     def __init__(self, capture: CaptureFile) -> None:
         self._capture = capture
-        self.view, self._monitor = WITHHELD, ""
+        self.view = WITHHELD
+        self._monitor: str = ""
         self.typing: Typing | None = None
         self._frame = self._frame_time = self._input_time = self._scroll_time = self._latest = 0
 

@@ -6,7 +6,7 @@ from typing import Literal, NamedTuple
 SHIFT, CAPS_LOCK, CONTROL, ALT, NUM_LOCK, SUPER, ALT_GR = 1, 2, 4, 8, 16, 64, 128
 _SECOND_LAYOUT = 1 << 13
 _INSERT, _DELETE = 0xFF63, 0xFFFF
-_KEYPAD, _UNICODE = 0xFF80, 0x01000000
+_EURO, _KEYPAD, _UNICODE = 0x20AC, 0xFF80, 0x01000000
 # Shift to Hyper, the level and layout switches, Num Lock, Compose, and dead keys, which wait for their letter.
 _SILENT = frozenset([*range(0xFFE1, 0xFFEF), *range(0xFE01, 0xFE14), 0xFF7E, 0xFF7F, 0xFF20, *range(0xFE50, 0xFE94)])
 # Older keysyms are a script's number, then the byte of its 8-bit character set.
@@ -32,6 +32,8 @@ def _character(keysym: int) -> str:
         return chr(keysym)
     if _UNICODE <= keysym <= _UNICODE + 0x10FFFF:
         return chr(keysym - _UNICODE)
+    if keysym == _EURO:
+        return "\u20ac"
     if 0xFFAA <= keysym <= 0xFFB9:
         return chr(keysym - _KEYPAD)
     if charset := _CHARSETS.get(keysym >> 8):
@@ -59,6 +61,8 @@ def stroke_of(keysyms: Sequence[int], state: int) -> Stroke | None:
     character = _character(keysym)
     if held & ~SHIFT or not character:
         return Stroke("key")
-    if character.isalpha() and (state & CAPS_LOCK or plain == shifted) and held | state & CAPS_LOCK:
-        character = character.lower() if held and state & CAPS_LOCK else character.upper()
+    if state & CAPS_LOCK:
+        character = character.lower() if held else character.upper()
+    elif held and plain == shifted:
+        character = character.upper()
     return Stroke("text", character)

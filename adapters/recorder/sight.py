@@ -98,7 +98,9 @@ class Looker:
             return Sight(window, view)
         # With no tree, the title might be that of an excluded site or a private window.
         in_doubt = self._exclusions.sites or (self._exclusions.defaults and _browser(window, _CHROMIUMS))
-        return Sight(window, View(app) if in_doubt else view, steady or not self.bus)
+        if in_doubt:
+            return Sight(window, View(app), steady or not self.bus)
+        return Sight(window, view, steady or app in self.without_tree)
 
     def _look_at_page(self, bus: Accessibility, window: Window, frames: list[Node], steady: bool) -> Sight:
         # Where two windows cannot be told apart, a private one hides both.
@@ -115,8 +117,9 @@ class Looker:
         title = clean(window.title, 2 * MAX_TITLE)
         agrees = bool(view.url) and (_starts(title, name) if name else bool(view.site) and view.site in title)
         if not (agrees or steady) or (self._exclusions.sites and not view.url):
-            view = View(app)
-        return Sight(window, view, agrees or steady, page, Controls(bus, frame, page, is_browser=True))
+            # This could be an excluded page, so its controls are not named either.
+            return Sight(window, View(app), agrees or steady)
+        return Sight(window, view, True, page, Controls(bus, frame, page, is_browser=True))
 
     def _programs_of(self, bus: Accessibility, window: Window) -> list[Node]:
         programs = bus.programs()

@@ -65,7 +65,7 @@ def now() -> int:
 
 class Tap:
     def __init__(self) -> None:
-        self.signals: SimpleQueue[Signal] = SimpleQueue()
+        self._signals: SimpleQueue[Signal] = SimpleQueue()
         self._screen, self._stream = Screen(), Screen().display
         if not self._stream.has_extension("RECORD"):
             raise DayfoldError('this X server lacks the RECORD extension; add Load "record" to its Module section')
@@ -73,7 +73,7 @@ class Tap:
         self._active_atom = self._screen.atom("_NET_ACTIVE_WINDOW")
         self._active = NO_WINDOW
         self._press: Press | None = None
-        self._pointer, self._pointer_taken = (0, 0), True
+        self._pointer, self._pointer_taken, self._move_waits = (0, 0), True, False
         self._keymap: dict[int, list[int]] = {}
         self._listening = threading.Event()
 
@@ -81,6 +81,21 @@ class Tap:
         """Returns once no event can be missed."""
         threading.Thread(target=self._listen, daemon=True).start()
         self._listening.wait()
+
+    def end(self) -> None:
+        """Safe in a signal handler."""
+        self._signals.put(End())
+
+    def take(self, seconds: float) -> Signal:
+        """Raises `queue.Empty` if nothing happens in that time."""
+        signal = self._signals.get(timeout=seconds)
+        if isinstance(signal, Moved):
+            self._move_waits = False
+        return signal
+
+    def has_input(self) -> bool:
+        """Whether anything waits that could have changed the screen. The pointer's motion does not count."""
+        return self._signals.qsize() > self._move_waits
 
     def take_pointer(self) -> tuple[int, int]:
         self._pointer_taken = True
@@ -102,7 +117,7 @@ class Tap:
             }
             self._stream.record_enable_context(self._stream.record_create_context(0, [ours], [wanted]), self._take)
         except Exception as error:
-            self.signals.put(End(error))
+            self._signals.put(End(error))
         finally:
             self._listening.set()
 
@@ -116,11 +131,11 @@ class Tap:
             if kind == X.MotionNotify:
                 self._pointer = (x, y)
                 if self._pointer_taken:
-                    self._pointer_taken = False
-                    self.signals.put(Moved())
+                    self._pointer_taken, self._move_waits = False, True
+                    self._signals.put(Moved())
             elif kind == X.KeyPress:
                 if stroke := stroke_of(self._keysyms(detail), state):
-                    self.signals.put(Key(now(), stroke))
+                    self._signals.put(Key(now(), stroke))
             elif kind == X.ButtonPress:
                 self._on_button(detail, x, y)
             elif kind == X.ButtonRelease and self._press and detail not in _WHEEL:
@@ -141,13 +156,13 @@ class Tap:
     def _on_button(self, button: int, x: int, y: int) -> None:
         moment = now()
         if button in _WHEEL:
-            self.signals.put(Scroll(moment))
+            self._signals.put(Scroll(moment))
             return
         under = self._screen.window_at(x, y)
         # The active window's title is not read again: the click may have changed it by now.
         window = self._screen.describe(under) if under and under != self._active.id else self._active
         self._press = Press(moment, x, y, window, in_popup=under is None)
-        self.signals.put(self._press)
+        self._signals.put(self._press)
 
     def _follow_focus(self) -> None:
         moment, screen = now(), self._screen
@@ -158,4 +173,4 @@ class Tap:
                     screen.handle(window).change_attributes(event_mask=mask)
         if (window := screen.describe(active)) != self._active:
             self._active = window
-            self.signals.put(Focus(moment, window))
+            self._signals.put(Focus(moment, window))

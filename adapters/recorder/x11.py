@@ -129,19 +129,19 @@ class Screen:
             if (power := self.display.dpms_info()).state and power.power_level:
                 return True
         with suppress(errors.XError):
-            whole = self.box(0)
-            # A locker is a window that the manager does not manage, on top of every monitor.
-            boxes = [Box(each.x, each.y, each.width_in_pixels, each.height_in_pixels) for each in self._monitors()]
-            return all(map(self._is_covered, boxes or [whole]))
+            return self._is_covered()
         return False
 
-    def _is_covered(self, monitor: Box) -> bool:
-        middle = monitor.x + monitor.width // 2, monitor.y + monitor.height // 2
-        top = self.root.translate_coords(self.root, *middle).child
-        if not top or not top.get_attributes().override_redirect:
+    def _is_covered(self) -> bool:
+        """A locker is an unmanaged window, as large as a monitor, that lies over the active one."""
+        active = self.box(self.active_id())
+        top = self.root.translate_coords(self.root, active.x + active.width // 2, active.y + active.height // 2).child
+        if not top or not (kind := top.get_attributes()).override_redirect or kind.win_class != X.InputOutput:
             return False
-        box = self.box(top.id)
-        return box.width >= monitor.width and box.height >= monitor.height and bool(self.active_id())
+        box, whole = self.box(top.id), self.box(0)
+        sizes = [(each.width_in_pixels, each.height_in_pixels) for each in self._monitors()] or [whole[2:]]
+        # A compositor's overlay looks the same, but is left out of the tree.
+        return any(box.width >= w and box.height >= h for w, h in sizes) and top in self.root.query_tree().children
 
     def drain(self) -> list[Any]:
         """Events must be taken, or they pile up."""
