@@ -6,11 +6,13 @@ from statistics import median
 from typing import NamedTuple, TypeVar
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ...events.model import Action
 from ..clicks import is_editable
 from .addresses import common_template, common_url
-from .growth import Span, Visit
+from .census import Span
+from .growth import Visit
 from .moves import Move, Stream
 from .names import NUMBER, aria_role, is_cell, is_closing, op_of, shape_of, takes_text
 
@@ -141,9 +143,8 @@ def _with_choices(stream: Stream, columns: list[_Column], runs: Sequence[Span], 
                     outside += not within
             if not kinds:
                 return found
-            (role, _), positions = max(kinds.items(), key=lambda item: len(item[1]))
-            # Outside the runs there is other work, so more is asked: a role, and only one step.
-            if len(positions) < (0.9 if outside else 0.7) * len(runs) or (outside and (step > 0 or not role)):
+            positions = max(kinds.values(), key=len)
+            if len(positions) < 0.7 * len(runs) or (outside and not (step < 0 and _opens(moves, positions, len(runs)))):
                 return found
             column = _Column(-1, positions)
             taken.update(positions.values())
@@ -152,6 +153,19 @@ def _with_choices(stream: Stream, columns: list[_Column], runs: Sequence[Span], 
                 return found
 
     return [each for column in columns for each in (*reversed(beside(column, -1)), column, *beside(column, 1))]
+
+
+def _opens(moves: Sequence[Move], positions: dict[int, int], runs: int) -> bool:
+    """Whether the moves just before the runs pick what each works on, and are not the end of other work."""
+    picks = sum(
+        bool(moves[at].role)
+        and (moves[at].place, moves[at].session) == (moves[at + 1].place, moves[at + 1].session)
+        and not (
+            moves[at - 1].actions and (moves[at - 1].role, moves[at - 1].place) == (moves[at].role, moves[at].place)
+        )
+        for at in positions.values()
+    )
+    return picks >= 0.85 * runs
 
 
 def steps_at(moves: Sequence[Move], previous: Step | None) -> list[Step]:
@@ -172,8 +186,7 @@ def steps_at(moves: Sequence[Move], previous: Step | None) -> list[Step]:
         if op != "click" and 2 * elsewhere > len(actions):
             steps.append(_located(Step(op=op), actions))
         else:
-            step = element.__copy__()
-            step.op = op
+            step = replace(element, op=op)
             if op == "key" or (op != "click" and not takes_text(role)):
                 step.target = step.role = step.variable = ""
             steps.append(step)

@@ -5,17 +5,19 @@ from collections import Counter, defaultdict
 from itertools import pairwise
 from typing import NamedTuple
 
-from .growth import Side, Span, outline
-from .moves import BREAK, UNNAMED, Stream
-from .names import is_closing
+from .borders import outline
+from .census import MIN_RUNS, Census, Span
+from .growth import grow
+from .moves import BREAK, Stream
 
-MIN_RUNS = 3
 # A run holds at least this share of its task's steps.
 _COMPLETE = 0.7
 # An anchor is tried on this many of its occurrences before it is tried on all.
 _TRIAL = 30
 # The most moves of other work that can interrupt a run.
 _INTERRUPTION = 40
+# The log odds against chance that a task needs, beyond those for the number of its rivals.
+_CERTAINTY = 4
 
 
 class Task(NamedTuple):
@@ -24,35 +26,51 @@ class Task(NamedTuple):
     # The tokens of its usual steps, and how often a run holds each.
     bag: Counter[int]
     runs: list[Span]
+    # How many moves it explains, less a part of those that it spans and does not.
+    worth: float
+    # The tokens that might anchor it better.
+    alternatives: list[int]
 
 
 class Miner:
     """Grows a task from every likely anchor, drops those that are parts of others, and hands each move to one."""
 
     def __init__(self, stream: Stream) -> None:
-        # A copy, in which claimed moves lose their tokens.
-        self._stream = stream._replace(tokens=list(stream.tokens))
-        self._positions: list[list[int]] = [[] for _ in stream.vocabulary]
-        for position, token in enumerate(stream.tokens):
-            if token >= 0:
-                self._positions[token].append(position)
-        self._totals = [len(positions) for positions in self._positions]
-        self._counts = list(self._totals)
-        self._claimed = bytearray(len(stream.tokens))
+        self._census = Census(stream)
+        self._settled: list[Task] = []
+        # The settled tasks that hold each token.
+        self._owners: defaultdict[int, list[Task]] = defaultdict(list)
 
     def tasks(self) -> list[Task]:
-        frequent = [positions for positions in self._positions if len(positions) >= MIN_RUNS]
-        tasks = self._settle(self._candidates(frequent, paired=False), paired=False)
-        return tasks + self._settle(self._candidates(self._telling_pairs(), paired=True), paired=True)
+        frequent = [positions for positions in self._census.positions if len(positions) >= MIN_RUNS]
+        self._settle(self._candidates(frequent, paired=False), paired=False)
+        # A task whose every step is also used on its own has no token to anchor it, but it has a pair.
+        self._settle(self._candidates(self._census.telling_pairs(), paired=True), paired=True)
+        return [self._widened(task) for task in self._settled]
+
+    def _widened(self, task: Task) -> Task:
+        """Takes in the optional steps at the edges: those that are seldom met anywhere else."""
+        census, runs = self._census, task.runs
+        for side, step in ((0, -1), (1, 1)):
+            while True:
+                beside = Counter(census.tokens[run[side] + step] for run in runs)
+                least = max(2, 0.15 * len(runs))
+                own = {each for each, n in beside.items() if each >= 0 and n >= max(least, 0.7 * census.counts[each])}
+                if not own:
+                    break
+                wider = [census.tokens[run[side] + step] in own for run in runs]
+                runs = [(a + step * w * (1 - side), b + step * w * side) for (a, b), w in zip(runs, wider, strict=True)]
+                census.claim((run[side], run[side]) for run in runs)
+        return task._replace(runs=runs)
 
     def _candidates(self, anchorings: list[list[int]], *, paired: bool) -> list[Task]:
-        tokens = self._stream.tokens
+        tokens = self._census.tokens
         explained = bytearray(len(tokens))
         found: list[Task] = []
         for anchors in sorted(anchorings, key=len, reverse=True):
             if sum(map(explained.__getitem__, anchors)) >= 0.8 * len(anchors):
                 continue
-            if task := self._task_at(anchors, paired):
+            if task := self._best_at(anchors, paired):
                 found.append(task)
                 inside = [position for start, end in task.runs for position in range(start, end + 1)]
                 dense = len(task.runs) * task.bag.total() >= 0.75 * len(inside)
@@ -60,44 +78,43 @@ class Miner:
                     explained[position] |= dense or tokens[position] in task.bag
         return found
 
-    def _settle(self, candidates: list[Task], *, paired: bool) -> list[Task]:
-        holders: defaultdict[int, list[Task]] = defaultdict(list)
-        for task in candidates:
-            for token in task.bag:
-                holders[token].append(task)
-        tokens = self._stream.tokens
-        parts = [self._is_part(task, holders[tokens[task.anchors[0]]]) for task in candidates]
-        settled: list[Task] = []
+    def _settle(self, candidates: list[Task], *, paired: bool) -> None:
+        census = self._census
+        parts = self._parts(candidates)
         # A part gets its turn last, in case the tasks around it came to nothing.
-        for is_part, task in sorted(zip(parts, candidates, strict=True), key=lambda pair: pair[0]):
-            anchors = [anchor for anchor in task.anchors if not self._claimed[anchor]]
-            if len(anchors) < max(MIN_RUNS, 0.6 * len(task.anchors) * is_part):
+        for index in sorted(range(len(candidates)), key=lambda index: (index in parts, -candidates[index].worth)):
+            task = candidates[index]
+            anchors = [anchor for anchor in task.anchors if not census.claimed[anchor]]
+            if len(anchors) < max(MIN_RUNS, 0.6 * len(task.anchors) * (index in parts)):
                 continue
-            touched = any(self._claimed.find(1, start, end + 1) >= 0 for start, end in task.runs)
-            if whole := self._task_at(anchors, paired) if touched else task:
-                self._claim(whole.runs)
+            touched = any(census.is_touched(*run) for run in task.runs)
+            whole = self._best_at(anchors, paired) if touched else task
+            if whole and not self._is_remnant(whole):
+                census.claim(whole.runs)
                 missed = self._missed_runs(whole.bag)
-                self._claim(missed)
-                settled.append(whole._replace(runs=sorted(whole.runs + missed)))
-        return settled
+                census.claim(missed)
+                self._settled.append(whole._replace(runs=sorted(whole.runs + missed)))
+                for token in whole.bag:
+                    self._owners[token].append(whole)
 
-    def _telling_pairs(self) -> list[list[int]]:
-        """Anchors for tasks whose every step is also used on its own: pairs far more common than chance."""
-        tokens, vocabulary = self._stream.tokens, self._stream.vocabulary
-        pairs: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
-        moves_in: Counter[str] = Counter()
-        for token, count in enumerate(self._counts):
-            moves_in[vocabulary[token].place] += count
-        for position, (first, second) in enumerate(pairwise(tokens)):
-            if first >= 0 and second >= 0 and first != second and self._counts[first] >= MIN_RUNS:
-                pairs[first, second].append(position)
+    def _is_remnant(self, task: Task) -> bool:
+        """Whether it is made of abandoned and corrected bits of a task already found."""
+        return any(task.bag.keys() <= owner.bag.keys() for owner in self._owners[next(iter(task.bag))])
 
-        def is_telling(first: int, second: int, count: int) -> bool:
-            expected = self._totals[first] * self._totals[second] / moves_in[vocabulary[second].place]
-            # Chernoff's bound on a Poisson tail, against the number of pairs that had the chance.
-            return count > 3 * expected and (2.72 * expected / count) ** count * len(pairs) < 0.01
-
-        return [at for pair, at in pairs.items() if len(at) >= MIN_RUNS and is_telling(*pair, len(at))]
+    def _best_at(self, anchors: list[int], paired: bool) -> Task | None:
+        """An anchor that people redo or move about gives a poor task, which however names better anchors."""
+        best = self._task_at(anchors, paired)
+        tried = {self._census.tokens[anchors[0]]}
+        while best and not paired and len(tried) < 8:
+            token = next((each for each in best.alternatives if each not in tried), None)
+            if token is None:
+                break
+            tried.add(token)
+            free = [each for each in self._census.positions[token] if not self._census.claimed[each]]
+            other = self._task_at(free, paired)
+            if other and other.worth > best.worth and len(other.bag.keys() & best.bag.keys()) >= 0.7 * len(best.bag):
+                best = other if 0.6 * len(best.runs) <= len(other.runs) <= 1.7 * len(best.runs) else best
+        return best
 
     def _task_at(self, anchors: list[int], paired: bool) -> Task | None:
         trial = self._grown(anchors[-_TRIAL:], min(1, _TRIAL / len(anchors)), paired)
@@ -106,82 +123,99 @@ class Miner:
         if trial is None:
             return None
         # An anchor that comes again so soon was redone within one run.
-        nearest = trial.bag.total() / 2
+        nearest = len(trial.bag) / 2
         distinct = [anchors[0], *(later for earlier, later in pairwise(anchors) if later - earlier >= nearest)]
-        return trial if distinct == trial.anchors else self._grown(distinct, 1, paired)
+        return trial if distinct == trial.anchors else self._grown(distinct, 1, paired) or trial
 
     def _grown(self, anchors: list[int], share: float, paired: bool) -> Task | None:
         if len(anchors) < MIN_RUNS:
             return None
-        stream = self._stream
+        census = self._census
         # The outermost runs stop at the token's next occurrence, so that a trial does not run on.
-        every = [0, *self._positions[stream.tokens[anchors[0]]], len(stream.tokens) - 1]
+        every = [0, *census.positions[census.tokens[anchors[0]]], len(census.tokens) - 1]
         first, last = every[bisect_left(every, anchors[0]) - 1], every[bisect_right(every, anchors[-1])]
-        after = Side(stream, self._counts, anchors, [*anchors[1:], last], share)
-        before = Side(stream, self._counts, anchors, [first, *anchors[:-1]], share)
+        before, after = grow(census, anchors, (first, last), share)
         if not after.visits and not before.visits:
             return None
-        bag, spans = outline(stream, anchors, after, before)
-        held = [Counter(stream.tokens[start : end + 1]) for start, end in spans]
-        runs = {span: tokens for span, tokens in zip(spans, held, strict=True) if _is_complete(tokens, bag)}
+        bag, spans = outline(census, anchors, after, before)
+        held = {span: Counter(census.tokens[span[0] : span[1] + 1]) for span in spans}
+        runs = {span: tokens for span, tokens in held.items() if _is_complete(tokens, bag)}
         if len(bag) < 2 or len(runs) < max(MIN_RUNS, len(anchors) / 2):
             return None
-        task = Task(anchors, bag, list(runs))
-        return task if self._is_no_chance(task, list(runs.values()), share, paired) else None
+        inside = {token: sum(tokens[token] for tokens in runs.values()) / share for token in bag}
+        own = [token for token in bag if 2 * inside[token] >= census.counts[token]]
+        if not paired and (len(own) < 2 or not any(2 * inside[token] >= census.totals[token] for token in own)):
+            return None
+        # In how many runs each token comes as often as usual; for one in a loop, at all.
+        regular = {
+            token: sum(tokens[token] == 1 if count == 1 else tokens[token] > 0 for tokens in runs.values())
+            for token, count in bag.items()
+        }
+        if not self._is_no_chance(anchors, list(runs), bag, regular):
+            return None
+        explained = sum((tokens & bag).total() for tokens in runs.values())
+        spanned = sum(end - start + 1 for start, end in runs)
+        once = [token for token in own if bag[token] == 1]
+        steadiest = sorted(once, key=lambda token: census.counts[token] * share - 2 * regular[token])[:1]
+        edges = [Counter(census.tokens[run[side]] for run in runs).most_common(1)[0][0] for side in (1, 0)]
+        alternatives = [*steadiest, *(token for token in edges if token in once)]
+        # No anchor can do better than one whose runs are all whole and take in all of the task's tokens.
+        if len(runs) == len(anchors) and all(inside[token] >= 0.97 * census.counts[token] for token in own):
+            alternatives = alternatives if explained < 0.9 * spanned else []
+        alternatives = [token for token in once if census.closing[token]][-2:] + alternatives
+        # A closing step is the surest anchor, since no step is moved across it.
+        worth = (explained - 0.2 * (spanned - explained)) * (1.05 if census.closing[census.tokens[anchors[0]]] else 1)
+        return Task(anchors, bag, list(runs), worth, alternatives)
 
-    def _is_no_chance(self, task: Task, held: list[Counter[int]], share: float, paired: bool) -> bool:
-        """A task has steps of its own, and its runs agree in their order or else in their exact content."""
-        bag, tries = task.bag, len(task.anchors)
-        inside = {token: sum(tokens[token] for tokens in held) / share for token in bag}
-        if not paired and (
-            sum(2 * inside[token] >= self._counts[token] for token in bag) < 2
-            or not any(2 * inside[token] >= self._totals[token] for token in bag)
-        ):
+    def _is_no_chance(self, anchors: list[int], runs: list[Span], bag: Counter[int], regular: dict[int, int]) -> bool:
+        """The runs must agree in their order, or else very closely in their content."""
+        census = self._census
+        anchor = census.tokens[anchors[0]]
+        others = [token for token in bag if token != anchor]
+        if sum(regular[token] for token in others) < 0.55 * len(anchors) * len(others):
             return False
-        alike = sum(tokens[token] == count for tokens in held for token, count in bag.items())
-        if not paired and alike >= 0.85 * tries * len(bag) and tries * (len(bag) - 1) >= 8:
+        once = [token for token in others if bag[token] == 1]
+        tries = len(anchors) * len(once)
+        if tries >= 30 and sum(regular[token] for token in once) >= 0.85 * tries:
             return True
-        successions: Counter[tuple[int, int]] = Counter()
-        for start, end in task.runs:
-            run = self._stream.tokens[start : end + 1]
-            successions.update(pairwise(each for each in run if each >= 0 and self._counts[each] >= MIN_RUNS))
-        usual = [count for count in successions.values() if count >= 0.6 * tries]
-        return sum(usual) >= 0.55 * max(tries * (bag.total() - 1), successions.total())
+        return census.predictability(runs) >= census.rivals(anchor) + _CERTAINTY
 
-    def _is_part(self, task: Task, others: list[Task]) -> bool:
-        """Whether its runs are a loop within longer tasks, or an opening that they share."""
-        closes = any(is_closing(*self._stream.vocabulary[token][1:]) for token in task.bag)
-        enclosed: set[int] = set()
-        for other in others:
-            own = len(other.bag.keys() - task.bag.keys())
-            if own < 2 or _mean_length(other) < _mean_length(task) + 1.5:
-                continue
+    def _parts(self, candidates: list[Task]) -> set[int]:
+        """The candidates that are a loop within longer tasks, an opening that they share, or a batch of runs."""
+        holders: defaultdict[int, list[int]] = defaultdict(list)
+        for index, task in enumerate(candidates):
+            for token in task.bag:
+                holders[token].append(index)
+        parts: set[int] = set()
+        for index, task in enumerate(candidates):
+            closes = any(self._census.closing[token] for token in task.bag)
             middles = [(start + end) // 2 for start, end in task.runs]
-            inside = [
-                index
-                for start, end in other.runs
-                for index in range(bisect_left(middles, start), bisect_right(middles, end))
-            ]
-            # Signing in, doing the task ten times and signing out is a batch, and not a longer task.
-            is_batch = len(inside) >= 2.5 * len(other.runs) and (
-                own <= 2 * len(task.bag) if closes else len(task.bag) >= max(6, own)
-            )
-            if not is_batch:
-                enclosed.update(inside)
-        return len(enclosed) >= 0.75 * len(task.runs)
-
-    def _claim(self, runs: list[Span]) -> None:
-        tokens = self._stream.tokens
-        for start, end in runs:
-            for position in range(start, end + 1):
-                if tokens[position] >= 0:
-                    self._counts[tokens[position]] -= 1
-                tokens[position], self._claimed[position] = UNNAMED, 1
+            enclosed: set[int] = set()
+            for holder in holders[self._census.tokens[task.anchors[0]]]:
+                other = candidates[holder]
+                if other.bag.total() < task.bag.total() + 2:
+                    continue
+                own = len(other.bag.keys() - task.bag.keys())
+                inside = [
+                    run
+                    for start, end in other.runs
+                    for run in range(bisect_left(middles, start), bisect_right(middles, end))
+                ]
+                # Signing in, doing the task ten times and signing out is a batch, and not a longer task.
+                stands_alone = own <= 2 * len(task.bag) if closes else len(task.bag) >= max(6, own)
+                if stands_alone and len(inside) >= 2.5 * len(other.runs):
+                    parts.add(holder)
+                elif own >= 2:
+                    enclosed.update(inside)
+            if len(enclosed) >= 0.75 * len(task.runs):
+                parts.add(index)
+        return parts
 
     def _missed_runs(self, bag: Counter[int]) -> list[Span]:
         """The runs that skipped the anchor, or that other work interrupted."""
-        tokens = self._stream.tokens
-        left = sorted(each for token in bag for each in self._positions[token] if not self._claimed[each])
+        census = self._census
+        tokens = census.tokens
+        left = sorted(each for token in bag for each in census.positions[token] if not census.claimed[each])
         # The fewer steps a task has, the more easily scattered clicks would pass for a run.
         gap = min(_INTERRUPTION, max(1, 5 * (len(bag) - 3)))
         found: list[Span] = []
@@ -189,12 +223,7 @@ class Miner:
         start = last = 0
         for position in [*left, len(tokens) - 1]:
             token = tokens[position]
-            apart = (
-                token == BREAK
-                or position - last > gap
-                or BREAK in tokens[last:position]
-                or self._claimed.find(1, last, position) >= 0
-            )
+            apart = position - last > gap or BREAK in tokens[last : position + 1] or census.is_touched(last, position)
             if apart or (held[token] >= bag[token] and held.total() >= bag.total() and _is_complete(held, bag)):
                 if _is_complete(held, bag) and self._is_own(held, start, last):
                     found.append((start, last))
@@ -205,13 +234,9 @@ class Miner:
 
     def _is_own(self, held: Counter[int], start: int, end: int) -> bool:
         """False when the stretch is as much made of other recurring steps: a task that shares some of these."""
-        others = [each for each in self._stream.tokens[start : end + 1] if each >= 0 and each not in held]
-        return 2 * sum(self._counts[each] >= MIN_RUNS for each in others) < held.total()
+        others = [each for each in self._census.tokens[start : end + 1] if each >= 0 and each not in held]
+        return 2 * sum(self._census.counts[each] >= MIN_RUNS for each in others) < held.total()
 
 
 def _is_complete(held: Counter[int], bag: Counter[int]) -> bool:
-    return sum(min(count, bag.get(token, 0)) for token, count in held.items()) >= _COMPLETE * bag.total()
-
-
-def _mean_length(task: Task) -> float:
-    return sum(end - start + 1 for start, end in task.runs) / len(task.runs)
+    return sum(token in bag for token in held) >= _COMPLETE * len(bag)

@@ -3,6 +3,7 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import pairwise
 from typing import NamedTuple
 
 from ...events.model import Action
@@ -73,7 +74,7 @@ def demonstrated(actions: Sequence[Action], session_gap: int) -> list[Step]:
 
 
 def _run(actions: list[Action], session_gap: int) -> Run:
-    pauses = (min(later.time - earlier.time, session_gap) for earlier, later in zip(actions, actions[1:], strict=False))
+    pauses = (min(later.time - earlier.time, session_gap) for earlier, later in pairwise(actions))
     return Run(actions[0], actions[-1], sum(pauses))
 
 
