@@ -54,8 +54,8 @@ class ActivityWatchTail:
             return self._read_span()
         cursor, began, now = self._cursor, time.monotonic(), clock.now()
         if began >= self._next_stamp or not self._reading.live:
-            self._stamp = self._capture.stamp()
-            self._next_stamp = began + min(2.0, (time.monotonic() - began) / UPKEEP_SHARE)
+            spent, self._stamp = time.thread_time(), self._capture.stamp()
+            self._next_stamp = began + min(2.0, (time.thread_time() - spent) / UPKEEP_SHARE)
         stamp = self._stamp
         if not (self._lookout.is_due(stamp) or cursor.head.due <= now or self._is_upkeep_due(began)):
             return Chunk(caught_up=True)
@@ -200,6 +200,9 @@ class ActivityWatchTail:
         for cell, joined in self._join(cells, loaded, plan):
             _withhold(joined, cursor.agenda.waiting.get(cell, LATEST) - 1)
             events.extend(joined)
+        # A window that earns nothing since retention took its afk event has not itself changed.
+        lost = cursor.agenda.lost
+        events.skips = [each for each in events.skips if not any(start <= each.time < end for start, end in lost)]
         return events
 
     def _covered_now(self, session: Session) -> dict[int, list[tuple[int, int]]]:

@@ -149,3 +149,16 @@ def test_an_export_taken_out_of_the_folder_is_pruned_and_not_erased(folder):
     assert minutes(cli, "evidence") == [({"frame_ids": "1..1", "pruned": True}, 2.0)]
     (folder / "day0.kept").rename(folder / "day0.json")
     assert minutes(cli, "evidence") == [({"frame_ids": "1..1"}, 2.0)]
+
+
+def test_a_newer_export_that_begins_within_a_session_loses_none_of_it(tmp_path):
+    export = Export(tmp_path / "export.json")
+    oldest = [export.afk(NINE, 1200), export.window(NINE, 600)]
+    export.window(NINE + 600, 600, "Chat")
+    export.afk(NINE + 1200, 600, "afk")
+    cli = cli_of(export.path)
+    cli.ok("sync")
+    export.delete(*oldest)
+    assert cli.json("verify")["passed"]
+    assert minutes(cli) == [("Editor", 10.0), ("Chat", 10.0)]
+    assert cli.json("verify")["passed"]
