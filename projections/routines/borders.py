@@ -9,10 +9,10 @@ from statistics import fmean, median
 from .census import MIN_RUNS, Census, Span
 from .growth import Side, Visit
 from .moves import LONGEST_PAUSE
-from .names import is_cell
+from .names import is_cell, is_return
 
 # Votes for where a loop of runs begins.
-_START_VOTE, _END_VOTE, _PAUSE_VOTE, _CLOSING_VOTE, _SLOWEST_VOTE = 1.0, 0.6, 0.75, 0.7, 0.2
+_START_VOTE, _END_VOTE, _PAUSE_VOTE, _CLOSING_VOTE, _SLOWEST_VOTE = 1.0, 0.6, 0.75, 1.3, 0.2
 # So many moves of other work are as good as a pause, and as a long one.
 _ASIDE, _ELSEWHERE = 4, 45
 # What a recurring step of other work weighs against one of the task's own.
@@ -100,9 +100,8 @@ def _cut(census: Census, anchors: list[int], after: Side, before: Side, ahead: l
     endings[(ranks[positions[-1]] + 1) % (last + 1)] += _END_VOTE
     for earlier, later in pairwise(positions):
         one, other = census.moves[earlier], census.moves[later]
-        aside = sum(
-            token not in by_token for token in census.tokens[earlier + 1 : min(later, earlier + 2 * _ELSEWHERE)]
-        )
+        between = range(earlier + 1, min(later, earlier + 2 * _ELSEWHERE))
+        aside = sum(census.tokens[at] not in by_token and not census.is_unnamed_field(at) for at in between)
         if other.actions[0].time - one.actions[-1].time > LONGEST_PAUSE or aside >= _ELSEWHERE:
             votes[entered(later, earlier)] += _START_VOTE
             endings[(ranks[earlier] + 1) % (last + 1)] += _END_VOTE
@@ -111,7 +110,7 @@ def _cut(census: Census, anchors: list[int], after: Side, before: Side, ahead: l
     # People also pause in mid-run, so only pauses that gather in one place count.
     usual = fmean(sorted(pauses)[:-1])
     for rank, count in enumerate(pauses):
-        votes[rank] += _PAUSE_VOTE * max(0, count - 1 - usual - 3 * sqrt(usual))
+        votes[rank] += _PAUSE_VOTE * max(0, count - 1.5 - usual - 4 * sqrt(usual))
     cycle = [*(list(after.visits[visit].values()) for visit in ahead), anchors]
     return _best_cut(census, cycle, votes, endings)
 
@@ -127,10 +126,12 @@ def _best_cut(census: Census, cycle: list[list[int]], votes: list[float], ending
     votes[waits.index(max(waits))] += _SLOWEST_VOTE
     for cut, ending in enumerate(endings):
         # Bare clicks that lead back to the start, such as "Add another", may follow the end.
-        for later, weight in enumerate((1, 0.8, 0.6)):
+        for later in range(3):
             index = (cut + later) % len(cycle)
-            votes[index] += ending * weight
-            move = moves[cycle[index][0]]
-            if len(move.actions) > 1 or is_cell(move.role, move.name):
+            move, following = moves[cycle[index][0]], moves[cycle[(index + 1) % len(cycle)][0]]
+            is_bare = len(move.actions) == 1 and not is_cell(move.role, move.name)
+            leads_back = is_bare and (is_return(move.name) or following.place != move.place)
+            votes[index] += ending * (0.6 if leads_back else 1 - 0.1 * later)
+            if not is_bare:
                 break
     return votes.index(max(votes))

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 from itertools import accumulate, pairwise
 from math import log
 
-from .moves import UNNAMED, Stream
+from ..clicks import is_editable
+from .moves import BREAK, UNNAMED, Stream
 from .names import is_closing
 
 MIN_RUNS = 3
@@ -18,7 +19,7 @@ Span = tuple[int, int]
 
 
 class Census:
-    """The stream with its counts. A move that a task claims loses its token."""
+    """The stream with its counts. A move that a task claims becomes a break, so no two runs overlap."""
 
     def __init__(self, stream: Stream) -> None:
         self.moves, self.vocabulary = stream.moves, stream.vocabulary
@@ -58,7 +59,11 @@ class Census:
             for position in range(start, end + 1):
                 if self.tokens[position] >= 0:
                     self.counts[self.tokens[position]] -= 1
-                self.tokens[position], self.claimed[position] = UNNAMED, 1
+                self.tokens[position], self.claimed[position] = BREAK, 1
+
+    def is_unnamed_field(self, position: int) -> bool:
+        """Forms often have fields without a name, so these say little about where a task ends."""
+        return self.tokens[position] == UNNAMED and is_editable(self.moves[position].role)
 
     def is_touched(self, start: int, end: int) -> bool:
         return self.claimed.find(1, start, end + 1) >= 0

@@ -73,7 +73,7 @@ class Side:
         usual, closed = len(self._anchors) / self._share, self._census.closed
         while spent < allowed and position != limit and (token := tokens[position]) != BREAK:
             if token < 0 or counts[token] < 2:
-                spent += _STRAY
+                spent += _PEER if self._census.is_unnamed_field(position) else _STRAY
             else:
                 if (token, 1) in visits or token in self._known:
                     spent += _KNOWN

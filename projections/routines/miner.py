@@ -54,8 +54,8 @@ class Miner:
         for side, step in ((0, -1), (1, 1)):
             while True:
                 beside = Counter(census.tokens[run[side] + step] for run in runs)
-                least = max(2, 0.15 * len(runs))
-                own = {each for each, n in beside.items() if each >= 0 and n >= max(least, 0.7 * census.counts[each])}
+                least = max(2 if len(runs) == MIN_RUNS else MIN_RUNS, 0.15 * len(runs))
+                own = {each for each, n in beside.items() if each >= 0 and n >= max(least, 0.8 * census.totals[each])}
                 if not own:
                     break
                 wider = [census.tokens[run[side] + step] in own for run in runs]
@@ -223,7 +223,7 @@ class Miner:
         start = last = 0
         for position in [*left, len(tokens) - 1]:
             token = tokens[position]
-            apart = position - last > gap or BREAK in tokens[last : position + 1] or census.is_touched(last, position)
+            apart = position - last > gap or BREAK in tokens[last : position + 1]
             if apart or (held[token] >= bag[token] and held.total() >= bag.total() and _is_complete(held, bag)):
                 if _is_complete(held, bag) and self._is_own(held, start, last):
                     found.append((start, last))

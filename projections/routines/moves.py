@@ -121,7 +121,7 @@ def _generalize(counts: Counter[tuple[str, str, str]]) -> dict[tuple[str, str, s
 
 
 def _misplaced(named: dict[int, Token], places: list[str]) -> dict[Token, Token]:
-    """A click at a switch can take the next app's snapshot. Such a token is only met beside its true place."""
+    """A click at a switch can take the next app's snapshot. One name met in two adjoining places is one step."""
     counts = Counter(named.values())
     homes = Counter((token.role, token.name) for token in counts)
     beside: Counter[tuple[Token, str]] = Counter()
@@ -131,7 +131,8 @@ def _misplaced(named: dict[int, Token], places: list[str]) -> dict[Token, Token]
                 beside[token, place] += 1
     moved: dict[Token, Token] = {}
     for (token, place), count in sorted(beside.items(), key=lambda item: (item[1], item[0])):
-        home = token._replace(place=place)
-        if count >= 0.6 * counts[token] and (counts[home], home) > (counts[token], token):
-            moved[token] = home
+        twin = token._replace(place=place)
+        if count >= 0.6 * counts[token] and twin in counts:
+            rarer, commoner = sorted((token, twin), key=lambda each: (counts[each], each))
+            moved[rarer] = commoner
     return moved

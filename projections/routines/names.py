@@ -12,8 +12,11 @@ NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
 
 _CELL = re.compile(r"\$?[A-Z]{1,3}\$?\d+(:\$?[A-Z]{1,3}\$?\d+)?")
 _CLOSING_VERB = re.compile(
-    r"(?<![a-z])(submit|save|send|pay|delete|confirm|update|publish|finish|done|apply|approve|place order)(?![a-z])"
+    r"(?<![^\W_])(submit|save|send|pay|delete|confirm|update|publish|finish|done|apply|approve|place order"
+    r"|absenden|senden|speichern|bestatigen|envoyer|enregistrer|valider|soumettre|enviar|guardar|salvar|confirmar"
+    r"|invia|salva|verzenden|opslaan|отправить|сохранить)(?![^\W_])|提交|保存|发送|送信|저장|제출"
 )
+_RETURN = re.compile(r"\b(another|again|back|return|close|dismiss|ok)\b")
 # Roles of macOS, Windows and AT-SPI, by their ARIA counterpart.
 _ARIA = {
     "button": "button pushbutton togglebutton menubutton splitbutton disclosuretriangle",
@@ -68,8 +71,13 @@ def is_cell(role: str, name: str) -> bool:
 
 
 def is_closing(role: str, name: str) -> bool:
-    """Whether a click on it is likely to end a task. This only breaks ties, so other languages lose little."""
+    """Whether a click on it is likely to end a task. A hint: tasks are found without it."""
     return not is_editable(role) and aria_role(role) != "checkbox" and bool(_CLOSING_VERB.search(fold(name)))
+
+
+def is_return(name: str) -> bool:
+    """Whether a click on it, after a task's end, only leads back to where the task begins."""
+    return bool(_RETURN.search(fold(name)))
 
 
 def shape_of(name: str) -> str:
