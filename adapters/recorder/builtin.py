@@ -23,6 +23,7 @@ from .tap import End, Focus, Key, Moved, Press, Scroll, Tap, now
 from .x11 import NO_WINDOW, Screen, Window, errors
 
 HEARTBEAT = 30 * SECOND
+HIT_TRIES = 25
 # The rest are seconds.
 CHECK_EVERY = 5.0
 TYPING_PAUSE = 1.0
@@ -264,16 +265,28 @@ class Recorder:
         if sight and sight.settled and not self._dark and under in (None, sight.window.id):
             self._foresight.hover(sight, *self._pointer, in_popup=under is None, interrupted=self._tap.has_input)
 
+    def _under(self, press: Press, sight: Sight) -> tuple[Control | None, bool]:
+        """Pages act on the release, so what is seen while the button is down is in time, and says so."""
+        seen: tuple[Control | None, bool] | None = None
+        for _ in range(HIT_TRIES):
+            control = sight.controls.at(press.x, press.y, in_popup=press.in_popup) if sight.controls else None
+            if press.released or not self._screen.is_button_down():
+                return seen or (control, False)
+            seen = control, True
+            if not sight.controls or (control and not control.is_blank):
+                break
+            # A page that has just loaded finds nothing at first.
+            time.sleep(POINTER_REST)
+        return seen or (None, False)
+
     def _on_press(self, press: Press) -> None:
         before = self._sight if self._sight and self._sight.window == press.window and self._sight.settled else None
         sight = self._look(press.window)
-        control = sight.controls.at(press.x, press.y, in_popup=press.in_popup) if sight.controls else None
-        # Pages act on the release, so all that was seen while the button was down is from before the click.
-        in_time = self._screen.is_button_down() and not press.released
+        control, in_time = self._under(press, sight)
         same_page = before is None or (sight.settled and (sight.page, sight.view.url) == (before.page, before.view.url))
         if before and not (in_time and sight.settled):
             sight, control = before, control if same_page else None
-        if not (in_time and control):
+        if not in_time or not control or control.node == sight.page:
             control = self._foresight.recall(sight, press.x, press.y, in_popup=press.in_popup, now_there=control)
         self._describe_typing()
         self._notice_darkness(press.time)

@@ -44,6 +44,10 @@ class Control(NamedTuple):
     box: Box
     editable: bool = False
 
+    @property
+    def is_blank(self) -> bool:
+        return self.role == "AXGroup" and not self.name
+
 
 class Controls:
     """The controls of one window. `page` is its web document, if it has one."""

@@ -50,7 +50,7 @@ class Foresight:
         where, when, hovered = self._hover
         # A page can change by itself under a pointer that rests for long.
         outdated = time.monotonic() - when > HOVER_SECONDS and now_there and hovered and now_there.node != hovered.node
-        if where == (_subject(sight), x, y) and hovered and not outdated:
+        if where == (_subject(sight), x, y) and hovered and not hovered.is_blank and not outdated:
             return hovered
         known = self._controls if self._surveyed == _subject(sight) and not in_popup else []
         # One that is still there keeps the name that it had, such as Play before it became Pause.

@@ -49,7 +49,9 @@ const place = selector => {
   };
 };
 setInterval(async () => {
-  if (document.readyState !== "complete" || !document.hasFocus()) return;
+  // Chromium drops clicks until a page has been drawn.
+  const drawn = performance.getEntriesByType("paint").length || performance.now() > 5000;
+  if (document.readyState !== "complete" || !drawn || !document.hasFocus()) return;
   const question = await chrome.runtime.sendMessage({});
   if (question.id) chrome.runtime.sendMessage({id: question.id, answer: place(question.selector)});
 }, 40);

@@ -114,7 +114,8 @@ def test_the_opt_in_keeps_text_but_no_password_excluded_site_or_private_window(t
         desk.browse(site.replace("127.0.0.1", "www.bank.test") + "/bank", "--new-window")
         desk.point_at("#sum")
         wait_until(lambda: newest_app() == "(excluded)")
-        desk.xdotool("click", 1, "type", "zebra")
+        wait_until(lambda: desk.xdotool("click", 1) or desk.element("#sum")["focused"])
+        desk.xdotool("type", "zebra")
         wait_until(lambda: desk.element("#sum")["value"] == "zebra")
 
         desk.browse(f"{site}/docs", "--new-window")
