@@ -1,0 +1,1 @@
+"""Running a plan in the user's Chromium, with no model."""

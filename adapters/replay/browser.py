@@ -1,0 +1,117 @@
+"""The user's own Chromium, launched or attached. No browser is ever downloaded."""
+
+import os
+import re
+import shutil
+import sys
+from collections.abc import Callable, Generator, Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+from ...events.errors import DayfoldError
+from ...events.text import clean
+
+if TYPE_CHECKING:
+    from playwright.sync_api import BrowserContext, BrowserType
+
+_PROGRAMS = "chromium chromium-browser google-chrome google-chrome-stable chrome microsoft-edge msedge brave-browser"
+_MAC_APPS = ("Google Chrome", "Chromium", "Microsoft Edge", "Brave Browser")
+_WINDOWS_PROGRAMS = (
+    "Google/Chrome/Application/chrome.exe",
+    "Chromium/Application/chrome.exe",
+    "Microsoft/Edge/Application/msedge.exe",
+    "BraveSoftware/Brave-Browser/Application/brave.exe",
+)
+_LOCAL = re.compile(r"(?:(?:(http|ws)://)?(127\.0\.0\.1|localhost|\[::1\]):)?([0-9]{1,5})(/[\w/-]*)?")
+
+
+class Wish(NamedTuple):
+    """Which browser, and how."""
+
+    attach: str = ""
+    program: str = ""
+    profile: Path | None = None
+    headless: bool = False
+
+
+def endpoint_of(attach: str) -> str:
+    found = _LOCAL.fullmatch(attach)
+    if found is None or not 0 < int(found[3]) < 65536:
+        raise DayfoldError("--attach takes a debugging port on this machine; give one such as 9222")
+    return f"{found[1] or 'http'}://{found[2] or '127.0.0.1'}:{found[3]}{found[4] or ''}"
+
+
+def _usual_places() -> Iterator[Path]:
+    for folder in (Path("/Applications"), Path.home() / "Applications"):
+        yield from (folder / f"{app}.app/Contents/MacOS/{app}" for app in _MAC_APPS)
+    roots = [os.environ[name] for name in ("PROGRAMFILES", "PROGRAMFILES(X86)", "LOCALAPPDATA") if name in os.environ]
+    yield from (Path(root, program) for program in _WINDOWS_PROGRAMS for root in roots)
+
+
+def find_chromium(named: str = "") -> str:
+    if named:
+        path = Path(named).expanduser()
+        if found := shutil.which(path / "Contents/MacOS" / path.stem if path.suffix == ".app" else path):
+            return found
+        raise DayfoldError(f"--browser {named} is not a program; give the path of Chromium, Chrome, Edge or Brave")
+    if found := next(filter(None, map(shutil.which, [*_PROGRAMS.split(), *map(str, _usual_places())])), None):
+        return found
+    raise DayfoldError("no Chromium, Chrome, Edge or Brave was found; install one, or name it with --browser PATH")
+
+
+def has_display() -> bool:
+    return sys.platform in ("darwin", "win32") or any(map(os.environ.get, ("DISPLAY", "WAYLAND_DISPLAY")))
+
+
+@contextmanager
+def open_browser(wish: Wish, tell: Callable[[str], None]) -> Generator["BrowserContext"]:
+    """A launched browser closes at the end. An attached one stays open, with its tabs."""
+    try:
+        from playwright.sync_api import Error, sync_playwright
+    except ImportError as error:
+        raise DayfoldError("replay needs Playwright; install it with `pip install 'dayfold[replay]'`") from error
+    program = "" if wish.attach else find_chromium(wish.program)
+    with sync_playwright() as playwright:
+        try:
+            if wish.attach:
+                context = playwright.chromium.connect_over_cdp(endpoint_of(wish.attach)).contexts[0]
+            else:
+                context = _launch(playwright.chromium, program, wish, tell)
+        except Error as error:
+            cause = clean(error.message.partition("\n")[0].partition(": ")[2])
+            if wish.attach:
+                cure = "start Chromium with --remote-debugging-port=PORT and a --user-data-dir of its own"
+                raise DayfoldError(f"cannot attach to {wish.attach} ({cause}); {cure}") from error
+            cure = "close the browser that has this profile open" if wish.profile else "try --headless or --browser"
+            raise DayfoldError(f"cannot start {program} ({cause}); {cure}") from error
+        try:
+            yield context
+        finally:
+            if not wish.attach:
+                with suppress(Error):
+                    context.close()
+
+
+def _launch(chromium: "BrowserType", program: str, wish: Wish, tell: Callable[[str], None]) -> "BrowserContext":
+    from playwright.sync_api import Error
+
+    headless = wish.headless or not has_display()
+    options: dict[str, Any] = {"executable_path": program, "headless": headless, "no_viewport": not headless}
+    # The replay ends its step first, and closes the browser itself.
+    options |= {"handle_sigint": False, "handle_sigterm": False}
+    folder = ""
+    if wish.profile:
+        folder = wish.profile.expanduser()
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        # With these, cookies that were saved while logging in by hand could not be decrypted.
+        options["ignore_default_args"] = ["--password-store=basic", "--use-mock-keychain"]
+    # Chromium has no sandbox for root, nor in most containers.
+    if not (hasattr(os, "geteuid") and os.geteuid() == 0):
+        try:
+            return chromium.launch_persistent_context(folder, chromium_sandbox=True, **options)
+        except Error as error:
+            if "sandboxing failed" not in error.message and "No usable sandbox" not in error.message:
+                raise
+            tell("Chromium's sandbox does not work on this system, so it runs without")
+    return chromium.launch_persistent_context(folder, **options)

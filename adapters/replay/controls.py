@@ -1,0 +1,201 @@
+"""What each kind of control does with a click or a value, and the check that it did."""
+
+import re
+from contextlib import suppress
+from typing import Literal
+
+import msgspec
+from msgspec import Struct
+from playwright.sync_api import ElementHandle, Error, JSHandle
+
+from ...events.text import fold
+from .grounding import Found, await_answer, call, shown_value
+from .script import normal
+from .stops import NotYet, Stop
+
+_YES, _NO = {"yes", "y", "true", "1", "x", "on"}, {"no", "n", "false", "0", "off"}
+_DATE_FORMS = {
+    "date": "YYYY-MM-DD",
+    "time": "HH:MM",
+    "datetime-local": "YYYY-MM-DDTHH:MM",
+    "month": "YYYY-MM",
+    "week": "YYYY-Www",
+}
+
+_DESCRIBE = """element => {
+  const tag = element.localName, type = tag === "input" ? element.type : "";
+  let kind = "other", submitter = null;
+  if (tag === "select") kind = "select";
+  else if (tag === "option" && element.closest("select")) kind = "option";
+  else if (["checkbox", "radio"].includes(type) || element.hasAttribute("aria-checked")) kind = "toggle";
+  else if (tag === "textarea") kind = "area";
+  else if (type && !["button", "submit", "reset", "image", "file"].includes(type)) kind = "input";
+  else if (element.isContentEditable) kind = "editor";
+  for (let up = element; up && !submitter; up = up.assignedSlot || up.parentElement || up.getRootNode().host) {
+    const control = up.localName === "label" ? up.control : up;
+    if (control?.matches("button, input") && control.form && ["submit", "image"].includes(control.type))
+      submitter = control;
+  }
+  return {
+    kind, type, submits: !!submitter,
+    locked: !!element.closest("[aria-disabled=true]") || element.matches(":disabled")
+      || (kind === "option" && element.closest("select").matches(":disabled")),
+    read_only: !!element.readOnly || element.ariaReadOnly === "true",
+    options: kind === "select" ? [...element.options].map(each => each.matches(":disabled") ? "" : each.label) : [],
+  };
+}"""
+_VALUE = "element => element.isContentEditable ? element.innerText : element.value"
+_CHECKED = "element => element.isConnected ? (element.checked ?? element.ariaChecked === 'true') : null"
+# Tried on a copy, so that a value that the field cannot hold does not wipe it.
+_TAKES = """(element, value) => {
+  const copy = document.createElement("input");
+  copy.type = element.type;
+  copy.value = value;
+  return copy.value !== "";
+}"""
+# Any script can submit a form, so an action without permission runs with submitting blocked.
+_WATCH = """(element, blocking) => {
+  const roots = new Set([window, element.getRootNode()]), forms = HTMLFormElement.prototype, submit = forms.submit;
+  const watch = {blocked: false, submitted: false, invalid: null};
+  let click;
+  const listeners = Object.entries({
+    click: event => { click = event },
+    invalid: ({target}) => {
+      if (!click?.defaultPrevented) watch.invalid ??= target.labels?.[0]?.innerText || target.ariaLabel || target.name;
+    },
+    submit: event => {
+      if (!blocking) return void (watch.submitted = true);
+      watch.blocked = true;
+      event.preventDefault();
+      event.stopImmediatePropagation();
+    },
+  });
+  const each = method => roots.forEach(root => listeners.forEach(([type, run]) => root[method](type, run, true)));
+  each("addEventListener");
+  if (blocking) forms.submit = () => { watch.blocked = true };
+  watch.end = () => { each("removeEventListener"); forms.submit = submit };
+  return watch;
+}"""
+
+
+class Control(Struct):
+    kind: Literal["select", "option", "toggle", "area", "input", "editor", "other"]
+    type: str
+    submits: bool
+    locked: bool
+    read_only: bool
+    options: list[str]
+
+
+class Sighting(Struct):
+    blocked: bool = False
+    submitted: bool = False
+    # The label of the first field that the browser's validation refused.
+    invalid: str | None = None
+
+
+class FormWatch:
+    """Sees, and can block, the forms of an element's document."""
+
+    def __init__(self, found: Found, step: int, *, blocking: bool) -> None:
+        self.step, self._frame = step, found.frame
+        self._watch: JSHandle = found.element.evaluate_handle(_WATCH, blocking)
+
+    def seen(self) -> Sighting:
+        # The watch goes with its document.
+        with suppress(Error):
+            await_answer(self._frame)
+            return msgspec.convert(self._watch.evaluate("({end, ...seen}) => seen"), Sighting)
+        return Sighting()
+
+    def end(self) -> None:
+        with suppress(Error):
+            await_answer(self._frame)
+            self._watch.evaluate("watch => watch.end()")
+
+
+def describe(found: Found) -> Control:
+    return msgspec.convert(found.element.evaluate(_DESCRIBE), Control)
+
+
+def _is_digits_of_part(found: Found, value: str) -> bool:
+    return found.is_part and bool(re.fullmatch(r"[0-9]{1,4}", value))
+
+
+def check_value(found: Found, control: Control, value: str) -> None:
+    """Raises unless the control can take the value. It changes nothing."""
+    if control.kind in ("other", "option"):
+        raise Stop("not_a_field", "the element takes no value")
+    if control.read_only:
+        raise NotYet("not_ready", "the field is read-only")
+    if control.kind == "select":
+        count = [*map(normal, control.options)].count(normal(value))
+        if count != 1:
+            raise NotYet("ambiguous" if count else "bad_value", f"{count} options of the list have the slot's value")
+    elif control.kind == "toggle":
+        if fold(value.strip()) not in _YES | _NO:
+            raise Stop("bad_value", "a checkbox or radio button takes yes or no")
+    elif control.kind == "input":
+        if "\n" in value:
+            raise Stop("bad_value", "the value has a line break, and the field holds one line")
+        if not _is_digits_of_part(found, value) and not found.element.evaluate(_TAKES, value):
+            form = _DATE_FORMS.get(control.type, f"a {control.type}")
+            raise Stop("bad_value", f"the field takes {form}")
+
+
+def set_value(found: Found, control: Control, value: str) -> None:
+    element = found.element
+    if control.kind == "select":
+        index = [*map(normal, control.options)].index(normal(value))
+        element.select_option(index=index)
+    elif control.kind == "toggle":
+        if element.evaluate(_CHECKED) != (fold(value.strip()) in _YES):
+            found.face.click()
+    elif _is_digits_of_part(found, value):
+        call(found.session, "DOM.focus", backendNodeId=found.node_id)
+        found.frame.page.keyboard.type(value)
+    else:
+        element.fill(value)
+
+
+def holds(found: Found, control: Control, value: str) -> bool:
+    element = found.element
+    if control.kind == "select":
+        return normal(element.evaluate("list => list.selectedOptions[0]?.label ?? ''")) == normal(value)
+    if control.kind == "toggle":
+        return element.evaluate(_CHECKED) == (fold(value.strip()) in _YES)
+    if _is_digits_of_part(found, value):
+        return shown_value(found).lstrip("0") == value.lstrip("0")
+    held: str = element.evaluate(_VALUE)
+    return normal(held) == normal(value) if control.kind == "editor" else held == value
+
+
+def was_emptied(element: ElementHandle) -> bool:
+    with suppress(Error):
+        return element.is_visible() and not element.evaluate(_VALUE).strip()
+    return False
+
+
+def click(found: Found, control: Control) -> bool | None:
+    """For a checkbox, radio button or option, the state that it should now have."""
+    if control.kind == "option":
+        found.face.select_option(element=found.element)
+        return True
+    if control.kind == "select" or control.type in _DATE_FORMS:
+        # Their popups are no part of the page, and would swallow the next click.
+        found.element.focus()
+        return None
+    wanted = None
+    if control.kind == "toggle":
+        is_radio = control.type == "radio" or "radio" in (found.element.get_attribute("role") or "")
+        wanted = is_radio or not found.element.evaluate(_CHECKED)
+    found.face.click()
+    return wanted
+
+
+def has_state(found: Found, control: Control, wanted: bool) -> bool:
+    """An element that the page has since replaced cannot say, and passes."""
+    with suppress(Error):
+        script = "option => option.isConnected ? option.selected : null" if control.kind == "option" else _CHECKED
+        return found.element.evaluate(script) in (wanted, None)
+    return True

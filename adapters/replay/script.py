@@ -1,0 +1,249 @@
+"""From a plan and its values to the actions of each run. All that can be refused without a browser is refused here."""
+
+import re
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from msgspec import Struct
+
+from ...events.errors import DayfoldError
+from ...events.text import clean, fold
+from ...projections.routines.names import aria_role
+from ...projections.routines.plan import FILLS, Plan, PlanStep, fill
+from . import addresses
+from .consent import SUBMIT, kinds_in
+from .rows import MAX_VALUE, Row, listed
+
+ENTER = "enter"
+FIELD_ROLES = frozenset({"textbox", "searchbox", "spinbutton", "combobox"})
+_CHOICE_ROLES = frozenset({"checkbox", "radio", "switch", "option"})
+_BROWSERS = re.compile(
+    r"chrom|browser|firefox|safari|msedge|librewolf|waterfox|floorp|epiphany|duckduckgo|thorium|yandex|vivaldi"
+    r"|\b(edge|brave|opera|arc|zen|dia|comet|orion|atlas|whale|navigator|web|iexplore|internet explorer)\b"
+)
+
+
+class Choices(Struct, frozen=True, kw_only=True):
+    """What the user asked for. Steps are numbered from 1, as they stand in the plan."""
+
+    allow: frozenset[str] = frozenset()
+    include: frozenset[int] = frozenset()
+    skip: frozenset[int] = frozenset()
+    enter: frozenset[int] = frozenset()
+    from_step: int = 1
+    url: str = ""
+    attached: bool = False
+    tab: str = ""
+
+
+class Action(NamedTuple):
+    number: int
+    op: str
+    # For Enter, the step of the field in which it is pressed.
+    step: PlanStep
+    # The accessible name, with its slots filled.
+    name: str
+    role: str
+    value: str
+    needs: frozenset[str]
+
+    @property
+    def sets_field(self) -> bool:
+        return self.op in FILLS or (self.op == "click" and self.role in _CHOICE_ROLES)
+
+
+class Run(NamedTuple):
+    row: Row
+    # Empty when the run goes on in a tab that is open.
+    url: str
+    actions: list[Action]
+    first_step: int
+
+
+def normal(name: str) -> str:
+    return clean(name, 2 * MAX_VALUE)
+
+
+def role_of(step: PlanStep) -> str:
+    return _aria(step.role or step.guards.role)
+
+
+def _aria(role: str) -> str:
+    """A recorder's role without a counterpart says nothing; any other word is taken as ARIA's."""
+    return aria_role(role) or (role if role.isalpha() and role.islower() else "")
+
+
+class Script:
+    def __init__(self, plan: Plan, choices: Choices) -> None:
+        self.plan, self.choices, self.hosts = plan, choices, addresses.hosts_of(plan)
+        self._steps = dict(enumerate(plan.steps, 1))
+        self._slots = {number: plan.slots_of(step) for number, step in self._steps.items()}
+        self._check_numbers()
+        self._fields = {number: self._field_before(number) for number in choices.enter}
+
+    def runs(self, rows: Sequence[Row]) -> list[Run]:
+        """`--from-step`, `--url` and `--tab` concern the first row only."""
+        self._check_steps(self.choices.from_step if len(rows) == 1 else 1)
+        runs: list[Run] = []
+        for row in rows:
+            try:
+                runs.append(self._run(row, is_first=not runs))
+            except DayfoldError as error:
+                if not row.number:
+                    raise
+                raise DayfoldError(f"row {row.number} (line {row.line}): {error}") from error
+        return runs
+
+    def missing_permission(self, runs: Sequence[Run]) -> str:
+        """The cause and the cure; empty when every action is allowed."""
+        lacking = [(run, each) for run in runs for each in run.actions if each.needs - self.choices.allow]
+        if not lacking:
+            return ""
+        run, action = lacking[0]
+        kinds = ",".join(sorted({kind for _, each in lacking for kind in each.needs} - self.choices.allow))
+        what = "Enter" if action.op == ENTER else repr(clean(action.step.target, 60))
+        row = f" of row {run.row.number}" if run.row.number else ""
+        verbs = " and ".join(sorted(action.needs))
+        return f"step {action.number}{row} ({what}) may {verbs}; pass --allow {kinds} if you mean it"
+
+    def left_out(self, run: Run) -> list[dict[str, object]]:
+        taken = {action.number for action in run.actions}
+        return [
+            {"step": number, "why": "--skip" if number in self.choices.skip else step.not_replayable or "optional"}
+            for number, step in self._steps.items()
+            if number >= run.first_step and number not in taken
+        ]
+
+    def _check_numbers(self) -> None:
+        choices = self.choices
+        flags = {"include": choices.include, "skip": choices.skip, "enter": choices.enter}
+        for flag, numbers in (flags | {"from-step": {choices.from_step}}).items():
+            if wrong := sorted(numbers - self._steps.keys()):
+                raise DayfoldError(f"--{flag} {wrong[0]} is no step; give a number from 1 to {len(self._steps)}")
+        if both := sorted(choices.skip & (choices.include | choices.enter)):
+            raise DayfoldError(f"step {both[0]} is both asked for and skipped; choose one")
+        for number in sorted(choices.include):
+            if reason := self._steps[number].not_replayable:
+                raise DayfoldError(f"step {number} cannot be replayed ({clean(reason)}); drop --include {number}")
+
+    def _field_before(self, number: int) -> int:
+        before = next((each for each in range(number - 1, 0, -1) if self._steps[each].op != "key"), 0)
+        field = self._steps.get(before)
+        if self._steps[number].op != "key" or field is None or field.op not in FILLS or field.not_replayable:
+            raise DayfoldError(f"step {number} is not a key that follows a filled field; drop --enter {number}")
+        return before
+
+    def _check_steps(self, first: int) -> None:
+        obstacles: list[int] = []
+        for number, step in self._steps.items():
+            if number < first or number in self.choices.skip or number in self.choices.enter:
+                continue
+            if step.not_replayable:
+                obstacles += [number] * self._matters(number)
+            elif problem := _contradiction(step):
+                raise DayfoldError(f"step {number} can never pass its guards: {problem}; correct the plan")
+        if obstacles:
+            number, step = obstacles[0], self._steps[obstacles[0]]
+            enter = f"--enter {number} if it was Enter, or " if step.op == "key" else ""
+            raise DayfoldError(
+                f"step {number} ({step.op}) cannot be replayed, as {clean(step.not_replayable)}, and the task may "
+                f"need it; correct the plan, or pass {enter}--skip {','.join(map(str, obstacles))} to do without"
+            )
+
+    def _matters(self, number: int) -> bool:
+        """Slots stand in for fetching values elsewhere, and for the keys that move between fields."""
+        step, following = self._steps[number], self._steps.get(number + 1)
+        if step.optional or step.op == "copy":
+            return False
+        if step.op in FILLS or kinds_in(step.target):
+            return True
+        if following and following.op == "copy":
+            return False
+        if step.op == "click" and not step.guards.url:
+            return _is_browser(step.guards.app)
+        if not step.guards.url:
+            return True
+        if following is None or following.not_replayable or following.guards.url != step.guards.url:
+            return True
+        return step.op == "click" or not (following.op in FILLS or role_of(following) in FIELD_ROLES | _CHOICE_ROLES)
+
+    def _is_taken(self, number: int, values: dict[str, str]) -> bool:
+        step = self._steps[number]
+        if number in self.choices.enter:
+            return True
+        if step.not_replayable or number in self.choices.skip:
+            return False
+        if not step.optional or number in self.choices.include:
+            return True
+        if step.slot:
+            return step.slot in values
+        following = self._steps.get(number + 1)
+        if following and following.op in FILLS and following.target == step.target:
+            return self._is_taken(number + 1, values)
+        return bool(self._slots[number]) and all(slot in values for slot in self._slots[number])
+
+    def _run(self, row: Row, *, is_first: bool) -> Run:
+        choices, plan = self.choices, self.plan
+        first = choices.from_step if is_first else 1
+        values = {name: value for name, value in row.values.items() if normal(value)}
+        numbers = [number for number in self._steps if number >= first and self._is_taken(number, values)]
+        if not numbers:
+            raise DayfoldError(f"no step from step {first} on can be replayed in a browser; there is nothing to do")
+        url = choices.url if is_first else ""
+        stays = is_first and choices.attached and not url and (first > 1 or bool(choices.tab) or not plan.start_url)
+        needed = {slot for number in numbers for slot in self._slots[number]}
+        if not url and not stays:
+            needed |= {slot.name for slot in plan.slots if f"{{{slot.name}}}" in plan.start_url}
+        if unfilled := [slot.name for slot in plan.slots if slot.name in needed and slot.name not in values]:
+            cure = "fill its cell, or mark its step optional" if row.number else f"pass --slot {unfilled[0]}=VALUE"
+            raise DayfoldError(f"no value for the slot {listed(unfilled)}; {cure}")
+        actions = [self._action(number, values) for number in numbers]
+        if url:
+            addresses.checked_url(url, self.hosts, "--url")
+        elif not stays:
+            if not plan.start_url:
+                raise DayfoldError("the plan has no start_url; add one, or pass --url or --attach")
+            guard = next((step.guards.url for step in plan.steps if step.guards.url and not step.optional), "")
+            url = addresses.start_url(plan, values, self.hosts, guard)
+            if first > 1:
+                self._check_fresh_start(url, actions[0], values)
+        return Run(row, url, actions, first)
+
+    def _action(self, number: int, values: dict[str, str]) -> Action:
+        step = self._steps[self._fields.get(number, number)]
+        name, role = normal(fill(step.target, values)), role_of(step)
+        if number in self._fields:
+            return Action(number, ENTER, step, name, role, "", frozenset({SUBMIT}))
+        only_text = role in FIELD_ROLES or (step.op in FILLS and not role)
+        needs = frozenset[str]() if only_text else kinds_in(name)
+        return Action(number, step.op, step, name, role, values.get(step.slot, ""), needs)
+
+    def _check_fresh_start(self, url: str, action: Action, values: dict[str, str]) -> None:
+        """A page that was just opened holds nothing of the steps before, so a form would go out half empty."""
+        cure = "pass --attach to go on in the open tab, or --url with the page to open"
+        if not addresses.fits(url, action.step.guards.url):
+            raise DayfoldError(f"step {action.number} is not on the plan's first page; {cure}")
+        for number in range(self.choices.from_step - 1, 0, -1):
+            if self._is_taken(number, values):
+                earlier = self._action(number, values)
+                if earlier.sets_field:
+                    raise DayfoldError(
+                        f"a new browser lacks what step {number} entered; resume as the hand-over says, or {cure}"
+                    )
+                if earlier.needs:
+                    return
+
+
+def _is_browser(app: str) -> bool:
+    return bool(_BROWSERS.search(fold(app)))
+
+
+def _contradiction(step: PlanStep) -> str:
+    guards = step.guards
+    if guards.element and normal(guards.element) != normal(step.target):
+        return "its target and its element guard differ"
+    if step.role and guards.role and _aria(step.role) != _aria(guards.role):
+        return "its role and its role guard differ"
+    if guards.app and not _is_browser(guards.app):
+        return f"its app guard, {clean(guards.app, 60)!r}, is not a browser"
+    return ""

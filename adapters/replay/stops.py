@@ -1,0 +1,16 @@
+"""Why a replay ends before its last step."""
+
+
+class Stop(Exception):
+    """`reason` is for programs. `seen` is text from the page or the browser, and may hold a slot's value.
+
+    `undone` is an earlier step that has to be taken again.
+    """
+
+    def __init__(self, reason: str, message: str, seen: str = "", *, undone: int = 0) -> None:
+        super().__init__(message)
+        self.reason, self.message, self.seen, self.undone = reason, message, seen, undone
+
+
+class NotYet(Stop):
+    """A stop that waiting may cure."""
