@@ -13,7 +13,6 @@ from dayfold.projections.routines.overhead import Assumptions, overhead
 from dayfold.projections.routines.routine import mine
 from dayfold.projections.routines.symbols import corpora
 
-GAP = 90 * SECOND
 STEPS_A_DAY = 5000
 PAGES = [View("Browser", "Page", f"site{site}.example", f"https://site{site}.example/page") for site in range(20)]
 
@@ -59,10 +58,10 @@ def main() -> None:
     for name, names in workloads().items():
         actions = actions_of(names, steps)
         start = time.process_time()
-        found = corpora(actions, GAP, lambda action: f"{action.id // STEPS_A_DAY:05}")
+        found = corpora(actions, lambda action: f"{action.id // STEPS_A_DAY:05}")
         grams = overhead(found, Assumptions(), count_tokens)["action"]["recurrence"]["routines"]
         middle = time.process_time()
-        routines = len(mine(actions, GAP))
+        routines = len(mine(actions))
         seconds = time.process_time() - middle
         print(f"| {name} | {middle - start:.1f} | {grams:,} | {seconds:.1f} | {routines} |", flush=True)
 

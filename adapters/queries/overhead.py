@@ -44,5 +44,5 @@ def overhead(memory: Memory, window: Window, assumptions: Assumptions | None = N
     def day_of(action: Action) -> str:
         return memory.feed(action.source).settings.calendar.day_of(action.time)
 
-    found = corpora(memory.actions(window), memory.config.settings.session_gap, day_of)
+    found = corpora(memory.actions(window), day_of)
     return with_staleness(memory, window_range(window) | figures_of(found, assumptions, count_tokens))

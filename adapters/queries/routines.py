@@ -26,7 +26,7 @@ def window_range(window: Window) -> Json:
 
 
 def _mine(memory: Memory, window: Window) -> list[Routine]:
-    return mine(memory.actions(window), memory.config.settings.session_gap)
+    return mine(memory.actions(window))
 
 
 def routines(memory: Memory, window: Window, limit: int = DEFAULT_ROUTINES) -> Json:
@@ -97,7 +97,7 @@ def plan(memory: Memory, name: str, window: Window | None = None) -> Plan:
             frame = resolve_frame(memory, name, window or memory.calendar.window(memory.calendar.today()))
         except DayfoldError as error:
             raise DayfoldError(f"{error}, or give a routine's id from `dayfold routines`") from error
-        steps, plan_id = demonstrated(frame_actions(memory, frame), memory.config.settings.session_gap), frame.uid
+        steps, plan_id = demonstrated(frame_actions(memory, frame)), frame.uid
         if not steps:
             raise DayfoldError(f"the frame {name} holds no input; choose one in which you did the task")
     if len(steps) > MAX_STEPS:

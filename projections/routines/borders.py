@@ -12,7 +12,7 @@ from .moves import LONGEST_PAUSE
 from .names import is_cell, is_return
 
 # Votes for where a loop of runs begins.
-_START_VOTE, _END_VOTE, _PAUSE_VOTE, _CLOSING_VOTE, _SLOWEST_VOTE = 1.0, 0.6, 0.75, 1.3, 0.2
+_START_VOTE, _END_VOTE, _PAUSE_VOTE, _CLOSING_VOTE, _SLOWEST_VOTE = 1.0, 0.6, 0.75, 1.5, 0.2
 # So many moves of other work are as good as a pause, and as a long one.
 _ASIDE, _ELSEWHERE = 4, 45
 # What a recurring step of other work weighs against one of the task's own.
@@ -124,6 +124,11 @@ def _best_cut(census: Census, cycle: list[list[int]], votes: list[float], ending
         waits.append(median([move.actions[0].time - earlier.actions[-1].time for earlier, move in pairs] or [0]))
         endings[cut] += _CLOSING_VOTE * census.closing[census.tokens[cycle[cut - 1][0]]]
     votes[waits.index(max(waits))] += _SLOWEST_VOTE
+    if any(census.closing[census.tokens[positions[0]]] for positions in cycle):
+        # A task that has a closing step does not end in mid-form, though a recording or a window may.
+        for cut in range(len(cycle)):
+            if len(moves[cycle[cut - 1][0]].actions) > 1 and not census.closing[census.tokens[cycle[cut - 1][0]]]:
+                votes[cut], endings[cut] = votes[cut] / 2, endings[cut] / 2
     for cut, ending in enumerate(endings):
         # Bare clicks that lead back to the start, such as "Add another", may follow the end.
         for later in range(3):

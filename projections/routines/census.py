@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterable
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby, pairwise
 from math import log
 
 from ..clicks import is_editable
@@ -77,7 +77,8 @@ class Census:
         seen: Counter[int] = Counter()
         odds = 0.0
         for start, end in runs:
-            for token, following in pairwise(each for each in self.tokens[start : end + 1] if each >= 0):
+            named = (each for each in self.tokens[start : end + 1] if each >= 0)
+            for token, following in pairwise(each for each, _ in groupby(named)):
                 odds += log((followers[token][following] / self.rates[following] + 1) / (seen[token] + 1))
                 followers[token][following] += 1
                 seen[token] += 1

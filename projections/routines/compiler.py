@@ -1,7 +1,7 @@
 """From steps to the guarded plan and to the minimal script."""
 
 from collections.abc import Sequence
-from typing import cast
+from typing import Literal, cast
 
 from .consensus import Step
 from .names import aria_role, slot_name
@@ -13,19 +13,20 @@ class _Slots:
         self.by_name: dict[str, Slot] = {}
         self._uses: dict[str, int] = {}
 
-    def add(self, stem: str, kind: str, description: str) -> str:
+    def add(self, stem: str, kind: Literal["text", "target", "url"], description: str) -> str:
         name = stem
         while name in self.by_name:
             self._uses[stem] = self._uses.get(stem, 1) + 1
             name = f"{stem}_{self._uses[stem]}"
-        self.by_name[name] = Slot(name, "url" if kind == "url" else "text" if kind == "text" else "target", description)
+        self.by_name[name] = Slot(name, kind, description)
         return name
 
 
 def compile_plan(steps: Sequence[Step], plan_id: str, name: str) -> Plan:
     slots = _Slots()
-    opening = next((step for step in steps if step.url_template and not step.optional), None)
-    opening = opening or next((step for step in steps if step.url_template), None)
+    sources = _sources(steps)
+    on_pages = [step for step in steps if step.url_template and step.site not in sources]
+    opening = min(on_pages, key=lambda step: step.optional, default=None)
     start_url = opening.url if opening else ""
     if opening and not start_url:
         start_url = f"{{{slots.add('start_url', 'url', f'A page like {opening.url_template}')}}}"
@@ -40,7 +41,7 @@ def compile_plan(steps: Sequence[Step], plan_id: str, name: str) -> Plan:
         # A paste that is then edited by hand sets the field once.
         if same_element and step.target and not step.variable and step.op in FILLS and compiled[-1].op in FILLS:
             continue
-        reason = _obstacle(step, step.app in browsers)
+        reason = _obstacle(step, step.app in browsers, step.site in sources)
         if not same_element:
             target = step.target
             if step.variable and not reason:
@@ -59,11 +60,18 @@ def compile_plan(steps: Sequence[Step], plan_id: str, name: str) -> Plan:
     )
 
 
-def _obstacle(step: Step, in_browser: bool) -> str:
+def _sources(steps: Sequence[Step]) -> set[str]:
+    """The sites that are only copied from, such as an online spreadsheet."""
+    filled = {step.site for step in steps if step.op in FILLS and step.url_template}
+    pasted = any(step.op == "paste" and step.url_template for step in steps)
+    return {step.site for step in steps if step.op == "copy" and step.site and pasted} - filled
+
+
+def _obstacle(step: Step, in_browser: bool, in_source: bool) -> str:
     if not step.url_template:
         return "its page was not recorded" if in_browser else "it is not in a browser"
-    if step.op == "copy":
-        return "a copy is replaced by the slot of its paste"
+    if step.op == "copy" or in_source:
+        return "it fetches a value, which a slot replaces"
     if step.op == "key":
         return "which key was pressed is not recorded"
     if not step.target:

@@ -16,6 +16,8 @@ MAX_MOVES = 1500
 _SIGHT, _STRAY, _PEER, _KNOWN = 120, 20, 5, 1
 # A run that lacks a step of the others was perhaps interrupted, so it looks further, up to a limit.
 _FURTHER, _FURTHEST = 4 * _STRAY, 45 * _STRAY
+# A token that comes again within so many moves is in a loop.
+_LOOP = 6
 
 # A token, and which of its visits this is, counted from the anchor.
 Visit = tuple[int, int]
@@ -75,7 +77,8 @@ class Side:
             if token < 0 or counts[token] < 2:
                 spent += _PEER if self._census.is_unnamed_field(position) else _STRAY
             else:
-                if (token, 1) in visits or token in self._known:
+                again = token in met and abs(position - self._sightings[token, met[token]][run]) <= _LOOP
+                if (token, 1) in visits or token in self._known or (again and vocabulary[token].place in self._places):
                     spent += _KNOWN
                 else:
                     # About as frequent as the anchor, and in the task's places: probably a step not reached yet.
@@ -94,9 +97,9 @@ class Side:
 
     def _belongs(self, visit: Visit) -> bool:
         census, places, token = self._census, self._sightings[visit], visit[0]
-        elsewhere = 0 if token in self._known else self._elsewhere(token)
+        is_shared = token not in self._known and self._elsewhere(token) > 0.4 * self._near[token]
         # A step that many runs lack must be rare elsewhere, or it is another task that often comes next.
-        if len(places) < 0.8 * len(self._anchors) and (visit[1] > 1 or elsewhere > 0.4 * len(places)):
+        if len(places) < 0.8 * len(self._anchors) and (visit[1] > 1 or is_shared):
             return False
         past_a_pause = sum(
             (census.moves[position].session - census.moves[self._frontiers[run]].session) * self._step > 0
@@ -108,7 +111,7 @@ class Side:
             return True
         past_the_end = sum(census.closed[at] != census.closed[self._anchors[run]] for run, at in places.items())
         ended = 2 * past_the_end > len(places)
-        if elsewhere > 0.4 * len(places):
+        if is_shared:
             return self._is_shared_step(token, places, ended)
         return not ended or len(places) >= min(0.85 * len(self._anchors), len(self._anchors) - 1)
 

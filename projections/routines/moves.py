@@ -7,12 +7,14 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from ...events.model import Action
-from ...events.time import HOUR
+from ...events.time import HOUR, SECOND
 from ..clicks import is_editable
 from .names import aria_role, is_cell, shape_of, target_of
 
 # A move without a named target; and a place in the stream that no run crosses.
 UNNAMED, BREAK = -1, -2
+# The paper cuts sessions of steps at a shorter gap than sessions of snapshots.
+SESSION_GAP = 90 * SECOND
 LONGEST_PAUSE = HOUR
 _MOST_FIXED_VARIANTS = 12
 
@@ -59,17 +61,17 @@ def by_machine(actions: Iterable[Action]) -> list[list[Action]]:
     return [streams[key] for key in sorted(streams)]
 
 
-def moves_of(actions: Iterable[Action], session_gap: int) -> list[Move]:
+def moves_of(actions: Iterable[Action]) -> list[Move]:
     """One machine's moves. A move without actions stands for each long pause."""
     moves: list[Move] = []
     session, last = 0, None
     for action in actions:
         pause = 0 if last is None else action.time - last.time
-        session += pause > session_gap
+        session += pause > SESSION_GAP
         name = target_of(action)
-        if pause > max(LONGEST_PAUSE, session_gap):
+        if pause > LONGEST_PAUSE:
             moves.append(Move([], "", session))
-        if moves and moves[-1].actions and _continues(moves[-1], action, name, pause > session_gap):
+        if moves and moves[-1].actions and _continues(moves[-1], action, name, pause > SESSION_GAP):
             if action.op != moves[-1].actions[-1].op:
                 moves[-1].actions.append(action)
         else:
@@ -85,10 +87,10 @@ def _continues(move: Move, action: Action, name: str, paused: bool) -> bool:
     return not name or name == move.name or action.op == "key"
 
 
-def stream_of(actions: Iterable[Action], session_gap: int) -> Stream:
+def stream_of(actions: Iterable[Action]) -> Stream:
     moves = [Move([], "", 0)]
     for own in by_machine(actions):
-        moves += [*moves_of(own, session_gap), Move([], "", 0)]
+        moves += [*moves_of(own), Move([], "", 0)]
     places = [move.place if move.actions else "" for move in moves]
     # Plain tuples: there is one for each move.
     seen = {index: (places[index], move.role, move.name) for index, move in enumerate(moves) if move.name}

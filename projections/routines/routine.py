@@ -10,7 +10,7 @@ from ...events.model import Action
 from ...events.text import clip
 from .consensus import Step, commonest, steps_at, steps_of
 from .miner import Miner
-from .moves import moves_of, stream_of
+from .moves import SESSION_GAP, moves_of, stream_of
 from .names import aria_role, is_closing, shape_of
 from .plan import FILLS
 
@@ -34,9 +34,9 @@ class Routine(NamedTuple):
     aliases: list[str]
 
 
-def mine(actions: Iterable[Action], session_gap: int) -> list[Routine]:
+def mine(actions: Iterable[Action]) -> list[Routine]:
     """The routines, those that account for the most steps first. No action lies in two runs."""
-    stream = stream_of(actions, session_gap)
+    stream = stream_of(actions)
     tasks = Miner(stream).tasks()
     free = bytearray([1]) * len(stream.moves)
     for task in tasks:
@@ -49,7 +49,7 @@ def mine(actions: Iterable[Action], session_gap: int) -> list[Routine]:
             runs = [
                 [each for move in stream.moves[start : end + 1] for each in move.actions] for start, end in task.runs
             ]
-            found.append((steps, sorted((_run(each, session_gap) for each in runs), key=lambda run: run.first.time)))
+            found.append((steps, sorted((_run(each) for each in runs), key=lambda run: run.first.time)))
     found.sort(key=lambda each: -len(each[1]) * sum(step.support for step in each[0]))
     keys = [_keys(steps) for steps, _ in found]
     holders = Counter(key for own in keys for key in own)
@@ -64,17 +64,17 @@ def mine(actions: Iterable[Action], session_gap: int) -> list[Routine]:
     return routines
 
 
-def demonstrated(actions: Sequence[Action], session_gap: int) -> list[Step]:
+def demonstrated(actions: Sequence[Action]) -> list[Step]:
     """The steps of one demonstration."""
     steps: list[Step] = []
-    for move in moves_of(actions, session_gap):
+    for move in moves_of(actions):
         if move.actions:
             steps += steps_at([move], steps[-1] if steps else None)
     return steps
 
 
-def _run(actions: list[Action], session_gap: int) -> Run:
-    pauses = (min(later.time - earlier.time, session_gap) for earlier, later in pairwise(actions))
+def _run(actions: list[Action]) -> Run:
+    pauses = (min(later.time - earlier.time, SESSION_GAP) for earlier, later in pairwise(actions))
     return Run(actions[0], actions[-1], sum(pauses))
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from ...events.model import Action
 from .addresses import template_of
-from .moves import by_machine
+from .moves import SESSION_GAP, by_machine
 from .names import op_of, target_of
 
 
@@ -47,11 +47,11 @@ class Corpus:
         return [numbers.setdefault(symbol.target, len(numbers)) for symbol in self._numbers]
 
 
-def corpora(actions: Iterable[Action], session_gap: int, day_of: Callable[[Action], str]) -> dict[str, Corpus]:
+def corpora(actions: Iterable[Action], day_of: Callable[[Action], str]) -> dict[str, Corpus]:
     """By granularity. A lone key press is not a step."""
     found = {"action": Corpus(), "url": Corpus()}
     for own in by_machine(each for each in actions if each.op != "key"):
-        cuts = [index for index in range(1, len(own)) if own[index].time - own[index - 1].time > session_gap]
+        cuts = [index for index in range(1, len(own)) if own[index].time - own[index - 1].time > SESSION_GAP]
         for start, end in zip([0, *cuts], [*cuts, len(own)], strict=True):
             symbols = [
                 Symbol(op_of(each), each.view.app, each.role, target_of(each), template_of(each.view.url), each.label)

@@ -87,7 +87,7 @@ class Person:
         return [[(page(site), "AXButton", name)] for name in names]
 
     def routines(self):
-        return mine(self.actions, 90 * SECOND)
+        return mine(self.actions)
 
     def found(self):
         """Each routine as its number of runs and the targets of its clicks."""
