@@ -57,6 +57,11 @@ setInterval(async () => {
 }, 40);
 """
 _RELAY = """
+// The first page can load before the extension does.
+chrome.runtime.onInstalled.addListener(async () => {
+  for (const tab of await chrome.tabs.query({}))
+    chrome.scripting.executeScript({target: {tabId: tab.id}, files: ["reporter.js"]}).catch(() => {});
+});
 chrome.runtime.onMessage.addListener((message, _, reply) => {
   fetch("%s", {method: "POST", body: JSON.stringify(message)}).then(r => r.json()).then(reply, () => reply({}));
   return true;
@@ -161,12 +166,13 @@ class Desktop:
                 "manifest_version": 3,
                 "name": "Reporter",
                 "version": "1",
-                "host_permissions": ["http://127.0.0.1/*"],
+                "permissions": ["scripting"],
+                "host_permissions": ["<all_urls>"],
                 "background": {"service_worker": "relay.js"},
                 "content_scripts": [{"matches": ["<all_urls>"], "js": ["reporter.js"]}],
             }
             (extension / "manifest.json").write_text(json.dumps(manifest))
-            (extension / "reporter.js").write_text(_REPORTER)
+            (extension / "reporter.js").write_text(f"if (!self.reporting) {{ self.reporting = true; {_REPORTER} }}")
             (extension / "relay.js").write_text(_RELAY % self._stack.enter_context(_http(self._relay)))
         profile = self.folder / "profile"
         own = (f"--user-data-dir={profile}", f"--load-extension={extension}")
