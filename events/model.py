@@ -122,8 +122,11 @@ class Events(Struct):
         self.skips += later.skips
 
     def sort(self) -> None:
-        for events in (self.snapshots, self.inputs, self.skips):
-            events.sort(key=order_of)
+        # Two passes on plain numbers are several times quicker than one on tuples.
+        for events in (self.snapshots, self.inputs):
+            events.sort(key=attrgetter("id"))
+            events.sort(key=time_of)
+        self.skips.sort(key=order_of)
 
 
 class Scope(Struct, frozen=True):

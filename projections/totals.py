@@ -1,9 +1,9 @@
 """Totals over any range of days, added up from a small roll-up of each day."""
 
 from collections.abc import Iterable, Sequence
-from typing import Literal, get_args
+from typing import Annotated, Literal, get_args
 
-from msgspec import Struct
+from msgspec import Meta, Struct
 
 from ..events.time import minutes
 from .document import Json, active_minutes
@@ -24,7 +24,7 @@ class Totals(Struct, array_like=True, gc=False):
 class Category(Struct, frozen=True, forbid_unknown_fields=True):
     """One `[[categories]]` table of the config. Any one condition is enough; the first category wins."""
 
-    name: str
+    name: Annotated[str, Meta(min_length=1)]
     apps: tuple[str, ...] = ()
     sites: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()

@@ -54,8 +54,11 @@ class Block(Struct, array_like=True):
         self.last_id = rows[-1][0]
         # Without the array's header, the checksum does not depend on how the rows were cut into reads.
         self.crc = zlib.crc32(memoryview(msgspec.msgpack.encode(rows))[1 if len(rows) < 16 else 3 :], self.crc)
-        days = {time // _DAY for time in times if time is not None}
-        self.undated += times.count(None)
+        dated = list(filter(None, times))
+        self.undated += len(times) - len(dated)
+        days = {min(dated) // _DAY, max(dated) // _DAY} if dated else set[int]()
+        if days and max(days) - min(days) > 1:
+            days = {time // _DAY for time in dated}
         self.spans = merge_spans([*self.spans, *((day * _DAY, (day + 1) * _DAY) for day in days)])
 
 
