@@ -42,6 +42,8 @@ def _suffixes(text: list[int]) -> dict[int, bytes]:
 def _shared(one: bytes, other: bytes) -> int:
     """How many symbols both begin with."""
     size = min(len(one), len(other))
+    if other.startswith(one):
+        return size // _WIDTH
     difference = int.from_bytes(one[:size]) ^ int.from_bytes(other[:size])
     return (size - (difference.bit_length() + 7) // 8) // _WIDTH
 
@@ -66,7 +68,12 @@ class Ngrams:
         # No frequent n-gram holds a rare symbol, so it can end a session.
         self.text = text = [symbol if counts[symbol] >= MIN_COUNT else _END for symbol in text]
         suffixes = _suffixes(text)
-        self.order = sorted(suffixes, key=suffixes.__getitem__)
+        openings = [suffix[: SHORTEST * _WIDTH] for suffix in suffixes.values()]
+        seen = Counter(openings)
+        frequent = (
+            position for position, opening in zip(suffixes, openings, strict=True) if seen[opening] >= MIN_COUNT
+        )
+        self.order = sorted(frequent, key=suffixes.__getitem__)
         keys = [suffixes[position] for position in self.order]
         # common[i] is what the suffixes i - 1 and i share.
         common = [0, *map(_shared, keys, keys[1:]), 0]
@@ -74,10 +81,11 @@ class Ngrams:
         self.routines = self._closed(common, specific_from)
         # The longest frequent n-gram at a position is shared by three neighbouring suffixes.
         triples = [0, *map(min, common, common[1:]), 0]
-        longest = sorted(zip(self.order, map(max, triples, triples[1:], triples[2:]), strict=False))
-        recurring = [(start, length) for start, length in longest if length >= SHORTEST]
-        self.raw_steps = _covered(recurring)
-        self.specific_steps = _covered(each for each in recurring if each[1] >= specific_from[each[0]])
+        longest = [0] * len(text)
+        for start, length in zip(self.order, map(max, triples, triples[1:], triples[2:]), strict=False):
+            longest[start] = length
+        self.raw_steps = _covered(enumerate(longest))
+        self.specific_steps = _covered(each for each in enumerate(longest) if each[1] >= specific_from[each[0]])
 
     def _specific_from(self, targets: Sequence[int]) -> list[int]:
         """For each position, the length from which an n-gram names two targets."""

@@ -1,6 +1,7 @@
 """The paper's steps: actions as sessions of symbols, at action and at URL granularity."""
 
 from collections.abc import Callable, Iterable
+from itertools import groupby
 from typing import NamedTuple
 
 from ...events.model import Action
@@ -50,15 +51,22 @@ class Corpus:
 def corpora(actions: Iterable[Action], day_of: Callable[[Action], str]) -> dict[str, Corpus]:
     """By granularity. A lone key press is not a step."""
     found = {"action": Corpus(), "url": Corpus()}
+    known: dict[object, Symbol] = {}
     for own in by_machine(each for each in actions if each.op != "key"):
         cuts = [index for index in range(1, len(own)) if own[index].time - own[index - 1].time > SESSION_GAP]
         for start, end in zip([0, *cuts], [*cuts, len(own)], strict=True):
-            symbols = [
-                Symbol(op_of(each), each.view.app, each.role, target_of(each), template_of(each.view.url), each.label)
-                for each in own[start:end]
-            ]
+            symbols = [_symbol(known, each) for each in own[start:end]]
             day = day_of(own[start])
             found["action"].add(symbols, day)
             pages = (each.url_template for each in symbols if each.url_template)
-            found["url"].add((Symbol("open", "", "", page, page) for page in pages), day)
+            found["url"].add((Symbol("open", "", "", page, page) for page, _ in groupby(pages)), day)
     return found
+
+
+def _symbol(known: dict[object, Symbol], action: Action) -> Symbol:
+    view = action.view
+    key = (action.op, view.app, view.url, action.role, action.label, action.resolution)
+    if (symbol := known.get(key)) is None:
+        symbol = Symbol(op_of(action), view.app, action.role, target_of(action), template_of(view.url), action.label)
+        known[key] = symbol
+    return symbol
