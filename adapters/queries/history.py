@@ -5,7 +5,7 @@ from functools import partial
 
 from ...dataflows.job import Feed
 from ...events.errors import DayfoldError
-from ...events.time import Window, utc_text
+from ...events.time import Window
 from ...projections.attribution import actions_of
 from ...projections.document import Json
 from ...projections.patterns import Counts, count_day, count_texts, patterns_of
@@ -14,15 +14,9 @@ from ...projections.totals import GROUPINGS, Totals, summarize, totals_of
 from ..memory import Memory
 from .activity import with_staleness
 from .typed_text import Layout, typed_texts
-from .windows import check_number
+from .windows import check_number, range_of
 
 DEFAULT_HITS = 20
-
-
-def _range_of(window: Window) -> Json:
-    if window.days:
-        return {"from": window.days[0], "to": window.days[1]}
-    return {"from": f"{utc_text(window.start)}Z", "to": f"{utc_text(window.end)}Z"}
 
 
 def _count(memory: Memory, feed: Feed, day: str, window: Window) -> Counts:
@@ -75,7 +69,7 @@ def search(memory: Memory, query: str, window: Window, *, limit: int = DEFAULT_H
                 own = hits_in(memory.day(feed, day, window), terms, feed.settings.calendar)
                 found += [hit | {"source": feed.name} for hit in own] if len(memory.feeds) > 1 else own
         hits += sorted(found, key=lambda hit: hit["last_utc"], reverse=True)
-    answer: Json = {"query": query, **_range_of(window), "hits": hits[offset : offset + limit]}
+    answer: Json = {"query": query, **range_of(window), "hits": hits[offset : offset + limit]}
     if len(hits) > offset + limit:
         answer["next_offset"] = offset + limit
         answer["omitted"] = {"hits": len(hits) - offset - limit, "older_days_that_may_match": len(unread)}
@@ -101,4 +95,4 @@ def summary(memory: Memory, window: Window, by: str = "app") -> Json:
                 else:
                     yield day, totals_of(memory.day(feed, day, window).frames, titles=titles)
 
-    return with_staleness(memory, _range_of(window) | summarize(days(), by, categories))
+    return with_staleness(memory, range_of(window) | summarize(days(), by, categories))

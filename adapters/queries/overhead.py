@@ -9,8 +9,7 @@ from ...projections.routines.symbols import corpora
 from ..memory import Memory
 from ..tokens import count_tokens
 from .activity import with_staleness
-from .routines import window_range
-from .windows import check_number
+from .windows import check_number, range_of
 
 _SHARE, _DOLLARS = (0, 1), (0, 100_000)
 # Each assumption's range, and what it means.
@@ -45,4 +44,4 @@ def overhead(memory: Memory, window: Window, assumptions: Assumptions | None = N
         return memory.feed(action.source).settings.calendar.day_of(action.time)
 
     found = corpora(memory.actions(window), day_of)
-    return with_staleness(memory, window_range(window) | figures_of(found, assumptions, count_tokens))
+    return with_staleness(memory, range_of(window) | figures_of(found, assumptions, count_tokens))

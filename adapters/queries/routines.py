@@ -13,16 +13,10 @@ from ...projections.routines.routine import Routine, Run, demonstrated, mine, na
 from ..memory import Memory
 from .activity import with_staleness
 from .steps import frame_actions, resolve_frame
-from .windows import check_number
+from .windows import check_number, range_of
 
 DEFAULT_ROUTINES = 20
 _RUNS_SHOWN = 5
-
-
-def window_range(window: Window) -> Json:
-    if window.days:
-        return {"from": window.days[0], "to": window.days[1]}
-    return {"from": f"{utc_text(window.start)}Z", "to": f"{utc_text(window.end)}Z"}
 
 
 def _mine(memory: Memory, window: Window) -> list[Routine]:
@@ -33,7 +27,7 @@ def routines(memory: Memory, window: Window, limit: int = DEFAULT_ROUTINES) -> J
     """The routines that account for the most steps, best first."""
     check_number("limit", limit, 1, 10_000)
     found = _mine(memory, window)
-    answer = window_range(window) | {"routines": [_routine(memory, each) for each in found[:limit]]}
+    answer = range_of(window) | {"routines": [_routine(memory, each) for each in found[:limit]]}
     if len(found) > limit:
         answer["omitted"] = {"routines": len(found) - limit}
     return with_staleness(memory, answer)

@@ -2,9 +2,10 @@
 
 import re
 from datetime import date, datetime, timedelta
+from typing import Any
 
 from ...events.errors import DayfoldError
-from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Window, micros, now, shift_day
+from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Window, micros, now, shift_day, utc_text
 
 MAX_HOURS = 366 * 24
 _DAY_FORMS = "YYYY-MM-DD, today or yesterday"
@@ -45,6 +46,13 @@ def _edge(text: str, calendar: Calendar, day: str | None) -> str | int:
     except (ValueError, OverflowError, DayfoldError):
         pass
     raise DayfoldError(f"bad time {text[:40]!r}; write {_DAY_FORMS}, HH:MM, or YYYY-MM-DDTHH:MM")
+
+
+def range_of(window: Window) -> dict[str, Any]:
+    """The window as an answer over many days states it."""
+    if window.days:
+        return {"from": window.days[0], "to": window.days[1]}
+    return {"from": f"{utc_text(window.start)}Z", "to": f"{utc_text(window.end)}Z"}
 
 
 def check_number(name: str, value: float, low: float, high: float) -> None:

@@ -28,6 +28,8 @@ CREATE TABLE IF NOT EXISTS elements (
     id INTEGER PRIMARY KEY AUTOINCREMENT, frame_id INTEGER NOT NULL, source TEXT DEFAULT 'accessibility',
     role TEXT NOT NULL, text TEXT, left_bound REAL, top_bound REAL, width_bound REAL, height_bound REAL
 );
+-- Its presence tells a reader, through any transport, who wrote the file.
+CREATE TABLE IF NOT EXISTS dayfold_recorder (unused);
 CREATE INDEX IF NOT EXISTS frames_by_time ON frames (timestamp);
 CREATE INDEX IF NOT EXISTS ui_events_by_time ON ui_events (timestamp);
 CREATE INDEX IF NOT EXISTS elements_by_frame ON elements (frame_id);

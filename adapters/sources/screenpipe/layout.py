@@ -8,7 +8,7 @@ from ....events.model import INPUT, SNAPSHOT
 from .transport import MAX_ROWS, Select
 
 TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
-_KNOWN = "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence'"
+_KNOWN = "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence', 'dayfold_recorder'"
 
 
 def id_list(ids: Iterable[int]) -> str:

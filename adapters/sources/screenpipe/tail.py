@@ -256,7 +256,7 @@ class ScreenpipeTail:
         return Scope(kind, block.spans, (number * BLOCK, (number + 1) * BLOCK - 1), horizon.time, horizon.id)
 
     def _profile(self, layout: Layout) -> Profile:
-        head, profile = self._head, Profile("screenpipe")
+        head, profile = self._head, Profile("dayfold" if layout.has("dayfold_recorder") else "screenpipe")
         if INPUT not in layout.kinds:
             profile.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
         if undated := sum(block.undated for block in self._blocks.values()):
