@@ -114,6 +114,16 @@ def _ancestors(node: Node, tree: dict[str, Node]) -> Iterator[Node]:
         yield (node := parent)
 
 
+def _name_date_parts(tree: dict[str, Node]) -> None:
+    """The protocol calls a part "Month Month", where recorders are told "Month Born"."""
+    for node in tree.values():
+        first, _, second = _name(node).partition(" ")
+        if first == second != "" and "spinbutton" in _roles(node):
+            whole = next((each for each in _ancestors(node, tree) if _roles(each) & _DATES), None)
+            if whole:
+                node["name"]["value"] = f"{first} {_name(whole)}"
+
+
 def _frame_ids(tree: dict[str, Any]) -> Iterator[str]:
     yield tree["frame"]["id"]
     for child in tree.get("childFrames", []):
@@ -136,7 +146,9 @@ class Finder:
             for frame_id in _frame_ids(call(session, "Page.getFrameTree")["frameTree"]):
                 nodes: list[Node] = call(session, "Accessibility.getFullAXTree", frameId=frame_id)["nodes"]
                 tree = {node["nodeId"]: node for node in nodes}
+                _name_date_parts(tree)
                 named = {key: node for key, node in tree.items() if _is_named(node, name)}
+                resolved: set[str] = set()
                 for node in named.values():
                     roles, above = _roles(node), list(_ancestors(node, tree))
                     if role:
@@ -146,7 +158,12 @@ class Finder:
                     else:
                         repeats = any(each["nodeId"] in named for each in above[:-1])
                         wanted = bool(above) and not repeats and not _property(node, "editable")
-                    if wanted and "backendDOMNodeId" in node and (found := self._resolve(session, node, above)):
+                    # The parts of a date, and the slashes between them, are one control.
+                    whole = next((each for each in above if _roles(each) & _DATES), node)
+                    if not wanted or "backendDOMNodeId" not in node or whole["nodeId"] in resolved:
+                        continue
+                    resolved.add(whole["nodeId"])
+                    if found := self._resolve(session, node, whole, above):
                         (controls if roles & _CONTROLS else others).append(found)
         return controls or others
 
@@ -163,8 +180,7 @@ class Finder:
             if session := self._remote[frame][1]:
                 yield session
 
-    def _resolve(self, session: CDPSession, node: Node, above: list[Node]) -> Found | None:
-        whole = next((each for each in above if _roles(each) & _DATES), node)
+    def _resolve(self, session: CDPSession, node: Node, whole: Node, above: list[Node]) -> Found | None:
         key = f"dayfold{uuid4().hex}"
         remote = call(session, "DOM.resolveNode", backendNodeId=whole["backendDOMNodeId"])["object"]["objectId"]
         call(

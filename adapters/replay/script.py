@@ -198,6 +198,7 @@ class Script:
             cure = "fill its cell, or mark its step optional" if row.number else f"pass --slot {unfilled[0]}=VALUE"
             raise DayfoldError(f"no value for the slot {listed(unfilled)}; {cure}")
         actions = [self._action(number, values) for number in numbers]
+        self._check_lists(actions)
         if url:
             addresses.checked_url(url, self.hosts, "--url")
         elif not stays:
@@ -217,6 +218,19 @@ class Script:
         only_text = role in FIELD_ROLES or (step.op in FILLS and not role)
         needs = frozenset[str]() if only_text else kinds_in(name)
         return Action(number, step.op, step, name, role, values.get(step.slot, ""), needs)
+
+    def _check_lists(self, actions: Sequence[Action]) -> None:
+        """To open a list and leave out its optional choice would send the default unnoticed."""
+        decided = {action.number for action in actions} | self.choices.skip
+        for action in actions:
+            number = action.number + 1
+            step = self._steps.get(number)
+            opens = (action.op, action.role) == ("click", "combobox")
+            if opens and step and number not in decided and role_of(step) in ("option", "menuitem"):
+                raise DayfoldError(
+                    f"step {number} chooses {clean(step.target, 60)!r} from a list, but is optional; "
+                    f"pass --include {number}, or --skip {number} to keep the page's default"
+                )
 
     def _check_fresh_start(self, url: str, action: Action, values: dict[str, str]) -> None:
         """A page that was just opened holds nothing of the steps before, so a form would go out half empty."""

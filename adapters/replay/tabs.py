@@ -21,6 +21,7 @@ class Tabs:
         self._context, self._timeout, self._accept_dialogs = context, timeout, accept_dialogs
         # The tab in use comes last.
         self._finders: dict[Page, Finder | None] = {}
+        self._ids: dict[Page, str] = {}
         self._announced = 0
         self._pending: set[Request] = set()
         self._followed: set[Request] = set()
@@ -49,6 +50,7 @@ class Tabs:
             finder = self._finders[page] = Finder(page)
             cast(Any, finder.session).on("Page.windowOpen", self._on_window_open)
             call(finder.session, "Page.enable")
+            self.id_of(page)
         return finder
 
     def use(self, page: Page) -> None:
@@ -84,11 +86,11 @@ class Tabs:
         pages[0].bring_to_front()
 
     def id_of(self, page: Page) -> str:
-        session = self._context.new_cdp_session(page)
-        try:
-            return call(session, "Target.getTargetInfo")["targetInfo"]["targetId"]
-        finally:
-            session.detach()
+        # The session ends with the connection. Detaching it would wait for a page that may be stuck.
+        if page not in self._ids:
+            session = self._context.new_cdp_session(page)
+            self._ids[page] = call(session, "Target.getTargetInfo")["targetInfo"]["targetId"]
+        return self._ids[page]
 
     @property
     def is_waiting(self) -> bool:

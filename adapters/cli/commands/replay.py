@@ -85,6 +85,8 @@ def run_replay(args: Namespace) -> int:
         return 0
     if refusal:
         raise DayfoldError(refusal)
+    if optional := [str(each["step"]) for each in script.left_out(runs[0]) if each["why"] == "optional"]:
+        tell(f"leaving out optional step {', '.join(optional)}; --include takes one")
     return _replay(args, script, runs)
 
 

@@ -5,7 +5,8 @@ import json
 from desktop import desktop
 from running import Cli, dayfold
 
-FORM = """<title>New pupil</title><form method=post action=/done>
+# Suggestions from earlier runs would cover the next field.
+FORM = """<title>New pupil</title><form method=post action=/done autocomplete=off>
 <p><label for=name>Full name</label> <input id=name name=name>
 <p><label for=mail>Email</label> <input id=mail name=mail type=email>
 <p><label for=notes>Notes</label> <textarea id=notes name=notes></textarea>

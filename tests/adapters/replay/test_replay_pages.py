@@ -1,6 +1,7 @@
 """The runner against real pages. One browser serves them all, which the command line could not offer."""
 
 import json
+import threading
 
 import pytest
 from browser import chromium
@@ -99,6 +100,25 @@ def test_every_kind_of_control_under_each_platforms_role_names(site, replay):
     assert stopped(result) is None, result
     assert site.posts == [text | {"notes": "a\r\nb", "from": "Peru", "to": "fr", "gift": "on", "by": "sea"}]
     assert site.notes == ["box"]
+
+
+def test_a_date_as_the_recorder_names_it_by_its_parts(site, replay):
+    site.pages["/form"] = form("<input type=date name=born aria-label=Born><input type=month name=due aria-label=Due>")
+    parts = [("type", "AXTextField", f"{part} Born", part.lower()) for part in ("Month", "Day", "Year")]
+    plan = site.plan(("click", "", "/"), *parts, ("type", "AXTextField", "Year Due", "due"), SEND)
+    result = replay(plan, {"month": "12", "day": "9", "year": "1906", "due": "2027-03"}, allow="send")
+    assert (stopped(result), site.posts) == (None, [{"born": "1906-12-09", "due": "2027-03"}]), result
+
+
+def test_a_submit_that_gets_no_answer_ends_the_run_and_is_not_offered_again(site, replay):
+    release = threading.Event()
+    site.pages["/form"] = "<button onclick=\"fetch('/slow', {method: 'POST'})\">Send</button>"
+    site.pages["/slow"] = lambda: release.wait(120) and ""
+    try:
+        result = replay(site.plan(SEND), allow="send", misses=(1, "no_answer"))
+    finally:
+        release.set()
+    assert (result["acted"], result["resume"]) == (True, None)
 
 
 def test_frames_shadow_roots_late_content_and_new_tabs(site, replay):

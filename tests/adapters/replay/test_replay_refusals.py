@@ -104,6 +104,12 @@ def test_only_steps_that_matter_must_be_replayable(site, refused, dry):
     assert "nothing to do" in refused(site.plan(("click", "cell", "B4", EXCEL)))
 
 
+def test_an_optional_choice_from_a_list_that_is_opened_must_be_decided(site, refused, dry):
+    plan = site.plan(("click", "combobox", "Country"), ("click", "menuitem", "France", {"optional": True}))
+    assert "--include 2, or --skip 2" in refused(plan)
+    assert [len(dry(plan, flag)["steps"]) for flag in ("--include=2", "--skip=2")] == [2, 1]
+
+
 @pytest.mark.parametrize("guards", [{"element": "Stop"}, {"role": "link"}, {"app": "Microsoft Excel"}])
 def test_guards_that_cannot_hold(site, refused, guards):
     assert "can never pass its guards" in refused(site.plan((*GO, {"guards": guards})))
