@@ -3,7 +3,7 @@
 import json
 
 from desktop import desktop
-from running import Cli, dayfold
+from running import Cli, dayfold, wait_until
 
 # Suggestions from earlier runs would cover the next field.
 FORM = """<title>New pupil</title><form method=post action=/done autocomplete=off>
@@ -36,6 +36,7 @@ def test_a_form_filled_three_times_is_replayed_with_new_values(site, tmp_path):
         for each in shown:
             for field in ("name", "mail", "notes"):
                 desk.click(f"#{field}")
+                wait_until(lambda field=field: desk.element(f"#{field}")["focused"])
                 desk.type(each[field])
             for selector in ("#bus", "#submit", "#again"):
                 desk.click(selector)
