@@ -46,7 +46,7 @@ class PlanStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
     # Some runs did without it. A replayer leaves it out unless asked for it, or given its slot.
     optional: bool = False
     guards: Guards = Guards()
-    # Why a browser cannot perform it. A replayer reports it and goes on.
+    # Why a browser cannot perform it. A replayer leaves it out, or refuses the plan if the step matters.
     not_replayable: _Text = ""
 
 
