@@ -61,6 +61,10 @@ class Memory:
         known = ", ".join(feed.name for feed in self.feeds[:20])
         raise DayfoldError(f"no source is named {name[:70]!r}; use one of: {known}")
 
+    def positions(self) -> list[int]:
+        """Changes with every commit."""
+        return [self.reader.position(feed.name) for feed in self.feeds]
+
     def profiles(self) -> list[Profile]:
         return [self.reader.state(feed.name).profile for feed in self.feeds]
 

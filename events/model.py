@@ -63,8 +63,8 @@ class Input(Struct, array_like=True, gc=False):
     # The recorder's own tag, which can be stale. The nearest snapshot is authoritative.
     app: str = ""
     chars: int = 0
-    x: float | None = None
-    y: float | None = None
+    x: int | float | None = None
+    y: int | float | None = None
     role: str = ""
     label: str = ""
     # native, exact, tolerance or zone; empty while unresolved.

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left, bisect_right
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from msgspec import Struct
@@ -201,11 +201,11 @@ class Scene:
         ]
         return (own.id, *[other[2] for other in sorted(others)[:4]])
 
-    def actions(self, source: str) -> Iterator[Action]:
+    def actions(self, source: str, ops: Collection[str]) -> Iterator[Action]:
         """The attributed, visible input, each with its snapshot's view."""
         shaded = self.shaded_inputs()
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
-            if owner < 0 or event.op not in ACTION_OPS or _by_wish(event.hidden):
+            if owner < 0 or event.op not in ops or _by_wish(event.hidden):
                 continue
             snapshot = self.snapshots[owner]
             if snapshot.hidden:
@@ -266,6 +266,6 @@ def tally_of(events: Events, scenes: list[Scene], start: int, end: int) -> Tally
     return sum((scene.tally(start, end) for scene in scenes), Tally() + Tally(skipped=skipped))
 
 
-def actions_of(events: Events, settings: Settings, source: str = "") -> list[Action]:
-    actions = [action for scene in scenes_of(events, settings) for action in scene.actions(source)]
+def actions_of(events: Events, settings: Settings, source: str = "", ops: Collection[str] = ACTION_OPS) -> list[Action]:
+    actions = [action for scene in scenes_of(events, settings) for action in scene.actions(source, ops)]
     return sorted(actions, key=time_of)

@@ -51,6 +51,7 @@ class Tools:
 
     def __init__(self, live: LiveMemory, *, allow_text: bool, layout: str | None) -> None:
         self._fresh, self._allow_text, self._layout = live.fresh, allow_text, layout
+        self._last_document: tuple[object, Json] = (None, {})
 
     def get_context(
         self,
@@ -81,9 +82,14 @@ class Tools:
         """The full document: each frame with its app, site, times, titles, pages, input counts and evidence.
         Long answers are paged. Default: the last 2 hours."""
         memory = self._fresh(source)
-        window = _recent(memory, day, hours, start, end, 2)
-        document = activity.document(memory, window, min_minutes=min_minutes, include_inferred=include_inferred)
-        document["coverage"] = clip_lists(document["coverage"])
+        # Later pages come from the first one's document, so that a window of hours does not slide under them.
+        asked = (day, hours, start, end, min_minutes, include_inferred, source, memory.stale, memory.positions())
+        before, document = self._last_document
+        if not offset or asked != before:
+            window = _recent(memory, day, hours, start, end, 2)
+            document = activity.document(memory, window, min_minutes=min_minutes, include_inferred=include_inferred)
+            document["coverage"] = clip_lists(document["coverage"])
+            self._last_document = (asked, document)
         return _json(paged(document, "frames", offset))
 
     def get_day_summary(self, day: Day = None, start: Start = None, end: End = None, source: SourceName = None) -> str:

@@ -23,7 +23,8 @@ def _count(memory: Memory, feed: Feed, day: str, window: Window) -> Counts:
     settings = feed.settings
     events = memory.events(feed, memory.part_of(feed, day, window) or settings.calendar.window(day))
     frames = memory.day(feed, day, window).frames
-    return count_day(actions_of(events, settings), events.snapshots, frames, settings.calendar, settings.session_gap)
+    clicks = actions_of(events, settings, ops=("click",))
+    return count_day(clicks, events.snapshots, frames, settings.calendar, settings.session_gap)
 
 
 def patterns(memory: Memory, window: Window, *, include_text: bool = False, layout: Layout = None) -> list[Json]:

@@ -1,6 +1,7 @@
 """URL templates: the same page of an app, whichever record it shows."""
 
 import re
+from functools import lru_cache
 from urllib.parse import unquote
 
 from ...events.url_parts import split_url
@@ -14,6 +15,7 @@ _EXTENSION = regex(r"(.+?)(\.[a-z]{2,5})?", re.S)
 _NUMBERED_NAME = regex(r"v[0-9]+(?:\.[0-9]+)*|[0-9][a-z]{1,2}|[A-Za-z][a-z_-]*[0-9]{1,2}(?:[a-z]|[_-][a-z_-]+)?")
 
 
+@lru_cache(4096)
 def url_template(url: str) -> str:
     """Host, port, path and any single-page route, with each id as `{id}`; "" when there is no URL."""
     parts = split_url(clean_url(url))

@@ -6,11 +6,15 @@ import threading
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import closing
 
-from ....dataflows.job import Job
+from msgspec.structs import replace
+
+from ....dataflows.job import Feed, Job
 from ....dataflows.protocol import Reading
 from ....events.errors import DayfoldError
 from ....store.reader import StoreReader
 from ...config import Config, load
+from ...sources.detect import DetectedSource
+from ...sources.read_ahead import ReadAheadSource
 from ..cluster import add_cluster, cluster_of, run_workers
 from ..options import options_of, tell
 from ..running import run_job
@@ -50,6 +54,14 @@ def _stop_when_orphaned(job: Job) -> None:
     job.stop()
 
 
+def _reading_ahead(feeds: list[Feed]) -> list[Feed]:
+    """Several sources are spread over cores by --processes instead."""
+    (first, *others) = feeds
+    if others or not isinstance(first.source, DetectedSource):
+        return feeds
+    return [replace(first, source=ReadAheadSource(first.source, first.settings.exclusions))]
+
+
 def _run(args: Namespace, reading: Reading) -> int:
     config, cluster = load(options_of(args)), cluster_of(args)
     size = len(cluster.addresses) if cluster else args.processes
@@ -58,7 +70,7 @@ def _run(args: Namespace, reading: Reading) -> int:
     if args.processes > 1:
         status = run_workers(args)
     else:
-        job = Job(config.store, config.feeds, reading, cluster=cluster)
+        job = Job(config.store, config.feeds if cluster else _reading_ahead(config.feeds), reading, cluster=cluster)
         if args.minded:
             threading.Thread(target=_stop_when_orphaned, args=(job,), daemon=True).start()
         run_job(job, progress=not reading.live and not cluster and (reading.everything or sys.stderr.isatty()))

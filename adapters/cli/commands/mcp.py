@@ -1,5 +1,6 @@
 """mcp."""
 
+import gc
 import os
 import signal
 from argparse import ArgumentParser, Namespace
@@ -63,6 +64,9 @@ def run_mcp(args: Namespace) -> None:
 
         for each in (signal.SIGINT, signal.SIGTERM):
             signal.signal(each, leave)
+        # The SDK's many objects are here to stay, and collecting among them would slow every answer.
+        gc.freeze()
+        gc.set_threshold(20_000)
         live.start()
         if args.http:
             from ...mcp.http import serve_http

@@ -1,0 +1,130 @@
+"""A long read done by a second process, so that reading rows and folding them each have a core.
+
+Python's sqlite3 takes the interpreter's lock for every row, which is why a thread would not do.
+"""
+
+import gc
+import os
+import signal
+import subprocess
+import sys
+import weakref
+from collections.abc import Callable, Mapping, Sequence
+from typing import IO
+
+import msgspec
+from msgspec.structs import replace
+
+from ...dataflows.protocol import Chunk, Lag, Reading, Tail
+from ...events.errors import SourceError
+from ...events.model import Events, Input, Snapshot, View
+from ...projections.clicks import Label
+from ...projections.matching import Exclusions
+from ...store.codec import pack_slot, unpack_slot
+from .detect import DetectedSource, kind_of
+from .kinds import SCREENPIPE
+
+# Below this, starting a process costs more than it saves.
+WORTHWHILE_BYTES = 30_000_000
+
+
+class _Request(msgspec.Struct):
+    location: str
+    marks: dict[str, bytes]
+    reading: Reading
+    exclusions: Exclusions
+
+
+class _Answer(msgspec.Struct):
+    chunk: Chunk
+    # In the store's form, which shares what recurs.
+    events: bytes = b""
+    error: str = ""
+
+
+def _send(pipe: IO[bytes], message: object) -> None:
+    body = msgspec.msgpack.encode(message)
+    pipe.write(len(body).to_bytes(8) + body)
+    pipe.flush()
+
+
+def _receive(pipe: IO[bytes]) -> bytes | None:
+    size = int.from_bytes(pipe.read(8))
+    body = pipe.read(size)
+    return body if size and len(body) == size else None
+
+
+def _end(process: "subprocess.Popen[bytes]") -> None:
+    with process:
+        process.kill()
+
+
+class _ReadAheadTail:
+    def __init__(self, local: Tail, request: _Request) -> None:
+        self._local, self._location = local, request.location
+        command = [sys.executable, "-P", "-m", __name__]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
+        weakref.finalize(self, _end, process)
+        assert process.stdin and process.stdout
+        self._chunks = process.stdout
+        _send(process.stdin, request)
+
+    def read(self) -> Chunk:
+        body = _receive(self._chunks)
+        if body is None:
+            raise SourceError(f"the process that read {self._location} died; nothing is lost, run the command again")
+        answer = msgspec.msgpack.decode(body, type=_Answer)
+        if answer.error:
+            raise SourceError(answer.error)
+        return replace(answer.chunk, events=unpack_slot(0, answer.events))
+
+    def wake(self) -> None:
+        """It reads without pause until it has caught up."""
+
+    def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
+        return self._local.label(clicks)
+
+    def reread(self, events: Sequence[Snapshot | Input]) -> Events:
+        return self._local.reread(events)
+
+
+class ReadAheadSource:
+    """Another source, whose reads of all of a large screenpipe file go through a second process."""
+
+    def __init__(self, source: DetectedSource, exclusions: Exclusions) -> None:
+        self._source, self._exclusions, self.location = source, exclusions, source.location
+
+    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        local = self._source.tail(marks, reading, excluded)
+        whole = not reading.live and (reading.everything or not marks)
+        large = os.path.isfile(self.location) and os.path.getsize(self.location) >= WORTHWHILE_BYTES
+        if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location) == SCREENPIPE):
+            return local
+        return _ReadAheadTail(local, _Request(self.location, dict(marks), reading, self._exclusions))
+
+    def lag(self, head: bytes | None) -> Lag:
+        return self._source.lag(head)
+
+    def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
+        return self._source.texts(inputs)
+
+
+def _serve() -> None:
+    # The parent decides when to stop. If it dies, the next write fails.
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(200_000)
+    request = msgspec.msgpack.decode(_receive(sys.stdin.buffer) or b"", type=_Request)
+    try:
+        # The screen's size matters only for naming clicks, which the parent does.
+        source = DetectedSource(request.location, (1, 1))
+        tail = source.tail(request.marks, request.reading, request.exclusions.matcher().view)
+        chunk = Chunk()
+        while not chunk.caught_up:
+            chunk = tail.read()
+            _send(sys.stdout.buffer, _Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
+    except SourceError as error:
+        _send(sys.stdout.buffer, _Answer(Chunk(), error=str(error)))
+
+
+if __name__ == "__main__":
+    _serve()
