@@ -4,7 +4,7 @@ import base64
 import hashlib
 import importlib.util
 import threading
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
 from typing import Any
 
@@ -40,3 +40,7 @@ def count_tokens(text: str) -> int:
     with _loading:
         encoding = _encoding()
     return len(encoding.encode_ordinary(text))
+
+
+# A block is fitted to its budget by trying much the same short lines again and again.
+count_line = lru_cache(1024)(count_tokens)

@@ -11,7 +11,7 @@ from .feeder import Feeder, Pause
 from .job import Job
 from .messages import Batch
 
-POLL_SECONDS = 0.12
+POLL_SECONDS = 0.2
 
 
 class _Pacer:

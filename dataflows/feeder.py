@@ -19,7 +19,7 @@ from .messages import Batch
 
 # Batches that may be on their way to the store at once, which bounds memory.
 IN_FLIGHT = 2
-BELL_SECONDS = 0.3
+BELL_SECONDS = 0.5
 RETRY_SECONDS = 2.0
 SCRUB_SECONDS = 15.0
 

@@ -58,7 +58,7 @@ class Tail(Protocol):
     """A reader that moves through one capture. After an error it is dropped, and a new one is made."""
 
     def read(self) -> Chunk:
-        """Called ten times a second when live, so it must cost next to nothing while the capture is idle."""
+        """Called five times a second when live, so it must cost next to nothing while the capture is idle."""
         ...
 
     def wake(self) -> None:

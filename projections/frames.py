@@ -82,7 +82,7 @@ def uid_of(source: str, frame: Frame) -> str:
 def parse_uid(uid: str) -> tuple[str, int] | None:
     """The source and the instant (to the millisecond) that a uid names."""
     parts = uid.rsplit("-", 2)
-    if len(parts) == 3 and parts[1].isdecimal() and 12 <= len(parts[1]) <= 14 and parts[2].isdecimal():
+    if len(parts) == 3 and parts[1].isdecimal() and 12 <= len(parts[1]) <= 15 and parts[2].isdecimal():
         return parts[0], int(parts[1]) * 1000
     return None
 

@@ -76,6 +76,8 @@ def open_memory(args: Namespace) -> Generator[Memory]:
     with closing(Memory(load(options_of(args)))) as memory:
         # A bad date should not have to wait for a long catch-up.
         window_of(memory.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
+        if sys.stderr.isatty() and not memory.reader.version():
+            tell("reading the capture for the first time; a long history takes a while")
         if memory.refresh().stale:
             tell(str(memory.stale))
         yield memory

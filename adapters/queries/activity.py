@@ -67,13 +67,13 @@ def context(
     min_minutes: float = MIN_MINUTES,
 ) -> str:
     from ...projections.render.context import DEFAULT_BUDGET, context_block
-    from ..tokens import count_tokens
+    from ..tokens import count_line
 
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)
     return context_block(
         memory.activity(window),
-        count_tokens,
+        count_line,
         budget=DEFAULT_BUDGET if budget is None else budget,
         max_frames=max_frames,
         min_minutes=min_minutes,

@@ -70,7 +70,9 @@ def open_browser(wish: Wish, tell: Callable[[str], None]) -> Generator["BrowserC
     try:
         from playwright.sync_api import Error, sync_playwright
     except ImportError as error:
-        raise DayfoldError("replay needs Playwright; install it with `pip install 'dayfold[replay]'`") from error
+        raise DayfoldError(
+            "replay needs Playwright; install it with `pip install '.[replay]'` in the checkout"
+        ) from error
     program = "" if wish.attach else find_chromium(wish.program)
     with sync_playwright() as playwright:
         try:

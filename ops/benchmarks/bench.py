@@ -88,9 +88,9 @@ def live(folder: Path, args: argparse.Namespace) -> None:
             time.sleep(5)
             for _ in range(61):
                 time.sleep(random.uniform(0.1, 0.4))
-                add_row(capture)
-                began, committed = time.perf_counter(), time.time_ns() // 1000
-                while reader.state("local").frontier < committed - 50_000:
+                instant = add_row(capture)
+                began = time.perf_counter()
+                while reader.state("local").frontier < instant:
                     time.sleep(0.002)
                 waits.append(time.perf_counter() - began)
             report(f"commit to projection, {work}", statistics.median(waits))

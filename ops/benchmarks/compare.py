@@ -6,6 +6,7 @@ import subprocess
 import sys
 import tempfile
 from datetime import date
+from itertools import product
 from pathlib import Path
 from typing import Any
 from zoneinfo import ZoneInfo
@@ -36,10 +37,10 @@ def episodes(document: dict[str, Any]) -> list[Any]:
 
 def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> list[str]:
     found = [
-        f"{part}.{key}: {ours[part].get(key)} against {value}"
-        for part in ("window", "coverage")
-        for key, value in theirs[part].items()
-        if ours[part].get(key) != value
+        f"{part}.{key}: {ours.get(part, {}).get(key)} against {value}"
+        for part in ("window", "coverage", "omitted")
+        for key, value in theirs.get(part, {}).items()
+        if ours.get(part, {}).get(key) != value
     ]
     if len(ours["frames"]) != len(theirs["frames"]):
         return [*found, f"{len(ours['frames'])} frames against {len(theirs['frames'])}"]
@@ -55,12 +56,21 @@ def main(peer: Path) -> int:
             capture = Path(scratch) / f"{seed}.sqlite"
             days = simulate(capture, days=7, last_day=last_day, zone=ZoneInfo(zone), seed=seed, tree_size=4).days
             frames, found = 0, list[str]()
-            with ActivityLog(capture, tz=zone, min_minutes=0) as log:
-                for day in days:
-                    command = [peer / "bin" / "aframes", "day", day, "--db", capture, "-f", "json", "--min-minutes=0"]
+            with ActivityLog(capture, tz=zone) as log:
+                for day, floor in product(days, (0, 0.5)):
+                    command = [
+                        peer / "bin" / "aframes",
+                        "day",
+                        day,
+                        "--db",
+                        capture,
+                        "-f",
+                        "json",
+                        f"--min-minutes={floor}",
+                    ]
                     theirs = json.loads(subprocess.check_output(command, env=os.environ | {"TZ": zone}))
-                    found += [f"{day} {each}" for each in differences(log.day(day), theirs)]
-                    frames += len(theirs["frames"])
+                    found += [f"{day} {each}" for each in differences(log.day(day, min_minutes=floor), theirs)]
+                    frames += 0 if floor else len(theirs["frames"])
             print(f"{zone}: {len(days)} days, {frames:,} frames, {len(found)} differences", *found[:10], sep="\n  ")
             different += len(found)
     return 1 if different else 0

@@ -36,12 +36,15 @@ def make_capture(path: Path, days: int, *, ending_now: bool = True, **shape: Any
     return list(corpus.days)
 
 
-def add_row(capture: Path) -> None:
+def add_row(capture: Path) -> int:
+    """Commits a snapshot, and returns its instant."""
+    now = datetime.now(UTC)
     with closing(sqlite3.connect(capture)) as db, db:
-        row = (datetime.now(UTC).isoformat(), f"notes {time.monotonic_ns()}")
+        row = (now.isoformat(), f"notes {time.monotonic_ns()}")
         db.execute(
             "INSERT INTO frames(timestamp, app_name, window_name, device_name) VALUES (?, 'Code', ?, 'monitor_1')", row
         )
+    return micros(now)
 
 
 def remove_store(store: Path) -> None:

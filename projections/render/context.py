@@ -1,7 +1,6 @@
 """The context block: a window of activity for a prompt, within a budget of tokens."""
 
 from collections.abc import Callable, Sequence
-from functools import cache
 from itertools import pairwise
 
 from ...events.errors import DayfoldError
@@ -107,7 +106,6 @@ def context_block(
     block = _Block(activity, min_minutes, note)
 
     # No token spans a line break that text follows, so the lines' counts add up to the block's.
-    @cache
     def cost(line: str) -> int:
         return count_tokens(f"{line}\n")
 

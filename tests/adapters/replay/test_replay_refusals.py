@@ -186,7 +186,7 @@ def test_the_dry_run_hides_passwords_and_needs_no_playwright(site, refused, dry,
     plan = site.plan(("type", "textbox", "Password", "password"), SEND)
     told = dry(plan, "--slot=password=hunter2")
     assert (told["needs"], told["runs"][0]["values"]) == (["send"], {"password": "(hidden)"})
-    assert "pip install 'dayfold[replay]'" in refused(plan, "--slot=password=hunter2", "--allow=send")
+    assert "pip install '.[replay]'" in refused(plan, "--slot=password=hunter2", "--allow=send")
 
 
 def test_the_browser_is_looked_for_in_the_usual_places(site, refused, private_home, monkeypatch):
