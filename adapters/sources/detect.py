@@ -106,7 +106,7 @@ class DetectedSource:
     """Finds out its kind at each use, since a capture may be missing or locked now, or replaced later."""
 
     def __init__(self, target: str, screen: tuple[int, int]) -> None:
-        self.location, self._screen = locate(target), screen
+        self.location, self.screen = locate(target), screen
         self._sources: dict[str, Source] = {}
 
     def detected(self) -> Source:
@@ -122,9 +122,9 @@ class DetectedSource:
         if "://" in self.location:
             from .screenpipe.api import ApiTransport
 
-            return ScreenpipeSource(ApiTransport(self.location), self._screen)
+            return ScreenpipeSource(ApiTransport(self.location), self.screen)
         if kind == SCREENPIPE:
-            return ScreenpipeSource(FileTransport(path), self._screen)
+            return ScreenpipeSource(FileTransport(path), self.screen)
         from .activitywatch.database import Database
         from .activitywatch.exports import Exports
         from .activitywatch.source import ActivityWatchSource

@@ -1,4 +1,4 @@
-"""A long read done by a second process, so that reading rows and folding them each have a core.
+"""A long read done by a second process, so that reading rows and naming clicks has one core and folding another.
 
 Python's sqlite3 takes the interpreter's lock for every row, which is why a thread would not do.
 """
@@ -16,10 +16,13 @@ import msgspec
 from msgspec.structs import replace
 
 from ...dataflows.protocol import Chunk, Lag, Reading, Tail
+from ...dataflows.repairs import relabel
 from ...events.errors import SourceError
 from ...events.model import Events, Input, Snapshot, View
+from ...projections.attribution import scenes_of
 from ...projections.clicks import Label
-from ...projections.matching import Exclusions
+from ...projections.daylog import DayLog
+from ...projections.settings import Settings
 from ...store.codec import pack_slot, unpack_slot
 from .detect import DetectedSource, kind_of
 from .kinds import SCREENPIPE
@@ -30,9 +33,10 @@ WORTHWHILE_BYTES = 30_000_000
 
 class _Request(msgspec.Struct):
     location: str
+    screen: tuple[int, int]
     marks: dict[str, bytes]
     reading: Reading
-    exclusions: Exclusions
+    settings: Settings
 
 
 class _Answer(msgspec.Struct):
@@ -91,8 +95,8 @@ class _ReadAheadTail:
 class ReadAheadSource:
     """Another source, whose reads of all of a large screenpipe file go through a second process."""
 
-    def __init__(self, source: DetectedSource, exclusions: Exclusions) -> None:
-        self._source, self._exclusions, self.location = source, exclusions, source.location
+    def __init__(self, source: DetectedSource, settings: Settings) -> None:
+        self._source, self._settings, self.location = source, settings, source.location
 
     def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         local = self._source.tail(marks, reading, excluded)
@@ -100,7 +104,7 @@ class ReadAheadSource:
         large = os.path.isfile(self.location) and os.path.getsize(self.location) >= WORTHWHILE_BYTES
         if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location) == SCREENPIPE):
             return local
-        return _ReadAheadTail(local, _Request(self.location, dict(marks), reading, self._exclusions))
+        return _ReadAheadTail(local, _Request(self.location, self._source.screen, dict(marks), reading, self._settings))
 
     def lag(self, head: bytes | None) -> Lag:
         return self._source.lag(head)
@@ -109,18 +113,27 @@ class ReadAheadSource:
         return self._source.texts(inputs)
 
 
+def _name_clicks(chunk: Chunk, tail: Tail, settings: Settings) -> None:
+    """Work done early. The intake names a click again wherever its whole day offers other trees than this chunk."""
+    chunk.events.sort()
+    log = DayLog(chunk.events)
+    for scene in scenes_of(chunk.events, settings):
+        relabel(log, scene, 0, tail)
+
+
 def _serve() -> None:
     # The parent decides when to stop. If it dies, the next write fails.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(200_000)
     request = msgspec.msgpack.decode(_receive(sys.stdin.buffer) or b"", type=_Request)
     try:
-        # The screen's size matters only for naming clicks, which the parent does.
-        source = DetectedSource(request.location, (1, 1))
-        tail = source.tail(request.marks, request.reading, request.exclusions.matcher().view)
+        source = DetectedSource(request.location, request.screen)
+        tail = source.tail(request.marks, request.reading, request.settings.excluded.view)
         chunk = Chunk()
         while not chunk.caught_up:
             chunk = tail.read()
+            if not chunk.scopes:
+                _name_clicks(chunk, tail, request.settings)
             _send(sys.stdout.buffer, _Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
     except SourceError as error:
         _send(sys.stdout.buffer, _Answer(Chunk(), error=str(error)))

@@ -29,6 +29,8 @@ def make_capture(path: Path, days: int, *, ending_now: bool = True, **shape: Any
     now = datetime.now(ZoneInfo(os.environ["TZ"]))
     until = micros(now) if ending_now else None
     corpus = simulate(path, days=days, last_day=now.date(), zone=ZoneInfo(os.environ["TZ"]), until=until, **shape)
+    # Or the first runs would share the disk with the writing of the capture.
+    os.sync()
     print(
         f"{path.name}: {days} simulated days, {corpus.snapshots:,} snapshots, {corpus.inputs:,} inputs, "
         f"{corpus.elements:,} elements, {path.stat().st_size / 1e9:.2f} GB"

@@ -59,7 +59,7 @@ def _reading_ahead(feeds: list[Feed]) -> list[Feed]:
     (first, *others) = feeds
     if others or not isinstance(first.source, DetectedSource):
         return feeds
-    return [replace(first, source=ReadAheadSource(first.source, first.settings.exclusions))]
+    return [replace(first, source=ReadAheadSource(first.source, first.settings))]
 
 
 def _run(args: Namespace, reading: Reading) -> int:

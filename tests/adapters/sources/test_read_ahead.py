@@ -1,7 +1,12 @@
+from contextlib import closing
+
 import pytest
-from captures import DAY, NINE
+from captures import NINE
 
 from dayfold.adapters.sources import read_ahead
+from dayfold.events.time import EARLIEST, LATEST
+from dayfold.store.location import Location
+from dayfold.store.reader import StoreReader
 
 
 @pytest.fixture
@@ -21,13 +26,20 @@ def test_a_second_process_gives_the_same_days_and_steps(simulated, corpus, ahead
         simulated.ok(command)
         assert len(ahead) > 1
         assert [simulated.day(day) for day in corpus[1].days] == [plain.day(day) for day in corpus[1].days]
-        assert simulated.json("patterns", "--day", DAY) == plain.json("patterns", "--day", DAY)
-    simulated.ok("verify")
+        with (
+            closing(StoreReader(Location(simulated.store))) as ours,
+            closing(StoreReader(Location(plain.store))) as other,
+        ):
+            assert ours.events("local", EARLIEST, LATEST) == other.events("local", EARLIEST, LATEST)
 
 
 def test_it_applies_the_users_exclusions(capture, cli, ahead, tmp_path):
     capture.snapshot(NINE)
     capture.click(NINE, "zqxmarker", window_title="My payslip")
+    capture.element(capture.snapshot(NINE + 60, title="My payslip"), "zqxmarker", (0, 0, 50, 50))
+    for when in (61, 62):
+        capture.click(NINE + when, x=9, y=9)
+    capture.snapshot(NINE + 63)
     (tmp_path / "config.toml").write_text('[exclude]\ntitles = ["payslip"]')
     cli.ok("sync", "--config", tmp_path / "config.toml")
     assert ahead
