@@ -8,13 +8,17 @@ import bytewax.operators as op
 import bytewax.testing
 from bytewax.dataflow import Dataflow
 
+from ..events.errors import DayfoldError
 from ..projections.machines import RULES
 from ..store.reader import StoreReader
 from ..store.writer import StoreWriter
 from .connectors import CaptureSource, StoreSink
-from .job import Job
+from .job import Cluster, Job
 from .messages import Batch, Manifest, Piece
 from .operators import Assembler, RuleOperator
+
+
+_engine: Any = bytewax.testing
 
 
 def _by_monitor(batch: Batch) -> list[tuple[str, Piece]]:
@@ -49,18 +53,30 @@ def build(job: Job, reader: StoreReader, writer: StoreWriter) -> Dataflow:
     return flow
 
 
+def _join_cluster(flow: Dataflow, cluster: Cluster) -> None:
+    try:
+        _engine.cluster_main(flow, cluster.addresses, cluster.process_id)
+    except BaseException as error:
+        # The engine tells of a lost peer by a Rust panic, whose class cannot be imported.
+        if type(error).__name__ == "PanicException":
+            raise DayfoldError("another process of the cluster died; nothing is lost, start them all again") from error
+        if "timely" in str(error).lower() and "os error" in str(error):
+            own = cluster.addresses[cluster.process_id]
+            raise DayfoldError(f"cannot join the cluster at {own}; check that it is this host's, and free") from error
+        raise
+
+
 def run(job: Job) -> None:
     """Runs in this thread until the job ends or is stopped. Raises `StoreError`; a source's go to the job."""
     # Bytewax would otherwise serve the dataflow's description on all interfaces.
     os.environ.pop("BYTEWAX_DATAFLOW_API_ENABLED", None)
-    engine: Any = bytewax.testing
     with closing(StoreWriter(job.store)) as writer, closing(StoreReader(job.store)) as reader:
         flow = build(job, reader, writer)
         try:
             if job.cluster:
-                engine.cluster_main(flow, job.cluster.addresses, job.cluster.process_id)
+                _join_cluster(flow, job.cluster)
             else:
-                engine.run_main(flow)
+                _engine.run_main(flow)
         finally:
             if job.failure:
                 raise job.failure

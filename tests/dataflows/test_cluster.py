@@ -102,6 +102,20 @@ def test_processes_may_be_started_one_by_one(study, alone, tmp_path):
     assert contents(cli) == contents(alone)
 
 
+def test_a_process_says_so_when_its_peer_dies_or_its_port_is_taken(study, tmp_path):
+    cli = cli_for(study, tmp_path / "store.sqlite")
+    with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:
+        addresses = f"--addresses={a.getsockname()[1]},{b.getsockname()[1]}"
+        with cli.process("watch", "--process-id=0", addresses) as blocked:
+            assert "cannot join the cluster" in blocked.communicate(timeout=60)[1].splitlines()[-1]
+    with cli.process("watch", "--process-id=0", addresses) as first:
+        with cli.process("watch", "--process-id=1", addresses):
+            wait_until(lambda: contents(cli))
+        _, err = first.communicate(timeout=60)
+    assert (first.returncode, "Traceback" in err) == (2, False)
+    assert "start them all again" in err.splitlines()[-1]
+
+
 def test_one_unreadable_source_does_not_stop_the_others(study, alone, tmp_path):
     config = study.with_name("broken.toml")
     config.write_text('[[sources]]\nname = "lost"\ndb = "nowhere.sqlite"\n' + study.read_text())
