@@ -17,7 +17,6 @@ from .job import Cluster, Job
 from .messages import Batch, Manifest, Piece
 from .operators import Assembler, RuleOperator
 
-
 _engine: Any = bytewax.testing
 
 
