@@ -6,10 +6,11 @@ from copy import copy
 from typing import Any, TypeVar
 
 from ..dataflows.job import Feed
+from ..dataflows.repairs import reshade
 from ..events.errors import DayfoldError
 from ..events.model import Action, Events
 from ..events.time import EARLIEST, LATEST, Window
-from ..projections.attribution import actions_of
+from ..projections.attribution import actions_of, scenes_of
 from ..projections.daylog import DayLog, exclude
 from ..projections.fold import fold, inherit_uids
 from ..projections.frames import Activity, Day, Frame, Tally, frame_order, mark_pruned, parse_uid
@@ -119,8 +120,16 @@ class Memory:
             return value
 
     def events(self, feed: Feed, window: Window) -> Events:
-        events = self.reader.events(feed.name, window.start, window.end)
-        return events if self.is_projected(feed) else exclude(events, feed.settings.excluded)
+        """The logged events of a day, or of a part of one."""
+        if self.is_projected(feed):
+            return self.reader.events(feed.name, window.start, window.end)
+        # The log may hold what these settings hide, and what shades an event may lie outside the window.
+        settings = feed.settings
+        day = settings.calendar.window(settings.calendar.day_of(window.start))
+        log = DayLog(exclude(self.reader.events(feed.name, day.start, day.end), settings.excluded))
+        for scene in scenes_of(log.events, settings):
+            reshade(log, scene, 0, None, settings)
+        return log.events.between(window.start, window.end)
 
     def _fold(self, feed: Feed, day: str, window: Window) -> Day:
         events = self.events(feed, window)

@@ -19,7 +19,7 @@ _LEDGER_COLUMNS = ("app", "minutes", "wall_minutes", "sessions", "longest_sessio
 
 
 def scenes_in(memory: Memory, feed: Feed, window: Window) -> list[Scene]:
-    """The log alone would not do: a snapshot that borrows its app from hidden input is hidden too."""
+    """The window lies within one day."""
     return scenes_of(memory.events(feed, window), feed.settings)
 
 

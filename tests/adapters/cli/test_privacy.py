@@ -8,6 +8,9 @@ import pytest
 from captures import DAY, NEXT_DAY, NINE
 from running import Cli, dayfold, tool_text, wait_until
 
+from dayfold.store.location import Location
+from dayfold.store.locks import WriterLock
+
 MARK = "zqxmarker"
 
 
@@ -148,6 +151,24 @@ def test_a_new_exclusion_erases_the_past_and_rebuild_undoes_a_dropped_one(captur
     assert b"bank.example" not in cli.store_bytes().lower()
     cli.ok("rebuild")
     assert cli.day() == before
+
+
+@pytest.mark.parametrize("window", [[f"--from={DAY}"], [f"--from={DAY}T09:06", f"--to={DAY}T10:00"]])
+def test_a_new_exclusion_hides_what_borrows_its_app_before_the_store_is_rewritten(capture, cli, tmp_path, window):
+    capture.stay(NINE, 60)
+    capture.click(NINE + 350, app_name="Ledger")
+    for visit in range(8):
+        capture.snapshot(NINE + 361 + visit, "", "Accounts", f"https://{MARK}.example/{'ab'[visit % 2]}")
+    cli.ok("sync")
+    assert MARK in cli.ok("patterns", *window)
+    (tmp_path / "config.toml").write_text('[exclude]\napps = ["Ledger"]')
+    lock = WriterLock(Location(cli.store), "local")
+    assert lock.take(insist=False)
+    try:
+        assert MARK not in cli.ok("patterns", *window, f"--config={tmp_path / 'config.toml'}")
+        assert MARK.encode() in cli.store_bytes()
+    finally:
+        lock.free()
 
 
 SELECTIONS = [
