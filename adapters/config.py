@@ -11,7 +11,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..dataflows.job import Feed
-from ..events.errors import DayfoldError, SourceError
+from ..events.errors import DayfoldError, NoCapture
 from ..events.time import SECOND
 from ..events.zones import system_zone, zone_named
 from ..projections.settings import Settings
@@ -129,7 +129,7 @@ def _entries(db: str | None, file: ConfigFile, store: Location | None) -> list[S
         return entries
     if found := installed():
         return [SourceEntry(DEFAULT_SOURCE, str(found[0]))]
-    raise SourceError(
+    raise NoCapture(
         "no capture was found; start recording with `dayfold record`, pass --db, or look around with `dayfold demo`"
     )
 

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from ..dataflows.job import Feed
 from ..dataflows.protocol import HEAD, Lag
-from ..events.errors import DayfoldError, SourceError
+from ..events.errors import DayfoldError, NoCapture
 from ..events.time import HOUR, MINUTE, SECOND, now, parse_timestamp, utc_text
 from ..store.codec import DamagedStore, unpack
 from ..store.location import Location
@@ -66,11 +66,10 @@ def examine(options: Options) -> list[Finding]:
     config = None
     try:
         config = load(options) if usable else None
+    except NoCapture:
+        findings.append(Finding("found", PROBLEM, "no capture was found", f"{advice()}; or pass --db"))
     except DayfoldError as error:
-        if isinstance(error, SourceError) and str(error).startswith("no capture was found"):
-            findings.append(Finding("found", PROBLEM, "no capture was found", f"{advice()}; or pass --db"))
-        else:
-            findings.append(_problem("config", error))
+        findings.append(_problem("config", error))
     findings += _check_recorder()
     if config:
         with closing(StoreReader(config.store)) as reader:

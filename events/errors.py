@@ -9,5 +9,9 @@ class SourceError(DayfoldError):
     """The capture cannot be read now. The store is unharmed and can still answer."""
 
 
+class NoCapture(SourceError):
+    """None was named, and no recorder's file is installed."""
+
+
 class StoreError(DayfoldError):
     """The store cannot be opened, read or written."""
