@@ -1,4 +1,4 @@
-"""A long read done by a second process, so that reading rows and naming clicks has one core and folding another.
+"""A long read done by a second process, so that reading rows has one core and folding another.
 
 Python's sqlite3 takes the interpreter's lock for every row, which is why a thread would not do.
 """
@@ -10,6 +10,7 @@ import subprocess
 import sys
 import weakref
 from collections.abc import Callable, Mapping, Sequence
+from itertools import cycle
 from typing import IO
 
 import msgspec
@@ -129,10 +130,11 @@ def _serve() -> None:
     try:
         source = DetectedSource(request.location, request.screen)
         tail = source.tail(request.marks, request.reading, request.settings.excluded.view)
-        chunk = Chunk()
+        # Naming every other chunk's clicks here, and the rest in the parent, evens out the two loads.
+        chunk, turns = Chunk(), cycle((True, False))
         while not chunk.caught_up:
             chunk = tail.read()
-            if not chunk.scopes:
+            if not chunk.scopes and next(turns):
                 _name_clicks(chunk, tail, request.settings)
             _send(sys.stdout.buffer, _Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
     except SourceError as error:
