@@ -7,15 +7,15 @@ __version__ = "0.1.0"
 __all__ = ["ActivityLog", "DayfoldError", "PageRef", "parse_url"]
 
 if TYPE_CHECKING:
-    from .adapters.facade import ActivityLog
+    from .adapters.python_api import ActivityLog
     from .events.errors import DayfoldError
-    from .projections.entities import PageRef, parse_url
+    from .projections.subjects.pages import PageRef, parse_url
 
 _HOMES = {
-    "ActivityLog": ".adapters.facade",
+    "ActivityLog": ".adapters.python_api",
     "DayfoldError": ".events.errors",
-    "PageRef": ".projections.entities",
-    "parse_url": ".projections.entities",
+    "PageRef": ".projections.subjects.pages",
+    "parse_url": ".projections.subjects.pages",
 }
 
 

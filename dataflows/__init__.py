@@ -1,1 +1,1 @@
-"""The Bytewax dataflow. Importing this package or its `protocol` does not import Bytewax."""
+"""The Bytewax dataflow. Importing this package or its `job` does not import Bytewax."""

@@ -7,9 +7,9 @@ from ..events.errors import StoreError
 from ..store.reader import StoreReader
 from ..store.records import Commit
 from ..store.writer import StoreWriter
-from .feeder import Feeder, Pause
 from .job import Job
 from .messages import Batch
+from .source_runner import Feeder, Pause
 
 POLL_SECONDS = 0.2
 

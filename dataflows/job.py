@@ -8,20 +8,10 @@ from msgspec import Struct
 
 from ..events import time
 from ..events.errors import StoreError
+from ..events.source import Reading
 from ..projections.matching import Selector
-from ..projections.settings import Settings
+from ..projections.settings import Feed
 from ..store.location import Location
-from .protocol import Reading, Source
-
-
-class Feed(Struct, frozen=True):
-    """A named source with its settings: one partition."""
-
-    name: str
-    source: Source
-    settings: Settings
-    # The cluster process that can reach it, when only one can.
-    process: int | None = None
 
 
 class Cluster(Struct, frozen=True):

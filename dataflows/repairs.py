@@ -2,42 +2,27 @@
 
 from msgspec.structs import replace
 
-from ..events.model import SHADED, Input, Snapshot, order_of
+from ..events.model import Input, order_of
+from ..events.source import Label, Tail
 from ..events.time import LATEST
 from ..projections.attribution import Scene
-from ..projections.clicks import Label
-from ..projections.daylog import STALE_TREES, DayLog, exclude, hide
+from ..projections.daylog import STALE_TREES, DayLog, exclude
+from ..projections.masking import apply_masks
 from ..projections.settings import Settings
-from .protocol import Tail
 
 _UNRESOLVED = Label("", "", "")
 
 
 def reshade(log: DayLog, scene: Scene, start: int, tail: Tail | None, settings: Settings) -> bool:
     """Blanks text that describes a hidden window, and reads back what no longer does. True if any changed."""
-    wrong: list[tuple[Snapshot | Input, bool]] = [
-        (logged, bool(named.hidden))
-        for logged, named in scene.borrowers
-        if start <= logged.time and bool(named.hidden) != bool(logged.hidden)
-    ]
-    shaded = scene.shaded_inputs()
-    if shaded or any(each.hidden for each in scene.inputs):
-        for index in scene.inputs_between(start, LATEST):
-            event = scene.inputs[index]
-            if event.hidden == SHADED and index not in shaded:
-                wrong.append((event, False))
-            elif index in shaded and not event.hidden and (event.op == "click" or event.role or event.label):
-                wrong.append((event, True))
-    for event, shade in wrong:
-        if shade:
-            log.put(hide(event, SHADED), erasing=True)
-    if tail and (lit := [event for event, shade in wrong if not shade and not event.pruned]):
-        keys = set(map(order_of, lit))
-        fresh = exclude(tail.reread(lit), settings.excluded)
+    masked, needless = apply_masks(log, scene, start)
+    if tail and (wanted := [event for event in needless if not event.pruned]):
+        keys = set(map(order_of, wanted))
+        fresh = exclude(tail.reread(wanted), settings.excluded)
         for event in (*fresh.snapshots, *fresh.inputs):
             if order_of(event) in keys:
                 log.put(event)
-    return bool(wrong)
+    return masked or bool(needless)
 
 
 def relabel(log: DayLog, scene: Scene, start: int, tail: Tail) -> None:

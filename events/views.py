@@ -4,7 +4,7 @@ from functools import lru_cache
 
 from .model import View
 from .text import MAX_TITLE, clean, clip
-from .urls import clean_url, scrub_title, site_of
+from .urls.scrub import clean_url, scrub_title, site_of
 
 
 @lru_cache(4096)

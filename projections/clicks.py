@@ -5,8 +5,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ..events.source import Label
 from ..events.text import clean
-from ..events.urls import scrub_title
+from ..events.urls.scrub import scrub_title
 
 TOLERANCE = 40
 MAX_LABEL = 120
@@ -26,12 +27,6 @@ class Element(NamedTuple):
     top: float
     right: float
     bottom: float
-
-
-class Label(NamedTuple):
-    role: str
-    label: str
-    resolution: str
 
 
 @lru_cache(512)

@@ -7,7 +7,7 @@ from msgspec import Struct
 
 from ..events.model import View
 from ..events.text import clean, fold
-from ..events.urls import site_of
+from ..events.urls.scrub import site_of
 
 # The built-in recorder writes this in place of a window that it must not record.
 WITHHELD_APP = "(excluded)"

@@ -8,8 +8,8 @@ from ..events.model import Action, Snapshot
 from ..events.text import clean
 from ..events.time import MINUTE, SECOND, Calendar
 from .document import Json
-from .entities import url_template
 from .frames import Frame, with_interruptions
+from .subjects.pages import url_template
 
 MIN_COUNT = 3
 PER_KIND = 12

@@ -6,10 +6,11 @@ from functools import cached_property
 import msgspec
 from msgspec import Struct
 
+from ..events.source import Source
 from ..events.time import SECOND, Calendar
 from ..events.zones import zone_named
-from .entities import SiteRule, Typer
 from .matching import Exclusions, Matcher
+from .subjects.pages import SiteRule, Typer
 
 # Raise this with any change to what is projected: stores then re-project from their logs.
 RULES_VERSION = 1
@@ -51,3 +52,13 @@ class Settings(Struct, frozen=True, dict=True):
                 "user_rules": private[:16],
             }
         ).decode()
+
+
+class Feed(Struct, frozen=True):
+    """A named source with its settings: one partition."""
+
+    name: str
+    source: Source
+    settings: Settings
+    # The cluster process that can reach it, when only one can.
+    process: int | None = None

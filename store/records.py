@@ -2,20 +2,10 @@
 
 from msgspec import Struct, field
 
+from ..events.source import Profile
 from ..projections.frames import Frame, Tally
 
 FORMAT_VERSION = 1
-
-
-class Profile(Struct):
-    """What a source says about its capture as a whole."""
-
-    recorder: str = ""
-    blind_spots: list[str] = []
-    # Rows that belong to no day, by reason.
-    undated: dict[str, int] = {}
-    # Things that `status` should tell, each a sentence.
-    notes: list[str] = []
 
 
 class SourceState(Struct):

@@ -10,7 +10,7 @@ import pytest
 
 import dayfold
 from dayfold.adapters.cli.main import COMMANDS, command_parser
-from dayfold.adapters.config_file import ConfigFile, read_config
+from dayfold.adapters.config.file import ConfigFile, read_config
 from dayfold.adapters.mcp.tools import Tools
 
 ROOT = Path(__file__).parent.parent

@@ -9,7 +9,7 @@ from contextlib import ExitStack, closing
 
 from ...dataflows.job import Cluster
 from ...events.errors import DayfoldError
-from ..launch import DAYFOLD
+from ..config.launch import DAYFOLD
 
 MAX_PROCESSES = 64
 

@@ -26,7 +26,7 @@ COMMANDS = {
     "infer": ("infer", "add, list or remove tier-2 labels"),
     "report": ("report", "write the timeline as one HTML page"),
     "routines": ("routines", "the tasks that you repeat"),
-    "plan": ("routines", "compile a routine or a frame into a replay plan"),
+    "plan": ("plan", "compile a routine or a frame into a replay plan"),
     "replay": ("replay", "run a plan in Chromium, with no model"),
     "overhead": ("overhead", "what an agent would overpay to repeat your routines"),
     "mcp": ("mcp", "serve agents over the Model Context Protocol"),

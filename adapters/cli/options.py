@@ -8,9 +8,10 @@ from typing import Any
 
 from ...events.time import Window
 from ...projections.render.data import to_json, to_yaml
-from ..config import Options, load
-from ..memory import Memory
-from ..queries.windows import last_days, window_of
+from ..app.bootstrap import open_session
+from ..config.options import Options
+from ..queries.reader import Memory
+from ..queries.selection import last_days, window_of
 
 _SHARED = {
     "db": ("SOURCE", "the capture: a file or a local URL; its kind is detected (default: what is installed)"),
@@ -73,12 +74,14 @@ def tell(message: str) -> None:
 @contextmanager
 def open_memory(args: Namespace) -> Generator[Memory]:
     """The memory, caught up with the capture or with a warning that it is not."""
-    with closing(Memory(load(options_of(args)))) as memory:
+    with closing(open_session(options_of(args))) as session:
+        memory = session.stored
         # A bad date should not have to wait for a long catch-up.
         window_of(memory.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
-        if sys.stderr.isatty() and not memory.reader.version():
+        if sys.stderr.isatty() and not memory.store.version():
             tell("reading the capture for the first time; a long history takes a while")
-        if memory.refresh().stale:
+        memory = session.fresh()
+        if memory.stale:
             tell(str(memory.stale))
         yield memory
 

@@ -8,8 +8,8 @@ from collections.abc import Generator
 from contextlib import ExitStack, contextmanager
 
 from ...dataflows.job import Job
-from ...events.logs import log
-from ..freshness import require_something_to_read
+from ...events.logger import log
+from ..app.catch_up import require_something_to_read
 
 
 @contextmanager

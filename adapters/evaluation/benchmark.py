@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError, SourceError
 from ...projections.ledger import ledger_of
-from ..memory import Memory
+from ..queries.reader import Memory
 from .capture_counts import raw_tables
 from .oracle import Cleared, Facts, Oracle
 from .questions import Question, questions_of
@@ -91,7 +91,7 @@ def _gather(memory: Memory, oracle: Oracle, days: Sequence[str], tell: Callable[
     feed = memory.feeds[0]
     calendar = feed.settings.calendar
     for day in days:
-        with memory.reader.snapshot():
+        with memory.store.snapshot():
             scenes, activity = scenes_in(memory, feed, calendar.window(day)), memory.activity(calendar.window(day))
         snapshots = visible_snapshots(scenes)
         # A list of what may be named, not of what may not: a row that the store has not judged stays out.

@@ -2,10 +2,10 @@
 
 from collections.abc import Sequence
 
-from ...dataflows.job import Feed
 from ...events.errors import SourceError
 from ...events.model import Snapshot
 from ...events.time import parse_timestamp
+from ...projections.settings import Feed
 from ..sources.detect import DetectedSource
 from ..sources.screenpipe.layout import Layout, id_list
 from ..sources.screenpipe.source import ScreenpipeSource

@@ -8,7 +8,7 @@ import msgspec
 from ...events.errors import DayfoldError
 from ...projections.render.data import to_json
 from ...projections.render.tables import csv_table
-from ..user_files import read_text
+from ..system.text_files import read_text
 from .benchmark import KEY_VERSION, REPRESENTATIONS, Benchmark, Key
 
 KEY, SHEET = "key.json", "answers.csv"

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ...events.errors import DayfoldError
 from ...projections.document import Json
-from ..user_files import read_text
+from ..system.text_files import read_text
 from .answer_files import MAX_BYTES, find_answers
 from .answer_values import read_clock, read_count, read_minutes, read_name, read_yes_no
 from .benchmark import HINTS, REPRESENTATIONS, Key, KeyDay

@@ -14,7 +14,7 @@ from msgspec import Struct
 
 from ...events.model import SNAPSHOT
 from ...events.text import clean
-from ...events.urls import clean_url, site_of
+from ...events.urls.scrub import clean_url, site_of
 from ..sources.screenpipe.layout import Layout, id_list
 from ..sources.screenpipe.transport import Transport
 

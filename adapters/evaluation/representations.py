@@ -4,7 +4,6 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ...dataflows.job import Feed
 from ...events.model import SHADED, Input, Snapshot, order_of
 from ...events.time import SECOND, Calendar, Window, moment
 from ...projections.attribution import Scene, monitor_name, scenes_of
@@ -12,8 +11,9 @@ from ...projections.frames import Activity
 from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
 from ...projections.render.data import to_json
-from ..memory import Memory
-from ..tokens import count_tokens
+from ...projections.settings import Feed
+from ..queries.reader import Memory
+from ..system.tokens import count_tokens
 
 _LEDGER_COLUMNS = ("app", "minutes", "wall_minutes", "sessions", "longest_session_min")
 

@@ -8,7 +8,6 @@ from collections.abc import Sequence
 from datetime import date
 from itertools import accumulate
 
-from ...dataflows.job import Feed
 from ...events.errors import DayfoldError
 from ...events.model import SHADED, Snapshot
 from ...events.time import MINUTE, SECOND, Window
@@ -16,9 +15,10 @@ from ...projections.attribution import Scene, monitor_name
 from ...projections.document import Json
 from ...projections.frames import Frame, Tally
 from ...projections.render.data import to_json
-from ..memory import Memory
+from ...projections.settings import Feed
 from ..queries.activity import document, with_staleness
-from ..tokens import count_tokens
+from ..queries.reader import Memory
+from ..system.tokens import count_tokens
 from .capture_counts import CaptureCounts
 from .representations import block, raw_rows, scenes_in, visible_snapshots
 
@@ -163,7 +163,7 @@ def _tokens(memory: Memory, sizes: list[tuple[int, str, str]], window: Window) -
     """Of the day with the median number of snapshots; today counts only when it is the only one."""
     finished = sorted([size for size in sizes if size[1] < memory.calendar.today()] or sizes)
     rows, day, source = finished[len(finished) // 2]
-    feed, own = memory.feed(source), memory.only(source)
+    feed, own = memory.feed(source), memory.of_source(source)
     own.stale = None
     extent = _extent(memory, feed, day, window)
     raw = count_tokens(raw_rows(visible_snapshots(scenes_in(memory, feed, extent)), feed.settings.calendar))
@@ -195,7 +195,7 @@ def characterize(memory: Memory, window: Window) -> Json:
     tally, with_url, inputs = Tally(), 0, 0
     for feed in memory.feeds:
         for day in memory.day_names(feed, window):
-            with memory.reader.snapshot():
+            with memory.store.snapshot():
                 scenes = scenes_in(memory, feed, _extent(memory, feed, day, window))
                 projected = memory.day(feed, day, window)
             tally += projected.tally

@@ -11,7 +11,7 @@ from starlette.responses import JSONResponse
 from starlette.types import Receive, Scope, Send
 
 from ...events.errors import DayfoldError
-from ...events.logs import log
+from ...events.logger import log
 from .server import DayfoldServer
 
 MIN_TOKEN = 16

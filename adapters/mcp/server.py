@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from ... import __version__
 from ...events.errors import DayfoldError
-from .live import LiveMemory
+from ..app.live import LiveMemory
 from .tools import Tools
 
 LISTED_DAYS = 60

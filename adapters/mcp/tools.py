@@ -8,10 +8,10 @@ from ...events.time import Window
 from ...projections.document import Json
 from ...projections.render.data import to_json
 from ...projections.totals import Grouping
-from ..memory import Memory
-from ..queries import activity, history, routines, status, steps
-from ..queries.windows import check_number, last_days, last_hours, window_of
-from .live import LiveMemory
+from ..app.live import LiveMemory
+from ..queries import activity, patterns, routines, search, status, steps, summary
+from ..queries.reader import Memory
+from ..queries.selection import check_number, last_days, last_hours, window_of
 from .paging import clip_lists, page_of, paged
 
 Day = Annotated[str | None, Field(description="Local day: YYYY-MM-DD, today or yesterday. Overrides hours.")]
@@ -111,7 +111,7 @@ class Tools:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
         memory = self._fresh(source)
         window, allowed = _whole_days(memory, None, days, start, end), include_text and self._allow_text
-        found = history.patterns(memory, window, include_text=allowed, layout=self._layout)
+        found = patterns.patterns(memory, window, include_text=allowed, layout=self._layout)
         return _listed(found, stale=memory.stale, note=include_text and not allowed and _WITHHELD)
 
     def get_communications(
@@ -170,14 +170,14 @@ class Tools:
         day: Day = None,
         start: Start = None,
         end: End = None,
-        limit: int = history.DEFAULT_HITS,
+        limit: int = search.DEFAULT_HITS,
         offset: Offset = 0,
         source: SourceName = None,
     ) -> str:
         """When the user saw something: searches titles, sites and pages, in any script, newest first.
         Default: all history."""
         memory = self._fresh(source)
-        answer = history.search(memory, query, memory.range(day=day, start=start, end=end), limit=limit, offset=offset)
+        answer = search.search(memory, query, memory.range(day=day, start=start, end=end), limit=limit, offset=offset)
         page, cut = page_of(answer["hits"], 0)
         if cut:
             omitted = answer.setdefault("omitted", {"hits": 0})
@@ -197,7 +197,7 @@ class Tools:
         """Minutes over any range of days, by app, site, page kind, the user's own categories, or day.
         Default: the last 7 days."""
         memory = self._fresh(source)
-        return _json(paged(history.summary(memory, _whole_days(memory, None, days, start, end), by), "rows", offset))
+        return _json(paged(summary.summary(memory, _whole_days(memory, None, days, start, end), by), "rows", offset))
 
     def get_routines(
         self,

@@ -5,12 +5,12 @@ from collections.abc import Collection
 from ...events.errors import DayfoldError
 from ...events.time import Window, now
 from ...projections.document import Json, coverage_of, document_of, shown_frames, window_of
-from ...projections.entities import COMMUNICATION_KINDS
 from ...projections.frames import Activity
 from ...projections.ledger import ledger_of
-from ..memory import Memory
+from ...projections.subjects.pages import COMMUNICATION_KINDS
+from .reader import Memory
+from .selection import check_number
 from .typed_text import Layout, typed_texts
-from .windows import check_number
 
 MIN_MINUTES = 0.5
 
@@ -67,7 +67,7 @@ def context(
     min_minutes: float = MIN_MINUTES,
 ) -> str:
     from ...projections.render.context import DEFAULT_BUDGET, context_block
-    from ..tokens import count_line
+    from ..system.tokens import count_line
 
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)

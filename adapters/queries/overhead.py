@@ -6,10 +6,10 @@ from ...projections.document import Json
 from ...projections.routines.overhead import Assumptions
 from ...projections.routines.overhead import overhead as figures_of
 from ...projections.routines.symbols import corpora
-from ..memory import Memory
-from ..tokens import count_tokens
+from ..system.tokens import count_tokens
 from .activity import with_staleness
-from .windows import check_number, range_of
+from .reader import Memory
+from .selection import check_number, range_of
 
 _SHARE, _DOLLARS = (0, 1), (0, 100_000)
 # Each assumption's range, and what it means.

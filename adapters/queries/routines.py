@@ -10,10 +10,10 @@ from ...projections.routines.consensus import Step
 from ...projections.routines.names import aria_role
 from ...projections.routines.plan import MAX_STEPS, Plan
 from ...projections.routines.routine import Routine, Run, demonstrated, mine, name_of
-from ..memory import Memory
 from .activity import with_staleness
-from .steps import frame_actions, resolve_frame
-from .windows import check_number, range_of
+from .frames import frame_actions, resolve_frame
+from .reader import Memory
+from .selection import check_number, range_of
 
 DEFAULT_ROUTINES = 20
 _RUNS_SHOWN = 5

@@ -2,17 +2,17 @@
 
 import msgspec
 
-from ...dataflows.job import Feed
 from ...events.time import utc_text
 from ...projections.document import Json
 from ...projections.frames import Tally
-from ..memory import Memory
+from ...projections.settings import Feed
 from .activity import with_staleness
+from .reader import Memory
 
 
 def _source_status(memory: Memory, feed: Feed) -> Json:
-    state, days = memory.reader.state(feed.name), memory.reader.day_records(feed.name)
-    tally = sum(memory.reader.tallies(feed.name), Tally(skipped=state.profile.undated))
+    state, days = memory.store.state(feed.name), memory.store.day_records(feed.name)
+    tally = sum(memory.store.tallies(feed.name), Tally(skipped=state.profile.undated))
     entry: Json = {
         "name": feed.name,
         "location": feed.source.location,
@@ -43,7 +43,7 @@ def status(memory: Memory) -> Json:
     store = memory.config.store
     answer: Json = {
         "current": memory.stale is None,
-        "store": {"location": str(store), "format": memory.reader.version(), "bytes": store.size()},
+        "store": {"location": str(store), "format": memory.store.version(), "bytes": store.size()},
         "sources": [_source_status(memory, feed) for feed in memory.feeds],
     }
     return with_staleness(memory, answer)

@@ -1,50 +1,16 @@
 """The click-by-click script behind one frame."""
 
-import re
-
 from ...events.errors import DayfoldError
-from ...events.model import Action
 from ...events.time import Window, utc_text
-from ...projections.document import Json, evidence_of, frame_id, shown_frames
-from ...projections.frames import Frame
-from ...projections.search import terms_of
-from ...projections.steps import actions_in, best_match, script_of
-from ..memory import Memory
+from ...projections.document import Json, evidence_of
+from ...projections.steps import script_of
 from .activity import MIN_MINUTES, with_staleness
+from .frames import find_frame, frame_actions, resolve_frame
+from .reader import Memory
+from .selection import check_number
 from .typed_text import Layout, typed_texts
-from .windows import check_number
 
 DEFAULT_STEPS = 250
-
-
-def resolve_frame(memory: Memory, name: str, window: Window, min_minutes: float = MIN_MINUTES) -> Frame:
-    """By uid, or by its id in the document of this window."""
-    position = re.fullmatch(r"(?:f-?)?(\d{1,7})", name.strip(), re.IGNORECASE)
-    if not position:
-        return memory.frame_named(name.strip())
-    frames = shown_frames(memory.activity(window), min_minutes)
-    if not 0 < int(position[1]) <= len(frames):
-        known = f"its ids run from f-0001 to {frame_id(len(frames) - 1)}" if frames else "it has no frames"
-        raise DayfoldError(f"no frame {name} in this window ({known}); give the same day or hours, or the frame's uid")
-    return frames[int(position[1]) - 1]
-
-
-def _day_actions(memory: Memory, frame: Frame) -> list[Action]:
-    feed = memory.feed(frame.source)
-    day = feed.settings.calendar.day_of(frame.start)
-    return memory.cached(feed, day, "actions", lambda: memory.day_actions(feed, day))
-
-
-def frame_actions(memory: Memory, frame: Frame) -> list[Action]:
-    return actions_in(frame, _day_actions(memory, frame))
-
-
-def find_frame(memory: Memory, query: str, window: Window) -> Frame:
-    terms = terms_of(query)
-    found = best_match(((frame, frame_actions(memory, frame)) for frame in memory.activity(window).frames), terms)
-    if found is None:
-        raise DayfoldError("no frame with input matches those words; widen the window, or try `search` first")
-    return found
 
 
 def steps(

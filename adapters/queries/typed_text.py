@@ -9,8 +9,8 @@ import msgspec
 from ...events.errors import DayfoldError
 from ...events.model import Action
 from ...events.text import clip
-from ..memory import Memory
-from ..user_files import read_text
+from ..system.text_files import read_text
+from .reader import Memory
 
 Layout = str | Mapping[str, str] | None
 

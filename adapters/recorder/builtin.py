@@ -11,16 +11,16 @@ from queue import Empty
 from ...events.errors import DayfoldError
 from ...events.time import SECOND
 from ...projections.matching import Exclusions
-from .atspi import Accessibility, Unanswered
+from .atspi.bus import Accessibility, Unanswered
+from .atspi.controls import Control
 from .capture import CaptureFile, InputRow, require_own
-from .control import on_stop_request
-from .controls import Control
+from .inspector import Looker, Sight
 from .journal import Journal
 from .pointer import Foresight
-from .sight import Looker, Sight
+from .process import on_stop_request
 from .status import publish, sole_recorder
-from .tap import End, Focus, Key, Moved, Press, Scroll, Tap, now
-from .x11 import NO_WINDOW, Screen, Window, errors
+from .x11.display import NO_WINDOW, Screen, Window, errors
+from .x11.tap import End, Focus, Key, Moved, Press, Scroll, Tap, now
 
 HEARTBEAT = 30 * SECOND
 HIT_TRIES = 25

@@ -3,8 +3,8 @@
 import time
 from collections.abc import Callable
 
-from .controls import Control, smallest_at
-from .sight import Sight
+from .atspi.controls import Control, smallest_at
+from .inspector import Sight
 
 # A program that takes longer than this to list its controls is not asked again for the same page.
 SLOW_SECONDS = 0.25

@@ -12,7 +12,7 @@ import msgspec
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
-from ..folders import recorder_capture
+from ..system.folders import recorder_capture
 
 Desktop = Literal["x11", "wayland", "macos", "windows", "none"]
 

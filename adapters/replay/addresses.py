@@ -6,9 +6,9 @@ from functools import lru_cache
 from urllib.parse import quote, unquote
 
 from ...events.errors import DayfoldError
-from ...events.url_parts import split_url
-from ...projections.entities import url_template
+from ...events.urls.parts import split_url
 from ...projections.routines.plan import Plan, fill
+from ...projections.subjects.pages import url_template
 
 _WEB = re.compile(r"https?://([^/?#]+)", re.I)
 

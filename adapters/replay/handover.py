@@ -6,8 +6,8 @@ from typing import Any
 from urllib.parse import quote, quote_plus, unquote
 
 from ...events.text import clean, fold
-from ...events.urls import clean_url
-from ...projections.entities import url_template
+from ...events.urls.scrub import clean_url
+from ...projections.subjects.pages import url_template
 from .addresses import host_of
 from .script import Action, Run, Script
 from .stops import Stop

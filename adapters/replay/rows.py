@@ -12,7 +12,7 @@ from typing import NamedTuple
 from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...projections.routines.names import slot_name
-from ..user_files import read_text
+from ..system.text_files import read_text
 
 MAX_BYTES = 10_000_000
 MAX_ROWS = 10_000

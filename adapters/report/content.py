@@ -6,9 +6,9 @@ from ...projections.document import BLIND_SPOTS, Json, coverage_of
 from ...projections.frames import Activity, with_interruptions
 from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
-from ..memory import Memory
 from ..queries.activity import context
-from ..tokens import count_tokens
+from ..queries.reader import Memory
+from ..system.tokens import count_tokens
 from .anonymous import without_titles
 from .days import day_count, stack_of
 from .lanes import timeline_of

@@ -5,9 +5,9 @@ import tempfile
 from pathlib import Path
 
 from ...events.errors import DayfoldError
-from ..config import Config
-from ..folders import default_reports
+from ..config.resolved import Config
 from ..sources.detect import locate
+from ..system.folders import default_reports
 
 
 def default_target(*, titles: bool) -> Path:

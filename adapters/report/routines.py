@@ -2,7 +2,7 @@
 
 from ...events.time import Window
 from ...projections.document import Json
-from ..memory import Memory
+from ..queries.reader import Memory
 from ..queries.routines import routines
 
 TOP_ROUTINES = 8

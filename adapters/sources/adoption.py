@@ -3,10 +3,9 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from ...dataflows.protocol import Chunk, Tail
 from ...events.model import INPUT, SNAPSHOT, Events, Input, Scope, Snapshot
+from ...events.source import Chunk, Label, Tail
 from ...events.time import HOUR, LATEST, merge_spans
-from ...projections.clicks import Label
 
 _STEP = 7 * 24 * HOUR
 

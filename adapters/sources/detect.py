@@ -8,11 +8,11 @@ from pathlib import Path
 
 import msgspec
 
-from ...dataflows.protocol import HEAD, Lag, Reading, Source, Tail
 from ...events.errors import SourceError
 from ...events.model import View
+from ...events.source import HEAD, Lag, Reading, Source, Tail
 from ...events.time import HOUR
-from ..folders import recorder_capture
+from ..system.folders import recorder_capture
 from .kinds import ADOPT, AW_DATABASE, AW_EXPORT, SCREENPIPE, json_files, kind_of_head
 from .screenpipe import cursor
 from .screenpipe.source import ScreenpipeSource

@@ -16,12 +16,11 @@ from typing import IO
 import msgspec
 from msgspec.structs import replace
 
-from ...dataflows.protocol import Chunk, Lag, Reading, Tail
 from ...dataflows.repairs import relabel
 from ...events.errors import SourceError
 from ...events.model import Events, Input, Snapshot, View
+from ...events.source import Chunk, Label, Lag, Reading, Tail
 from ...projections.attribution import scenes_of
-from ...projections.clicks import Label
 from ...projections.daylog import DayLog
 from ...projections.settings import Settings
 from ...store.codec import pack_slot, unpack_slot

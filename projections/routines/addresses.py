@@ -4,8 +4,8 @@ from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
-from ...events.url_secrets import MASK
-from ..entities import url_template
+from ...events.urls.secrets import MASK
+from ..subjects.pages import url_template
 
 template_of = lru_cache(65536)(url_template)
 

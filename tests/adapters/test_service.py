@@ -6,7 +6,7 @@ import plistlib
 import pytest
 from running import COMMAND, dayfold
 
-from dayfold.adapters import service
+from dayfold.adapters.system import autostart
 
 
 @pytest.fixture(autouse=True)
@@ -48,7 +48,7 @@ def test_a_manager_that_cannot_be_reached_leaves_the_commands_to_run(monkeypatch
 
 def test_the_users_own_unit_and_a_line_break_are_refused(calls, tmp_path):
     assert "line break" in dayfold("service", "install", "--db", tmp_path / "a\nb").err
-    unit = service.manager().path("record")
+    unit = autostart.manager().path("record")
     unit.parent.mkdir(parents=True)
     unit.write_text("[Unit]\n")
     assert [dayfold("service", action).status for action in ("install", "uninstall")] == [2, 2]
@@ -56,7 +56,7 @@ def test_the_users_own_unit_and_a_line_break_are_refused(calls, tmp_path):
 
 
 def test_a_launchd_agent_holds_the_command(capture, private_home, calls, monkeypatch):
-    monkeypatch.setattr(service, "manager", service.Launchd)
+    monkeypatch.setattr(autostart, "manager", autostart.Launchd)
     assert dayfold("service", "install", "watch", "--db", capture.path).status == 0
     path = private_home / "Library/LaunchAgents/dayfold.watch.plist"
     assert plistlib.loads(path.read_bytes())["ProgramArguments"] == [*COMMAND, "watch", f"--db={capture.path}"]

@@ -16,10 +16,11 @@ from hypothesis import strategies as st
 from msgspec.structs import replace
 from naive import Act, S, Shot
 
-from dayfold.adapters.config import Options, load
+from dayfold.adapters.app.bootstrap import load
+from dayfold.adapters.config.options import Options
 from dayfold.dataflows.flow import run
 from dayfold.dataflows.job import Job
-from dayfold.dataflows.protocol import Reading
+from dayfold.events.source import Reading
 from dayfold.events.time import EARLIEST, LATEST, micros
 from dayfold.projections.document import canonical_bytes
 from dayfold.projections.frames import with_interruptions

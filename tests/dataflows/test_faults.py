@@ -17,11 +17,12 @@ from running import Cli, tool_json, wait_until
 from sqlalchemy import Engine, event
 from sqlalchemy.exc import OperationalError
 
-from dayfold.adapters.config import Options, load
+from dayfold.adapters.app.bootstrap import load
+from dayfold.adapters.config.options import Options
 from dayfold.dataflows.flow import run
 from dayfold.dataflows.job import Job
-from dayfold.dataflows.protocol import Reading
 from dayfold.events.errors import StoreError
+from dayfold.events.source import Reading
 from dayfold.events.time import HOUR, micros
 from dayfold.store.location import Location
 from dayfold.store.reader import StoreReader

@@ -4,7 +4,7 @@ from urllib.parse import quote
 
 import pytest
 
-from dayfold.events.urls import MAX_URL, clean_url, scrub_title, site_of
+from dayfold.events.urls.scrub import MAX_URL, clean_url, scrub_title, site_of
 
 TOKEN = "x7Kq9ZpL2mVb8RtY4wNc6HdJ"
 UUID = "3f2b8c1e-9d4a-4e6b-8a7c-1b2c3d4e5f60"

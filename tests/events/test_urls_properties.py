@@ -6,7 +6,7 @@ import random
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from dayfold.events.urls import MAX_URL, clean_url, scrub_title, site_of
+from dayfold.events.urls.scrub import MAX_URL, clean_url, scrub_title, site_of
 
 quick = settings(derandomize=True, max_examples=400, deadline=None, database=None)
 

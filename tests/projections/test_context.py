@@ -3,7 +3,7 @@ import re
 import pytest
 from captures import DAY, NINE
 
-from dayfold.adapters.tokens import count_tokens
+from dayfold.adapters.system.tokens import count_tokens
 
 
 def minute(clock):

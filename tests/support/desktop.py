@@ -153,7 +153,7 @@ class Desktop:
         return result
 
     def _stop_recorder(self):
-        from dayfold.adapters.recorder.control import stop
+        from dayfold.adapters.recorder.process import stop
 
         stop(self.capture)
 

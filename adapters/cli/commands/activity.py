@@ -3,9 +3,9 @@
 from argparse import ArgumentParser, Namespace
 
 from ....events.time import Window
-from ....projections.entities import COMMUNICATION_KINDS
-from ...memory import Memory
+from ....projections.subjects.pages import COMMUNICATION_KINDS
 from ...queries import activity
+from ...queries.reader import Memory
 from ...queries.typed_text import keyboard_map
 from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
 

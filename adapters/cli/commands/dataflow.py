@@ -8,11 +8,13 @@ from contextlib import closing
 
 from msgspec.structs import replace
 
-from ....dataflows.job import Feed, Job
-from ....dataflows.protocol import Reading
+from ....dataflows.job import Job
 from ....events.errors import DayfoldError
+from ....events.source import Reading
+from ....projections.settings import Feed
 from ....store.reader import StoreReader
-from ...config import Config, load
+from ...app.bootstrap import load
+from ...config.resolved import Config
 from ...sources.detect import DetectedSource
 from ...sources.read_ahead import ReadAheadSource
 from ..cluster import add_cluster, cluster_of, run_workers

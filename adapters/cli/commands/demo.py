@@ -7,12 +7,13 @@ from contextlib import closing
 from pathlib import Path
 
 from ....events.time import moment, now
-from ...config import Options, default_store, load, load_file, settings_of
-from ...folders import data_folder
-from ...memory import Memory
+from ...app.bootstrap import default_store, open_session
+from ...config.file import load_file, settings_of
+from ...config.options import Options
 from ...queries import activity
-from ...queries.windows import check_number, last_hours
+from ...queries.selection import check_number, last_hours
 from ...simulator import simulate
+from ...system.folders import data_folder
 from ..options import options_of, tell
 
 _NEXT = (
@@ -49,8 +50,8 @@ def run_demo(args: Namespace) -> None:
         capture, days=args.days, last_day=today, zone=calendar.zone, seed=args.seed, until=end, tree_size=12
     )
     tell(f"simulated {len(corpus.days)} days: {corpus.snapshots:,} snapshots and {corpus.inputs:,} input events")
-    with closing(Memory(load(Options(str(capture), str(store), options.tz, options.config)))) as memory:
-        print(activity.context(memory.refresh(), last_hours(2)))
+    with closing(open_session(Options(str(capture), str(store), options.tz, options.config))) as session:
+        print(activity.context(session.fresh(), last_hours(2)))
     print("\nThat is what an agent is told about the last two hours of this simulated person. Try next:\n")
     print(f"  export DAYFOLD_DB={shlex.quote(str(capture))}")
     # ops/run says how it was called, since `dayfold` is then not on the PATH.

@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 import msgspec
 
 from ....events.text import clean
-from ...doctor import PROBLEM, examine
+from ...checks.doctor import PROBLEM, examine
 from ..options import add_format, options_of, print_data
 
 _LONGEST_LINE = 2000

@@ -11,10 +11,10 @@ from ....events.text import clean
 from ....events.time import EARLIEST, LATEST, Window
 from ....projections.daylog import selected
 from ....projections.matching import Selector
-from ...config import load
-from ...folders import default_reports
-from ...memory import Memory
-from ...queries.windows import window_of
+from ...app.bootstrap import load
+from ...queries.reader import Memory
+from ...queries.selection import window_of
+from ...system.folders import default_reports
 from ..options import add_window, open_memory, options_of, tell
 from ..running import run_job
 

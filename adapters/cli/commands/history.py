@@ -3,7 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ....projections.totals import GROUPINGS
-from ...queries import history
+from ...queries import patterns, search, summary
 from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
 from .activity import add_document_options, wants_text
 
@@ -17,7 +17,7 @@ def add_patterns(parser: ArgumentParser) -> None:
 def run_patterns(args: Namespace) -> None:
     with open_memory(args) as memory:
         window = window_from(args, memory)
-        answer = history.patterns(memory, window, include_text=wants_text(args, memory), layout=args.layout)
+        answer = patterns.patterns(memory, window, include_text=wants_text(args, memory), layout=args.layout)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
     elif answer:
@@ -32,14 +32,14 @@ def add_search(parser: ArgumentParser) -> None:
     parser.add_argument("words", nargs="+", help='words or "phrases"; a hit holds them all')
     add_window(parser)
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
-    parser.add_argument("--limit", type=int, default=history.DEFAULT_HITS, help="hits to show (default 20)")
+    parser.add_argument("--limit", type=int, default=search.DEFAULT_HITS, help="hits to show (default 20)")
     parser.add_argument("--offset", type=int, default=0, help="skip this many hits")
 
 
 def run_search(args: Namespace) -> None:
     with open_memory(args) as memory:
         window = window_from(args, memory, all_history=True)
-        answer = history.search(memory, " ".join(args.words), window, limit=args.limit, offset=args.offset)
+        answer = search.search(memory, " ".join(args.words), window, limit=args.limit, offset=args.offset)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
@@ -64,7 +64,7 @@ def add_summary(parser: ArgumentParser) -> None:
 
 def run_summary(args: Namespace) -> None:
     with open_memory(args) as memory:
-        answer = history.summary(memory, window_from(args, memory), args.by)
+        answer = summary.summary(memory, window_from(args, memory), args.by)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return

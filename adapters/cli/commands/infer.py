@@ -3,7 +3,8 @@
 from argparse import ArgumentParser, Namespace
 
 from ....events.errors import DayfoldError
-from ...queries import inferences
+from ...app import inferences
+from ...queries.inferences import listing
 from ..options import add_format, add_window, open_memory, print_data, tell, window_from
 
 
@@ -33,7 +34,7 @@ def run_infer(args: Namespace) -> None:
             inferences.remove(memory, args.id)
             tell(f"removed {args.id}")
         elif args.action == "list":
-            print_data(inferences.listing(memory, window, args.namespace), args.format)
+            print_data(listing(memory, window, args.namespace), args.format)
         else:
             evidence = [name for each in args.evidence for name in each.replace(",", " ").split()]
             within = window if args.day or args.start or args.end else None

@@ -8,10 +8,10 @@ from contextlib import closing
 
 from ....projections.document import Json
 from ....projections.render.data import to_json
-from ...config import load_file
-from ...folders import data_folder
-from ...launch import DAYFOLD, portable, portable_environment
+from ...config.file import load_file
+from ...config.launch import DAYFOLD, portable, portable_environment
 from ...queries.typed_text import keyboard_map
+from ...system.folders import data_folder
 from ..options import options_of, tell
 from .activity import add_text_options
 
@@ -48,7 +48,7 @@ def run_mcp(args: Namespace) -> None:
     if args.print_config:
         print(to_json({"mcpServers": {"dayfold": _client_entry(args)}}))
         return
-    from ...mcp.live import LiveMemory
+    from ...app.live import LiveMemory
     from ...mcp.server import DayfoldServer
     from ...mcp.tools import Tools
 

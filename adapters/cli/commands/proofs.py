@@ -3,10 +3,10 @@
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
-from ...certify import certify
-from ...config import load
-from ...memory import Memory
-from ...verify import FAULTS, verify
+from ...app.bootstrap import load
+from ...checks.certify import certify
+from ...checks.verify import FAULTS, verify
+from ...queries.reader import Memory
 from ..options import add_format, options_of, print_data
 
 

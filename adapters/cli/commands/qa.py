@@ -11,8 +11,8 @@ from ...evaluation.endpoint import APIS, KEY_VARIABLE, Endpoint
 from ...evaluation.folder import KEY, SHEET, read_key, require_unedited, write_folder
 from ...evaluation.grading import grade, read_answers
 from ...evaluation.runner import Run
-from ...queries.windows import check_number
-from ...tokens import count_tokens
+from ...queries.selection import check_number
+from ...system.tokens import count_tokens
 from ..options import add_format, add_shared, add_window, open_memory, print_data, print_table, tell, window_from
 
 DEFAULT_DAYS = 8

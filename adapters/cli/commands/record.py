@@ -5,11 +5,11 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ....events.errors import DayfoldError
-from ...config import load_file
-from ...folders import recorder_capture
-from ...recorder import control, engine
+from ...config.file import load_file
+from ...recorder import macos, process
 from ...recorder.capture import require_own
 from ...recorder.status import RecorderStatus, advice, desktop, recorder_status
+from ...system.folders import recorder_capture
 from ..options import options_of, tell
 
 
@@ -33,12 +33,12 @@ def capture_of(args: Namespace) -> Path:
 def run_record(args: Namespace) -> int:
     capture = capture_of(args)
     if args.stop:
-        print("Stopped recording." if control.stop(capture) else "Not recording.")
+        print("Stopped recording." if process.stop(capture) else "Not recording.")
         return 0
     status = recorder_status(capture)
     if args.status:
         _print_status(status, "Recording")
-        if not status.running and (reason := control.last_words(capture)):
+        if not status.running and (reason := process.last_words(capture)):
             tell(f"the last run ended: {reason}")
         return 0 if status.running else 1
     if status.running and not args.foreground:
@@ -51,11 +51,11 @@ def run_record(args: Namespace) -> int:
     if not args.foreground:
         switches = {"--audio": args.audio, "--include-text": args.include_text}
         flags = [*options_of(args).as_flags(), *(flag for flag, on in switches.items() if on)]
-        _print_status(control.start(capture, flags), "Recording")
+        _print_status(process.start(capture, flags), "Recording")
         own_file = f" --db {args.db}" if args.db else ""
         tell(f"see it with `dayfold today{own_file}`, and end it with `dayfold record --stop{own_file}`")
-    elif desktop() == "macos" and (program := engine.installed_engine()):
-        engine.supervise(program, capture, audio=args.audio)
+    elif desktop() == "macos" and (program := macos.installed_engine()):
+        macos.supervise(program, capture, audio=args.audio)
     else:
         from ...recorder.builtin import record
 
@@ -89,15 +89,15 @@ def _prepare_builtin(args: Namespace, capture: Path) -> None:
 
 def _prepare_engine(args: Namespace, _: Path) -> None:
     if args.db:
-        raise DayfoldError(f"on macOS the engine always writes {engine.engine_capture()}; leave --db out")
-    if engine.installed_engine():
+        raise DayfoldError(f"on macOS the engine always writes {macos.engine_capture()}; leave --db out")
+    if macos.installed_engine():
         return
-    asset = engine.pinned_asset()
+    asset = macos.pinned_asset()
     if not args.yes:
         if not sys.stdin.isatty():
-            raise DayfoldError(f"recording needs {engine.NAME}, from {asset.url}; allow the download with --yes")
-        tell(f"recording needs {engine.NAME} {engine.VERSION} (MIT), which keeps screen text and input on this Mac")
+            raise DayfoldError(f"recording needs {macos.NAME}, from {asset.url}; allow the download with --yes")
+        tell(f"recording needs {macos.NAME} {macos.VERSION} (MIT), which keeps screen text and input on this Mac")
         print(f"Download {asset.url}? [y/N] ", end="", file=sys.stderr, flush=True)
         if sys.stdin.readline().strip().lower() not in ("y", "yes"):
             raise DayfoldError("nothing was downloaded; screenpipe and ActivityWatch work too")
-    engine.provision(asset)
+    macos.provision(asset)

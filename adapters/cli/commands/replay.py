@@ -15,7 +15,7 @@ from ...replay.browser import Wish, endpoint_of, open_browser
 from ...replay.consent import DIALOG, KINDS
 from ...replay.rows import Row, read_pairs, read_rows
 from ...replay.script import Choices, Run, Script
-from ...user_files import read_text
+from ...system.text_files import read_text
 from ..options import tell
 
 _MAX_TIMEOUT = 3600

@@ -4,8 +4,8 @@ import webbrowser
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...config import load
-from ...queries.windows import window_of
+from ...app.bootstrap import load
+from ...queries.selection import window_of
 from ...report.content import check_window, content_of
 from ...report.output import checked_target, default_target, write_page
 from ...report.page import page_of

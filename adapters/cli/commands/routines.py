@@ -1,15 +1,10 @@
-"""routines and plan."""
+"""routines."""
 
 from argparse import ArgumentParser, Namespace
-from pathlib import Path
 
-from ....events.errors import DayfoldError
 from ....events.time import Window
-from ....projections.render.data import to_json
-from ....projections.routines.compiler import script_of
-from ....projections.routines.plan import Plan
-from ...memory import Memory
 from ...queries import routines
+from ...queries.reader import Memory
 from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
 
 
@@ -52,35 +47,3 @@ def run_routines(args: Namespace) -> None:
     if "omitted" in answer:
         tell(f"{answer['omitted']['routines']} more routines; raise --limit to see them")
     tell(f"see a routine's steps with `dayfold plan {rows[0]['id']} -f script`")
-
-
-def add_plan(parser: ArgumentParser) -> None:
-    parser.add_argument("id", help="a routine's id, or the id or uid of a frame in which you did the task once")
-    add_any_window(parser)
-    add_format(parser, ["json", "script"])
-    parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to this new file")
-
-
-def run_plan(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        plan = routines.plan(memory, args.id, any_window(args, memory) if window_given(args) else None)
-    text = script_of(plan) if args.format == "script" else to_json(plan) + "\n"
-    if args.output is None:
-        print(text, end="")
-    else:
-        try:
-            with args.output.expanduser().open("x", encoding="utf-8") as file:
-                file.write(text)
-        except FileExistsError as error:
-            raise DayfoldError(f"{args.output} exists and may hold your edits; remove it, or name another") from error
-    _tell_obstacles(plan)
-
-
-def _tell_obstacles(plan: Plan) -> None:
-    numbers: dict[str, list[str]] = {}
-    for number, step in enumerate(plan.steps, 1):
-        if step.not_replayable:
-            numbers.setdefault(step.not_replayable, []).append(str(number))
-    for reason, steps in numbers.items():
-        more = f" and {len(steps) - 20} more" if len(steps) > 20 else ""
-        tell(f"cannot replay step {', '.join(steps[:20])}{more}: {reason}")

@@ -7,12 +7,14 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from ....events.errors import DayfoldError
-from ... import service
-from ...config import Options, load, load_file
-from ...launch import DAYFOLD, portable, portable_environment
-from ...recorder import engine
+from ...app.bootstrap import load
+from ...config.file import load_file
+from ...config.launch import DAYFOLD, portable, portable_environment
+from ...config.options import Options
+from ...recorder import macos
 from ...recorder.capture import require_own
 from ...recorder.status import advice, desktop, is_recording
+from ...system import autostart
 from ..options import options_of, tell
 from .record import capture_of
 
@@ -22,18 +24,18 @@ def add_service(parser: ArgumentParser) -> None:
     parser.add_argument(
         "job",
         nargs="?",
-        choices=service.JOBS,
+        choices=autostart.JOBS,
         help="the command to keep running (default: record where Dayfold can and --db is not another recorder's, "
         "else watch; uninstall removes both)",
     )
 
 
 def run_service(args: Namespace) -> None:
-    system = service.manager()
+    system = autostart.manager()
     if args.action == "uninstall":
-        jobs = list(filter(service.is_installed, [args.job] if args.job else service.JOBS))
+        jobs = list(filter(autostart.is_installed, [args.job] if args.job else autostart.JOBS))
         for job in jobs:
-            if failed := service.uninstall(job):
+            if failed := autostart.uninstall(job):
                 tell(f"it may still be running, since `{shlex.join(failed[0])}` failed")
             print(f"Removed {system.path(job)}.")
         print("Your captures and stores are kept." if jobs else "No service is installed.")
@@ -49,7 +51,7 @@ def run_service(args: Namespace) -> None:
     environment = portable_environment()
     if home := environment.get("DAYFOLD_HOME"):
         environment["DAYFOLD_HOME"] = str(Path(home).expanduser().resolve())
-    left = service.install(job, [*DAYFOLD, *arguments], environment)
+    left = autostart.install(job, [*DAYFOLD, *arguments], environment)
     print(f"Wrote {system.path(job)}, which runs `dayfold {job}` at each login.")
     if left:
         tell(f"it could not be started from here; in your desktop session run: {' && '.join(map(shlex.join, left))}")
@@ -72,11 +74,11 @@ def _recording(args: Namespace, options: Options) -> list[str]:
     # With no display this may be a remote shell on a machine that has one.
     if desktop() == "wayland":
         raise DayfoldError(advice())
-    if desktop() == "macos" and (args.db or not engine.installed_engine()):
+    if desktop() == "macos" and (args.db or not macos.installed_engine()):
         raise DayfoldError("the engine must be set up first; run `dayfold record` once, and leave --db out")
     capture = capture_of(args)
     require_own(capture)
     load_file(options)
-    if is_recording(capture) and not service.is_installed("record"):
+    if is_recording(capture) and not autostart.is_installed("record"):
         tell("a recorder is running already; the service takes over after `dayfold record --stop`")
     return ["record", "--foreground", *replace(options, db=args.db and str(capture), store=None).as_flags()]

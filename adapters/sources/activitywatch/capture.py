@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from contextlib import AbstractContextManager
 from typing import Protocol
 
-from ....dataflows.protocol import Lag
+from ....events.source import Lag
 from ..stamps import Stamp
 from .cursor import Cursor, Head, Span
 from .rows import Bucket, Parsed

@@ -12,7 +12,7 @@ from operator import itemgetter
 import msgspec
 from msgspec import Struct
 
-from ....dataflows.protocol import HEAD
+from ....events.source import HEAD
 from ....events.time import LATEST, merge_spans
 from .join import CELL, cells_of, end_within
 from .rows import LONGEST_EVENT, Parsed, Row

@@ -5,8 +5,8 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from ....dataflows.protocol import Lag
 from ....events.errors import SourceError
+from ....events.source import Lag
 from ....events.time import LATEST, parse_timestamp
 from ..kinds import AW_DATABASE, replaced
 from ..sqlite_file import Query, SqliteFile

@@ -7,7 +7,7 @@ from typing import Any, cast
 
 from ....events.errors import DayfoldError, SourceError
 from ....events.time import parse_timestamp
-from ...user_files import decode_text
+from ...system.text_files import decode_text
 from .hosts import UNKNOWN, host_of, sole_local_host
 from .rows import AFK, OTHER, WEB, WINDOW, Bucket, Parsed, as_object, decode_json, length_of, parse_row, role_of
 

@@ -7,8 +7,8 @@ from collections.abc import Generator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
-from ....dataflows.protocol import Lag
 from ....events.errors import SourceError
+from ....events.source import Lag
 from ....events.text import clean
 from ....events.time import HOUR, merge_spans
 from ..kinds import AW_EXPORT, json_files

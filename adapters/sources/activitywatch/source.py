@@ -2,9 +2,9 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from ....dataflows.protocol import HEAD, Lag, Reading, Tail
 from ....events import time as clock
 from ....events.model import View
+from ....events.source import HEAD, Lag, Reading, Tail
 from ..adoption import Adoption
 from .capture import Capture
 from .cursor import Cursor, Span, decode_head, spans_of

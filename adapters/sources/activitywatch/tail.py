@@ -4,12 +4,10 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import nsmallest
 
-from ....dataflows.protocol import Chunk, Reading
 from ....events import time as clock
 from ....events.model import SNAPSHOT, Events, Input, Scope, Snapshot, View, order_of, time_of
+from ....events.source import Chunk, Label, Profile, Reading
 from ....events.time import LATEST
-from ....projections.clicks import Label
-from ....store.records import Profile
 from ..kinds import AW_DATABASE, replaced
 from ..stamps import Lookout, Stamp
 from .capture import Capture, Session

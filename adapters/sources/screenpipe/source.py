@@ -4,8 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 
 import msgspec
 
-from ....dataflows.protocol import Lag, Reading, Tail
 from ....events.model import View
+from ....events.source import Lag, Reading, Tail
 from ....events.time import parse_timestamp
 from . import cursor
 from .layout import Layout, id_list

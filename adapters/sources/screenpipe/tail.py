@@ -8,11 +8,9 @@ from typing import Any
 
 import msgspec
 
-from ....dataflows.protocol import HEAD, Chunk, Reading
 from ....events.model import INPUT, SNAPSHOT, Events, Input, Scope, Snapshot, View
+from ....events.source import HEAD, Chunk, Label, Profile, Reading
 from ....events.time import LATEST, parse_timestamp, parse_timestamps
-from ....projections.clicks import Label
-from ....store.records import Profile
 from ..stamps import Lookout
 from . import audit, cursor, trees
 from .audit import BlockName, Horizon

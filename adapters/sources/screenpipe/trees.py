@@ -4,8 +4,9 @@ from collections.abc import Iterator, Sequence
 from typing import TypeVar
 
 from ....events.model import Input
+from ....events.source import Label
 from ....events.time import parse_timestamp
-from ....projections.clicks import TOLERANCE, Element, Label, resolve_click
+from ....projections.clicks import TOLERANCE, Element, resolve_click
 from .layout import Layout, id_list
 from .transport import MAX_ROWS
 

@@ -10,9 +10,9 @@ from captures import NINE
 from running import Cli, dayfold
 from screenpipe_api import StandIn
 
-from dayfold.adapters import doctor
-from dayfold.adapters.folders import recorder_capture
+from dayfold.adapters.checks import doctor
 from dayfold.adapters.recorder.status import advice, publish, sole_recorder
+from dayfold.adapters.system.folders import recorder_capture
 from dayfold.store.location import Location
 from dayfold.store.locks import WriterLock
 

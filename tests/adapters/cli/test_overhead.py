@@ -2,7 +2,7 @@ import pytest
 from captures import NEXT_DAY, NINE
 
 from dayfold import ActivityLog
-from dayfold.adapters.tokens import count_tokens
+from dayfold.adapters.system.tokens import count_tokens
 from dayfold.events.errors import DayfoldError
 
 PER_STEP = 1512 * 982 / 750 + 350 + 180

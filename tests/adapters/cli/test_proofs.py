@@ -10,7 +10,7 @@ from pathlib import Path
 import pytest
 from captures import DAY, NEXT_DAY, NINE, stamp
 
-from dayfold.dataflows.intake import Intake
+from dayfold.dataflows.batch_builder import Intake
 from dayfold.projections import machines
 from dayfold.store.codec import pack, unpack
 from dayfold.store.records import Closing
@@ -53,7 +53,7 @@ def test_certify_catches_a_compilation_that_differs_between_processes(simulated,
 
 
 def test_certify_catches_state_that_leaks_between_batches(simulated, monkeypatch):
-    monkeypatch.setattr("dayfold.dataflows.intake.reach", lambda settings: 0)
+    monkeypatch.setattr("dayfold.dataflows.batch_builder.reach", lambda settings: 0)
     assert "incremental_equals_rebuild" in failures(simulated)
 
 

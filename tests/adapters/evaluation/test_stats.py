@@ -9,7 +9,7 @@ import pytest
 from captures import DAY, NEXT_DAY, NINE, Capture
 from running import Cli
 
-from dayfold.adapters.tokens import count_tokens
+from dayfold.adapters.system.tokens import count_tokens
 
 
 def test_the_figures_of_a_small_day(capture, cli):

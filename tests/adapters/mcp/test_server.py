@@ -13,7 +13,7 @@ from captures import DAY
 from mcp import Client, MCPError
 from running import Cli, dayfold, tool_json, tool_text
 
-from dayfold.adapters.tokens import count_tokens
+from dayfold.adapters.system.tokens import count_tokens
 from dayfold.store.location import Location
 from dayfold.store.locks import WriterLock
 

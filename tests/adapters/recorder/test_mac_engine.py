@@ -14,16 +14,16 @@ import pytest
 from running import dayfold, wait_until
 
 from dayfold.adapters.cli.commands import record
-from dayfold.adapters.folders import data_folder
-from dayfold.adapters.recorder import control, engine
+from dayfold.adapters.recorder import macos, process
 from dayfold.adapters.recorder.status import recorder_status
+from dayfold.adapters.system.folders import data_folder
 
 ENGINE = b'#!/bin/sh\necho "$$ $*" >> "$HOME/runs"\nexec sleep 600\n'
 AS_ON_A_MAC = """
 from dayfold.adapters.cli import main
 from dayfold.adapters.cli.commands import record
 from dayfold.adapters.recorder import engine
-record.desktop, engine.pinned_asset, engine.RESTART_DELAYS = lambda: "macos", None, (0.01, 0.01)
+record.desktop, macos.pinned_asset, macos.RESTART_DELAYS = lambda: "macos", None, (0.01, 0.01)
 main.main()
 """
 
@@ -44,13 +44,13 @@ def release(tmp_path, monkeypatch):
                 member.size = len(body)
                 archive.addfile(member, io.BytesIO(body))
         digest = digest or hashlib.sha256((tmp_path / "engine.tar.gz").read_bytes()).hexdigest()
-        asset = engine.Asset(f"http://127.0.0.1:{server.server_port}/{name}", digest)
-        monkeypatch.setattr(engine, "pinned_asset", lambda: asset)
+        asset = macos.Asset(f"http://127.0.0.1:{server.server_port}/{name}", digest)
+        monkeypatch.setattr(macos, "pinned_asset", lambda: asset)
 
     publish.requests = requests
     monkeypatch.setenv("no_proxy", "127.0.0.1")
     monkeypatch.setattr(record, "desktop", lambda: "macos")
-    monkeypatch.setattr(control, "DAYFOLD", [sys.executable, "-P", "-c", AS_ON_A_MAC])
+    monkeypatch.setattr(process, "DAYFOLD", [sys.executable, "-P", "-c", AS_ON_A_MAC])
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as server:
         threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
         yield publish

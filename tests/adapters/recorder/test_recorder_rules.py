@@ -8,14 +8,14 @@ from running import Cli
 
 pytest.importorskip("Xlib")
 
-from dayfold.adapters.recorder.atspi import Box, Node
+from dayfold.adapters.recorder.atspi.bus import Box, Node
+from dayfold.adapters.recorder.atspi.controls import Control
 from dayfold.adapters.recorder.capture import CaptureFile, InputRow
-from dayfold.adapters.recorder.controls import Control
+from dayfold.adapters.recorder.inspector import Looker, Sight, is_private
 from dayfold.adapters.recorder.journal import WITHHELD, Journal
-from dayfold.adapters.recorder.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.adapters.recorder.pointer import Foresight
-from dayfold.adapters.recorder.sight import Looker, Sight, is_private
-from dayfold.adapters.recorder.x11 import Window
+from dayfold.adapters.recorder.x11.display import Window
+from dayfold.adapters.recorder.x11.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.events.model import View
 from dayfold.projections.matching import Exclusions
 

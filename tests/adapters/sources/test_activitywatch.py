@@ -10,12 +10,12 @@ from activitywatch import FORMS, Export, PythonServer, RustServer, own_answer, s
 from captures import DAY, MIDNIGHT, NEXT_DAY, NINE
 from running import Cli
 
-from dayfold.adapters.config import Options, load
-from dayfold.adapters.memory import Memory
+from dayfold.adapters.app.bootstrap import open_session
+from dayfold.adapters.config.options import Options
 from dayfold.adapters.sources.activitywatch import database
 from dayfold.adapters.sources.detect import DetectedSource
-from dayfold.dataflows.protocol import Reading
 from dayfold.events import time as clock
+from dayfold.events.source import Reading
 from dayfold.projections.frames import with_interruptions
 
 TOMORROW = "2026-05-08"
@@ -290,7 +290,7 @@ def test_minutes_agree_with_activitywatchs_own_query_on_a_database_that_it_wrote
     apps, sites = own_answer(datastore, MIDNIGHT, MIDNIGHT + timedelta(1), browsers=["aw-watcher-web-firefox"])
 
     ours = Counter()
-    with closing(Memory(load(Options(db=str(path)))).refresh()) as memory:
+    with closing(open_session(Options(db=str(path))).fresh()) as memory:
         for frame in with_interruptions(memory.activity(memory.history()).frames):
             ours.update({frame.app: frame.dwell / 1e6, frame.site: frame.dwell / 1e6})
     assert (len(apps), len(sites)) == (4, 4)

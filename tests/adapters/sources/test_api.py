@@ -10,7 +10,7 @@ from screenpipe_api import StandIn, objection, run_sql
 
 from dayfold.adapters.sources.detect import DetectedSource
 from dayfold.adapters.sources.screenpipe import api as client
-from dayfold.dataflows.protocol import Reading
+from dayfold.events.source import Reading
 
 KEY = "sp-4f9c1e77"
 

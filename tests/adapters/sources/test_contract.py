@@ -11,8 +11,8 @@ from running import Cli, wait_until
 from screenpipe_api import StandIn
 
 from dayfold.adapters.sources.detect import DetectedSource
-from dayfold.dataflows.protocol import HEAD, Lag, Reading
 from dayfold.events.model import Events
+from dayfold.events.source import HEAD, Lag, Reading
 from dayfold.store.location import Location
 from dayfold.store.reader import StoreReader
 

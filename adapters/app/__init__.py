@@ -1,0 +1,1 @@
+"""Wiring, catching up and every write to a store."""

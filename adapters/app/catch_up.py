@@ -1,0 +1,151 @@
+"""Bringing the store up to date before a query, or saying why that could not be done."""
+
+import time
+from contextlib import closing
+
+from ...dataflows.job import Job
+from ...events.errors import DayfoldError, SourceError, StoreError
+from ...events.source import HEAD, Lag, Reading
+from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
+from ...projections.settings import Feed
+from ...store import records
+from ...store.location import Location
+from ...store.locks import WriterLock
+from ...store.reader import StoreReader
+
+# How long to wait for another writer: while it commits nothing, and in all.
+STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
+_STILL_READING = "the capture is still being read; ask again shortly"
+
+
+class LiveRun:
+    """Holds the job while a thread of this process keeps the store live."""
+
+    job: Job | None = None
+
+
+class Freshener:
+    def __init__(self, store: Location, feeds: list[Feed], reader: StoreReader, live: LiveRun) -> None:
+        self._store, self._feeds, self._reader = store, feeds, reader
+        self._format_checked = False
+        self.live = live
+
+    def refresh(self) -> str | None:
+        """None when the store is current; otherwise how old it is and why. Raises when it holds nothing."""
+        problems: dict[str, str] = {}
+        due = [feed for feed in self._feeds if self._is_due(feed, problems)]
+        deadline = time.monotonic() + PATIENCE_SECONDS
+        while due and time.monotonic() < deadline:
+            free = [] if self.live.job else [feed for feed in due if self._is_free(feed)]
+            done = self._catch_up(free, problems) if free else set[str]()
+            due = [feed for feed in due if feed.name not in done and not self._await(feed, problems, deadline)]
+        for feed in due:
+            problems[feed.name] = (self._exists() and self._reader.state(feed.name).problem) or _STILL_READING
+        return self._describe(problems) if problems else None
+
+    def _exists(self) -> bool:
+        self._format_checked = self._format_checked or self._reader.version() == records.FORMAT_VERSION
+        return self._format_checked
+
+    def _lag(self, feed: Feed) -> Lag:
+        return feed.source.lag(self._reader.mark(feed.name, HEAD) if self._exists() else None)
+
+    def _is_due(self, feed: Feed, problems: dict[str, str]) -> bool:
+        state = self._reader.state(feed.name) if self._exists() else None
+        outdated = bool(state.position and (state.basis != feed.settings.basis or state.erased_at)) if state else False
+        try:
+            lag = self._lag(feed)
+            if self.live.job:
+                return lag is Lag.BEHIND
+            return outdated or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(feed))
+        except SourceError as error:
+            problems[feed.name] = str(error)
+            return outdated or (state is None and self._reader.version() > 0)
+
+    def _has_changed(self, feed: Feed) -> bool:
+        """A dry run of the tail, which spares loading the dataflow when no row of ours was touched."""
+        tail = feed.source.tail(self._reader.marks(feed.name), Reading(live=True), feed.settings.excluded.view)
+        while True:
+            chunk = tail.read()
+            if len(chunk.events) or chunk.scopes or chunk.late_trees:
+                return True
+            if chunk.caught_up:
+                return False
+
+    def _is_free(self, feed: Feed) -> bool:
+        if not self._exists():
+            return True
+        lock = WriterLock(self._store, feed.name)
+        try:
+            return lock.take()
+        except StoreError:
+            # The run will meet the same error and report it.
+            return True
+        finally:
+            lock.free()
+
+    def _catch_up(self, feeds: list[Feed], problems: dict[str, str]) -> set[str]:
+        from ...dataflows.flow import run
+
+        job = Job(self._store, feeds, insist=False)
+        try:
+            run(job)
+        except StoreError as error:
+            if not self._exists():
+                raise
+            problems |= dict.fromkeys((feed.name for feed in feeds), str(error))
+        problems |= job.problems
+        return {feed.name for feed in feeds} - job.busy
+
+    def _await(self, feed: Feed, problems: dict[str, str], deadline: float) -> bool:
+        """Waits for the process that holds the lock. False if it is worth trying for the lock again."""
+        position, moved, tried = -1, time.monotonic(), time.monotonic()
+        while time.monotonic() < deadline:
+            latest = self._reader.position(feed.name) if self._exists() else 0
+            if latest != position:
+                position, moved = latest, time.monotonic()
+                try:
+                    if self._lag(feed) is not Lag.BEHIND:
+                        return True
+                except SourceError as error:
+                    problems[feed.name] = str(error)
+                    return True
+                if job := self.live.job:
+                    job.wake()
+            elif position and not self.live.job and time.monotonic() - moved > STALLED_SECONDS:
+                stuck = "the process that writes the store has not caught up; see `dayfold doctor`"
+                problems[feed.name] = self._reader.state(feed.name).problem or stuck
+                return True
+            if not self.live.job and time.monotonic() - tried > 0.3:
+                tried = time.monotonic()
+                if self._is_free(feed):
+                    return False
+            time.sleep(0.004)
+        return False
+
+    def _describe(self, problems: dict[str, str]) -> str:
+        reader = self._reader
+        if not (self._exists() and any(reader.slot_starts(feed.name, EARLIEST, LATEST) for feed in self._feeds)):
+            raise DayfoldError(next(iter(problems.values())))
+        sentences: list[str] = []
+        for name, problem in list(problems.items())[:10]:
+            state = reader.state(name)
+            since = state.caught_up_at or state.frontier
+            age = f"as of {utc_text(since)}Z, {max(0, now() - since) // MINUTE:,} min ago" if since else "without it"
+            sentences.append(f"{f'source {name}: ' * (len(self._feeds) > 1)}answered from the store {age}: {problem}")
+        return "; ".join(sentences) + (f"; and {len(problems) - 10} more sources" if len(problems) > 10 else "")
+
+
+def require_something_to_read(store: Location, feeds: list[Feed]) -> None:
+    """Raises unless the store exists or a capture can be read: a mistyped --db should leave no store behind."""
+    with closing(StoreReader(store)) as reader:
+        if reader.version():
+            return
+    errors: list[SourceError] = []
+    for feed in feeds:
+        try:
+            feed.source.lag(None)
+            return
+        except SourceError as error:
+            errors.append(error)
+    raise errors[0]

@@ -1,0 +1,1 @@
+"""doctor, verify and certify."""

@@ -1,0 +1,245 @@
+"""Looks over the set-up without changing it, and names the cure for each problem."""
+
+import os
+import time
+from collections.abc import Iterator
+from contextlib import closing
+from pathlib import Path
+
+import msgspec
+from msgspec import Struct
+
+from ...events.errors import DayfoldError, NoCapture
+from ...events.source import HEAD, Lag
+from ...events.time import HOUR, MINUTE, SECOND, now, parse_timestamp, utc_text
+from ...projections.settings import Feed
+from ...store.codec import DamagedStore, unpack
+from ...store.location import Location
+from ...store.locks import WriterLock
+from ...store.reader import StoreReader
+from ..app.bootstrap import load
+from ..app.catch_up import STALLED_SECONDS
+from ..config.file import load_file, settings_of
+from ..config.options import Options
+from ..config.resolved import Config
+from ..recorder.status import advice, recorder_status
+from ..sources.activitywatch.source import ActivityWatchSource
+from ..sources.detect import DetectedSource, installed, kind_of
+from ..sources.kinds import AW_DATABASE, AW_EXPORT
+from ..sources.screenpipe.layout import TABLES, Layout
+from ..sources.screenpipe.source import ScreenpipeSource
+from ..sources.stamps import stamp_of
+
+OK, NOTE, PROBLEM = "ok", "note", "problem"
+# Whoever runs this is at the screen, so a working recorder has written within this time.
+QUIET = 10 * MINUTE
+
+
+class Finding(Struct, frozen=True, omit_defaults=True):
+    check: str
+    status: str
+    detail: str
+    cure: str = ""
+    source: str = ""
+
+
+def _problem(check: str, error: object) -> Finding:
+    """Errors are worded as the cause, then the cure."""
+    text = str(error)
+    cause, split, cure = text.rpartition(". Nothing was erased. ")
+    if split:
+        return Finding(check, PROBLEM, f"{cause}; nothing was erased", cure)
+    cause, _, cure = text.partition("; ")
+    return Finding(check, PROBLEM, cause, cure or "correct that, and run `dayfold doctor` again")
+
+
+def _length(duration: int) -> str:
+    for unit, name in ((24 * HOUR, "days"), (HOUR, "hours"), (MINUTE, "min")):
+        if duration >= 2 * unit:
+            return f"{duration // unit:,} {name}"
+    return f"{max(0, duration) // SECOND} s"
+
+
+def examine(options: Options) -> list[Finding]:
+    findings = [_check_config(options)]
+    usable = findings[0].status == OK
+    found = installed()
+    for path in found:
+        findings.append(Finding("found", OK, f"{path}, written {_length(now() - stamp_of(path).written)} ago"))
+    config = None
+    try:
+        config = load(options) if usable else None
+    except NoCapture:
+        findings.append(Finding("found", PROBLEM, "no capture was found", f"{advice()}; or pass --db"))
+    except DayfoldError as error:
+        findings.append(_problem("config", error))
+    findings += _check_recorder()
+    if config:
+        with closing(StoreReader(config.store)) as reader:
+            findings += _check_sources_and_store(config, reader)
+    return findings
+
+
+def _check_config(options: Options) -> Finding:
+    try:
+        file = load_file(options)
+        settings = settings_of(file, options.with_environment().tz or file.timezone)
+    except DayfoldError as error:
+        return _problem("config", error)
+    return Finding("config", OK, f"the settings are valid; days are in {settings.zone}")
+
+
+def _check_recorder() -> Iterator[Finding]:
+    """One that is not running is no fault: another recorder may be the one in use."""
+    status = recorder_status()
+    if status.running:
+        yield Finding("recorder", OK, f"`dayfold record` is writing {status.capture}")
+        yield from (_problem("recorder", problem) for problem in status.problems)
+
+
+def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Finding]:
+    of_store: list[Finding] = []
+    try:
+        exists = bool(reader.version())
+        of_store += _check_permissions(config.store)
+        if exists:
+            of_store.append(_check_integrity(reader))
+        else:
+            of_store.append(Finding("store", NOTE, f"{config.store} is not made yet; the first query makes it"))
+    except DayfoldError as error:
+        exists = False
+        of_store.append(_problem("store", error))
+    findings: list[Finding] = []
+    for feed in config.feeds:
+        own = _check_feed(feed, reader if exists else None)
+        findings += (msgspec.structs.replace(each, source=feed.name) for each in own)
+    return findings + of_store
+
+
+def _check_feed(feed: Feed, reader: StoreReader | None) -> Iterator[Finding]:
+    location = feed.source.location
+    try:
+        kind = kind_of(location)
+        latest, has_input = _latest(feed)
+    except DayfoldError as error:
+        yield _problem("capture", error)
+        return
+    yield Finding("capture", OK, f"{location} can be read ({kind})")
+    yield _check_flow(kind, location, latest)
+    if latest and has_input is False:
+        cure = "for keys and clicks, let the recorder monitor input"
+        yield Finding("rows", NOTE, "the capture holds no input events", cure)
+    if reader:
+        try:
+            yield from _check_progress(feed, reader, latest)
+        except DayfoldError as error:
+            yield _problem("progress", error)
+
+
+def _latest(feed: Feed) -> tuple[int | None, bool | None]:
+    """When the last snapshot was taken, and whether there is input, if the recorder can see any."""
+    source = feed.source.detected() if isinstance(feed.source, DetectedSource) else feed.source
+    if isinstance(source, ActivityWatchSource):
+        with source.capture.session() as session:
+            return session.latest(), None
+    assert isinstance(source, ScreenpipeSource)
+    with source.transport.session() as select:
+        kinds = Layout(select, source.location).kinds
+        frames, *inputs = (select(["timestamp"], f"FROM {TABLES[kind]} ORDER BY id DESC", 50) for kind in kinds)
+    times = [instant for (stamp,) in frames if (instant := parse_timestamp(stamp))]
+    # One row from the future says nothing about the flow.
+    return max([each for each in times if each <= now() + QUIET] or times, default=None), any(inputs)
+
+
+def _check_flow(kind: str, location: str, latest: int | None) -> Finding:
+    if kind == AW_EXPORT:
+        extent = f"ends at {utc_text(latest)}Z" if latest else "is empty"
+        return Finding("rows", NOTE, f"the export {extent}", "to follow ActivityWatch live, pass its database")
+    if kind == AW_DATABASE:
+        cure = "start ActivityWatch, and check that aw-watcher-window runs"
+    elif location == recorder_status().capture:
+        cure = "see `dayfold record --status`" if recorder_status().running else advice()
+    else:
+        cure = "start the recorder that writes it, and check that it may record the screen"
+    if latest is None:
+        return Finding("rows", PROBLEM, "the capture holds no snapshot yet", cure)
+    age = now() - latest
+    if age < -QUIET:
+        detail = f"the last row reaches {_length(-age)} into the future"
+        return Finding("rows", PROBLEM, detail, "check the clocks of the recorder and of this machine")
+    if age > QUIET:
+        return Finding("rows", PROBLEM, f"no rows are flowing: the last is {_length(age)} old", cure)
+    return Finding("rows", OK, f"rows are flowing: the last is {_length(age)} old")
+
+
+def _has_writer(store: Location, name: str) -> bool:
+    if not (store.url or os.path.exists(f"{store.path}.{name}.lock")):
+        return False
+    lock = WriterLock(store, name)
+    try:
+        return not lock.take()
+    finally:
+        lock.free()
+
+
+def _check_progress(feed: Feed, reader: StoreReader, latest: int | None) -> Iterator[Finding]:
+    state, has_writer = reader.state(feed.name), _has_writer(reader.location, feed.name)
+    yield Finding("writer", OK, "a writer is live" if has_writer else "no writer is live; each query catches up first")
+    if feed.source.lag(reader.mark(feed.name, HEAD)) is not Lag.BEHIND:
+        yield Finding("progress", OK, "the store is up to date")
+    else:
+        behind = f"{_length(min(latest, now()) - state.frontier)} " if latest and state.frontier else ""
+        detail = f"the store is {behind}behind the capture"
+        if not has_writer:
+            yield Finding("progress", NOTE, detail, "the next query or `dayfold sync` catches up")
+        elif _is_moving(reader, feed.name, state.position):
+            yield Finding("progress", OK, f"{detail}, and its writer is catching up")
+        else:
+            cure = "restart the `dayfold watch`, `dayfold mcp` or service that holds the store"
+            yield Finding("progress", PROBLEM, f"{detail}, and its writer is stuck", cure)
+    if state.problem:
+        yield Finding("progress", NOTE, f"the last reading failed: {state.problem}", "`dayfold sync` tries again")
+    if state.position and state.basis != feed.settings.basis:
+        detail = "the store was projected under other settings"
+        yield Finding("progress", NOTE, detail, "give every command the same --tz and --config")
+    if state.erased_at and not has_writer:
+        yield Finding("progress", PROBLEM, "erased text may remain in the store's files", "run `dayfold sync`")
+    yield from (Finding("capture", NOTE, note) for note in state.profile.notes)
+
+
+def _is_moving(reader: StoreReader, name: str, position: int) -> bool:
+    deadline = time.monotonic() + STALLED_SECONDS
+    while reader.position(name) == position:
+        if time.monotonic() > deadline:
+            return False
+        time.sleep(0.05)
+    return True
+
+
+def _check_permissions(store: Location) -> Iterator[Finding]:
+    if store.url:
+        return
+    files = [file for suffix in ("", "-wal", "-shm") if (file := Path(f"{store.path}{suffix}")).exists()]
+    folder = next(parent for parent in store.path.parents if parent.exists())
+    if not (folder.is_dir() and all(os.access(each, os.W_OK) for each in (folder, *files))):
+        cure = "check the owner and mode of it and of its folder, or pass another --store"
+        yield Finding("permissions", PROBLEM, f"{store} cannot be written", cure)
+    elif os.name == "posix" and any(file.stat().st_mode & 0o077 for file in files):
+        yield Finding("permissions", PROBLEM, f"other users have access to {store}", f"run `chmod 600 '{store}'*`")
+    elif files:
+        yield Finding("permissions", OK, "the store is writable" + ", and private to you" * (os.name == "posix"))
+
+
+def _check_integrity(reader: StoreReader) -> Finding:
+    store = reader.location
+    with reader.snapshot():
+        if not store.url and list(reader.stream("PRAGMA quick_check(1)")) != [("ok",)]:
+            raise DamagedStore("SQLite's own check fails")
+        for (body,) in reader.stream("SELECT body FROM dayfold_events"):
+            unpack(body, msgspec.Raw)
+    days = 0
+    for name in reader.source_names():
+        reader.state(name)
+        reader.marks(name)
+        days += sum(reader.day(name, record.day) is not None for record in reader.day_records(name))
+    return Finding("store", OK, f"{store} holds {days:,} day(s), and its log and frames pass their checksums")

@@ -1,0 +1,150 @@
+"""Checking what is stored against its log, and the log against the raw rows."""
+
+from collections.abc import Iterator
+from copy import deepcopy
+
+from msgspec.structs import replace
+
+from ...events.errors import DayfoldError, SourceError
+from ...events.model import Event, Events, Snapshot, order_of
+from ...events.source import Reading
+from ...events.time import EARLIEST, LATEST, Window
+from ...projections.daylog import DayLog, exclude
+from ...projections.document import Json, digest_of
+from ...projections.fold import fold
+from ...projections.frames import Day, parse_uid
+from ...projections.search import index_of
+from ...projections.settings import Feed
+from ...projections.totals import totals_of
+from ...store.codec import DamagedStore
+from ..queries.reader import Memory
+from ..queries.selection import parse_day
+
+TAMPERED, DAMAGED, CHANGED, UNREADABLE = (
+    "tampered_projection",
+    "damaged_log",
+    "changed_source",
+    "unreadable_source",
+)
+FAULTS = (TAMPERED, DAMAGED, CHANGED, UNREADABLE)
+
+
+def verify(memory: Memory, target: str | None) -> list[Json]:
+    """A finding for each fault or pruning of each day checked, or one that says `ok`."""
+    reader = memory.store
+    if not reader.version():
+        raise DayfoldError("there is no store to verify yet; run `dayfold sync` first")
+    feeds, uid, window = memory.feeds, None, Window(EARLIEST, LATEST)
+    if target and (named := parse_uid(target)) and EARLIEST <= named[1] < LATEST:
+        feeds, uid, window = [memory.feed(named[0])], target, Window(named[1], named[1] + 1)
+    elif target:
+        window = memory.calendar.window(parse_day(target, memory.calendar))
+    findings: list[Json] = []
+    for feed in feeds:
+        if reader.position(feed.name) and not memory.is_projected(feed):
+            raise DayfoldError(
+                "the store was projected under other settings; pass the same --tz and --config, or `dayfold sync` first"
+            )
+        calendar = feed.settings.calendar
+        own = calendar.localize(window)
+        logged = calendar.days_holding(reader.slot_starts(feed.name, own.start, own.end))
+        for day in sorted({*logged, *memory.day_names(feed, window)}):
+            found = list(_check_day(memory, feed, day, uid)) or [("ok", "the raw rows give the stored bytes")]
+            findings += [
+                {"source": feed.name, "subject": uid or day, "verdict": verdict, "detail": detail}
+                for verdict, detail in found
+            ]
+    if not findings:
+        raise DayfoldError(f"the store holds nothing for {target or 'any day'}; run `dayfold sync`, or see `status`")
+    return findings
+
+
+def _check_day(memory: Memory, feed: Feed, day: str, uid: str | None) -> Iterator[tuple[str, str]]:
+    window = feed.settings.calendar.window(day)
+    with memory.store.snapshot():
+        marks = memory.store.marks(feed.name)
+        try:
+            events = memory.store.events(feed.name, window.start, window.end)
+        except DamagedStore as error:
+            yield DAMAGED, str(error)
+            return
+        recomputed = fold(feed.name, day, events, feed.settings)
+        tampering = _tampering(memory, feed, recomputed, uid)
+    if tampering:
+        yield TAMPERED, f"{tampering}; `dayfold rebuild` mends it"
+    span = window
+    if uid:
+        frame = recomputed.find(uid)
+        if frame is None:
+            if tampering:
+                return
+            raise DayfoldError(f"no frame has the uid {uid!r}; take one from `dayfold day`")
+        span = Window(frame.start, frame.end + 1)
+    try:
+        now_held = _as_captured(feed, marks, window, events)
+    except SourceError as error:
+        yield UNREADABLE, str(error)
+        return
+    before, after = (_by_key(each.between(span.start, span.end)) for each in (events, now_held))
+    changed = [key for key, event in before.items() if _facts(after.get(key)) != _facts(event)]
+    changed += [key for key, event in after.items() if key not in before and not _is_interval(event)]
+    if changed:
+        _, kind, row = min(changed)
+        first = f"{'input' if kind else 'snapshot'} {row}"
+        yield (
+            CHANGED,
+            f"{len(changed)} raw row(s) were changed or deleted, first {first}; `dayfold rebuild` takes that in",
+        )
+    if pruned := sum(event.pruned for event in after.values()):
+        yield (
+            "pruned_evidence",
+            f"the capture no longer holds {pruned} raw row(s); the logged events stand for them",
+        )
+
+
+def _by_key(events: Events) -> dict[tuple[int, int, int], Event]:
+    return {order_of(event): event for event in events}
+
+
+def _is_interval(event: Event) -> bool:
+    return isinstance(event, Snapshot) and bool(event.until)
+
+
+def _facts(event: Event | None) -> Event | None:
+    """Without what changes in the ordinary course: pruning, and the end of an interval that is still running."""
+    if isinstance(event, Snapshot):
+        event = replace(event, until=0)
+    return event and replace(event, pruned=False)
+
+
+def _as_captured(feed: Feed, marks: dict[str, bytes], window: Window, logged: Events) -> Events:
+    """What the day's log would be if its rows were read again now."""
+    log = DayLog(deepcopy(logged))
+    tail = feed.source.tail(marks, Reading(span=(window.start, window.end)), feed.settings.excluded.view)
+    while True:
+        chunk = tail.read()
+        chunk.events.sort()
+        log.take(exclude(chunk.events.between(window.start, window.end), feed.settings.excluded), chunk.scopes)
+        if chunk.caught_up:
+            return log.events
+
+
+def _tampering(memory: Memory, feed: Feed, recomputed: Day, uid: str | None) -> str | None:
+    reader, day = memory.store, recomputed.day
+    try:
+        stored = reader.day(feed.name, day, as_sealed=True)
+        if stored is None:
+            return "the day's projection is missing"
+        if uid:
+            return None if stored.find(uid) == recomputed.find(uid) else "the frame is not what its events give"
+        if stored != recomputed:
+            return "the stored frames are not what the logged events give"
+        digest = reader.day_records(feed.name, (day, day))[0].digest
+        if digest and digest != digest_of(recomputed, feed.settings):
+            return "the seal is not the digest of the day"
+        derived = (reader.totals(feed.name, (day, day)).get(day), reader.words(feed.name, day))
+        if digest and derived != (totals_of(recomputed.frames), index_of(recomputed.frames)):
+            return "the day's totals or search index are not what its frames give"
+    except DamagedStore:
+        return "a stored record fails its checksum"
+    return None

@@ -1,0 +1,1 @@
+"""Options from flags, the environment and the config file."""

@@ -1,0 +1,17 @@
+"""The options and the config file, resolved to a store and its sources."""
+
+from msgspec import Struct
+
+from ...projections.settings import Feed, Settings
+from ...store.location import Location
+from .file import ConfigFile
+from .options import Options
+
+
+class Config(Struct, frozen=True):
+    options: Options
+    store: Location
+    feeds: list[Feed]
+    # The zone in which a query's dates and clock times are read.
+    settings: Settings
+    file: ConfigFile

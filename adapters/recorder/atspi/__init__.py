@@ -1,0 +1,1 @@
+"""What the accessibility bus offers the recorder."""

@@ -1,0 +1,1 @@
+"""What the X server offers the recorder."""

@@ -1,0 +1,148 @@
+"""What the X server knows: windows, monitors, the pointer, and whether the screen is dark."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from importlib import import_module
+from typing import Any, NamedTuple
+
+from ....events.errors import DayfoldError
+from ..atspi.bus import Box
+
+# python-xlib has no types.
+X: Any = import_module("Xlib.X")
+errors: Any = import_module("Xlib.error")
+_display: Any = import_module("Xlib.display")
+
+_BUTTONS = 0b111 << 8
+_DEEPEST_FRAME = 6
+
+
+class Window(NamedTuple):
+    id: int = 0
+    # WM_CLASS: the program's own name, then its class.
+    instance: str = ""
+    kind: str = ""
+    title: str = ""
+    pid: int = 0
+
+
+NO_WINDOW = Window()
+
+
+def _ignore(*_: object) -> None:
+    """Windows close while they are being asked about."""
+
+
+class Screen:
+    """One connection to the X server, for one thread."""
+
+    def __init__(self) -> None:
+        try:
+            self.display = _display.Display()
+        except (errors.DisplayError, errors.ConnectionClosedError, errors.XauthError, OSError, OverflowError) as error:
+            raise DayfoldError(f"cannot open the X display ({error}); check DISPLAY and XAUTHORITY") from error
+        self.display.set_error_handler(_ignore)
+        self.root = self.display.screen().root
+        self.atom: Callable[[str], int] = self.display.get_atom
+
+    def handle(self, window: int) -> Any:
+        return self.display.create_resource_object("window", window)
+
+    def _property(self, window: Any, name: str) -> Any:
+        return window.get_property(self.atom(name), X.AnyPropertyType, 0, 2048)
+
+    def _number(self, window: Any, name: str) -> int:
+        found = self._property(window, name)
+        return int(found.value[0]) if found and found.format == 32 and len(found.value) else 0
+
+    def _text(self, window: Any, name: str) -> str:
+        found = self._property(window, name)
+        if not found or found.format != 8:
+            return ""
+        try:
+            return bytes(found.value).decode()
+        except UnicodeDecodeError:
+            return bytes(found.value).decode("latin-1")
+
+    def describe(self, window: int) -> Window:
+        with suppress(errors.XError):
+            if window:
+                handle = self.handle(window)
+                instance, kind, *_ = [*self._text(handle, "WM_CLASS").split("\0"), ""]
+                title = self._text(handle, "_NET_WM_NAME") or self._text(handle, "WM_NAME")
+                return Window(window, instance, kind, title, self._number(handle, "_NET_WM_PID"))
+        return NO_WINDOW
+
+    def has_manager(self) -> bool:
+        return bool(self._number(self.root, "_NET_SUPPORTING_WM_CHECK"))
+
+    def active_id(self) -> int:
+        return self._number(self.root, "_NET_ACTIVE_WINDOW")
+
+    def window_at(self, x: int, y: int) -> int | None:
+        """The program's window there. 0 for the desktop or a window's border, None for a menu or other pop-up."""
+        with suppress(errors.XError):
+            window = self.root.translate_coords(self.root, x, y).child
+            if window and window.get_attributes().override_redirect:
+                return None
+            for _ in range(_DEEPEST_FRAME):
+                if not window:
+                    break
+                if self._property(window, "WM_STATE"):
+                    return window.id
+                window = window.translate_coords(self.root, x, y).child
+        return 0
+
+    def box(self, window: int) -> Box:
+        with suppress(errors.XError):
+            handle = self.handle(window or self.root.id)
+            size, corner = handle.get_geometry(), self.root.translate_coords(handle, 0, 0)
+            return Box(corner.x, corner.y, size.width, size.height)
+        return Box(0, 0, 0, 0)
+
+    def _monitors(self) -> list[Any]:
+        with suppress(errors.XError, AttributeError):
+            return self.root.xrandr_get_monitors().monitors
+        return []
+
+    def monitor_of(self, window: int) -> str:
+        """The name of the monitor that shows most of the window."""
+        box = self.box(window)
+
+        def overlap(monitor: Any) -> int:
+            width = min(box.x + box.width, monitor.x + monitor.width_in_pixels) - max(box.x, monitor.x)
+            height = min(box.y + box.height, monitor.y + monitor.height_in_pixels) - max(box.y, monitor.y)
+            return max(width, 0) * max(height, 0)
+
+        best = max(self._monitors(), key=overlap, default=None)
+        return self.display.get_atom_name(best.name) if best else "screen"
+
+    def is_button_down(self) -> bool:
+        return bool(self.root.query_pointer().mask & _BUTTONS)
+
+    def is_dark(self) -> bool:
+        """Whether the screen is blanked, powered down, or covered as a locker covers it."""
+        with suppress(errors.XError, AttributeError):
+            if self.root.screensaver_query_info().state == 1:
+                return True
+        with suppress(errors.XError, AttributeError):
+            if (power := self.display.dpms_info()).state and power.power_level:
+                return True
+        with suppress(errors.XError):
+            return self._is_covered()
+        return False
+
+    def _is_covered(self) -> bool:
+        """A locker is an unmanaged window, as large as a monitor, that lies over the active one."""
+        active = self.box(self.active_id())
+        top = self.root.translate_coords(self.root, active.x + active.width // 2, active.y + active.height // 2).child
+        if not top or not (kind := top.get_attributes()).override_redirect or kind.win_class != X.InputOutput:
+            return False
+        box, whole = self.box(top.id), self.box(0)
+        sizes = [(each.width_in_pixels, each.height_in_pixels) for each in self._monitors()] or [whole[2:]]
+        # A compositor's overlay looks the same, but is left out of the tree.
+        return any(box.width >= w and box.height >= h for w, h in sizes) and top in self.root.query_tree().children
+
+    def drain(self) -> list[Any]:
+        """Events must be taken, or they pile up."""
+        return [self.display.next_event() for _ in range(self.display.pending_events())]

@@ -1,0 +1,143 @@
+"""A systemd user unit or a launchd agent that keeps one Dayfold command running."""
+
+import os
+import plistlib
+import subprocess
+import sys
+from collections.abc import Mapping, Sequence
+from pathlib import Path
+from typing import Protocol
+
+from ...events.errors import DayfoldError
+from .folders import data_folder
+
+JOBS = ("record", "watch")
+_MARK = "Written by `dayfold service install`"
+_RETRY_SECONDS = 15
+
+Commands = list[list[str]]
+
+
+class Manager(Protocol):
+    def path(self, job: str) -> Path: ...
+    def text(self, job: str, command: Sequence[str], environment: Mapping[str, str]) -> str: ...
+    def starting(self, job: str) -> Commands: ...
+    def stopping(self, job: str) -> Commands: ...
+
+
+def _quoted(word: str) -> str:
+    escaped = word.replace("\\", "\\\\").replace('"', '\\"').replace("%", "%%")
+    return f'"{escaped}"'
+
+
+class Systemd:
+    def path(self, job: str) -> Path:
+        config = os.environ.get("XDG_CONFIG_HOME") or Path.home() / ".config"
+        return Path(config, "systemd", "user", f"dayfold-{job}.service")
+
+    def text(self, job: str, command: Sequence[str], environment: Mapping[str, str]) -> str:
+        # systemd expands variables in the arguments, but not in the program.
+        words = [command[0], *(word.replace("$", "$$") for word in command[1:])]
+        lines = [
+            f"# {_MARK}.",
+            "[Unit]",
+            f"Description=Dayfold {job}",
+            "StartLimitIntervalSec=0",
+            "\n[Service]",
+            f"ExecStart={' '.join(map(_quoted, words))}",
+            *(f"Environment={_quoted(f'{name}={value}')}" for name, value in environment.items()),
+            # Many desktops never reach graphical-session.target, so the recorder tries until there is a display.
+            "Restart=on-failure",
+            f"RestartSec={_RETRY_SECONDS}",
+            "UMask=0077",
+            "\n[Install]",
+            "WantedBy=default.target\n",
+        ]
+        return "\n".join(lines)
+
+    def starting(self, job: str) -> Commands:
+        unit = self.path(job).name
+        display = [name for name in ("DISPLAY", "XAUTHORITY") if job == "record" and os.environ.get(name)]
+        steps = [["daemon-reload"], *([["import-environment", *display]] if display else [])]
+        return [["systemctl", "--user", *step] for step in [*steps, ["enable", unit], ["restart", unit]]]
+
+    def stopping(self, job: str) -> Commands:
+        return [["systemctl", "--user", "disable", "--now", self.path(job).name]]
+
+
+class Launchd:
+    def path(self, job: str) -> Path:
+        return Path.home() / "Library" / "LaunchAgents" / f"dayfold.{job}.plist"
+
+    def text(self, job: str, command: Sequence[str], environment: Mapping[str, str]) -> str:
+        agent = {
+            "Label": self.path(job).stem,
+            "Comment": _MARK,
+            "ProgramArguments": list(command),
+            "EnvironmentVariables": dict(environment),
+            "RunAtLoad": True,
+            "KeepAlive": {"SuccessfulExit": False},
+            "ThrottleInterval": _RETRY_SECONDS,
+            "Umask": 0o077,
+            "StandardErrorPath": str(data_folder().absolute() / f"{job}.log"),
+        }
+        return plistlib.dumps(agent).decode()
+
+    def starting(self, job: str) -> Commands:
+        return [["launchctl", "bootstrap", f"gui/{os.getuid()}", str(self.path(job))]]
+
+    def stopping(self, job: str) -> Commands:
+        return [["launchctl", "bootout", f"gui/{os.getuid()}/{self.path(job).stem}"]]
+
+
+def manager() -> Manager:
+    system: str = sys.platform
+    if system == "darwin":
+        return Launchd()
+    if system == "linux":
+        return Systemd()
+    raise DayfoldError(
+        "services need systemd or launchd; none is required, since each query catches up by itself, "
+        "but you can start `dayfold watch` at login"
+    )
+
+
+def _run(commands: Commands) -> Commands:
+    """The commands from the first that failed."""
+    for index, command in enumerate(commands):
+        try:
+            subprocess.run(command, capture_output=True, stdin=subprocess.DEVNULL, timeout=60, check=True)
+        except (OSError, subprocess.SubprocessError):
+            return commands[index:]
+    return []
+
+
+def is_installed(job: str) -> bool:
+    path = manager().path(job)
+    if path.exists() and _MARK not in path.read_text(errors="replace"):
+        raise DayfoldError(f"{path} was not written by Dayfold; move it away first")
+    return path.exists()
+
+
+def install(job: str, command: Sequence[str], environment: Mapping[str, str]) -> Commands:
+    """Writes the service's file and starts it. Returns the commands that are left for the user to run."""
+    system = manager()
+    if not all(word.isprintable() for word in (*command, *environment.values())):
+        raise DayfoldError("a service cannot hold a path or setting with a line break or control character; rename it")
+    if is_installed(job):
+        _run(system.stopping(job))
+    path = system.path(job)
+    path.parent.mkdir(parents=True, exist_ok=True)
+    data_folder().mkdir(0o700, parents=True, exist_ok=True)
+    # A store's URL may hold a password.
+    path.touch(0o600)
+    path.chmod(0o600)
+    path.write_text(system.text(job, command, environment), encoding="utf-8")
+    return _run(system.starting(job))
+
+
+def uninstall(job: str) -> Commands:
+    """Stops the service and removes its file. Returns the commands that failed."""
+    failed = _run(manager().stopping(job))
+    manager().path(job).unlink()
+    return failed

@@ -1,0 +1,111 @@
+"""What the dataflow asks of a capture source. Implement `Source` and `Tail` to add a recorder.
+
+Every method that reads the capture raises `SourceError`, with cause and cure, when it cannot.
+"""
+
+from collections.abc import Callable, Mapping, Sequence
+from enum import Enum
+from typing import NamedTuple, Protocol
+
+from msgspec import Struct, field
+
+from .model import Events, Input, Scope, Snapshot, View
+
+
+class Label(NamedTuple):
+    role: str
+    label: str
+    resolution: str
+
+
+class Profile(Struct):
+    """What a source says about its capture as a whole."""
+
+    recorder: str = ""
+    blind_spots: list[str] = []
+    # Rows that belong to no day, by reason.
+    undated: dict[str, int] = {}
+    # Things that `status` should tell, each a sentence.
+    notes: list[str] = []
+
+
+# The one mark that a query loads, to ask `Source.lag`. Keep it small.
+HEAD = "head"
+
+
+class Lag(Enum):
+    NONE = "none"
+    # No new rows, but the capture changed, so some may have been deleted or overwritten.
+    UNCHECKED = "unchecked"
+    BEHIND = "behind"
+
+
+class Reading(Struct, frozen=True):
+    """How a tail is to read."""
+
+    # Keep polling after catching up, and so pace the checks for deleted and overwritten rows.
+    live: bool = False
+    # Check all of history against the capture, and not only a part.
+    everything: bool = False
+    # The user accepts a replaced capture: keep what was logged, as pruned, and read this one from its start.
+    adopt: bool = False
+    # Only read again, in scopes, the rows already read that lie in this range of time. Nothing is committed.
+    span: tuple[int, int] | None = None
+
+
+class Chunk(Struct):
+    """One short read. Its events and marks are committed together."""
+
+    # In any order. One with the time, kind and id of a logged event replaces it.
+    events: Events = field(default_factory=Events)
+    # The parts of the capture that `events` covers in full.
+    scopes: list[Scope] = []
+    # Snapshots, by id with their time, whose element tree arrived after they did.
+    late_trees: dict[int, int] = {}
+    # The pieces of the cursor that changed; None deletes one. They must hold no captured text.
+    marks: dict[str, bytes | None] = {}
+    profile: Profile | None = None
+    # Nothing more is waiting. A chunk with this and nothing else costs no commit.
+    caught_up: bool = False
+    progress: float = 1.0
+
+
+class Tail(Protocol):
+    """A reader that moves through one capture. After an error it is dropped, and a new one is made."""
+
+    def read(self) -> Chunk:
+        """Called five times a second when live, so it must cost next to nothing while the capture is idle."""
+        ...
+
+    def wake(self) -> None:
+        """A query is waiting: the next `read` must look at the capture, however recently it did."""
+        ...
+
+    def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
+        """Names each click from the first of its `trees` that exists; None when none does."""
+        ...
+
+    def reread(self, events: Sequence[Snapshot | Input]) -> Events:
+        """These events as the capture holds them now, leaving out those that it lacks."""
+        ...
+
+
+class Source(Protocol):
+    """A capture. Making one reads nothing."""
+
+    @property
+    def location(self) -> str:
+        """Its path or URL, fit to show."""
+        ...
+
+    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        """A tail that resumes from the marks. It hides input whose own window is `excluded`."""
+        ...
+
+    def lag(self, head: bytes | None) -> Lag:
+        """Whether the capture has moved on from a stored HEAD mark. Asked before every query: be quick."""
+        ...
+
+    def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
+        """Typed or clipboard text by id, for inputs given as (id, time). Asked only on the operator's opt-in."""
+        ...

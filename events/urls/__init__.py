@@ -1,0 +1,1 @@
+"""Reading URLs, and taking the secrets out of them."""
