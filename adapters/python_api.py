@@ -5,7 +5,7 @@ from collections.abc import Collection, Sequence
 from typing import Any, Self, cast
 
 from ..events.errors import DayfoldError
-from ..events.time import Window, parse_timestamp
+from ..events.time import Period, parse_timestamp
 from ..projections.document import Json
 from ..projections.render.data import to_json, to_yaml
 from ..projections.render.markdown import to_markdown
@@ -14,8 +14,8 @@ from .app import inferences as labels
 from .app.bootstrap import open_session
 from .config.options import Options
 from .queries import activity, inferences, overhead, patterns, routines, search, status, steps, summary
-from .queries.reader import Memory
-from .queries.selection import last_days, last_hours, window_of
+from .queries.reader import ActivityReader
+from .queries.selection import last_days, last_hours, period_of
 from .queries.typed_text import Layout, keyboard_map
 
 Path = str | os.PathLike[str]
@@ -95,22 +95,22 @@ class ActivityLog:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _fresh(self) -> Memory:
+    def _fresh(self) -> ActivityReader:
         return self._session.fresh()
 
-    def _range(self, day: str | None = None, start: str | None = None, end: str | None = None) -> Window | None:
-        return window_of(self._session.stored.calendar, day=day, start=start, end=end)
+    def _range(self, day: str | None = None, start: str | None = None, end: str | None = None) -> Period | None:
+        return period_of(self._session.stored.calendar, day=day, start=start, end=end)
 
-    def _day(self, day: str | None, start: str | None = None, end: str | None = None) -> Window:
+    def _day(self, day: str | None, start: str | None = None, end: str | None = None) -> Period:
         return self._range(day, start, end) or last_days(1, self._session.stored.calendar)
 
-    def _document(self, window: Window, options: Json) -> Document:
+    def _document(self, period: Period, options: Json) -> Document:
         defaults: Json = {"min_minutes": self._min_minutes, "layout": self._layout}
-        return Document(activity.document(self._fresh(), window, **(defaults | options)))
+        return Document(activity.document(self._fresh(), period, **(defaults | options)))
 
-    def _context(self, window: Window, **options: Any) -> str:
+    def _context(self, period: Period, **options: Any) -> str:
         options.setdefault("min_minutes", self._min_minutes)
-        return activity.context(self._fresh(), window, **options)
+        return activity.context(self._fresh(), period, **options)
 
     def day(self, day: str | None = None, **options: Any) -> Document:
         """The document of a local day: `YYYY-MM-DD`, `yesterday`, or by default today."""
@@ -125,7 +125,7 @@ class ActivityLog:
         start, end = parse_timestamp(start_utc), parse_timestamp(end_utc)
         if start is None or end is None or end <= start:
             raise DayfoldError("bad window; give two times such as 2026-05-07T09:00:00, the earlier first")
-        return self._document(Window(start, end), options)
+        return self._document(Period(start, end), options)
 
     def context(self, hours: float = 2.0, *, start: str | None = None, end: str | None = None, **options: Any) -> str:
         """The context block of the last hours. Options: `budget`, `max_frames`, `min_minutes`."""
@@ -151,8 +151,8 @@ class ActivityLog:
         self, days: int = 7, *, include_text: bool = False, start: str | None = None, end: str | None = None
     ) -> list[Record]:
         """The most frequent patterns of each kind."""
-        window = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
-        return _wrapped(patterns.patterns(self._fresh(), window, include_text=include_text, layout=self._layout))
+        period = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
+        return _wrapped(patterns.patterns(self._fresh(), period, include_text=include_text, layout=self._layout))
 
     def communications(
         self,
@@ -164,8 +164,8 @@ class ActivityLog:
         end: str | None = None,
     ) -> list[Record]:
         """Mail and messaging surfaces, with their window titles."""
-        window = self._range(day, start, end) or last_hours(hours)
-        return _wrapped(activity.communications(self._fresh(), window, kinds))
+        period = self._range(day, start, end) or last_hours(hours)
+        return _wrapped(activity.communications(self._fresh(), period, kinds))
 
     def steps(
         self,
@@ -178,9 +178,9 @@ class ActivityLog:
         **options: Any,
     ) -> Record:
         """One frame's script, by id or uid. Options: `find`, `include_text`, `max_steps`, `offset`."""
-        window = self._range(day, start, end) or last_hours(hours)
+        period = self._range(day, start, end) or last_hours(hours)
         defaults: Json = {"min_minutes": self._min_minutes, "layout": self._layout}
-        return Record(steps.steps(self._fresh(), window, frame=frame, **(defaults | options)))
+        return Record(steps.steps(self._fresh(), period, frame=frame, **(defaults | options)))
 
     def search(
         self,
@@ -192,34 +192,34 @@ class ActivityLog:
         offset: int = 0,
     ) -> Record:
         """Titles, sites and entities that hold every word, newest first; by default over all history."""
-        memory = self._fresh()
-        window = memory.range(start=start, end=end)
-        return Record(search.search(memory, query, window, limit=limit, offset=offset))
+        reader = self._fresh()
+        period = reader.range(start=start, end=end)
+        return Record(search.search(reader, query, period, limit=limit, offset=offset))
 
     def summary(self, start: str | None = None, end: str | None = None, *, by: str = "app", days: int = 7) -> Record:
         """Totals by app, site, kind, category or day; by default over the last `days` days."""
-        window = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
-        return Record(summary.summary(self._fresh(), window, by))
+        period = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
+        return Record(summary.summary(self._fresh(), period, by))
 
     def routines(
         self, *, start: str | None = None, end: str | None = None, limit: int = routines.DEFAULT_ROUTINES
     ) -> Record:
         """The tasks that recur, best first; by default over all history."""
-        memory = self._fresh()
-        return Record(routines.routines(memory, memory.range(start=start, end=end), limit))
+        reader = self._fresh()
+        return Record(routines.routines(reader, reader.range(start=start, end=end), limit))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
         """The guarded plan of a routine, by its id, or of one frame. Its `to_json()` is a plan file."""
-        memory = self._fresh()
-        window = memory.range(start=start, end=end) if start or end else None
-        return Record(routines.plan(memory, routine_or_frame, window).to_dict())
+        reader = self._fresh()
+        period = reader.range(start=start, end=end) if start or end else None
+        return Record(routines.plan(reader, routine_or_frame, period).to_dict())
 
     def overhead(self, *, start: str | None = None, end: str | None = None, **assumptions: float) -> Record:
         """The paper's overhead figures. Assumptions are named as the command's flags: `inject_share=0.3`."""
         if unknown := sorted(assumptions.keys() - overhead.ASSUMPTIONS.keys()):
             raise DayfoldError(f"no assumption is named {unknown[0]!r}; use one of: {', '.join(overhead.ASSUMPTIONS)}")
-        memory = self._fresh()
-        return Record(overhead.overhead(memory, memory.range(start=start, end=end), Assumptions(**assumptions)))
+        reader = self._fresh()
+        return Record(overhead.overhead(reader, reader.range(start=start, end=end), Assumptions(**assumptions)))
 
     def status(self) -> Record:
         """What the store holds, and whether it is current."""
@@ -233,8 +233,8 @@ class ActivityLog:
         self, *, start: str | None = None, end: str | None = None, namespace: str | None = None
     ) -> list[Record]:
         """The stored tier-2 labels."""
-        memory = self._fresh()
-        return _wrapped(inferences.listing(memory, memory.range(start=start, end=end), namespace))
+        reader = self._fresh()
+        return _wrapped(inferences.listing(reader, reader.range(start=start, end=end), namespace))
 
     def remove_inference(self, inference_id: str) -> None:
         """Deletes a tier-2 label."""

@@ -8,16 +8,22 @@ from msgspec.structs import replace
 from ..events.model import FORGOTTEN, Events, Input, Snapshot, time_of
 from ..events.source import Chunk, Tail
 from ..events.time import EARLIEST, LATEST, MINUTE, SLOT, merge_spans
-from ..projections.attribution import Scene, Visit, reach, scenes_of, tally_of
+from ..projections.attribution import (
+    AttributedSnapshot,
+    MachineEvents,
+    count_unframed,
+    max_lookaround,
+    split_by_machine,
+)
 from ..projections.daylog import DayLog, exclude, hide, selected
-from ..projections.frames import Tally
+from ..projections.frames import UnframedCounts
 from ..projections.matching import Selector
 from ..projections.settings import Settings
 from ..store.codec import pack_slot
 from ..store.reader import StoreReader
 from ..store.records import Commit
-from .messages import Batch, DayPlan, Manifest, Piece
-from .repairs import relabel, reshade
+from .messages import Batch, BatchHeader, DayPlan, MonitorBatch
+from .repairs import relabel, update_masks
 
 # Input is flushed late, so a day is sealed only once capture has run on for this long.
 SEAL_GRACE = MINUTE
@@ -26,22 +32,22 @@ SEAL_GRACE = MINUTE
 class _LoadedDay:
     def __init__(self, events: Events) -> None:
         self.log = DayLog(events)
-        # Snapshots before this have been fed for good. None: the operators hold nothing of the day.
-        self.cut: int | None = None
-        self.settled_tally = Tally()
+        # The machines have consumed the snapshots before this. None: the operators hold nothing of the day.
+        self.settled_until: int | None = None
+        self.settled_unframed = UnframedCounts()
         self.monitors: set[str] = set()
         self.position = 0
 
 
-class Intake:
+class BatchBuilder:
     """One source's side of the dataflow. All its state comes from the store, and can be dropped at any time."""
 
     def __init__(self, source: str, settings: Settings, reader: StoreReader) -> None:
         self._source, self._settings, self._reader = source, settings, reader
-        self._calendar, self._reach = settings.calendar, reach(settings)
+        self._calendar, self._lookaround = settings.calendar, max_lookaround(settings)
         self._days: dict[str, _LoadedDay] = {}
         self.state = reader.state(source)
-        current = self.state.basis == settings.basis
+        current = self.state.settings_fingerprint == settings.fingerprint
         self._unsealed = {each.day for each in reader.day_records(source) if current and not each.digest}
         self.tail: Tail | None = None
 
@@ -51,13 +57,13 @@ class Intake:
     def release(self, committed: int) -> None:
         """Lets go of the days that the store now holds as they are here."""
         self._days = {
-            day: each for day, each in self._days.items() if each.cut is not None or each.position > committed
+            day: each for day, each in self._days.items() if each.settled_until is not None or each.position > committed
         }
 
     def _load(self, day: str) -> _LoadedDay:
         if day not in self._days:
-            window = self._calendar.window(day)
-            self._days[day] = _LoadedDay(self._reader.events(self._source, window.start, window.end))
+            period = self._calendar.period(day)
+            self._days[day] = _LoadedDay(self._reader.events(self._source, period.start, period.end))
         return self._days[day]
 
     def take(self, chunk: Chunk, now: int) -> Batch:
@@ -65,27 +71,27 @@ class Intake:
         events = self._forget_arrivals(exclude(chunk.events, self._settings.excluded))
         slots = {time // SLOT * SLOT for time in map(time_of, events)}
         touched = set(self._calendar.days_holding(sorted(slots)))
-        for start, end in merge_spans(span for scope in chunk.scopes for span in scope.spans):
+        for start, end in merge_spans(span for reread in chunk.reread_ranges for span in reread.spans):
             first, last = (
                 self._calendar.day_of(max(start, EARLIEST)),
                 self._calendar.day_of(min(end, LATEST) - 1),
             )
             touched.update(self.logged_days(start, end), (day for day in self._days if first <= day <= last))
         for day in touched:
-            window = self._calendar.window(day)
-            self._load(day).log.take(events.between(window.start, window.end), chunk.scopes)
+            period = self._calendar.period(day)
+            self._load(day).log.take(events.between(period.start, period.end), chunk.reread_ranges)
         for day in self._calendar.days_holding(sorted(chunk.late_trees.values())):
             self._load(day).log.doubt_trees(chunk.late_trees)
             touched.add(day)
         self.state = replace(
             self.state,
-            frontier=max(self.state.frontier, _latest(events, now)),
-            profile=chunk.profile or self.state.profile,
+            latest_event_time=max(self.state.latest_event_time, _latest(events, now)),
+            info=chunk.info or self.state.info,
             caught_up_at=now if chunk.caught_up else self.state.caught_up_at,
             problem="",
         )
         changed = {day for day in touched if self._days[day].log.changed_slots}
-        return self.batch(changed | {day for day in self._unsealed if self._is_over(day, now)}, now, chunk.marks)
+        return self.batch(changed | {day for day in self._unsealed if self._is_over(day, now)}, now, chunk.cursor_parts)
 
     def refold(self, day: str, now: int, *, look_again: bool = False) -> Batch:
         """Projects a day afresh from its log, under the current exclusions."""
@@ -93,7 +99,7 @@ class Intake:
         loaded.log.apply(lambda events: exclude(events, self._settings.excluded))
         if look_again:
             loaded.log.doubt_trees()
-        loaded.cut = None
+        loaded.settled_until = None
         return self.batch([day], now)
 
     def forget(self, day: str, selector: Selector, now: int) -> tuple[Batch | None, list[Snapshot | Input]]:
@@ -127,50 +133,54 @@ class Intake:
         return events
 
     def _is_over(self, day: str, now: int) -> bool:
-        return self._calendar.window(day).end + SEAL_GRACE <= min(self.state.frontier, now)
+        return self._calendar.period(day).end + SEAL_GRACE <= min(self.state.latest_event_time, now)
 
-    def batch(self, days: Iterable[str], now: int, marks: Mapping[str, bytes | None] | None = None) -> Batch:
-        """The next commit: the state as it stands, the marks, and these days projected."""
+    def batch(self, days: Iterable[str], now: int, cursor_parts: Mapping[str, bytes | None] | None = None) -> Batch:
+        """The next commit: the state as it stands, the cursor's parts, and these days projected."""
         position = self.state.position + 1
         slots: dict[int, bytes | None] = {}
         plans: list[DayPlan] = []
-        pieces: list[Piece] = []
+        monitor_batches: list[MonitorBatch] = []
         for day in sorted(days):
             loaded = self._load(day)
             loaded.position = position
-            plans.append(self._project(day, loaded, now, pieces))
+            plans.append(self._project(day, loaded, now, monitor_batches))
             for slot in loaded.log.changed_slots:
                 held = loaded.log.events.between(slot * SLOT, (slot + 1) * SLOT)
                 slots[slot] = pack_slot(slot, held) if len(held) else None
             loaded.log.settle()
         erased_at = position if any(plan.erased for plan in plans) else self.state.erased_at
         self.state = replace(self.state, position=position, erased_at=erased_at)
-        commit = Commit(self._source, self.state, dict(marks or {}), slots)
-        return Batch(Manifest(commit, plans, len(pieces)), pieces)
+        commit = Commit(self._source, self.state, dict(cursor_parts or {}), slots)
+        return Batch(BatchHeader(commit, plans, len(monitor_batches)), monitor_batches)
 
-    def _project(self, day: str, loaded: _LoadedDay, now: int, pieces: list[Piece]) -> DayPlan:
-        """Re-attributes the day from its cut on. A change that reaches behind the cut starts the day again."""
+    def _project(self, day: str, loaded: _LoadedDay, now: int, monitor_batches: list[MonitorBatch]) -> DayPlan:
+        """Re-attributes the day from where it is settled. A change before that starts the day again."""
         log = loaded.log
-        start = 0 if loaded.cut is None or log.earliest_change < loaded.cut + self._reach else loaded.cut
-        events, scenes = self._attribute(log, start)
+        start = (
+            0
+            if loaded.settled_until is None or log.earliest_change < loaded.settled_until + self._lookaround
+            else loaded.settled_until
+        )
+        events, by_machine = self._attribute(log, start)
         if log.erased and start:
             start = 0
-            events, scenes = self._attribute(log, start)
+            events, by_machine = self._attribute(log, start)
         restart, sealing, empty = not start, self._is_over(day, now), not len(log.events)
         # A day still to come gets no state, or a wrong clock would keep all history in memory.
-        last = sealing or empty or self._calendar.window(day).start > now
-        # Twice the reach, so that a row can be one reach late without a restart.
-        cut = LATEST if sealing else max(start, _latest(log.events, now) - 2 * self._reach)
+        last = sealing or empty or self._calendar.period(day).start > now
+        # Twice the lookaround, so that a row can be one lookaround late without a restart.
+        settled_until = LATEST if sealing else max(start, _latest(log.events, now) - 2 * self._lookaround)
 
-        visits: dict[str, list[Visit]] = {}
-        for scene in scenes:
-            visits |= scene.visits()
-        loaded.monitors |= visits.keys()
+        attributed: dict[str, list[AttributedSnapshot]] = {}
+        for machine_events in by_machine:
+            attributed |= machine_events.attributed()
+        loaded.monitors |= attributed.keys()
         for monitor in sorted(loaded.monitors):
-            own = visits.get(monitor, [])
-            first, split = bisect_left(own, start, key=time_of), bisect_left(own, cut, key=time_of)
-            pieces.append(
-                Piece(
+            own = attributed.get(monitor, [])
+            first, split = bisect_left(own, start, key=time_of), bisect_left(own, settled_until, key=time_of)
+            monitor_batches.append(
+                MonitorBatch(
                     self._source,
                     loaded.position,
                     day,
@@ -182,22 +192,24 @@ class Intake:
                     own[split:],
                 )
             )
-        loaded.settled_tally = (Tally() if restart else loaded.settled_tally) + tally_of(events, scenes, start, cut)
-        tally = loaded.settled_tally + tally_of(events, scenes, cut, LATEST)
-        loaded.cut = None if last else cut
+        loaded.settled_unframed = (UnframedCounts() if restart else loaded.settled_unframed) + count_unframed(
+            events, by_machine, start, settled_until
+        )
+        unframed = loaded.settled_unframed + count_unframed(events, by_machine, settled_until, LATEST)
+        loaded.settled_until = None if last else settled_until
         (self._unsealed.discard if sealing or empty else self._unsealed.add)(day)
-        return DayPlan(day, restart, sealing, last, tally, log.erased, log.pruned_until(), empty)
+        return DayPlan(day, restart, sealing, last, unframed, log.erased, log.pruned_until(), empty)
 
-    def _attribute(self, log: DayLog, start: int) -> tuple[Events, list[Scene]]:
-        events = log.events.between(start - self._reach, LATEST)
-        scenes = scenes_of(events, self._settings)
-        if sum(reshade(log, scene, start, self.tail, self._settings) for scene in scenes):
-            events = log.events.between(start - self._reach, LATEST)
-            scenes = scenes_of(events, self._settings)
+    def _attribute(self, log: DayLog, start: int) -> tuple[Events, list[MachineEvents]]:
+        events = log.events.between(start - self._lookaround, LATEST)
+        by_machine = split_by_machine(events, self._settings)
+        if sum(update_masks(log, machine_events, start, self.tail, self._settings) for machine_events in by_machine):
+            events = log.events.between(start - self._lookaround, LATEST)
+            by_machine = split_by_machine(events, self._settings)
         if self.tail:
-            for scene in scenes:
-                relabel(log, scene, start, self.tail)
-        return events, scenes
+            for machine_events in by_machine:
+                relabel(log, machine_events, start, self.tail)
+        return events, by_machine
 
 
 def _latest(events: Events, now: int) -> int:

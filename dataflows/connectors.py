@@ -9,7 +9,7 @@ from ..store.records import Commit
 from ..store.writer import StoreWriter
 from .job import Job
 from .messages import Batch
-from .source_runner import Feeder, Pause
+from .source_runner import Pause, SourceRunner
 
 POLL_SECONDS = 0.2
 
@@ -31,8 +31,8 @@ class _Pacer:
 
 
 class _CapturePartition(StatefulSourcePartition[Batch, None]):
-    def __init__(self, feeder: Feeder, pacer: _Pacer) -> None:
-        self._steps, self._pacer = feeder.steps(), pacer
+    def __init__(self, runner: SourceRunner, pacer: _Pacer) -> None:
+        self._steps, self._pacer = runner.steps(), pacer
         pacer.members.add(self)
 
     def next_batch(self) -> list[Batch]:
@@ -52,15 +52,21 @@ class CaptureSource(FixedPartitionedSource[Batch, None]):
 
     def __init__(self, job: Job, reader: StoreReader, writer: StoreWriter) -> None:
         self._job, self._reader, self._writer = job, reader, writer
-        self._feeds = {feed.name: feed for feed in job.feeds}
+        self._sources = {source.name: source for source in job.sources}
         self._pacer = _Pacer(job)
 
     def list_parts(self) -> list[str]:
         cluster = self._job.cluster
-        return [name for name, feed in self._feeds.items() if not cluster or feed.process in (None, cluster.process_id)]
+        return [
+            name
+            for name, source in self._sources.items()
+            if not cluster or source.process in (None, cluster.process_id)
+        ]
 
     def build_part(self, step_id: str, for_part: str, resume_state: None) -> _CapturePartition:
-        return _CapturePartition(Feeder(self._job, self._feeds[for_part], self._reader, self._writer), self._pacer)
+        return _CapturePartition(
+            SourceRunner(self._job, self._sources[for_part], self._reader, self._writer), self._pacer
+        )
 
 
 class _StorePartition(StatelessSinkPartition[tuple[str, Commit]]):

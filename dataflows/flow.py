@@ -14,35 +14,37 @@ from ..store.reader import StoreReader
 from ..store.writer import StoreWriter
 from .connectors import CaptureSource, StoreSink
 from .job import Cluster, Job
-from .messages import Batch, Manifest, Piece
+from .messages import Batch, BatchHeader, MonitorBatch
 from .operators import Assembler, RuleOperator
 
 _engine: Any = bytewax.testing
 
 
-def _by_monitor(batch: Batch) -> list[tuple[str, Piece]]:
-    return [(f"{piece.source}/{piece.monitor}", piece) for piece in batch.pieces]
+def _by_monitor(batch: Batch) -> list[tuple[str, MonitorBatch]]:
+    return [
+        (f"{monitor_batch.source}/{monitor_batch.monitor}", monitor_batch) for monitor_batch in batch.monitor_batches
+    ]
 
 
-def _piece_by_source(item: tuple[str, Piece]) -> tuple[str, Piece | Manifest]:
+def _monitor_batch_by_source(item: tuple[str, MonitorBatch]) -> tuple[str, MonitorBatch | BatchHeader]:
     return item[1].source, item[1]
 
 
-def _manifest_by_source(batch: Batch) -> tuple[str, Piece | Manifest]:
-    return batch.manifest.commit.source, batch.manifest
+def _header_by_source(batch: Batch) -> tuple[str, MonitorBatch | BatchHeader]:
+    return batch.header.commit.source, batch.header
 
 
 def build(job: Job, reader: StoreReader, writer: StoreWriter) -> Dataflow:
-    settings = {feed.name: feed.settings for feed in job.feeds}
+    settings = {source.name: source.settings for source in job.sources}
     flow = Dataflow("dayfold")
     batches = op.input("tail_and_attribute", flow, CaptureSource(job, reader, writer))
-    pieces = op.flat_map("by_monitor", batches, _by_monitor)
+    monitor_batches = op.flat_map("by_monitor", batches, _by_monitor)
     for name, rule in RULES.items():
-        pieces = op.stateful_batch(name, pieces, lambda _, rule=rule: RuleOperator(rule, settings))
+        monitor_batches = op.stateful_batch(name, monitor_batches, lambda _, rule=rule: RuleOperator(rule, settings))
     parts = op.merge(
         "by_source",
-        op.map("pieces", pieces, _piece_by_source),
-        op.map("manifests", batches, _manifest_by_source),
+        op.map("monitor_batches", monitor_batches, _monitor_batch_by_source),
+        op.map("headers", batches, _header_by_source),
     )
     op.output(
         "store",

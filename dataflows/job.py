@@ -10,7 +10,7 @@ from ..events import time
 from ..events.errors import StoreError
 from ..events.source import Reading
 from ..projections.matching import Selector
-from ..projections.settings import Feed
+from ..projections.settings import SourceConfig
 from ..store.location import Location
 
 
@@ -25,18 +25,18 @@ class Job:
     def __init__(
         self,
         store: Location,
-        feeds: list[Feed],
+        sources: list[SourceConfig],
         reading: Reading | None = None,
         *,
-        insist: bool = True,
+        preempt: bool = True,
         forget: Selector | None = None,
         cluster: Cluster | None = None,
         clock: Callable[[], int] = time.now,
         on_progress: Callable[[str, float], None] = lambda source, share: None,
     ) -> None:
-        self.store, self.feeds, self.reading = store, feeds, reading or Reading()
+        self.store, self.sources, self.reading = store, sources, reading or Reading()
         # Whether a one-off run makes a live writer yield. If not, it leaves a busy source alone.
-        self.insist = insist and not self.reading.live
+        self.preempt = preempt and not self.reading.live
         self.forget, self.cluster, self.clock, self.on_progress = forget, cluster, clock, on_progress
         # A plain flag, so that a signal handler may set it.
         self.stopping = False

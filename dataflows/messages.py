@@ -5,13 +5,13 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from ..projections.attribution import Visit
-from ..projections.frames import Frame, Tally
+from ..projections.attribution import AttributedSnapshot
+from ..projections.frames import Frame, UnframedCounts
 from ..store.records import Commit
 
 
-class Piece(Struct, array_like=True):
-    """One batch's share of one monitor's day: visits at first, frames in the end."""
+class MonitorBatch(Struct, array_like=True):
+    """One batch's share of one monitor's day: attributed snapshots at first, frames in the end."""
 
     source: str
     position: int
@@ -23,7 +23,7 @@ class Piece(Struct, array_like=True):
     sealing: bool
     # No state need be kept for the day.
     last: bool
-    # Items that will not change, to be fed for good, and those after them, to be fed to a fork.
+    # Items that no later row can change, and the newer ones, which only a throwaway copy of the machine sees.
     settled: list[Any]
     provisional: list[Any]
 
@@ -32,13 +32,13 @@ class Piece(Struct, array_like=True):
         items = self.settled or self.provisional
         frames = bool(items) and isinstance(items[0], Frame)
         fields = msgspec.structs.astuple(self)
-        return _unpack_piece, (fields[:-2], frames, msgspec.msgpack.encode(fields[-2:]))
+        return _unpack_monitor_batch, (fields[:-2], frames, msgspec.msgpack.encode(fields[-2:]))
 
 
-def _unpack_piece(header: tuple[Any, ...], frames: bool, body: bytes) -> Piece:
-    kind = tuple[list[Frame], list[Frame]] if frames else tuple[list[Visit], list[Visit]]
+def _unpack_monitor_batch(header: tuple[Any, ...], frames: bool, body: bytes) -> MonitorBatch:
+    kind = tuple[list[Frame], list[Frame]] if frames else tuple[list[AttributedSnapshot], list[AttributedSnapshot]]
     fields: tuple[Any, ...] = (*header, *msgspec.msgpack.decode(body, type=kind))
-    return Piece(*fields)
+    return MonitorBatch(*fields)
 
 
 class DayPlan(Struct):
@@ -46,20 +46,20 @@ class DayPlan(Struct):
     restart: bool
     sealing: bool
     last: bool
-    tally: Tally
+    unframed: UnframedCounts
     erased: bool
     pruned_until: int
     empty: bool
 
 
-class Manifest(Struct):
-    """What a batch consists of. Order across keys is lost, so the assembler counts pieces against this."""
+class BatchHeader(Struct):
+    """What a batch consists of. Order across keys is lost, so the assembler counts monitor batches against this."""
 
     commit: Commit
     plans: list[DayPlan]
-    pieces: int
+    monitor_batches: int
 
 
 class Batch(Struct):
-    manifest: Manifest
-    pieces: list[Piece]
+    header: BatchHeader
+    monitor_batches: list[MonitorBatch]

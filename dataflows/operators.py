@@ -17,71 +17,75 @@ from ..projections.search import index_of
 from ..projections.settings import Settings
 from ..projections.totals import totals_of
 from ..store.codec import pack
-from ..store.records import Commit, DayUpdate, Head, Seal
-from .messages import DayPlan, Manifest, Piece
+from ..store.records import Commit, DayUpdate, OpenFrames, Seal
+from .messages import BatchHeader, DayPlan, MonitorBatch
 
 
-class RuleOperator(StatefulBatchLogic[Piece, Piece, None]):
+class RuleOperator(StatefulBatchLogic[MonitorBatch, MonitorBatch, None]):
     """Runs one rule's state machine for each open day of one (source, monitor)."""
 
     def __init__(self, rule: type[Machine], settings: Mapping[str, Settings]) -> None:
         self._rule, self._settings = rule, settings
         self._machines: dict[str, Machine] = {}
 
-    def on_batch(self, values: list[Piece]) -> tuple[Iterable[Piece], bool]:
-        pieces = [self._step(piece) for piece in values]
-        return pieces, self.RETAIN if self._machines else self.DISCARD
+    def on_batch(self, values: list[MonitorBatch]) -> tuple[Iterable[MonitorBatch], bool]:
+        monitor_batches = [self._step(monitor_batch) for monitor_batch in values]
+        return monitor_batches, self.RETAIN if self._machines else self.DISCARD
 
-    def _step(self, piece: Piece) -> Piece:
-        machine = self._machines.pop(piece.day, None)
-        if machine is None or piece.restart:
-            machine = self._rule(self._settings[piece.source], piece.monitor)
-        settled = machine.feed(piece.settled)
-        if piece.sealing:
-            return replace(piece, settled=settled + machine.finish())
-        if not piece.last:
-            self._machines[piece.day] = machine
+    def _step(self, monitor_batch: MonitorBatch) -> MonitorBatch:
+        machine = self._machines.pop(monitor_batch.day, None)
+        if machine is None or monitor_batch.restart:
+            machine = self._rule(self._settings[monitor_batch.source], monitor_batch.monitor)
+        settled = machine.feed(monitor_batch.settled)
+        if monitor_batch.sealing:
+            return replace(monitor_batch, settled=settled + machine.finish())
+        if not monitor_batch.last:
+            self._machines[monitor_batch.day] = machine
         fork = machine.fork()
-        return replace(piece, settled=settled, provisional=fork.feed(piece.provisional) + fork.finish())
+        return replace(monitor_batch, settled=settled, provisional=fork.feed(monitor_batch.provisional) + fork.finish())
 
     def snapshot(self) -> None:
         return None
 
 
-class Assembler(StatefulBatchLogic[Piece | Manifest, Commit, None]):
-    """Gathers one source's pieces into commits, in the order of their manifests."""
+class Assembler(StatefulBatchLogic[MonitorBatch | BatchHeader, Commit, None]):
+    """Gathers one source's monitor batches into commits, in the order of their headers."""
 
     def __init__(self, settings: Mapping[str, Settings]) -> None:
         self._settings = settings
-        self._manifests: deque[Manifest] = deque()
-        self._pieces: dict[int, list[Piece]] = {}
+        self._headers: deque[BatchHeader] = deque()
+        self._monitor_batches: dict[int, list[MonitorBatch]] = {}
         # The closed frames of each open day, for its seal.
         self._closed: dict[str, list[Frame]] = {}
 
-    def on_batch(self, values: list[Piece | Manifest]) -> tuple[Iterable[Commit], bool]:
+    def on_batch(self, values: list[MonitorBatch | BatchHeader]) -> tuple[Iterable[Commit], bool]:
         for value in values:
-            if isinstance(value, Manifest):
-                self._manifests.append(value)
+            if isinstance(value, BatchHeader):
+                self._headers.append(value)
             else:
-                self._pieces.setdefault(value.position, []).append(value)
+                self._monitor_batches.setdefault(value.position, []).append(value)
         commits: list[Commit] = []
-        while self._manifests:
-            manifest = self._manifests[0]
-            position = manifest.commit.state.position
-            if len(self._pieces.get(position, ())) < manifest.pieces:
+        while self._headers:
+            header = self._headers[0]
+            position = header.commit.state.position
+            if len(self._monitor_batches.get(position, ())) < header.monitor_batches:
                 break
-            self._manifests.popleft()
-            pieces = self._pieces.pop(position, [])
+            self._headers.popleft()
+            monitor_batches = self._monitor_batches.pop(position, [])
             days = [
-                self._assemble(manifest.commit.source, plan, [each for each in pieces if each.day == plan.day])
-                for plan in manifest.plans
+                self._assemble(header.commit.source, plan, [each for each in monitor_batches if each.day == plan.day])
+                for plan in header.plans
             ]
-            commits.append(replace(manifest.commit, days=days))
+            commits.append(replace(header.commit, days=days))
         return commits, self.RETAIN
 
-    def _assemble(self, source: str, plan: DayPlan, pieces: list[Piece]) -> DayUpdate:
-        closed = sorted((frame for piece in pieces for frame in piece.settled), key=frame_order)
-        provisional = sorted((frame for piece in pieces for frame in piece.provisional), key=frame_order)
+    def _assemble(self, source: str, plan: DayPlan, monitor_batches: list[MonitorBatch]) -> DayUpdate:
+        closed = sorted(
+            (frame for monitor_batch in monitor_batches for frame in monitor_batch.settled), key=frame_order
+        )
+        provisional = sorted(
+            (frame for monitor_batch in monitor_batches for frame in monitor_batch.provisional), key=frame_order
+        )
         earlier = self._closed.pop(plan.day, [])
         everything = closed if plan.restart else earlier + closed
         if not plan.last:
@@ -89,9 +93,9 @@ class Assembler(StatefulBatchLogic[Piece | Manifest, Commit, None]):
         seal = None
         if plan.sealing:
             # Copies, since a Day writes into its frames what is not stored.
-            day = Day(source, plan.day, list(map(copy, everything)), plan.tally)
+            day = Day(source, plan.day, list(map(copy, everything)), plan.unframed)
             seal = Seal(digest_of(day, self._settings[source]), pack(totals_of(day.frames)), index_of(day.frames))
-        head = Head(provisional, plan.tally)
+        head = OpenFrames(provisional, plan.unframed)
         return DayUpdate(plan.day, plan.restart, closed, head, seal, plan.erased, plan.pruned_until, plan.empty)
 
     def snapshot(self) -> None:

@@ -5,7 +5,7 @@ from msgspec.structs import replace
 from ..events.model import Input, order_of
 from ..events.source import Label, Tail
 from ..events.time import LATEST
-from ..projections.attribution import Scene
+from ..projections.attribution import MachineEvents
 from ..projections.daylog import STALE_TREES, DayLog, exclude
 from ..projections.masking import apply_masks
 from ..projections.settings import Settings
@@ -13,9 +13,9 @@ from ..projections.settings import Settings
 _UNRESOLVED = Label("", "", "")
 
 
-def reshade(log: DayLog, scene: Scene, start: int, tail: Tail | None, settings: Settings) -> bool:
+def update_masks(log: DayLog, machine_events: MachineEvents, start: int, tail: Tail | None, settings: Settings) -> bool:
     """Blanks text that describes a hidden window, and reads back what no longer does. True if any changed."""
-    masked, needless = apply_masks(log, scene, start)
+    masked, needless = apply_masks(log, machine_events, start)
     if tail and (wanted := [event for event in needless if not event.pruned]):
         keys = set(map(order_of, wanted))
         fresh = exclude(tail.reread(wanted), settings.excluded)
@@ -25,17 +25,17 @@ def reshade(log: DayLog, scene: Scene, start: int, tail: Tail | None, settings: 
     return masked or bool(needless)
 
 
-def relabel(log: DayLog, scene: Scene, start: int, tail: Tail) -> None:
+def relabel(log: DayLog, machine_events: MachineEvents, start: int, tail: Tail) -> None:
     """Names the unnamed clicks whose nearest snapshots are not the ones they were last named from."""
-    inputs, element_of = scene.inputs, scene.element_of
+    inputs, element_of = machine_events.inputs, machine_events.element_of
     asked: list[Input] = []
     before: list[Input] = []
-    for index in scene.inputs_between(start, LATEST):
+    for index in machine_events.inputs_between(start, LATEST):
         click = inputs[index]
         if click.op != "click" or click.resolution == "native" or click.x is None or click.hidden or click.pruned:
             continue
         named = index in element_of and inputs[element_of[index]].resolution == "native"
-        trees = () if named else scene.trees_for(index)
+        trees = () if named else machine_events.trees_for(index)
         if trees != click.trees:
             asked.append(replace(click, trees=trees))
             before.append(click)

@@ -14,9 +14,9 @@ from msgspec import Struct
 
 SNAPSHOT, INPUT = 0, 1
 
-# Why an event's text is blank. The first two are the user's wish. SHADED follows from a neighbour that
+# Why an event's text is blank. The first two are the user's wish. MASKED follows from a neighbour that
 # is one of them, so a late row can undo it.
-EXCLUDED, FORGOTTEN, SHADED = "excluded", "forgotten", "shaded"
+EXCLUDED, FORGOTTEN, MASKED = "excluded", "forgotten", "shaded"
 
 
 class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
@@ -129,7 +129,7 @@ class Events(Struct):
         self.skips.sort(key=order_of)
 
 
-class Scope(Struct, frozen=True):
+class RereadRange(Struct, frozen=True):
     """A part of the capture that was read again in full: what the log holds there and it lacks is gone.
 
     It covers events of `kind` with an id in `ids` (inclusive) and a time in one of `spans` (half-open).

@@ -9,7 +9,7 @@ from typing import NamedTuple, Protocol
 
 from msgspec import Struct, field
 
-from .model import Events, Input, Scope, Snapshot, View
+from .model import Events, Input, RereadRange, Snapshot, View
 
 
 class Label(NamedTuple):
@@ -18,7 +18,7 @@ class Label(NamedTuple):
     resolution: str
 
 
-class Profile(Struct):
+class CaptureInfo(Struct):
     """What a source says about its capture as a whole."""
 
     recorder: str = ""
@@ -29,7 +29,7 @@ class Profile(Struct):
     notes: list[str] = []
 
 
-# The one mark that a query loads, to ask `Source.lag`. Keep it small.
+# The one part of the cursor that a query loads, to ask `Source.lag`. Keep it small.
 HEAD = "head"
 
 
@@ -49,22 +49,22 @@ class Reading(Struct, frozen=True):
     everything: bool = False
     # The user accepts a replaced capture: keep what was logged, as pruned, and read this one from its start.
     adopt: bool = False
-    # Only read again, in scopes, the rows already read that lie in this range of time. Nothing is committed.
+    # Only read again, as reread ranges, the rows already read that lie in this range of time. Nothing is committed.
     span: tuple[int, int] | None = None
 
 
 class Chunk(Struct):
-    """One short read. Its events and marks are committed together."""
+    """One short read. Its events and cursor parts are committed together."""
 
     # In any order. One with the time, kind and id of a logged event replaces it.
     events: Events = field(default_factory=Events)
     # The parts of the capture that `events` covers in full.
-    scopes: list[Scope] = []
+    reread_ranges: list[RereadRange] = []
     # Snapshots, by id with their time, whose element tree arrived after they did.
     late_trees: dict[int, int] = {}
-    # The pieces of the cursor that changed; None deletes one. They must hold no captured text.
-    marks: dict[str, bytes | None] = {}
-    profile: Profile | None = None
+    # The parts of the cursor that changed; None deletes one. They must hold no captured text.
+    cursor_parts: dict[str, bytes | None] = {}
+    info: CaptureInfo | None = None
     # Nothing more is waiting. A chunk with this and nothing else costs no commit.
     caught_up: bool = False
     progress: float = 1.0
@@ -98,12 +98,12 @@ class Source(Protocol):
         """Its path or URL, fit to show."""
         ...
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
-        """A tail that resumes from the marks. It hides input whose own window is `excluded`."""
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        """A tail that resumes from the cursor's parts. It hides input whose own window is `excluded`."""
         ...
 
     def lag(self, head: bytes | None) -> Lag:
-        """Whether the capture has moved on from a stored HEAD mark. Asked before every query: be quick."""
+        """Whether the capture has moved on from a stored HEAD part. Asked before every query: be quick."""
         ...
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:

@@ -33,7 +33,7 @@ def clip(text: str, limit: int) -> str:
     return text if len(text) <= limit else text[: limit - 1].rstrip() + "…"
 
 
-def fold(text: str) -> str:
+def normalize(text: str) -> str:
     """The form in which text is compared: no case, no width, no accents on Latin, Greek or Cyrillic."""
     if text.isascii():
         return text.lower()

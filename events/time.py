@@ -89,7 +89,7 @@ def _from_epoch(number: float) -> int | None:
     return int(number) // 1000
 
 
-class Window(Struct, frozen=True):
+class Period(Struct, frozen=True):
     """The instants from `start` up to but not including `end`."""
 
     start: int
@@ -114,15 +114,15 @@ class Calendar:
         # In a skipped hour fold 0 gives the moment the clocks jump; in a repeated one, its first pass.
         return micros(datetime(day.year, day.month, day.day, self._start_hour, tzinfo=self.zone))
 
-    def window(self, first: str, last: str | None = None) -> Window:
+    def period(self, first: str, last: str | None = None) -> Period:
         """One whole day, or the days from `first` to `last`."""
         last = last or first
         after = date.fromisoformat(last) + timedelta(1)
-        return Window(self._start(date.fromisoformat(first)), self._start(after), (first, last))
+        return Period(self._start(date.fromisoformat(first)), self._start(after), (first, last))
 
-    def localize(self, window: Window) -> Window:
+    def localize(self, period: Period) -> Period:
         """Whole days mean this calendar's days, whichever calendar named them."""
-        return self.window(*window.days) if window.days else window
+        return self.period(*period.days) if period.days else period
 
     def day_of(self, instant: int) -> str:
         day = moment(instant, self.zone).date() + timedelta(1)
@@ -140,7 +140,7 @@ class Calendar:
         for instant in instants:
             if instant >= end:
                 days.append(self.day_of(instant))
-                end = self.window(days[-1]).end
+                end = self.period(days[-1]).end
         return days
 
     def clock(self, instant: int) -> str:

@@ -8,9 +8,9 @@ from itertools import pairwise
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..events.model import BLANK, SHADED, Action, Events, Input, Snapshot, View, time_of
+from ..events.model import BLANK, MASKED, Action, Events, Input, Snapshot, View, time_of
 from ..events.time import SECOND
-from .frames import Tally
+from .frames import UnframedCounts
 from .settings import Settings
 
 PAIRING = 5 * SECOND
@@ -20,8 +20,8 @@ ACTION_OPS = frozenset({"click", "key", "text", "copy", "paste"})
 _COUNTERS = {"key": "keys", "text": "keys", "click": "clicks", "copy": "copies", "paste": "pastes"}
 
 
-def reach(settings: Settings) -> int:
-    """How far away an event can be and still change a snapshot's visit.
+def max_lookaround(settings: Settings) -> int:
+    """How far away an event can be and still change what is attributed to a snapshot.
 
     A snapshot's inputs lie within one session gap, their other candidates within two, and the inputs
     that lend those an app within three.
@@ -29,7 +29,7 @@ def reach(settings: Settings) -> int:
     return 3 * settings.session_gap + settings.dwell_cap + PAIRING + STAND_IN
 
 
-class Visit(Struct, array_like=True, gc=False):
+class AttributedSnapshot(Struct, array_like=True, gc=False):
     """A snapshot with the input that belongs to it. A hidden one has a blank view."""
 
     time: int
@@ -43,7 +43,7 @@ class Visit(Struct, array_like=True, gc=False):
     engaged: bool = False
 
 
-class Scene:
+class MachineEvents:
     """One machine's ordered events, related to each other."""
 
     def __init__(self, snapshots: list[Snapshot], inputs: list[Input], settings: Settings) -> None:
@@ -63,7 +63,7 @@ class Scene:
         if all(snapshot.view.app for snapshot in snapshots):
             return snapshots
         named = [snapshot for snapshot in snapshots if _is_named(snapshot)]
-        lenders = [event for event in self.inputs if event.app or _by_wish(event.hidden)]
+        lenders = [event for event in self.inputs if event.app or _by_user(event.hidden)]
         usable: list[Snapshot] = []
         for snapshot in snapshots:
             if _is_named(snapshot):
@@ -121,33 +121,33 @@ class Scene:
     def inputs_between(self, start: int, end: int) -> range:
         return range(bisect_left(self.inputs, start, key=time_of), bisect_left(self.inputs, end, key=time_of))
 
-    def visits(self) -> dict[str, list[Visit]]:
-        """Each monitor's visits, in order."""
-        visits = [Visit(each.time, each.id, each.view, each.until) for each in self.snapshots]
+    def attributed(self) -> dict[str, list[AttributedSnapshot]]:
+        """Each monitor's attributed snapshots, in order."""
+        attributed = [AttributedSnapshot(each.time, each.id, each.view, each.until) for each in self.snapshots]
         for event, owner in zip(self.inputs, self.owners, strict=True):
-            if owner < 0 or (event.hidden and event.hidden != SHADED):
+            if owner < 0 or (event.hidden and event.hidden != MASKED):
                 continue
-            op, visit = event.op, visits[owner]
+            op, target = event.op, attributed[owner]
             if op == "click":
-                visit.clicks += 1
+                target.clicks += 1
             elif op == "text":
-                visit.keys += event.chars
+                target.keys += event.chars
             elif op == "key":
-                visit.keys += 1
+                target.keys += 1
             elif op == "copy":
-                visit.copies += 1
+                target.copies += 1
             elif op == "paste":
-                visit.pastes += 1
+                target.pastes += 1
             elif op != "scroll":
                 continue
-            visit.engaged = True
-        by_monitor: dict[str, list[Visit]] = {}
-        for snapshot, visit in zip(self.snapshots, visits, strict=True):
-            by_monitor.setdefault(snapshot.monitor, []).append(visit)
-        machine = self.snapshots[0].machine if visits else ""
+            target.engaged = True
+        by_monitor: dict[str, list[AttributedSnapshot]] = {}
+        for snapshot, target in zip(self.snapshots, attributed, strict=True):
+            by_monitor.setdefault(snapshot.monitor, []).append(target)
+        machine = self.snapshots[0].machine if attributed else ""
         return {monitor_name(machine, monitor): each for monitor, each in by_monitor.items()}
 
-    def tally(self, start: int, end: int) -> Tally:
+    def unframed(self, start: int, end: int) -> UnframedCounts:
         """The rows from `start` up to `end` that reach no frame, and those that had to be repaired."""
         hidden = [each.hidden for each in self.snapshots]
         first, after = bisect_left(self._times, start), bisect_left(self._times, end)
@@ -159,7 +159,7 @@ class Scene:
         inputs, owners = self.inputs, self.owners
         for index in self.inputs_between(start, end):
             event, owner = inputs[index], owners[index]
-            if event.hidden and event.hidden != SHADED:
+            if event.hidden and event.hidden != MASKED:
                 skipped[event.hidden] += 1
             elif owner >= 0 and hidden[owner]:
                 skipped[hidden[owner]] += 1
@@ -167,25 +167,25 @@ class Scene:
                 skipped["element_without_click"] += index not in paired
             elif owner < 0 and event.op in _COUNTERS:
                 unattributed[_COUNTERS[event.op]] += event.chars if event.op == "text" else 1
-        return Tally() + Tally(unattributed, skipped, {"app_from_input": borrowed})
+        return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed})
 
-    def shaded_inputs(self) -> set[int]:
+    def masked_inputs(self) -> set[int]:
         """The inputs whose labels could describe a hidden window: the nearest one, or the one just left."""
         snapshots, gap = self.snapshots, self._settings.session_gap
-        shaded: set[int] = set()
+        masked: set[int] = set()
         if not any(each.hidden for each in snapshots) and not any(each.hidden for each in self.inputs):
-            return shaded
+            return masked
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
             before = bisect_right(self._times, event.time) - 1
             if owner >= 0 and (
                 snapshots[owner].hidden
                 or (before >= 0 and snapshots[before].hidden and event.time - self._times[before] <= gap)
             ):
-                shaded.add(index)
+                masked.add(index)
         for click, row in self.element_of.items():
-            if click in shaded or _by_wish(self.inputs[click].hidden):
-                shaded.add(row)
-        return shaded
+            if click in masked or _by_user(self.inputs[click].hidden):
+                masked.add(row)
+        return masked
 
     def trees_for(self, index: int) -> tuple[int, ...]:
         """The snapshots whose element trees may name a click, best first: its own, then stand-ins."""
@@ -203,9 +203,9 @@ class Scene:
 
     def actions(self, source: str, ops: Collection[str]) -> Iterator[Action]:
         """The attributed, visible input, each with its snapshot's view."""
-        shaded = self.shaded_inputs()
+        masked = self.masked_inputs()
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
-            if owner < 0 or event.op not in ops or _by_wish(event.hidden):
+            if owner < 0 or event.op not in ops or _by_user(event.hidden):
                 continue
             snapshot = self.snapshots[owner]
             if snapshot.hidden:
@@ -230,7 +230,7 @@ class Scene:
                 source,
                 snapshot.time,
                 monitor_name(snapshot.machine, snapshot.monitor),
-                index in shaded or "secure" in (role := named.role.lower()) or "password" in role,
+                index in masked or "secure" in (role := named.role.lower()) or "password" in role,
             )
 
 
@@ -238,21 +238,21 @@ def monitor_name(machine: str, monitor: str) -> str:
     return f"{machine}/{monitor}" if machine else monitor
 
 
-def _by_wish(hidden: str) -> bool:
-    return bool(hidden) and hidden != SHADED
+def _by_user(hidden: str) -> bool:
+    return bool(hidden) and hidden != MASKED
 
 
 def _is_named(snapshot: Snapshot) -> bool:
-    return bool(snapshot.view.app) or _by_wish(snapshot.hidden)
+    return bool(snapshot.view.app) or _by_user(snapshot.hidden)
 
 
-def scenes_of(events: Events, settings: Settings) -> list[Scene]:
-    """One scene for each machine, since input never crosses machines."""
+def split_by_machine(events: Events, settings: Settings) -> list[MachineEvents]:
+    """Each machine's events apart, since input never crosses machines."""
     machines = {each.machine for each in events.snapshots} | {each.machine for each in events.inputs}
     if len(machines) == 1:
-        return [Scene(events.snapshots, events.inputs, settings)]
+        return [MachineEvents(events.snapshots, events.inputs, settings)]
     return [
-        Scene(
+        MachineEvents(
             [each for each in events.snapshots if each.machine == machine],
             [each for each in events.inputs if each.machine == machine],
             settings,
@@ -261,11 +261,18 @@ def scenes_of(events: Events, settings: Settings) -> list[Scene]:
     ]
 
 
-def tally_of(events: Events, scenes: list[Scene], start: int, end: int) -> Tally:
+def count_unframed(events: Events, by_machine: list[MachineEvents], start: int, end: int) -> UnframedCounts:
     skipped = Counter(skip.reason for skip in events.skips if start <= skip.time < end)
-    return sum((scene.tally(start, end) for scene in scenes), Tally() + Tally(skipped=skipped))
+    return sum(
+        (machine_events.unframed(start, end) for machine_events in by_machine),
+        UnframedCounts() + UnframedCounts(skipped=skipped),
+    )
 
 
 def actions_of(events: Events, settings: Settings, source: str = "", ops: Collection[str] = ACTION_OPS) -> list[Action]:
-    actions = [action for scene in scenes_of(events, settings) for action in scene.actions(source, ops)]
+    actions = [
+        action
+        for machine_events in split_by_machine(events, settings)
+        for action in machine_events.actions(source, ops)
+    ]
     return sorted(actions, key=time_of)

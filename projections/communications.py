@@ -3,7 +3,7 @@
 from collections.abc import Collection
 
 from .document import Json, evidence_of
-from .frames import Activity, Frame, Seen, with_interruptions
+from .frames import Activity, Frame, TitleStats, with_interruptions
 from .matching import Matcher
 
 MAX_TITLES = 30
@@ -54,42 +54,42 @@ _APPS = {
 }
 
 
-def _kind(frame: Frame, seen: Seen) -> str:
-    return seen.kind or next((kind for kind, apps in _APPS.items() if apps.app(frame.app)), "")
+def _kind(frame: Frame, stats: TitleStats) -> str:
+    return stats.kind or next((kind for kind, apps in _APPS.items() if apps.app(frame.app)), "")
 
 
 def communications_of(activity: Activity, kinds: Collection[str]) -> list[Json]:
     """One entry for each kind, app and site, in the order first seen. The latest titles are the ones kept."""
-    surfaces: dict[tuple[str, str, str, str], list[tuple[Frame, Seen]]] = {}
+    surfaces: dict[tuple[str, str, str, str], list[tuple[Frame, TitleStats]]] = {}
     for host in activity.frames:
         for frame in with_interruptions([host]):
-            for seen in frame.seen:
-                if (kind := _kind(frame, seen)) in kinds:
-                    surfaces.setdefault((kind, frame.app, frame.site, host.source), []).append((frame, seen))
+            for stats in frame.titles:
+                if (kind := _kind(frame, stats)) in kinds:
+                    surfaces.setdefault((kind, frame.app, frame.site, host.source), []).append((frame, stats))
     entries: list[Json] = []
     for (kind, app, site, source), places in surfaces.items():
         clock = activity.calendars[source].clock
-        by_title: dict[str, list[tuple[Frame, Seen]]] = {}
+        by_title: dict[str, list[tuple[Frame, TitleStats]]] = {}
         for place in sorted(places, key=lambda place: place[1].first):
             if place[1].title:
                 by_title.setdefault(place[1].title, []).append(place)
-        latest = set(sorted(by_title, key=lambda title: -max(seen.last for _, seen in by_title[title]))[:MAX_TITLES])
+        latest = set(sorted(by_title, key=lambda title: -max(stats.last for _, stats in by_title[title]))[:MAX_TITLES])
         entry: Json = {"kind": kind, "app": app} | ({"site": site} if site else {})
         if len(activity.calendars) > 1:
             entry["source"] = source
         entry |= {
-            "first": clock(min(seen.first for _, seen in places)),
-            "last": clock(max(seen.last for _, seen in places)),
-            "frames_analyzed": sum(seen.count for _, seen in places),
+            "first": clock(min(stats.first for _, stats in places)),
+            "last": clock(max(stats.last for _, stats in places)),
+            "frames_analyzed": sum(stats.count for _, stats in places),
             "titles": [
                 {
                     "text": title,
                     "first": clock(own[0][1].first),
-                    "last": clock(max(seen.last for _, seen in own)),
-                    "count": sum(seen.count for _, seen in own),
+                    "last": clock(max(stats.last for _, stats in own)),
+                    "count": sum(stats.count for _, stats in own),
                     "evidence": evidence_of(
-                        min(seen.low_id for _, seen in own),
-                        max(seen.high_id for _, seen in own),
+                        min(stats.low_id for _, stats in own),
+                        max(stats.high_id for _, stats in own),
                         own[0][0].pruned,
                     ),
                 }

@@ -11,19 +11,19 @@ from ..events.model import (
     BLANK,
     EXCLUDED,
     FORGOTTEN,
-    SHADED,
+    MASKED,
     E,
     Event,
     Events,
     Input,
-    Scope,
+    RereadRange,
     Skip,
     Snapshot,
     View,
     order_of,
 )
 from ..events.time import LATEST, SLOT
-from .attribution import scenes_of
+from .attribution import split_by_machine
 from .matching import Matcher, Selector
 from .settings import Settings
 
@@ -33,11 +33,11 @@ STALE_TREES = (-1,)
 
 
 def hide(event: E, reason: str) -> E:
-    """The event without its text. Shading spares an input's app, which names the snapshots after it."""
+    """The event without its text. Masking spares an input's app, which names the snapshots after it."""
     if isinstance(event, Snapshot):
         return replace(event, view=BLANK, hidden=reason)
     if isinstance(event, Input):
-        app = event.app if reason == SHADED else ""
+        app = event.app if reason == MASKED else ""
         return replace(event, app=app, role="", label="", resolution="", trees=(), hidden=reason)
     return event
 
@@ -64,17 +64,17 @@ def selected(events: Events, selector: Selector, settings: Settings) -> list[Sna
         )
 
     chosen: list[Snapshot | Input] = []
-    for scene in scenes_of(events, settings):
+    for machine_events in split_by_machine(events, settings):
         # A snapshot is judged with the app that it borrowed, but the logged one is what gets hidden.
-        logged = {id(named): original for original, named in scene.borrowers}
+        logged = {id(named): original for original, named in machine_events.borrowers}
         chosen += [
             logged.get(id(each), each)
-            for each in scene.snapshots + scene.nameless
+            for each in machine_events.snapshots + machine_events.nameless
             if each.time < selector.end and max(each.time, each.until - 1) >= selector.start and matches(each.view)
         ]
         chosen += [
             each
-            for each in scene.inputs
+            for each in machine_events.inputs
             if selector.start <= each.time < selector.end and matches(View(each.app, each.label))
         ]
     return [each for each in chosen if each.hidden != FORGOTTEN]
@@ -84,7 +84,7 @@ def _successor(old: E, new: E) -> E:
     """A row that was read again keeps what was decided about it."""
     if isinstance(old, Skip) or isinstance(new, Skip):
         return new
-    if old.hidden == FORGOTTEN or (old.hidden == SHADED and not new.hidden and not _gained_app(new)):
+    if old.hidden == FORGOTTEN or (old.hidden == MASKED and not new.hidden and not _gained_app(new)):
         return hide(new, old.hidden)
     if isinstance(old, Input) and isinstance(new, Input) and old.trees:
         unnamed = not (new.label or new.hidden) and (old.op, old.x, old.y) == (new.op, new.x, new.y)
@@ -142,15 +142,15 @@ class DayLog:
             self._unsaved = {id(each) for events in self._arrived for each in events}
         return id(event) not in self._unsaved
 
-    def take(self, new: Events, scopes: Sequence[Scope] = ()) -> None:
-        """Adds or replaces the ordered `new` events, and drops what the scopes show to be gone."""
+    def take(self, new: Events, reread_ranges: Sequence[RereadRange] = ()) -> None:
+        """Adds or replaces the ordered `new` events, and drops what the reread ranges show to be gone."""
         gone: list[Event] = []
-        if not scopes:
+        if not reread_ranges:
             self._arrived.append(new)
         else:
-            gone += self._sweep(self.events.snapshots, new.snapshots, scopes)
-            gone += self._sweep(self.events.inputs, new.inputs, scopes)
-            self._sweep(self.events.skips, new.skips, scopes)
+            gone += self._sweep(self.events.snapshots, new.snapshots, reread_ranges)
+            gone += self._sweep(self.events.inputs, new.inputs, reread_ranges)
+            self._sweep(self.events.skips, new.skips, reread_ranges)
         gone += self._merge(self.events.snapshots, new.snapshots)
         gone += self._merge(self.events.inputs, new.inputs)
         self._merge(self.events.skips, new.skips)
@@ -164,17 +164,17 @@ class DayLog:
                 "or delete the runaway rows from the capture"
             )
 
-    def _sweep(self, logged: list[E], read: list[E], scopes: Sequence[Scope]) -> list[E]:
+    def _sweep(self, logged: list[E], read: list[E], reread_ranges: Sequence[RereadRange]) -> list[E]:
         present = set(map(order_of, read))
         kept: list[E] = []
         gone: list[E] = []
         for event in logged:
-            scope = None if event.pruned or order_of(event) in present else _scope_of(event, scopes)
-            if scope is None:
+            reread = None if event.pruned or order_of(event) in present else _range_of(event, reread_ranges)
+            if reread is None:
                 kept.append(event)
                 continue
             self._note(event.time)
-            if event.time < scope.keep_before or event.id < scope.keep_below:
+            if event.time < reread.keep_before or event.id < reread.keep_below:
                 kept.append(replace(event, pruned=True))
             else:
                 gone.append(event)
@@ -223,9 +223,9 @@ class DayLog:
         return max([each.time for each in self.events.snapshots if each.pruned], default=0)
 
 
-def _scope_of(event: Event, scopes: Sequence[Scope]) -> Scope | None:
-    for scope in scopes:
-        within = scope.kind == event.kind and scope.ids[0] <= event.id <= scope.ids[1]
-        if within and any(start <= event.time < end for start, end in scope.spans):
-            return scope
+def _range_of(event: Event, reread_ranges: Sequence[RereadRange]) -> RereadRange | None:
+    for reread in reread_ranges:
+        within = reread.kind == event.kind and reread.ids[0] <= event.id <= reread.ids[1]
+        if within and any(start <= event.time < end for start, end in reread.spans):
+            return reread
     return None

@@ -8,7 +8,7 @@ from typing import Any
 import msgspec
 
 from ..events.time import MINUTE, SECOND, Calendar, merge_spans, minutes, utc_text
-from .frames import Activity, Day, Frame, Seen, with_interruptions
+from .frames import Activity, Day, Frame, TitleStats, with_interruptions
 from .settings import Settings
 
 Json = dict[str, Any]
@@ -35,7 +35,7 @@ def active_minutes(frames: Sequence[Frame]) -> int:
 
 
 def coverage_of(activity: Activity) -> Json:
-    clock, tally = activity.calendar.clock, activity.tally
+    clock, unframed = activity.calendar.clock, activity.unframed
     everything = list(with_interruptions(activity.frames))
     stretches = active_stretches(activity)
     active = active_minutes(activity.frames)
@@ -46,45 +46,45 @@ def coverage_of(activity: Activity) -> Json:
         "active_minutes": active,
         "span_minutes": span,
         "coverage_pct": min(100, 100 * active // span) if span else 0,
-        "frames_analyzed": sum([seen.count for frame in everything for seen in frame.seen]),
+        "frames_analyzed": sum([stats.count for frame in everything for stats in frame.titles]),
         "distinct_apps": len({frame.app for frame in everything}),
         "gaps": [
             {"start": clock(start)[:5], "end": clock(end)[:5], "minutes": (end - start) // MINUTE}
             for (_, start), (end, _) in pairwise(stretches)
         ],
-        "unattributed_input": dict.fromkeys(("keys", "clicks", "copies", "pastes"), 0) | tally.unattributed,
-        "skipped_rows": tally.skipped,
+        "unattributed_input": dict.fromkeys(("keys", "clicks", "copies", "pastes"), 0) | unframed.unattributed,
+        "skipped_rows": unframed.skipped,
     }
-    if tally.repaired:
-        coverage["repaired_rows"] = tally.repaired
+    if unframed.repaired:
+        coverage["repaired_rows"] = unframed.repaired
     return coverage
 
 
-def window_of(activity: Activity) -> Json:
-    window = activity.window
-    entry: Json = {"start_utc": utc_text(window.start), "end_utc": utc_text(window.end)}
-    if window.day:
-        entry["day"] = window.day
+def period_entry(activity: Activity) -> Json:
+    period = activity.period
+    entry: Json = {"start_utc": utc_text(period.start), "end_utc": utc_text(period.end)}
+    if period.day:
+        entry["day"] = period.day
     entry["timezone"] = str(activity.calendar.zone)
     return entry
 
 
-def top_titles(sightings: Sequence[Seen], limit: int = 3) -> list[str]:
+def top_titles(title_stats: Sequence[TitleStats], limit: int = 3) -> list[str]:
     """The most seen titles; of equals, the one seen first."""
-    if len(sightings) == 1:
-        return [sightings[0].title] if sightings[0].title else []
+    if len(title_stats) == 1:
+        return [title_stats[0].title] if title_stats[0].title else []
     counts: dict[str, int] = {}
-    for seen in sightings:
-        if seen.title:
-            counts[seen.title] = counts.get(seen.title, 0) + seen.count
+    for stats in title_stats:
+        if stats.title:
+            counts[stats.title] = counts.get(stats.title, 0) + stats.count
     return sorted(counts, key=counts.__getitem__, reverse=True)[:limit]
 
 
 def _pages(frame: Frame) -> list[Json]:
     counts: dict[tuple[str, str], int] = {}
-    for seen in frame.seen:
-        if seen.kind:
-            counts[seen.kind, seen.entity] = counts.get((seen.kind, seen.entity), 0) + seen.count
+    for stats in frame.titles:
+        if stats.kind:
+            counts[stats.kind, stats.entity] = counts.get((stats.kind, stats.entity), 0) + stats.count
     pages: list[Json] = []
     for (kind, entity), count in counts.items():
         page: Json = {"kind": kind, "entity": entity} if entity else {"kind": kind}
@@ -138,7 +138,7 @@ def frame_entry(position: int, frame: Frame, calendars: Mapping[str, Calendar]) 
     entry["duration_min"] = duration = minutes(frame.dwell)
     if abs((wall := minutes(frame.end - frame.start)) - duration) > 1:
         entry["wall_min"] = wall
-    if titles := top_titles(frame.seen):
+    if titles := top_titles(frame.titles):
         entry["windows"] = titles
     if pages := _pages(frame):
         entry["pages"] = pages
@@ -169,7 +169,7 @@ def document_of(
         "schema_version": SCHEMA_VERSION,
         "generated_at": utc_text(generated_at) + "Z",
         "source": source,
-        "window": window_of(activity),
+        "window": period_entry(activity),
         "coverage": coverage_of(activity),
         "frames": [frame_entry(position, frame, activity.calendars) for position, frame in enumerate(frames)],
         "blind_spots": [*BLIND_SPOTS, *blind_spots],
@@ -181,8 +181,8 @@ def document_of(
 
 def whole_day(day: Day, settings: Settings) -> Activity:
     calendar = settings.calendar
-    window = calendar.window(day.day)
-    return Activity(window, day.frames, day.tally, settings.session_gap, calendar, {day.source: calendar})
+    period = calendar.period(day.day)
+    return Activity(period, day.frames, day.unframed, settings.session_gap, calendar, {day.source: calendar})
 
 
 def canonical_bytes(day: Day, settings: Settings) -> bytes:

@@ -1,31 +1,31 @@
-"""The state machines run over logged events in one go: for part-day windows, and for checking."""
+"""The state machines run over logged events in one go: for part-day periods, and for checking."""
 
 from bisect import bisect_right
 from typing import Any
 
 from ..events.model import Events
 from ..events.time import LATEST
-from .attribution import scenes_of, tally_of
+from .attribution import count_unframed, split_by_machine
 from .frames import Day, Frame, uid_of
 from .machines import RULES
 from .settings import Settings
 
 
 def fold(source: str, day: str, events: Events, settings: Settings) -> Day:
-    scenes = scenes_of(events, settings)
+    by_machine = split_by_machine(events, settings)
     frames: list[Frame] = []
-    for scene in scenes:
-        for monitor, visits in scene.visits().items():
-            stream: list[Any] = visits
+    for machine_events in by_machine:
+        for monitor, attributed in machine_events.attributed().items():
+            stream: list[Any] = attributed
             for rule in RULES.values():
                 machine = rule(settings, monitor)
                 stream = machine.feed(stream) + machine.finish()
             frames += stream
-    return Day(source, day, frames, tally_of(events, scenes, 0, LATEST))
+    return Day(source, day, frames, count_unframed(events, by_machine, 0, LATEST))
 
 
 def inherit_uids(part: Day, whole: Day) -> None:
-    """Gives a frame that a window's edge has cut the uid that it has in the whole day."""
+    """Gives a frame that a period's edge has cut the uid that it has in the whole day."""
     hosts: dict[str, list[Frame]] = {}
     for frame in whole.frames:
         hosts.setdefault(frame.monitor, []).append(frame)

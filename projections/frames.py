@@ -1,4 +1,4 @@
-"""What a day is projected to. Frames and tallies are stored as they stand here, field by position."""
+"""What a day is projected to. Frames and counts are stored as they stand here, field by position."""
 
 from collections.abc import Iterable, Iterator, Mapping
 from operator import attrgetter
@@ -6,10 +6,10 @@ from operator import attrgetter
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ..events.time import Calendar, Window
+from ..events.time import Calendar, Period
 
 
-class Seen(Struct, array_like=True, gc=False):
+class TitleStats(Struct, array_like=True, gc=False):
     """One title and page within a frame."""
 
     title: str
@@ -40,7 +40,7 @@ class Frame(Struct, array_like=True, gc=False):
     clicks: int
     copies: int
     pastes: int
-    seen: list[Seen]
+    titles: list[TitleStats]
     # Minutes since the epoch that hold a snapshot.
     minutes: list[int]
     # From first to last snapshot of each uninterrupted part.
@@ -59,17 +59,17 @@ class Frame(Struct, array_like=True, gc=False):
 
     @property
     def snapshots(self) -> int:
-        return sum(seen.count for seen in self.seen)
+        return sum(stats.count for stats in self.titles)
 
     @property
     def engaged(self) -> int:
-        return sum(seen.engaged for seen in self.seen)
+        return sum(stats.engaged for stats in self.titles)
 
     @property
     def id_range(self) -> tuple[int, int]:
-        if len(self.seen) == 1:
-            return self.seen[0].low_id, self.seen[0].high_id
-        return min([seen.low_id for seen in self.seen]), max([seen.high_id for seen in self.seen])
+        if len(self.titles) == 1:
+            return self.titles[0].low_id, self.titles[0].high_id
+        return min([stats.low_id for stats in self.titles]), max([stats.high_id for stats in self.titles])
 
 
 frame_order = attrgetter("start", "source", "first_id")
@@ -99,15 +99,15 @@ def mark_pruned(frames: Iterable[Frame], until: int) -> None:
         frame.pruned = frame.start <= until
 
 
-class Tally(Struct, array_like=True):
+class UnframedCounts(Struct, array_like=True):
     """What a day holds that belongs to no frame."""
 
     unattributed: dict[str, int] = {}
     skipped: dict[str, int] = {}
     repaired: dict[str, int] = {}
 
-    def __add__(self, other: "Tally") -> "Tally":
-        return Tally(
+    def __add__(self, other: "UnframedCounts") -> "UnframedCounts":
+        return UnframedCounts(
             _sum(self.unattributed, other.unattributed),
             _sum(self.skipped, other.skipped),
             _sum(self.repaired, other.repaired),
@@ -125,7 +125,7 @@ class Day(Struct):
     source: str
     day: str
     frames: list[Frame]
-    tally: Tally
+    unframed: UnframedCounts
 
     def __post_init__(self) -> None:
         for frame in self.frames:
@@ -134,7 +134,7 @@ class Day(Struct):
         self.frames.sort(key=frame_order)
 
     def find(self, uid: str) -> Frame | None:
-        """A frame or an interruption: a window's edge can make a frame of one."""
+        """A frame or an interruption: a period's edge can make a frame of one."""
         for frame in with_interruptions(self.frames):
             if uid_of(self.source, frame) == uid:
                 return replace(frame, source=self.source, uid=uid)
@@ -142,11 +142,11 @@ class Day(Struct):
 
 
 class Activity(Struct):
-    """The frames of a window, from one source or several."""
+    """The frames of a period, from one source or several."""
 
-    window: Window
+    period: Period
     frames: list[Frame]
-    tally: Tally
+    unframed: UnframedCounts
     session_gap: int
     calendar: Calendar
     # By source: a frame's clock times are local to where it was recorded.

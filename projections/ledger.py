@@ -23,7 +23,7 @@ def ledger_of(frames: Sequence[Frame], by: Literal["app", "site"]) -> list[Json]
     rows: list[Json] = []
     for name in sorted(dwell, key=lambda name: (-dwell[name], name)):
         own = sessions.get(name, [])
-        sightings = [seen for frame in stretches[name] for seen in frame.seen]
+        title_stats = [stats for frame in stretches[name] for stats in frame.titles]
         spans = merge_spans([span for frame in stretches[name] for span in frame.spans])
         rows.append(
             {
@@ -31,9 +31,9 @@ def ledger_of(frames: Sequence[Frame], by: Literal["app", "site"]) -> list[Json]
                 "minutes": minutes(dwell[name]),
                 "sessions": len(own),
                 "longest_session_min": max([frame.dwell for frame in own], default=0) // MINUTE,
-                "top_windows": top_titles(sightings),
+                "top_windows": top_titles(title_stats),
                 "wall_minutes": minutes(sum([end - start for start, end in spans])),
-                "engaged_minutes": minutes(sum([seen.engaged for seen in sightings])),
+                "engaged_minutes": minutes(sum([stats.engaged for stats in title_stats])),
             }
         )
     return rows

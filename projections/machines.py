@@ -12,12 +12,12 @@ from msgspec.structs import replace
 
 from ..events.model import View
 from ..events.time import MINUTE, merge_spans
-from .attribution import Visit
-from .frames import Frame, Seen
+from .attribution import AttributedSnapshot
+from .frames import Frame, TitleStats
 from .settings import Settings
 
-# A visit, its dwell, and the silence after it (None at the end of the stream).
-Dwelt = tuple[Visit, int, int | None]
+# A snapshot, its dwell, and the silence after it (None at the end of the stream).
+WithDwell = tuple[AttributedSnapshot, int, int | None]
 
 
 class Machine(Protocol):
@@ -32,24 +32,24 @@ class Dwell:
 
     def __init__(self, settings: Settings, monitor: str) -> None:
         self._cap, self._gap = settings.dwell_cap, settings.session_gap
-        self._waiting: Visit | None = None
+        self._waiting: AttributedSnapshot | None = None
 
-    def feed(self, visits: Sequence[Visit], /) -> list[Dwelt]:
+    def feed(self, snapshots: Sequence[AttributedSnapshot], /) -> list[WithDwell]:
         cap, gap, waiting = self._cap, self._gap, self._waiting
-        dwelt: list[Dwelt] = []
-        for visit in visits:
+        with_dwell: list[WithDwell] = []
+        for snapshot in snapshots:
             if waiting is not None:
-                silence = visit.time - waiting.time
+                silence = snapshot.time - waiting.time
                 if waiting.until:
                     stated = min(waiting.until - waiting.time, silence)
-                    dwelt.append((waiting, stated, silence - stated))
+                    with_dwell.append((waiting, stated, silence - stated))
                 else:
-                    dwelt.append((waiting, silence if silence <= cap else cap if silence <= gap else 0, silence))
-            waiting = visit
+                    with_dwell.append((waiting, silence if silence <= cap else cap if silence <= gap else 0, silence))
+            waiting = snapshot
         self._waiting = waiting
-        return dwelt
+        return with_dwell
 
-    def finish(self) -> list[Dwelt]:
+    def finish(self) -> list[WithDwell]:
         last = self._waiting
         return [] if last is None else [(last, last.until and last.until - last.time, None)]
 
@@ -61,16 +61,16 @@ class SessionGap:
     """Cuts the stream into segments wherever the (app, site) changes or the silence exceeds the gap."""
 
     def __init__(self, settings: Settings, monitor: str) -> None:
-        self._gap, self._parse, self._monitor = settings.session_gap, settings.typer.parse, monitor
-        self._open: list[Dwelt] = []
+        self._gap, self._parse, self._monitor = settings.session_gap, settings.pages.parse, monitor
+        self._open: list[WithDwell] = []
         self._opened_by = "start"
 
-    def feed(self, stream: Sequence[Dwelt], /) -> list[Frame]:
+    def feed(self, stream: Sequence[WithDwell], /) -> list[Frame]:
         segments: list[Frame] = []
         current = self._open[0][0].view if self._open else None
         for item in stream:
-            visit, _, silence = item
-            view = visit.view
+            snapshot, _, silence = item
+            view = snapshot.view
             if current is None:
                 current = view
             elif view is not current and (view.app != current.app or view.site != current.site):
@@ -98,28 +98,28 @@ class SessionGap:
     def _segment(self) -> Frame:
         first, (last, last_dwell, _) = self._open[0][0], self._open[-1]
         keys = clicks = copies = pastes = total = 0
-        by_view: dict[View, Seen] = {}
+        by_view: dict[View, TitleStats] = {}
         spans: list[tuple[int, int]] = []
         span_start = span_end = first.time
-        for visit, dwell, _ in self._open:
-            time, row = visit.time, visit.id
-            seen = by_view.get(visit.view)
-            if seen is None:
-                seen = by_view[visit.view] = self._first_sight(visit)
-            seen.count += 1
-            seen.dwell += dwell
-            seen.last = time
-            if row > seen.high_id:
-                seen.high_id = row
-            elif row < seen.low_id:
-                seen.low_id = row
+        for snapshot, dwell, _ in self._open:
+            time, row = snapshot.time, snapshot.id
+            stats = by_view.get(snapshot.view)
+            if stats is None:
+                stats = by_view[snapshot.view] = self._empty_stats(snapshot)
+            stats.count += 1
+            stats.dwell += dwell
+            stats.last = time
+            if row > stats.high_id:
+                stats.high_id = row
+            elif row < stats.low_id:
+                stats.low_id = row
             total += dwell
-            if visit.engaged:
-                seen.engaged += dwell
-                keys += visit.keys
-                clicks += visit.clicks
-                copies += visit.copies
-                pastes += visit.pastes
+            if snapshot.engaged:
+                stats.engaged += dwell
+                keys += snapshot.keys
+                clicks += snapshot.clicks
+                copies += snapshot.copies
+                pastes += snapshot.pastes
             if time != span_end:
                 spans.append((span_start, span_end))
                 span_start = time
@@ -145,12 +145,14 @@ class SessionGap:
             spans,
         )
 
-    def _first_sight(self, visit: Visit) -> Seen:
+    def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:
         kind = entity = ""
-        if visit.view.url:
-            page = self._parse(visit.view.url)
+        if snapshot.view.url:
+            page = self._parse(snapshot.view.url)
             kind, entity = page.kind, page.entity or ""
-        return Seen(visit.view.title, kind, entity, 0, 0, 0, visit.time, visit.time, visit.id, visit.id)
+        return TitleStats(
+            snapshot.view.title, kind, entity, 0, 0, 0, snapshot.time, snapshot.time, snapshot.id, snapshot.id
+        )
 
 
 class FlickerMerge:
@@ -205,7 +207,7 @@ def _merged(chain: list[Frame]) -> list[Frame]:
         clicks=sum(part.clicks for part in parts),
         copies=sum(part.copies for part in parts),
         pastes=sum(part.pastes for part in parts),
-        seen=_combine([seen for part in parts for seen in part.seen]),
+        titles=_combine([stats for part in parts for stats in part.titles]),
         minutes=sorted({minute for part in parts for minute in part.minutes}),
         parts=[(part.start, part.end) for part in parts],
         spans=merge_spans(span for part in parts for span in part.spans),
@@ -214,26 +216,26 @@ def _merged(chain: list[Frame]) -> list[Frame]:
     return [frame]
 
 
-def _combine(sightings: list[Seen]) -> list[Seen]:
+def _combine(title_stats: list[TitleStats]) -> list[TitleStats]:
     """One entry for each title and page, in the order first seen."""
-    if len(sightings) == 1:
-        return sightings
-    combined: dict[tuple[str, str, str], Seen] = {}
-    for seen in sightings:
-        key = (seen.title, seen.kind, seen.entity)
+    if len(title_stats) == 1:
+        return title_stats
+    combined: dict[tuple[str, str, str], TitleStats] = {}
+    for stats in title_stats:
+        key = (stats.title, stats.kind, stats.entity)
         known = combined.get(key)
         combined[key] = (
-            seen
+            stats
             if known is None
-            else Seen(
+            else TitleStats(
                 *key,
-                known.count + seen.count,
-                known.dwell + seen.dwell,
-                known.engaged + seen.engaged,
+                known.count + stats.count,
+                known.dwell + stats.dwell,
+                known.engaged + stats.engaged,
                 known.first,
-                max(known.last, seen.last),
-                min(known.low_id, seen.low_id),
-                max(known.high_id, seen.high_id),
+                max(known.last, stats.last),
+                min(known.low_id, stats.low_id),
+                max(known.high_id, stats.high_id),
             )
         )
     return list(combined.values())

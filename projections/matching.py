@@ -6,7 +6,7 @@ from functools import lru_cache
 from msgspec import Struct
 
 from ..events.model import View
-from ..events.text import clean, fold
+from ..events.text import clean, normalize
 from ..events.urls.scrub import site_of
 
 # The built-in recorder writes this in place of a window that it must not record.
@@ -54,7 +54,7 @@ def _fits(parts: list[str], text: str) -> bool:
 
 
 def _app_key(name: str) -> str:
-    return fold(clean(name)).removesuffix(".exe")
+    return normalize(clean(name)).removesuffix(".exe")
 
 
 def _site_key(name: str) -> str:
@@ -68,7 +68,7 @@ class Matcher:
     def __init__(self, apps: Iterable[str] = (), sites: Iterable[str] = (), titles: Iterable[str] = ()) -> None:
         self._apps = [_app_key(app).split("*") for app in apps]
         self._sites = tuple(f".{_site_key(site)}" for site in sites)
-        patterns = [fold(title) for title in titles]
+        patterns = [normalize(title) for title in titles]
         self._phrases = [pattern for pattern in patterns if "*" not in pattern]
         self._titles = [f"*{pattern}*".split("*") for pattern in patterns if "*" in pattern]
         self.app = lru_cache(1024)(self._app)
@@ -82,7 +82,7 @@ class Matcher:
         return bool(site) and f".{site}".endswith(self._sites)
 
     def title(self, title: str) -> bool:
-        text = fold(title)
+        text = normalize(title)
         return bool(text) and (
             any(map(text.__contains__, self._phrases)) or any(_fits(parts, text) for parts in self._titles)
         )

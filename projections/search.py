@@ -4,10 +4,10 @@ import re
 from collections.abc import Sequence
 
 from ..events.errors import DayfoldError
-from ..events.text import clean, fold
+from ..events.text import clean, normalize
 from ..events.time import Calendar, minutes, utc_text
 from .document import Json, evidence_of
-from .frames import Day, Frame, Seen, with_interruptions
+from .frames import Day, Frame, TitleStats, with_interruptions
 
 MAX_QUERY = 500
 MAX_TERMS = 20
@@ -17,21 +17,21 @@ def terms_of(query: str) -> list[str]:
     """Words, and phrases in double quotes. A hit holds them all."""
     if len(query) > MAX_QUERY:
         raise DayfoldError(f"the query is over {MAX_QUERY} characters; search for a few words")
-    pieces = re.findall(r'"([^"]*)"|([^\s"]+)', fold(clean(query, MAX_QUERY)))
+    pieces = re.findall(r'"([^"]*)"|([^\s"]+)', normalize(clean(query, MAX_QUERY)))
     terms = [term for phrase, word in pieces if (term := (phrase or word).strip())]
     if not 0 < len(terms) <= MAX_TERMS:
         raise DayfoldError(f"give 1 to {MAX_TERMS} words from a title, site or page to search for")
     return terms
 
 
-def _line(frame: Frame, seen: Seen) -> str:
-    return f"{seen.title}\t{seen.entity}\t{frame.site}\t{frame.app}"
+def _line(frame: Frame, stats: TitleStats) -> str:
+    return f"{stats.title}\t{stats.entity}\t{frame.site}\t{frame.app}"
 
 
 def index_of(frames: Sequence[Frame]) -> str:
     """A day's searchable text: one line for each thing that was seen."""
-    lines = {_line(frame, seen) for frame in with_interruptions(frames) for seen in frame.seen}
-    return "\n".join(map(fold, sorted(lines)))
+    lines = {_line(frame, stats) for frame in with_interruptions(frames) for stats in frame.titles}
+    return "\n".join(map(normalize, sorted(lines)))
 
 
 def index_matches(index: str, terms: Sequence[str]) -> bool:
@@ -41,26 +41,26 @@ def index_matches(index: str, terms: Sequence[str]) -> bool:
 
 def hits_in(day: Day, terms: Sequence[str], calendar: Calendar) -> list[Json]:
     """One hit for each matching title and page of the day, the last seen first."""
-    found: dict[str, list[tuple[Frame, Frame, Seen]]] = {}
+    found: dict[str, list[tuple[Frame, Frame, TitleStats]]] = {}
     for host in day.frames:
         for frame in (host, *host.interruptions):
-            for seen in frame.seen:
-                found.setdefault(_line(frame, seen), []).append((host, frame, seen))
+            for stats in frame.titles:
+                found.setdefault(_line(frame, stats), []).append((host, frame, stats))
     hits: list[Json] = []
     for line, places in found.items():
-        folded = fold(line)
+        folded = normalize(line)
         if not all(term in folded for term in terms):
             continue
-        host, frame, seen = max(places, key=lambda place: place[2].dwell)
+        host, frame, stats = max(places, key=lambda place: place[2].dwell)
         first = min(place[2].first for place in places)
         last = max(place[2].last for place in places)
         hit: Json = {
             "day": day.day,
             "app": frame.app,
             "site": frame.site,
-            "title": seen.title,
-            "kind": seen.kind,
-            "entity": seen.entity,
+            "title": stats.title,
+            "kind": stats.kind,
+            "entity": stats.entity,
             "first": calendar.clock(first),
             "last": calendar.clock(last),
             "last_utc": utc_text(last),
@@ -68,7 +68,7 @@ def hits_in(day: Day, terms: Sequence[str], calendar: Calendar) -> list[Json]:
             "visits": len(places),
             # The longest visit.
             "uid": host.uid,
-            "evidence": evidence_of(seen.low_id, seen.high_id, frame.pruned),
+            "evidence": evidence_of(stats.low_id, stats.high_id, frame.pruned),
         }
         hits.append({key: value for key, value in hit.items() if value != ""})
     return sorted(hits, key=lambda hit: hit["last_utc"], reverse=True)

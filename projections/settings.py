@@ -10,7 +10,7 @@ from ..events.source import Source
 from ..events.time import SECOND, Calendar
 from ..events.zones import zone_named
 from .matching import Exclusions, Matcher
-from .subjects.pages import SiteRule, Typer
+from .subjects.pages import PageClassifier, SiteRule
 
 # Raise this with any change to what is projected: stores then re-project from their logs.
 RULES_VERSION = 1
@@ -30,15 +30,15 @@ class Settings(Struct, frozen=True, dict=True):
         return Calendar(zone_named(self.zone), self.day_start_hour)
 
     @cached_property
-    def typer(self) -> Typer:
-        return Typer(self.site_rules)
+    def pages(self) -> PageClassifier:
+        return PageClassifier(self.site_rules)
 
     @cached_property
     def excluded(self) -> Matcher:
         return self.exclusions.matcher()
 
     @cached_property
-    def basis(self) -> str:
+    def fingerprint(self) -> str:
         """What the store records, to notice a change. The user's rules name private things, so are hashed."""
         private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions))).hexdigest()
         return msgspec.json.encode(
@@ -54,11 +54,11 @@ class Settings(Struct, frozen=True, dict=True):
         ).decode()
 
 
-class Feed(Struct, frozen=True):
-    """A named source with its settings: one partition."""
+class SourceConfig(Struct, frozen=True):
+    """A capture with its name and its settings: one partition."""
 
     name: str
-    source: Source
+    capture: Source
     settings: Settings
     # The cluster process that can reach it, when only one can.
     process: int | None = None

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..events.model import Action
-from ..events.text import fold
+from ..events.text import normalize
 from .document import Json
 from .frames import Frame, with_interruptions
 
@@ -63,8 +63,8 @@ def best_match(candidates: Iterable[tuple[Frame, Sequence[Action]]], terms: Sequ
     """The frame with input that holds the most terms, and at least half; then the most clicks, then the latest."""
     best: tuple[tuple[int, int, int], Frame] | None = None
     for frame, actions in candidates:
-        words = [frame.app, frame.site, *(f"{seen.title} {seen.kind} {seen.entity}" for seen in frame.seen)]
-        text = fold("\n".join([*words, *(f"{action.label} {action.view.url}" for action in actions)]))
+        words = [frame.app, frame.site, *(f"{stats.title} {stats.kind} {stats.entity}" for stats in frame.titles)]
+        text = normalize("\n".join([*words, *(f"{action.label} {action.view.url}" for action in actions)]))
         rank = (
             sum(term in text for term in terms),
             sum(action.op == "click" for action in actions),

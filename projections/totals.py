@@ -34,10 +34,10 @@ class Category(Struct, frozen=True, forbid_unknown_fields=True):
 def totals_of(frames: Sequence[Frame], *, titles: bool = False) -> Totals:
     sums: dict[tuple[str, str, str, str], tuple[int, int]] = {}
     for frame in with_interruptions(frames):
-        for seen in frame.seen:
-            key = (frame.app, frame.site, seen.kind, seen.title if titles else "")
+        for stats in frame.titles:
+            key = (frame.app, frame.site, stats.kind, stats.title if titles else "")
             dwell, engaged = sums.get(key, (0, 0))
-            sums[key] = (dwell + seen.dwell, engaged + seen.engaged)
+            sums[key] = (dwell + stats.dwell, engaged + stats.engaged)
     return Totals(active_minutes(frames), [(*key, *sums[key]) for key in sorted(sums)])
 
 

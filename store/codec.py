@@ -11,7 +11,7 @@ from ..events.errors import StoreError
 from ..events.model import Events, Input, Skip, Snapshot, View
 from ..events.time import SLOT
 from ..projections.frames import Frame
-from .records import Closing
+from .records import FrameAppend
 
 T = TypeVar("T")
 
@@ -47,7 +47,7 @@ def closed_frames(closings: Iterable[object]) -> dict[tuple[int, int], Frame]:
     """The closed frames that stand after these appends, by key."""
     frames: dict[tuple[int, int], Frame] = {}
     for blob in closings:
-        closing = unpack(blob, Closing)
+        closing = unpack(blob, FrameAppend)
         for key in closing.retired:
             frames.pop(key, None)
         frames.update({(frame.start, frame.first_id): frame for frame in closing.frames})

@@ -57,39 +57,39 @@ class _AdvisoryLock:
 
 
 class WriterLock:
-    """The right to write one source, with a bell that a one-off command rings to make a live writer yield."""
+    """The right to write one source, which a one-off command can ask a live writer to yield."""
 
     def __init__(self, location: Location, source: str) -> None:
         kind = _AdvisoryLock if location.url else _FileLock
-        self._pen: _Lock = kind(location, source)
-        self._bell: _Lock = kind(location, f"{source}.wanted")
+        self._write_lock: _Lock = kind(location, source)
+        self._yield_request: _Lock = kind(location, f"{source}.wanted")
         self.held = False
-        self._ringing = False
+        self._requesting = False
 
     def is_wanted(self) -> bool:
-        if self._bell.take():
-            self._bell.free()
+        if self._yield_request.take():
+            self._yield_request.free()
             return False
         return True
 
-    def take(self, *, insist: bool = False) -> bool:
-        """One try. With `insist`, a live holder is asked to yield until a later try succeeds."""
-        if insist:
-            self._ringing = self._ringing or self._bell.take()
+    def take(self, *, preempt: bool = False) -> bool:
+        """One try. With `preempt`, a live holder is asked to yield until a later try succeeds."""
+        if preempt:
+            self._requesting = self._requesting or self._yield_request.take()
         elif self.is_wanted():
             return False
-        self.held = self._pen.take()
+        self.held = self._write_lock.take()
         if self.held:
-            self._stop_ringing()
+            self._withdraw_request()
         return self.held
 
-    def _stop_ringing(self) -> None:
-        if self._ringing:
-            self._ringing = False
-            self._bell.free()
+    def _withdraw_request(self) -> None:
+        if self._requesting:
+            self._requesting = False
+            self._yield_request.free()
 
     def free(self) -> None:
-        self._stop_ringing()
+        self._withdraw_request()
         if self.held:
             self.held = False
-            self._pen.free()
+            self._write_lock.free()

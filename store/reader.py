@@ -8,12 +8,12 @@ from typing import Any
 from ..events.errors import StoreError
 from ..events.model import Events
 from ..events.time import SLOT
-from ..projections.frames import Day, Tally, mark_pruned
+from ..projections.frames import Day, UnframedCounts, mark_pruned
 from ..projections.totals import Totals
 from . import records
 from .codec import DamagedStore, closed_frames, unpack, unpack_slot
 from .location import Location
-from .records import DayRecord, Head, Inference, SourceState
+from .records import DayRecord, Inference, OpenFrames, SourceState
 
 ALL_DAYS = ("0000", "9999")
 
@@ -101,11 +101,11 @@ class StoreReader:
         rows = self._rows("SELECT position FROM dayfold_sources WHERE source = ?", source)
         return rows[0][0] if rows else 0
 
-    def marks(self, source: str) -> dict[str, bytes]:
+    def cursor_parts(self, source: str) -> dict[str, bytes]:
         rows = self._rows("SELECT name, body FROM dayfold_marks WHERE source = ?", source)
         return {name: unpack(body, bytes) for name, body in rows}
 
-    def mark(self, source: str, name: str) -> bytes | None:
+    def cursor_part(self, source: str, name: str) -> bytes | None:
         rows = self._rows("SELECT body FROM dayfold_marks WHERE source = ? AND name = ?", source, name)
         return unpack(rows[0][0], bytes) if rows else None
 
@@ -136,14 +136,14 @@ class StoreReader:
             closings = self._rows(f"SELECT body FROM dayfold_closings {where} ORDER BY position", source, day)
         if not rows:
             return None
-        head, pruned_until = unpack(rows[0][0], Head), rows[0][1]
+        head, pruned_until = unpack(rows[0][0], OpenFrames), rows[0][1]
         frames = [*closed_frames(body for (body,) in closings).values(), *head.frames]
         mark_pruned(frames, 0 if as_sealed else pruned_until)
-        return Day(source, day, frames, head.tally)
+        return Day(source, day, frames, head.unframed)
 
-    def tallies(self, source: str) -> list[Tally]:
+    def unframed_counts(self, source: str) -> list[UnframedCounts]:
         rows = self._rows("SELECT head FROM dayfold_days WHERE source = ?", source)
-        return [unpack(head, Head).tally for (head,) in rows]
+        return [unpack(head, OpenFrames).unframed for (head,) in rows]
 
     def totals(self, source: str, days: tuple[str, str]) -> dict[str, Totals]:
         """The roll-ups of the sealed days."""

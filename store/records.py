@@ -2,23 +2,23 @@
 
 from msgspec import Struct, field
 
-from ..events.source import Profile
-from ..projections.frames import Frame, Tally
+from ..events.source import CaptureInfo
+from ..projections.frames import Frame, UnframedCounts
 
 FORMAT_VERSION = 1
 
 
 class SourceState(Struct):
-    """A source's own row."""
+    """A source's own row. It is stored by field name, so a field's stored `name` never changes."""
 
     # Counts commits. A commit must follow the stored position, which fences off a second writer.
     position: int = 0
     # The settings under which every stored day was projected; empty while that is not so.
-    basis: str = ""
+    settings_fingerprint: str = field(default="", name="basis")
     location: str = ""
-    profile: Profile = field(default_factory=Profile)
+    info: CaptureInfo = field(default_factory=CaptureInfo, name="profile")
     # The latest event that was not in the future when it was read. Days that end before it are sealed.
-    frontier: int = 0
+    latest_event_time: int = field(default=0, name="frontier")
     caught_up_at: int = 0
     # Why the capture could not be read at the last try.
     problem: str = ""
@@ -28,14 +28,14 @@ class SourceState(Struct):
     erased_at: int = 0
 
 
-class Head(Struct, array_like=True):
+class OpenFrames(Struct, array_like=True):
     """The provisional part of a day."""
 
     frames: list[Frame]
-    tally: Tally
+    unframed: UnframedCounts
 
 
-class Closing(Struct, array_like=True):
+class FrameAppend(Struct, array_like=True):
     """One append to a day: newly closed frames and, in a new revision, the keys of those superseded."""
 
     frames: list[Frame]
@@ -53,7 +53,7 @@ class DayUpdate(Struct):
     # `closed` is every closed frame of the day, and not only the new ones.
     complete: bool
     closed: list[Frame]
-    head: Head
+    head: OpenFrames
     seal: Seal | None
     erased: bool
     pruned_until: int
@@ -66,7 +66,7 @@ class Commit(Struct):
     source: str
     state: SourceState
     # None deletes.
-    marks: dict[str, bytes | None] = {}
+    cursor_parts: dict[str, bytes | None] = {}
     slots: dict[int, bytes | None] = {}
     days: list[DayUpdate] = []
     # The settings changed: every projection goes before this commit's are written.

@@ -18,8 +18,8 @@ sources = Table(
     Column("state", LargeBinary, nullable=False),
 )
 
-# A source's cursor, in named pieces so that a commit rewrites only those that moved.
-marks = Table(
+# A source's cursor, in named parts so that a commit rewrites only those that moved.
+cursor_parts = Table(
     "dayfold_marks",
     metadata,
     Column("source", Text, primary_key=True),

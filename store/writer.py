@@ -16,7 +16,7 @@ from . import records, schema
 from .codec import DamagedStore, closed_frames, pack, unpack
 from .location import BUSY_SECONDS, Location
 from .reader import StoreReader
-from .records import Closing, Commit, DayUpdate, Head, Inference
+from .records import Commit, DayUpdate, FrameAppend, Inference, OpenFrames
 
 _SCHEMA_LOCK = 0x64617966
 
@@ -90,8 +90,8 @@ class StoreWriter:
             if commit.drop_projections:
                 for table in (schema.days, schema.closings, schema.seals):
                     connection.execute(table.delete().where(table.c.source == source))
-            marks = {name: None if body is None else pack(body) for name, body in commit.marks.items()}
-            _replace(connection, schema.marks, "name", source, marks)
+            cursor_parts = {name: None if body is None else pack(body) for name, body in commit.cursor_parts.items()}
+            _replace(connection, schema.cursor_parts, "name", source, cursor_parts)
             _replace(connection, schema.events, "slot", source, commit.slots)
             for update in commit.days:
                 _DayWrite(connection, source, commit.state.position, update).run()
@@ -156,7 +156,7 @@ class _DayWrite:
         before = execute(select(schema.days).where(self._of_day(schema.days))).first()
         digest = update.seal.digest if update.seal else ""
         revision = before.revision if before else 1
-        appended = Closing(update.closed)
+        appended = FrameAppend(update.closed)
         if update.complete:
             appended, rewritten = self._difference(before.head if before else None)
             revision += bool(rewritten or (before and before.digest and digest and before.digest != digest))
@@ -173,24 +173,24 @@ class _DayWrite:
         if update.seal:
             execute(schema.seals.insert(), self._name | {"totals": update.seal.totals, "words": update.seal.words})
 
-    def _difference(self, old_head: bytes | None) -> tuple[Closing, bool]:
+    def _difference(self, old_head: bytes | None) -> tuple[FrameAppend, bool]:
         """What to append so that the day's closed frames become these, and whether any stored one changed."""
         update, table = self._update, schema.closings
         bodies = self._connection.scalars(select(table.c.body).where(self._of_day(table)).order_by(table.c.position))
         try:
             stored = closed_frames(bodies.all())
-            provisional = unpack(old_head, Head).frames if old_head else []
+            provisional = unpack(old_head, OpenFrames).frames if old_head else []
         except DamagedStore:
             self._delete(table)
-            return Closing(update.closed), True
+            return FrameAppend(update.closed), True
         wanted = {frame.key: frame for frame in update.closed}
         retired = [key for key, frame in stored.items() if wanted.get(key) != frame]
         if update.erased:
             current = wanted | {frame.key: frame for frame in update.head.frames}
             self._drop_inferences([each for each in (*stored.values(), *provisional) if current.get(each.key) != each])
             self._delete(table)
-            return Closing(update.closed), bool(retired)
-        return Closing([frame for key, frame in wanted.items() if stored.get(key) != frame], retired), bool(retired)
+            return FrameAppend(update.closed), bool(retired)
+        return FrameAppend([frame for key, frame in wanted.items() if stored.get(key) != frame], retired), bool(retired)
 
     def _drop_inferences(self, changed: list[Frame]) -> None:
         """A label can quote the text that it rests on, so it goes when that is erased."""

@@ -9,7 +9,7 @@ from pathlib import Path
 import msgspec
 
 from ...events.errors import DayfoldError, NoCapture
-from ...projections.settings import Feed, Settings
+from ...projections.settings import Settings, SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
 from ..config.file import ConfigFile, SourceEntry, config_path, load_file, settings_of
@@ -41,7 +41,11 @@ def _remembered(store: Location) -> list[SourceEntry]:
     with closing(StoreReader(store)) as reader:
         for name in reader.source_names() if reader.version() else []:
             state = reader.state(name)
-            zone = msgspec.json.decode(state.basis)["timezone"] if state.basis and name != DEFAULT_SOURCE else None
+            zone = (
+                msgspec.json.decode(state.settings_fingerprint)["timezone"]
+                if state.settings_fingerprint and name != DEFAULT_SOURCE
+                else None
+            )
             entries.append(SourceEntry(name, state.location, zone))
     return entries
 
@@ -84,8 +88,8 @@ def load(options: Options) -> Config:
         name = own or zone or file.timezone
         return by_zone.get(name) or by_zone.setdefault(name, settings_of(file, name))
 
-    feeds = [
-        Feed(
+    sources = [
+        SourceConfig(
             entry.name,
             DetectedSource(entry.db, _screen(entry.screen or screen or file.screen or DEFAULT_SCREEN)),
             settings_in(entry.timezone),
@@ -95,12 +99,12 @@ def load(options: Options) -> Config:
         if options.source in (None, entry.name)
     ]
     # Listed sources share the store of the file that lists them.
-    owner = str(config_path(options).resolve()) if file.sources and not db else feeds[0].source.location
+    owner = str(config_path(options).resolve()) if file.sources and not db else sources[0].capture.location
     store = store or Location(default_store(owner))
-    if any(feed.source.location == str(store) for feed in feeds):
+    if any(source.capture.location == str(store) for source in sources):
         raise DayfoldError("--store names the capture itself, which is never written; pass another --store")
-    agreed = len({feed.settings.zone for feed in feeds}) == 1
-    return Config(options, store, feeds, feeds[0].settings if agreed else settings_in(None), file)
+    agreed = len({source.settings.zone for source in sources}) == 1
+    return Config(options, store, sources, sources[0].settings if agreed else settings_in(None), file)
 
 
 def open_session(options: Options) -> Session:

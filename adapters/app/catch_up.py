@@ -7,7 +7,7 @@ from ...dataflows.job import Job
 from ...events.errors import DayfoldError, SourceError, StoreError
 from ...events.source import HEAD, Lag, Reading
 from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ...store import records
 from ...store.location import Location
 from ...store.locks import WriterLock
@@ -18,64 +18,70 @@ STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
 _STILL_READING = "the capture is still being read; ask again shortly"
 
 
-class LiveRun:
+class LiveJob:
     """Holds the job while a thread of this process keeps the store live."""
 
     job: Job | None = None
 
 
-class Freshener:
-    def __init__(self, store: Location, feeds: list[Feed], reader: StoreReader, live: LiveRun) -> None:
-        self._store, self._feeds, self._reader = store, feeds, reader
+class CatchUp:
+    def __init__(self, store: Location, sources: list[SourceConfig], reader: StoreReader, live: LiveJob) -> None:
+        self._store, self._sources, self._reader = store, sources, reader
         self._format_checked = False
         self.live = live
 
     def refresh(self) -> str | None:
         """None when the store is current; otherwise how old it is and why. Raises when it holds nothing."""
         problems: dict[str, str] = {}
-        due = [feed for feed in self._feeds if self._is_due(feed, problems)]
+        due = [source for source in self._sources if self._is_due(source, problems)]
         deadline = time.monotonic() + PATIENCE_SECONDS
         while due and time.monotonic() < deadline:
-            free = [] if self.live.job else [feed for feed in due if self._is_free(feed)]
+            free = [] if self.live.job else [source for source in due if self._is_free(source)]
             done = self._catch_up(free, problems) if free else set[str]()
-            due = [feed for feed in due if feed.name not in done and not self._await(feed, problems, deadline)]
-        for feed in due:
-            problems[feed.name] = (self._exists() and self._reader.state(feed.name).problem) or _STILL_READING
+            due = [source for source in due if source.name not in done and not self._await(source, problems, deadline)]
+        for source in due:
+            problems[source.name] = (self._exists() and self._reader.state(source.name).problem) or _STILL_READING
         return self._describe(problems) if problems else None
 
     def _exists(self) -> bool:
         self._format_checked = self._format_checked or self._reader.version() == records.FORMAT_VERSION
         return self._format_checked
 
-    def _lag(self, feed: Feed) -> Lag:
-        return feed.source.lag(self._reader.mark(feed.name, HEAD) if self._exists() else None)
+    def _lag(self, source: SourceConfig) -> Lag:
+        return source.capture.lag(self._reader.cursor_part(source.name, HEAD) if self._exists() else None)
 
-    def _is_due(self, feed: Feed, problems: dict[str, str]) -> bool:
-        state = self._reader.state(feed.name) if self._exists() else None
-        outdated = bool(state.position and (state.basis != feed.settings.basis or state.erased_at)) if state else False
+    def _is_due(self, source: SourceConfig, problems: dict[str, str]) -> bool:
+        state = self._reader.state(source.name) if self._exists() else None
+        outdated = (
+            bool(state.position and (state.settings_fingerprint != source.settings.fingerprint or state.erased_at))
+            if state
+            else False
+        )
         try:
-            lag = self._lag(feed)
+            lag = self._lag(source)
             if self.live.job:
                 return lag is Lag.BEHIND
-            return outdated or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(feed))
+            return outdated or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(source))
         except SourceError as error:
-            problems[feed.name] = str(error)
+            problems[source.name] = str(error)
             return outdated or (state is None and self._reader.version() > 0)
 
-    def _has_changed(self, feed: Feed) -> bool:
+    def _has_changed(self, source: SourceConfig) -> bool:
         """A dry run of the tail, which spares loading the dataflow when no row of ours was touched."""
-        tail = feed.source.tail(self._reader.marks(feed.name), Reading(live=True), feed.settings.excluded.view)
+        tail = source.capture.tail(
+            self._reader.cursor_parts(source.name), Reading(live=True), source.settings.excluded.view
+        )
         while True:
             chunk = tail.read()
-            if len(chunk.events) or chunk.scopes or chunk.late_trees:
+            if len(chunk.events) or chunk.reread_ranges or chunk.late_trees:
                 return True
             if chunk.caught_up:
                 return False
 
-    def _is_free(self, feed: Feed) -> bool:
+    def _is_free(self, source: SourceConfig) -> bool:
         if not self._exists():
             return True
-        lock = WriterLock(self._store, feed.name)
+        lock = WriterLock(self._store, source.name)
         try:
             return lock.take()
         except StoreError:
@@ -84,67 +90,67 @@ class Freshener:
         finally:
             lock.free()
 
-    def _catch_up(self, feeds: list[Feed], problems: dict[str, str]) -> set[str]:
+    def _catch_up(self, sources: list[SourceConfig], problems: dict[str, str]) -> set[str]:
         from ...dataflows.flow import run
 
-        job = Job(self._store, feeds, insist=False)
+        job = Job(self._store, sources, preempt=False)
         try:
             run(job)
         except StoreError as error:
             if not self._exists():
                 raise
-            problems |= dict.fromkeys((feed.name for feed in feeds), str(error))
+            problems |= dict.fromkeys((source.name for source in sources), str(error))
         problems |= job.problems
-        return {feed.name for feed in feeds} - job.busy
+        return {source.name for source in sources} - job.busy
 
-    def _await(self, feed: Feed, problems: dict[str, str], deadline: float) -> bool:
+    def _await(self, source: SourceConfig, problems: dict[str, str], deadline: float) -> bool:
         """Waits for the process that holds the lock. False if it is worth trying for the lock again."""
         position, moved, tried = -1, time.monotonic(), time.monotonic()
         while time.monotonic() < deadline:
-            latest = self._reader.position(feed.name) if self._exists() else 0
+            latest = self._reader.position(source.name) if self._exists() else 0
             if latest != position:
                 position, moved = latest, time.monotonic()
                 try:
-                    if self._lag(feed) is not Lag.BEHIND:
+                    if self._lag(source) is not Lag.BEHIND:
                         return True
                 except SourceError as error:
-                    problems[feed.name] = str(error)
+                    problems[source.name] = str(error)
                     return True
                 if job := self.live.job:
                     job.wake()
             elif position and not self.live.job and time.monotonic() - moved > STALLED_SECONDS:
                 stuck = "the process that writes the store has not caught up; see `dayfold doctor`"
-                problems[feed.name] = self._reader.state(feed.name).problem or stuck
+                problems[source.name] = self._reader.state(source.name).problem or stuck
                 return True
             if not self.live.job and time.monotonic() - tried > 0.3:
                 tried = time.monotonic()
-                if self._is_free(feed):
+                if self._is_free(source):
                     return False
             time.sleep(0.004)
         return False
 
     def _describe(self, problems: dict[str, str]) -> str:
         reader = self._reader
-        if not (self._exists() and any(reader.slot_starts(feed.name, EARLIEST, LATEST) for feed in self._feeds)):
+        if not (self._exists() and any(reader.slot_starts(source.name, EARLIEST, LATEST) for source in self._sources)):
             raise DayfoldError(next(iter(problems.values())))
         sentences: list[str] = []
         for name, problem in list(problems.items())[:10]:
             state = reader.state(name)
-            since = state.caught_up_at or state.frontier
+            since = state.caught_up_at or state.latest_event_time
             age = f"as of {utc_text(since)}Z, {max(0, now() - since) // MINUTE:,} min ago" if since else "without it"
-            sentences.append(f"{f'source {name}: ' * (len(self._feeds) > 1)}answered from the store {age}: {problem}")
+            sentences.append(f"{f'source {name}: ' * (len(self._sources) > 1)}answered from the store {age}: {problem}")
         return "; ".join(sentences) + (f"; and {len(problems) - 10} more sources" if len(problems) > 10 else "")
 
 
-def require_something_to_read(store: Location, feeds: list[Feed]) -> None:
+def require_something_to_read(store: Location, sources: list[SourceConfig]) -> None:
     """Raises unless the store exists or a capture can be read: a mistyped --db should leave no store behind."""
     with closing(StoreReader(store)) as reader:
         if reader.version():
             return
     errors: list[SourceError] = []
-    for feed in feeds:
+    for source in sources:
         try:
-            feed.source.lag(None)
+            source.capture.lag(None)
             return
         except SourceError as error:
             errors.append(error)

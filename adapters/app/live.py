@@ -8,7 +8,7 @@ from ...events.errors import DayfoldError, SourceError
 from ...events.logger import log
 from ...events.source import Reading
 from ..config.options import Options
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .bootstrap import open_session
 from .catch_up import require_something_to_read
@@ -17,7 +17,7 @@ from .session import Session
 RETRY_SECONDS = 5.0
 
 
-class LiveMemory:
+class LiveSession:
     """Starts without a capture too: the tools then say what is missing, which a client that fails to start cannot."""
 
     def __init__(self, options: Options) -> None:
@@ -38,7 +38,7 @@ class LiveMemory:
     def start(self) -> None:
         self._thread.start()
 
-    def fresh(self, source: str | None = None) -> Memory:
+    def fresh(self, source: str | None = None) -> ActivityReader:
         """A view for one call, caught up with the capture."""
         return self._opened().fresh(source)
 
@@ -53,8 +53,8 @@ class LiveMemory:
             self._closing.wait(RETRY_SECONDS)
 
     def _run(self, session: Session) -> None:
-        job = self._job = Job(session.config.store, session.config.feeds, Reading(live=True))
-        require_something_to_read(job.store, job.feeds)
+        job = self._job = Job(session.config.store, session.config.sources, Reading(live=True))
+        require_something_to_read(job.store, job.sources)
         session.live.job = job
         try:
             from ...dataflows.flow import run

@@ -19,7 +19,7 @@ from ...events.model import Events, Input, Snapshot, View, time_of
 from ...events.source import HEAD, Chunk, Label, Lag, Reading, Tail
 from ...events.time import EARLIEST, HOUR, LATEST
 from ...projections.document import Json, digest_of
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
 from ..app.bootstrap import DEFAULT_SOURCE
@@ -33,9 +33,9 @@ PIECES_A_RUN = 25
 class _Piecemeal:
     """A source and its tail in one: it hands on another's chunks in small pieces, across many runs."""
 
-    def __init__(self, feed: Feed) -> None:
-        self._feed, self.location = feed, feed.source.location
-        self._tail = feed.source.tail({}, Reading(), feed.settings.excluded.view)
+    def __init__(self, source: SourceConfig) -> None:
+        self._source, self.location = source, source.capture.location
+        self._tail = source.capture.tail({}, Reading(), source.settings.excluded.view)
         self._pieces: deque[Chunk] = deque()
         self._random = random.Random(0)
         self._left = 0
@@ -45,7 +45,7 @@ class _Piecemeal:
         self.seconds: dict[str, float] = {}
         self.rows: Counter[str] = Counter()
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         self._left, self._last, self.fed_days = PIECES_A_RUN, None, set()
         return self
 
@@ -54,9 +54,9 @@ class _Piecemeal:
             self.seconds[self._last[1]] = self.seconds.get(self._last[1], 0) + time.process_time() - self._last[0]
         if not self._pieces:
             self._split(self._tail.read())
-        piece, calendar = self._pieces.popleft(), self._feed.settings.calendar
+        piece, calendar = self._pieces.popleft(), self._source.settings.calendar
         days = calendar.days_holding(sorted([*map(time_of, piece.events), *piece.late_trees.values()]))
-        for start, end in (span for scope in piece.scopes for span in scope.spans):
+        for start, end in (span for reread in piece.reread_ranges for span in reread.spans):
             days += calendar.days_holding(range(max(start, EARLIEST), min(end, LATEST), HOUR))
         self.fed_days.update(days)
         self._left -= 1
@@ -68,7 +68,7 @@ class _Piecemeal:
         return piece
 
     def _split(self, chunk: Chunk) -> None:
-        if not chunk.scopes:
+        if not chunk.reread_ranges:
             chunk.events.sort()
             times, place = sorted(map(time_of, chunk.events)), 0
             start = 0
@@ -88,36 +88,36 @@ class _Piecemeal:
         return self._tail.reread(events)
 
     def lag(self, head: bytes | None) -> Lag:
-        return self._feed.source.lag(head)
+        return self._source.capture.lag(head)
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
-        return self._feed.source.texts(inputs)
+        return self._source.capture.texts(inputs)
 
 
-def _run(store: Location, feed: Feed) -> None:
-    job = Job(store, [feed])
+def _run(store: Location, source: SourceConfig) -> None:
+    job = Job(store, [source])
     run(job)
     if job.problems:
-        raise DayfoldError(job.problems[feed.name])
+        raise DayfoldError(job.problems[source.name])
 
 
-def _digests(store: Location, feed: Feed) -> dict[str, str]:
+def _digests(store: Location, source: SourceConfig) -> dict[str, str]:
     """Computed from the stored frames, so that the open day has one too."""
     with closing(StoreReader(store)) as reader:
-        days = (reader.day(feed.name, each.day, as_sealed=True) for each in reader.day_records(feed.name))
-        return {day.day: digest_of(day, feed.settings) for day in days if day}
+        days = (reader.day(source.name, each.day, as_sealed=True) for each in reader.day_records(source.name))
+        return {day.day: digest_of(day, source.settings) for day in days if day}
 
 
-def _seals(store: Location, feed: Feed) -> dict[str, tuple[str, int]]:
+def _seals(store: Location, source: SourceConfig) -> dict[str, tuple[str, int]]:
     with closing(StoreReader(store)) as reader:
-        return {each.day: (each.digest, each.position) for each in reader.day_records(feed.name) if each.digest}
+        return {each.day: (each.digest, each.position) for each in reader.day_records(source.name) if each.digest}
 
 
-def _compile_elsewhere(config: Config, store: Location, feed: Feed) -> None:
+def _compile_elsewhere(config: Config, store: Location, source: SourceConfig) -> None:
     """In another process, under another hash seed."""
-    flags = replace(config.options, store=str(store), source=feed.name)
-    if feed.name == DEFAULT_SOURCE and not config.file.sources:
-        flags = replace(flags, db=feed.source.location)
+    flags = replace(config.options, store=str(store), source=source.name)
+    if source.name == DEFAULT_SOURCE and not config.file.sources:
+        flags = replace(flags, db=source.capture.location)
     environment = os.environ | {"PYTHONHASHSEED": str(random.randrange(1, 2**32))}
     command = [*DAYFOLD, "sync", *flags.as_flags()]
     done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=False)
@@ -125,12 +125,12 @@ def _compile_elsewhere(config: Config, store: Location, feed: Feed) -> None:
         raise DayfoldError(f"the second compilation failed: {done.stderr.strip().removeprefix('dayfold: ')[-400:]}")
 
 
-def _feed_in_pieces(store: Location, feed: Feed) -> tuple[_Piecemeal, str | None]:
+def _feed_in_pieces(store: Location, source: SourceConfig) -> tuple[_Piecemeal, str | None]:
     """Also returns the first sealed day that was written again though no row of its own had come."""
-    pieces, sealed, rewritten = _Piecemeal(feed), dict[str, tuple[str, int]](), None
+    pieces, sealed, rewritten = _Piecemeal(source), dict[str, tuple[str, int]](), None
     while not pieces.finished:
-        _run(store, replace(feed, source=pieces))
-        before, sealed = sealed, _seals(store, feed)
+        _run(store, replace(source, capture=pieces))
+        before, sealed = sealed, _seals(store, source)
         moved = [day for day in before if sealed.get(day) != before[day] and day not in pieces.fed_days]
         rewritten = rewritten or min(moved, default=None)
     return pieces, rewritten
@@ -161,24 +161,26 @@ def _cost(pieces: _Piecemeal) -> Json:
     return entry
 
 
-def _certify_source(config: Config, feed: Feed, scratch: Path) -> Json:
-    whole, again, piecewise = (Location(scratch / f"{feed.name}-{name}.sqlite") for name in "abc")
-    _run(whole, feed)
-    _compile_elsewhere(config, again, feed)
-    pieces, rewritten = _feed_in_pieces(piecewise, feed)
-    reference = _digests(whole, feed)
+def _certify_source(config: Config, source: SourceConfig, scratch: Path) -> Json:
+    whole, again, piecewise = (Location(scratch / f"{source.name}-{name}.sqlite") for name in "abc")
+    _run(whole, source)
+    _compile_elsewhere(config, again, source)
+    pieces, rewritten = _feed_in_pieces(piecewise, source)
+    reference = _digests(whole, source)
     with closing(StoreReader(whole)) as reader:
-        grew = feed.source.lag(reader.mark(feed.name, HEAD)) is Lag.BEHIND
+        grew = source.capture.lag(reader.cursor_part(source.name, HEAD)) is Lag.BEHIND
     # A recorder that is running has added to the open day between the compilations.
-    compared = set(_seals(whole, feed)) if grew else None
+    compared = set(_seals(whole, source)) if grew else None
 
     def first_difference(store: Location) -> str | None:
-        other = _digests(store, feed)
+        other = _digests(store, source)
         days = {*reference, *other} if compared is None else compared
         return min((day for day in days if reference.get(day) != other.get(day)), default=None)
 
     if not reference or compared == set():
-        raise DayfoldError(f"{feed.source.location} holds no finished day to certify; record for longer, or pause it")
+        raise DayfoldError(
+            f"{source.capture.location} holds no finished day to certify; record for longer, or pause it"
+        )
     checks = [
         _check("same_bytes", first_difference(again), "two compilations, in two processes, agree"),
         _check("incremental_equals_rebuild", first_difference(piecewise), "piece by piece, with restarts, agrees"),
@@ -186,12 +188,12 @@ def _certify_source(config: Config, feed: Feed, scratch: Path) -> Json:
         _cost(pieces),
     ]
     days = {day: digest for day, digest in reference.items() if compared is None or day in compared}
-    return {"name": feed.name, "days": len(days), "checks": checks, "digests": days}
+    return {"name": source.name, "days": len(days), "checks": checks, "digests": days}
 
 
 def certify(config: Config) -> Json:
     with tempfile.TemporaryDirectory(prefix="dayfold-certify-") as scratch:
-        sources = [_certify_source(config, feed, Path(scratch)) for feed in config.feeds]
+        sources = [_certify_source(config, source, Path(scratch)) for source in config.sources]
     return {
         "passed": all(check["result"] != "FAIL" for each in sources for check in each["checks"]),
         "sources": sources,

@@ -12,7 +12,7 @@ from msgspec import Struct
 from ...events.errors import DayfoldError, NoCapture
 from ...events.source import HEAD, Lag
 from ...events.time import HOUR, MINUTE, SECOND, now, parse_timestamp, utc_text
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ...store.codec import DamagedStore, unpack
 from ...store.location import Location
 from ...store.locks import WriterLock
@@ -110,17 +110,17 @@ def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Findin
         exists = False
         of_store.append(_problem("store", error))
     findings: list[Finding] = []
-    for feed in config.feeds:
-        own = _check_feed(feed, reader if exists else None)
-        findings += (msgspec.structs.replace(each, source=feed.name) for each in own)
+    for source in config.sources:
+        own = _check_source(source, reader if exists else None)
+        findings += (msgspec.structs.replace(each, source=source.name) for each in own)
     return findings + of_store
 
 
-def _check_feed(feed: Feed, reader: StoreReader | None) -> Iterator[Finding]:
-    location = feed.source.location
+def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[Finding]:
+    location = source.capture.location
     try:
         kind = kind_of(location)
-        latest, has_input = _latest(feed)
+        latest, has_input = _latest(source)
     except DayfoldError as error:
         yield _problem("capture", error)
         return
@@ -131,20 +131,20 @@ def _check_feed(feed: Feed, reader: StoreReader | None) -> Iterator[Finding]:
         yield Finding("rows", NOTE, "the capture holds no input events", cure)
     if reader:
         try:
-            yield from _check_progress(feed, reader, latest)
+            yield from _check_progress(source, reader, latest)
         except DayfoldError as error:
             yield _problem("progress", error)
 
 
-def _latest(feed: Feed) -> tuple[int | None, bool | None]:
+def _latest(source: SourceConfig) -> tuple[int | None, bool | None]:
     """When the last snapshot was taken, and whether there is input, if the recorder can see any."""
-    source = feed.source.detected() if isinstance(feed.source, DetectedSource) else feed.source
-    if isinstance(source, ActivityWatchSource):
-        with source.capture.session() as session:
+    capture = source.capture.detected() if isinstance(source.capture, DetectedSource) else source.capture
+    if isinstance(capture, ActivityWatchSource):
+        with capture.capture.session() as session:
             return session.latest(), None
-    assert isinstance(source, ScreenpipeSource)
-    with source.transport.session() as select:
-        kinds = Layout(select, source.location).kinds
+    assert isinstance(capture, ScreenpipeSource)
+    with capture.transport.session() as select:
+        kinds = Layout(select, capture.location).kinds
         frames, *inputs = (select(["timestamp"], f"FROM {TABLES[kind]} ORDER BY id DESC", 50) for kind in kinds)
     times = [instant for (stamp,) in frames if (instant := parse_timestamp(stamp))]
     # One row from the future says nothing about the flow.
@@ -182,29 +182,31 @@ def _has_writer(store: Location, name: str) -> bool:
         lock.free()
 
 
-def _check_progress(feed: Feed, reader: StoreReader, latest: int | None) -> Iterator[Finding]:
-    state, has_writer = reader.state(feed.name), _has_writer(reader.location, feed.name)
+def _check_progress(source: SourceConfig, reader: StoreReader, latest: int | None) -> Iterator[Finding]:
+    state, has_writer = reader.state(source.name), _has_writer(reader.location, source.name)
     yield Finding("writer", OK, "a writer is live" if has_writer else "no writer is live; each query catches up first")
-    if feed.source.lag(reader.mark(feed.name, HEAD)) is not Lag.BEHIND:
+    if source.capture.lag(reader.cursor_part(source.name, HEAD)) is not Lag.BEHIND:
         yield Finding("progress", OK, "the store is up to date")
     else:
-        behind = f"{_length(min(latest, now()) - state.frontier)} " if latest and state.frontier else ""
+        behind = (
+            f"{_length(min(latest, now()) - state.latest_event_time)} " if latest and state.latest_event_time else ""
+        )
         detail = f"the store is {behind}behind the capture"
         if not has_writer:
             yield Finding("progress", NOTE, detail, "the next query or `dayfold sync` catches up")
-        elif _is_moving(reader, feed.name, state.position):
+        elif _is_moving(reader, source.name, state.position):
             yield Finding("progress", OK, f"{detail}, and its writer is catching up")
         else:
             cure = "restart the `dayfold watch`, `dayfold mcp` or service that holds the store"
             yield Finding("progress", PROBLEM, f"{detail}, and its writer is stuck", cure)
     if state.problem:
         yield Finding("progress", NOTE, f"the last reading failed: {state.problem}", "`dayfold sync` tries again")
-    if state.position and state.basis != feed.settings.basis:
+    if state.position and state.settings_fingerprint != source.settings.fingerprint:
         detail = "the store was projected under other settings"
         yield Finding("progress", NOTE, detail, "give every command the same --tz and --config")
     if state.erased_at and not has_writer:
         yield Finding("progress", PROBLEM, "erased text may remain in the store's files", "run `dayfold sync`")
-    yield from (Finding("capture", NOTE, note) for note in state.profile.notes)
+    yield from (Finding("capture", NOTE, note) for note in state.info.notes)
 
 
 def _is_moving(reader: StoreReader, name: str, position: int) -> bool:
@@ -240,6 +242,6 @@ def _check_integrity(reader: StoreReader) -> Finding:
     days = 0
     for name in reader.source_names():
         reader.state(name)
-        reader.marks(name)
+        reader.cursor_parts(name)
         days += sum(reader.day(name, record.day) is not None for record in reader.day_records(name))
     return Finding("store", OK, f"{store} holds {days:,} day(s), and its log and frames pass their checksums")

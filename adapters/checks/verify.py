@@ -8,16 +8,16 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError, SourceError
 from ...events.model import Event, Events, Snapshot, order_of
 from ...events.source import Reading
-from ...events.time import EARLIEST, LATEST, Window
+from ...events.time import EARLIEST, LATEST, Period
 from ...projections.daylog import DayLog, exclude
 from ...projections.document import Json, digest_of
 from ...projections.fold import fold
 from ...projections.frames import Day, parse_uid
 from ...projections.search import index_of
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ...projections.totals import totals_of
 from ...store.codec import DamagedStore
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from ..queries.selection import parse_day
 
 TAMPERED, DAMAGED, CHANGED, UNREADABLE = (
@@ -29,29 +29,29 @@ TAMPERED, DAMAGED, CHANGED, UNREADABLE = (
 FAULTS = (TAMPERED, DAMAGED, CHANGED, UNREADABLE)
 
 
-def verify(memory: Memory, target: str | None) -> list[Json]:
+def verify(reader: ActivityReader, target: str | None) -> list[Json]:
     """A finding for each fault or pruning of each day checked, or one that says `ok`."""
-    reader = memory.store
-    if not reader.version():
+    store = reader.store
+    if not store.version():
         raise DayfoldError("there is no store to verify yet; run `dayfold sync` first")
-    feeds, uid, window = memory.feeds, None, Window(EARLIEST, LATEST)
+    sources, uid, period = reader.sources, None, Period(EARLIEST, LATEST)
     if target and (named := parse_uid(target)) and EARLIEST <= named[1] < LATEST:
-        feeds, uid, window = [memory.feed(named[0])], target, Window(named[1], named[1] + 1)
+        sources, uid, period = [reader.source(named[0])], target, Period(named[1], named[1] + 1)
     elif target:
-        window = memory.calendar.window(parse_day(target, memory.calendar))
+        period = reader.calendar.period(parse_day(target, reader.calendar))
     findings: list[Json] = []
-    for feed in feeds:
-        if reader.position(feed.name) and not memory.is_projected(feed):
+    for source in sources:
+        if store.position(source.name) and not reader.is_projected(source):
             raise DayfoldError(
                 "the store was projected under other settings; pass the same --tz and --config, or `dayfold sync` first"
             )
-        calendar = feed.settings.calendar
-        own = calendar.localize(window)
-        logged = calendar.days_holding(reader.slot_starts(feed.name, own.start, own.end))
-        for day in sorted({*logged, *memory.day_names(feed, window)}):
-            found = list(_check_day(memory, feed, day, uid)) or [("ok", "the raw rows give the stored bytes")]
+        calendar = source.settings.calendar
+        own = calendar.localize(period)
+        logged = calendar.days_holding(store.slot_starts(source.name, own.start, own.end))
+        for day in sorted({*logged, *reader.day_names(source, period)}):
+            found = list(_check_day(reader, source, day, uid)) or [("ok", "the raw rows give the stored bytes")]
             findings += [
-                {"source": feed.name, "subject": uid or day, "verdict": verdict, "detail": detail}
+                {"source": source.name, "subject": uid or day, "verdict": verdict, "detail": detail}
                 for verdict, detail in found
             ]
     if not findings:
@@ -59,29 +59,29 @@ def verify(memory: Memory, target: str | None) -> list[Json]:
     return findings
 
 
-def _check_day(memory: Memory, feed: Feed, day: str, uid: str | None) -> Iterator[tuple[str, str]]:
-    window = feed.settings.calendar.window(day)
-    with memory.store.snapshot():
-        marks = memory.store.marks(feed.name)
+def _check_day(reader: ActivityReader, source: SourceConfig, day: str, uid: str | None) -> Iterator[tuple[str, str]]:
+    period = source.settings.calendar.period(day)
+    with reader.store.snapshot():
+        cursor_parts = reader.store.cursor_parts(source.name)
         try:
-            events = memory.store.events(feed.name, window.start, window.end)
+            events = reader.store.events(source.name, period.start, period.end)
         except DamagedStore as error:
             yield DAMAGED, str(error)
             return
-        recomputed = fold(feed.name, day, events, feed.settings)
-        tampering = _tampering(memory, feed, recomputed, uid)
+        recomputed = fold(source.name, day, events, source.settings)
+        tampering = _tampering(reader, source, recomputed, uid)
     if tampering:
         yield TAMPERED, f"{tampering}; `dayfold rebuild` mends it"
-    span = window
+    span = period
     if uid:
         frame = recomputed.find(uid)
         if frame is None:
             if tampering:
                 return
             raise DayfoldError(f"no frame has the uid {uid!r}; take one from `dayfold day`")
-        span = Window(frame.start, frame.end + 1)
+        span = Period(frame.start, frame.end + 1)
     try:
-        now_held = _as_captured(feed, marks, window, events)
+        now_held = _as_captured(source, cursor_parts, period, events)
     except SourceError as error:
         yield UNREADABLE, str(error)
         return
@@ -117,32 +117,32 @@ def _facts(event: Event | None) -> Event | None:
     return event and replace(event, pruned=False)
 
 
-def _as_captured(feed: Feed, marks: dict[str, bytes], window: Window, logged: Events) -> Events:
+def _as_captured(source: SourceConfig, cursor_parts: dict[str, bytes], period: Period, logged: Events) -> Events:
     """What the day's log would be if its rows were read again now."""
     log = DayLog(deepcopy(logged))
-    tail = feed.source.tail(marks, Reading(span=(window.start, window.end)), feed.settings.excluded.view)
+    tail = source.capture.tail(cursor_parts, Reading(span=(period.start, period.end)), source.settings.excluded.view)
     while True:
         chunk = tail.read()
         chunk.events.sort()
-        log.take(exclude(chunk.events.between(window.start, window.end), feed.settings.excluded), chunk.scopes)
+        log.take(exclude(chunk.events.between(period.start, period.end), source.settings.excluded), chunk.reread_ranges)
         if chunk.caught_up:
             return log.events
 
 
-def _tampering(memory: Memory, feed: Feed, recomputed: Day, uid: str | None) -> str | None:
-    reader, day = memory.store, recomputed.day
+def _tampering(reader: ActivityReader, source: SourceConfig, recomputed: Day, uid: str | None) -> str | None:
+    store, day = reader.store, recomputed.day
     try:
-        stored = reader.day(feed.name, day, as_sealed=True)
+        stored = store.day(source.name, day, as_sealed=True)
         if stored is None:
             return "the day's projection is missing"
         if uid:
             return None if stored.find(uid) == recomputed.find(uid) else "the frame is not what its events give"
         if stored != recomputed:
             return "the stored frames are not what the logged events give"
-        digest = reader.day_records(feed.name, (day, day))[0].digest
-        if digest and digest != digest_of(recomputed, feed.settings):
+        digest = store.day_records(source.name, (day, day))[0].digest
+        if digest and digest != digest_of(recomputed, source.settings):
             return "the seal is not the digest of the day"
-        derived = (reader.totals(feed.name, (day, day)).get(day), reader.words(feed.name, day))
+        derived = (store.totals(source.name, (day, day)).get(day), store.words(source.name, day))
         if digest and derived != (totals_of(recomputed.frames), index_of(recomputed.frames)):
             return "the day's totals or search index are not what its frames give"
     except DamagedStore:

@@ -6,12 +6,12 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
 from ..config.options import Options
-from ..queries.reader import Memory
-from ..queries.selection import last_days, window_of
+from ..queries.reader import ActivityReader
+from ..queries.selection import last_days, period_of
 
 _SHARED = {
     "db": ("SOURCE", "the capture: a file or a local URL; its kind is detected (default: what is installed)"),
@@ -44,7 +44,7 @@ def add_format(parser: ArgumentParser, formats: Sequence[str], aliases: Sequence
     )
 
 
-def add_window(
+def add_period(
     parser: ArgumentParser, *, day: bool = True, hours: float | None = None, days: int | None = None
 ) -> None:
     """`--from` and `--to`, `--day` unless the day is positional, and `--hours` or `--days` with a default."""
@@ -58,12 +58,12 @@ def add_window(
     parser.add_argument("--to", dest="end", metavar="WHEN", help="as --from; a day is included")
 
 
-def window_from(args: Namespace, memory: Memory, *, all_history: bool = False) -> Window:
-    """The window that the options name; without any, today or all history."""
+def period_from(args: Namespace, reader: ActivityReader, *, all_history: bool = False) -> Period:
+    """The period that the options name; without any, today or all history."""
     given = {name: getattr(args, name, None) for name in ("day", "hours", "start", "end")}
     if all_history:
-        return memory.range(**given)
-    return window_of(memory.calendar, **given) or last_days(getattr(args, "days", 1), memory.calendar)
+        return reader.range(**given)
+    return period_of(reader.calendar, **given) or last_days(getattr(args, "days", 1), reader.calendar)
 
 
 def tell(message: str) -> None:
@@ -72,18 +72,18 @@ def tell(message: str) -> None:
 
 
 @contextmanager
-def open_memory(args: Namespace) -> Generator[Memory]:
+def open_reader(args: Namespace) -> Generator[ActivityReader]:
     """The memory, caught up with the capture or with a warning that it is not."""
     with closing(open_session(options_of(args))) as session:
-        memory = session.stored
+        reader = session.stored
         # A bad date should not have to wait for a long catch-up.
-        window_of(memory.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
-        if sys.stderr.isatty() and not memory.store.version():
+        period_of(reader.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
+        if sys.stderr.isatty() and not reader.store.version():
             tell("reading the capture for the first time; a long history takes a while")
-        memory = session.fresh()
-        if memory.stale:
-            tell(str(memory.stale))
-        yield memory
+        reader = session.fresh()
+        if reader.stale:
+            tell(str(reader.stale))
+        yield reader
 
 
 def print_data(answer: dict[str, Any] | list[Any], form: str) -> None:

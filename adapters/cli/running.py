@@ -28,7 +28,7 @@ def _stopped_by_signals(job: Job) -> Generator[None]:
 
 @contextmanager
 def _progress_bar(job: Job) -> Generator[None]:
-    shares = dict.fromkeys((feed.name for feed in job.feeds), 0.0)
+    shares = dict.fromkeys((source.name for source in job.sources), 0.0)
     with ExitStack() as stack:
         if sys.stderr.isatty():
             from rich.console import Console
@@ -47,8 +47,8 @@ def _progress_bar(job: Job) -> Generator[None]:
                     shown[0] = int(done * 4)
                     print(f"Reading the capture: {done:.0%}", file=sys.stderr)
 
-        def on_progress(source: str, share: float) -> None:
-            shares[source] = share
+        def on_progress(name: str, share: float) -> None:
+            shares[name] = share
             show(sum(shares.values()) / len(shares))
 
         job.on_progress = on_progress
@@ -59,11 +59,11 @@ def run_job(job: Job, *, progress: bool = False) -> None:
     with ExitStack() as stack:
         stack.enter_context(_stopped_by_signals(job))
         if not job.cluster:
-            require_something_to_read(job.store, job.feeds)
+            require_something_to_read(job.store, job.sources)
         from ...dataflows.flow import run
 
         if job.reading.live:
-            log().info("watching", sources=len(job.feeds), store=str(job.store))
+            log().info("watching", sources=len(job.sources), store=str(job.store))
         if job.cluster:
             # The engine remarks on its connections to stdout, which is for results.
             os.dup2(sys.stderr.fileno(), sys.stdout.fileno())

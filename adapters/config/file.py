@@ -102,5 +102,5 @@ def settings_of(file: ConfigFile, zone: str | None) -> Settings:
     # Checked now, so that a mistake stops the command before it changes a store.
     zone_named(settings.zone)
     if file.rules:
-        _ = settings.typer
+        _ = settings.pages
     return settings

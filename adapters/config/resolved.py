@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from ...projections.settings import Feed, Settings
+from ...projections.settings import Settings, SourceConfig
 from ...store.location import Location
 from .file import ConfigFile
 from .options import Options
@@ -11,7 +11,7 @@ from .options import Options
 class Config(Struct, frozen=True):
     options: Options
     store: Location
-    feeds: list[Feed]
+    sources: list[SourceConfig]
     # The zone in which a query's dates and clock times are read.
     settings: Settings
     file: ConfigFile

@@ -10,7 +10,7 @@ from typing import Any, cast
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
-from ...events.text import clean, fold
+from ...events.text import clean, normalize
 
 MAX_BYTES = 4_000_000
 _MAX_BROKEN = 1000
@@ -32,7 +32,7 @@ class _Object(list[tuple[str, Any]]):
 
 
 def _label(name: str) -> str:
-    return re.sub(r"[\W_]", "", fold(clean(name)))
+    return re.sub(r"[\W_]", "", normalize(clean(name)))
 
 
 def _pair(name: object, answer: object) -> tuple[str, str]:
@@ -40,7 +40,7 @@ def _pair(name: object, answer: object) -> tuple[str, str]:
         answer = next((value for key, value in answer if _label(key) in _ANSWER_NAMES), "(an object)")
     if isinstance(answer, list):
         answer = " or ".join(map(str, cast("list[object]", answer)))
-    return fold(clean(name)).strip("'`*") or "(no id)", clean(answer, 2000)
+    return normalize(clean(name)).strip("'`*") or "(no id)", clean(answer, 2000)
 
 
 def _in_json(value: object) -> Iterator[tuple[str, str]]:

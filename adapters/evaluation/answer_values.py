@@ -4,7 +4,7 @@ import re
 import unicodedata
 from collections.abc import Sequence
 
-from ...events.text import clean, fold
+from ...events.text import clean, normalize
 
 _SMALL = """zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
 seventeen eighteen nineteen"""
@@ -36,7 +36,7 @@ _YES, _NO = r"yes|y|yep|yeah|true|correct|wahr|vrai|1$", r"no|n|nope|false|incor
 
 def _plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", clean(text, 2000).replace("\u00bd", ".5"))
-    text = re.sub("[\u2010-\u2015\u2212]", "-", fold(text)).replace("\u2019", "'")
+    text = re.sub("[\u2010-\u2015\u2212]", "-", normalize(text)).replace("\u2019", "'")
     text = re.sub(r"```\w*\s|[*`\"\u201c\u201d]", "", text).strip(" _'")
     return re.sub(r"^(?:(?:the |my |final )*answer(?: is)?|a(?=:))[: ]+", "", text)
 

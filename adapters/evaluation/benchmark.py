@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError, SourceError
 from ...projections.ledger import ledger_of
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from .capture_counts import raw_tables
 from .oracle import Cleared, Facts, Oracle
 from .questions import Question, questions_of
@@ -87,18 +87,23 @@ class _Evidence(Struct):
     ledger: dict[str, tuple[float, float]]
 
 
-def _gather(memory: Memory, oracle: Oracle, days: Sequence[str], tell: Callable[[str], None]) -> Iterator[_Evidence]:
-    feed = memory.feeds[0]
-    calendar = feed.settings.calendar
+def _gather(
+    reader: ActivityReader, oracle: Oracle, days: Sequence[str], tell: Callable[[str], None]
+) -> Iterator[_Evidence]:
+    source = reader.sources[0]
+    calendar = source.settings.calendar
     for day in days:
-        with memory.store.snapshot():
-            scenes, activity = scenes_in(memory, feed, calendar.window(day)), memory.activity(calendar.window(day))
-        snapshots = visible_snapshots(scenes)
+        with reader.store.snapshot():
+            by_machine, activity = (
+                scenes_in(reader, source, calendar.period(day)),
+                reader.activity(calendar.period(day)),
+            )
+        snapshots = visible_snapshots(by_machine)
         # A list of what may be named, not of what may not: a row that the store has not judged stays out.
-        nameless = [each for scene in scenes for each in scene.nameless if not each.hidden]
+        nameless = [each for machine_events in by_machine for each in machine_events.nameless if not each.hidden]
         cleared = Cleared(
             [(each.id, each.time) for each in (*snapshots, *nameless)],
-            [(each.id, each.time) for each in visible_inputs(scenes)],
+            [(each.id, each.time) for each in visible_inputs(by_machine)],
         )
         facts = oracle.facts(day, cleared)
         if facts.missing:
@@ -110,13 +115,13 @@ def _gather(memory: Memory, oracle: Oracle, days: Sequence[str], tell: Callable[
             yield _Evidence(facts, raw_rows(snapshots, calendar), ledger_and_block(activity), ledger)
 
 
-def build(memory: Memory, days: Sequence[str], most: int, tell: Callable[[str], None]) -> Benchmark:
+def build(reader: ActivityReader, days: Sequence[str], most: int, tell: Callable[[str], None]) -> Benchmark:
     """The benchmark of the `most` latest of these days that can be asked about."""
-    if len(memory.feeds) > 1:
+    if len(reader.sources) > 1:
         raise DayfoldError("the benchmark is about one capture; choose it with --source")
-    settings = memory.feeds[0].settings
+    settings = reader.sources[0].settings
     try:
-        transport = raw_tables(memory.feeds[0])
+        transport = raw_tables(reader.sources[0])
     except SourceError as error:
         raise DayfoldError(
             f"the oracle cannot run: {error}; `qa` needs a screenpipe capture that it can read"
@@ -126,7 +131,7 @@ def build(memory: Memory, days: Sequence[str], most: int, tell: Callable[[str], 
         with closing(
             Oracle(transport, settings.calendar.zone, settings.day_start_hour, min(days), max(days))
         ) as oracle:
-            for evidence in _gather(memory, oracle, sorted(days, reverse=True), tell):
+            for evidence in _gather(reader, oracle, sorted(days, reverse=True), tell):
                 found.insert(0, evidence)
                 if len(found) == most:
                     break

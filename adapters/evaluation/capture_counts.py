@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from ...events.errors import SourceError
 from ...events.model import Snapshot
 from ...events.time import parse_timestamp
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ..sources.detect import DetectedSource
 from ..sources.screenpipe.layout import Layout, id_list
 from ..sources.screenpipe.source import ScreenpipeSource
@@ -16,11 +16,11 @@ _ROWS_A_READ = 400
 _HEARTBEAT = "idle"
 
 
-def raw_tables(feed: Feed) -> Transport:
-    source = feed.source.detected() if isinstance(feed.source, DetectedSource) else feed.source
-    if not isinstance(source, ScreenpipeSource):
-        raise SourceError(f"{source.location} has no screenpipe tables (ActivityWatch keeps none)")
-    return source.transport
+def raw_tables(source: SourceConfig) -> Transport:
+    capture = source.capture.detected() if isinstance(source.capture, DetectedSource) else source.capture
+    if not isinstance(capture, ScreenpipeSource):
+        raise SourceError(f"{capture.location} has no screenpipe tables (ActivityWatch keeps none)")
+    return capture.transport
 
 
 class CaptureCounts:
@@ -33,15 +33,15 @@ class CaptureCounts:
         self._problems: dict[str, str] = {}
         self._held = 0
 
-    def add(self, feed: Feed, snapshots: Sequence[Snapshot]) -> None:
-        if feed.name in self._problems:
+    def add(self, source: SourceConfig, snapshots: Sequence[Snapshot]) -> None:
+        if source.name in self._problems:
             return
         try:
-            transport = raw_tables(feed)
+            transport = raw_tables(source)
             for first in range(0, len(snapshots), _ROWS_A_READ):
                 self._read(transport, {each.id: each.time for each in snapshots[first : first + _ROWS_A_READ]})
         except SourceError as error:
-            self._problems[feed.name] = str(error)
+            self._problems[source.name] = str(error)
 
     def _read(self, transport: Transport, times: dict[int, int]) -> None:
         with transport.session() as select:

@@ -10,7 +10,7 @@ from typing import Literal, NamedTuple
 
 from msgspec import Struct
 
-from ...events.text import fold
+from ...events.text import normalize
 from ...projections.render.data import quoted
 from .oracle import Facts
 
@@ -112,13 +112,13 @@ def _rankings(facts: Facts) -> list[Question]:
 
 def _unseen(facts: Facts, names: Iterable[str]) -> list[str]:
     """Those that nothing seen that day resembles, as `open.spotify.com` resembles Spotify."""
-    seen = [fold(name) for name in (*facts.apps, *facts.sites)]
+    seen = [normalize(name) for name in (*facts.apps, *facts.sites)]
 
     def resembles(name: str) -> bool:
         stem = name.split(".")[-2:][0]
         return any(stem in other or name.endswith(f".{other}") for other in seen)
 
-    return _shuffled(facts.day, {name for name in names if not resembles(fold(name))})
+    return _shuffled(facts.day, {name for name in names if not resembles(normalize(name))})
 
 
 def _visits(facts: Facts, others: Sequence[Facts], excluded: Callable[[str], bool]) -> list[Question]:

@@ -4,31 +4,33 @@ from collections.abc import Sequence
 
 from msgspec.structs import replace
 
-from ...events.model import SHADED, Input, Snapshot, order_of
-from ...events.time import SECOND, Calendar, Window, moment
-from ...projections.attribution import Scene, monitor_name, scenes_of
+from ...events.model import MASKED, Input, Snapshot, order_of
+from ...events.time import SECOND, Calendar, Period, moment
+from ...projections.attribution import MachineEvents, monitor_name, split_by_machine
 from ...projections.frames import Activity
 from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
 from ...projections.render.data import to_json
-from ...projections.settings import Feed
-from ..queries.reader import Memory
+from ...projections.settings import SourceConfig
+from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 
 _LEDGER_COLUMNS = ("app", "minutes", "wall_minutes", "sessions", "longest_session_min")
 
 
-def scenes_in(memory: Memory, feed: Feed, window: Window) -> list[Scene]:
+def scenes_in(reader: ActivityReader, source: SourceConfig, period: Period) -> list[MachineEvents]:
     """The window lies within one day."""
-    return scenes_of(memory.events(feed, window), feed.settings)
+    return split_by_machine(reader.events(source, period), source.settings)
 
 
-def visible_snapshots(scenes: Sequence[Scene]) -> list[Snapshot]:
-    return sorted((each for scene in scenes for each in scene.snapshots if not each.hidden), key=order_of)
+def visible_snapshots(by_machine: Sequence[MachineEvents]) -> list[Snapshot]:
+    return sorted(
+        (each for machine_events in by_machine for each in machine_events.snapshots if not each.hidden), key=order_of
+    )
 
 
-def visible_inputs(scenes: Sequence[Scene]) -> list[Input]:
-    return [each for scene in scenes for each in scene.inputs if each.hidden in ("", SHADED)]
+def visible_inputs(by_machine: Sequence[MachineEvents]) -> list[Input]:
+    return [each for machine_events in by_machine for each in machine_events.inputs if each.hidden in ("", MASKED)]
 
 
 def _as_recorded(snapshots: Sequence[Snapshot]) -> list[Snapshot]:

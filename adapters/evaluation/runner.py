@@ -28,7 +28,7 @@ class _Reply(Struct):
     text: str
 
 
-class Run:
+class QaJob:
     def __init__(self, folder: Path, benchmark: Benchmark, endpoint: Endpoint, representations: Sequence[str]) -> None:
         self._folder, self._benchmark, self._endpoint = folder, benchmark, endpoint
         self._names = [*([SUMMARIZE] if "summary" in representations else []), *representations]

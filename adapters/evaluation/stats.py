@@ -9,15 +9,15 @@ from datetime import date
 from itertools import accumulate
 
 from ...events.errors import DayfoldError
-from ...events.model import SHADED, Snapshot
-from ...events.time import MINUTE, SECOND, Window
-from ...projections.attribution import Scene, monitor_name
+from ...events.model import MASKED, Snapshot
+from ...events.time import MINUTE, SECOND, Period
+from ...projections.attribution import MachineEvents, monitor_name
 from ...projections.document import Json
-from ...projections.frames import Frame, Tally
+from ...projections.frames import Frame, UnframedCounts
 from ...projections.render.data import to_json
-from ...projections.settings import Feed
+from ...projections.settings import SourceConfig
 from ..queries.activity import document, with_staleness
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .capture_counts import CaptureCounts
 from .representations import block, raw_rows, scenes_in, visible_snapshots
@@ -57,9 +57,9 @@ class _Cadence:
     def __init__(self) -> None:
         self._gaps: Counter[int] = Counter()
 
-    def add(self, scene: Scene) -> None:
+    def add(self, machine_events: MachineEvents) -> None:
         latest: dict[str, Snapshot] = {}
-        for snapshot in scene.snapshots:
+        for snapshot in machine_events.snapshots:
             before, latest[snapshot.monitor] = latest.get(snapshot.monitor), snapshot
             if before and not (before.hidden or snapshot.hidden or before.until):
                 self._gaps[_tenths(snapshot.time - before.time)] += 1
@@ -76,12 +76,12 @@ class _Typing:
         self._kinds: Counter[str] = Counter()
         self._untyped: Counter[str] = Counter()
 
-    def add(self, feed: Feed, snapshots: Sequence[Snapshot]) -> None:
+    def add(self, source: SourceConfig, snapshots: Sequence[Snapshot]) -> None:
         for url in {each.view.url for each in snapshots} - {""}:
             digest = hashlib.blake2b(url.encode(), digest_size=8).digest()
             if digest not in self._seen:
                 self._seen.add(digest)
-                page = feed.settings.typer.parse(url)
+                page = source.settings.pages.parse(url)
                 if page.kind == "page":
                     self._untyped[page.domain or "(no host)"] += 1
                 else:
@@ -108,10 +108,10 @@ class _Durations:
         self._per_day: Counter[str] = Counter()
         self._minutes = self._shared_minutes = 0
 
-    def add(self, day: str, scenes: Sequence[Scene], frames: Sequence[Frame]) -> None:
+    def add(self, day: str, by_machine: Sequence[MachineEvents], frames: Sequence[Frame]) -> None:
         shared: dict[str, set[int]] = {}
-        for scene in scenes:
-            looks = {(each.time // MINUTE, each.machine, each.monitor) for each in visible_snapshots([scene])}
+        for machine_events in by_machine:
+            looks = {(each.time // MINUTE, each.machine, each.monitor) for each in visible_snapshots([machine_events])}
             monitors = Counter(minute for minute, _, _ in looks)
             own = {minute for minute, count in monitors.items() if count > 1}
             shared |= {monitor_name(machine, monitor): own for _, machine, monitor in looks}
@@ -147,31 +147,31 @@ class _Durations:
         }
 
 
-def _inputs_counted(scene: Scene) -> int:
+def _inputs_counted(machine_events: MachineEvents) -> int:
     """Input that is hidden, or went to a hidden window, is among the skipped rows instead."""
     return sum(
-        event.hidden in ("", SHADED) and not (owner >= 0 and scene.snapshots[owner].hidden)
-        for event, owner in zip(scene.inputs, scene.owners, strict=True)
+        event.hidden in ("", MASKED) and not (owner >= 0 and machine_events.snapshots[owner].hidden)
+        for event, owner in zip(machine_events.inputs, machine_events.owners, strict=True)
     )
 
 
-def _extent(memory: Memory, feed: Feed, day: str, window: Window) -> Window:
-    return memory.part_of(feed, day, window) or feed.settings.calendar.window(day)
+def _extent(reader: ActivityReader, source: SourceConfig, day: str, period: Period) -> Period:
+    return reader.part_of(source, day, period) or source.settings.calendar.period(day)
 
 
-def _tokens(memory: Memory, sizes: list[tuple[int, str, str]], window: Window) -> Json:
+def _tokens(reader: ActivityReader, sizes: list[tuple[int, str, str]], period: Period) -> Json:
     """Of the day with the median number of snapshots; today counts only when it is the only one."""
-    finished = sorted([size for size in sizes if size[1] < memory.calendar.today()] or sizes)
-    rows, day, source = finished[len(finished) // 2]
-    feed, own = memory.feed(source), memory.of_source(source)
+    finished = sorted([size for size in sizes if size[1] < reader.calendar.today()] or sizes)
+    rows, day, name = finished[len(finished) // 2]
+    source, own = reader.source(name), reader.of_source(name)
     own.stale = None
-    extent = _extent(memory, feed, day, window)
-    raw = count_tokens(raw_rows(visible_snapshots(scenes_in(memory, feed, extent)), feed.settings.calendar))
+    extent = _extent(reader, source, day, period)
+    raw = count_tokens(raw_rows(visible_snapshots(scenes_in(reader, source, extent)), source.settings.calendar))
     compiled = document(own, extent)
     long, short = count_tokens(to_json(compiled, compact=True)), count_tokens(block(own.activity(extent)))
     return {
         "day": day,
-        **({"source": source} if len(memory.feeds) > 1 else {}),
+        **({"source": name} if len(reader.sources) > 1 else {}),
         "snapshots": rows,
         "frames": len(compiled["frames"]),
         "raw_rows": raw,
@@ -188,33 +188,33 @@ def _from_capture(figures: Json, read: int, snapshots: int, reason: str) -> Json
     return figures | ({"snapshots_left_out": snapshots - read} if read < snapshots else {})
 
 
-def characterize(memory: Memory, window: Window) -> Json:
+def characterize(reader: ActivityReader, period: Period) -> Json:
     cadence, typing, durations, capture = _Cadence(), _Typing(), _Durations(), CaptureCounts()
     sizes: list[tuple[int, str, str]] = []
     apps: set[str] = set()
-    tally, with_url, inputs = Tally(), 0, 0
-    for feed in memory.feeds:
-        for day in memory.day_names(feed, window):
-            with memory.store.snapshot():
-                scenes = scenes_in(memory, feed, _extent(memory, feed, day, window))
-                projected = memory.day(feed, day, window)
-            tally += projected.tally
-            inputs += sum(map(_inputs_counted, scenes))
-            if not (snapshots := visible_snapshots(scenes)):
+    unframed, with_url, inputs = UnframedCounts(), 0, 0
+    for source in reader.sources:
+        for day in reader.day_names(source, period):
+            with reader.store.snapshot():
+                by_machine = scenes_in(reader, source, _extent(reader, source, day, period))
+                projected = reader.day(source, day, period)
+            unframed += projected.unframed
+            inputs += sum(map(_inputs_counted, by_machine))
+            if not (snapshots := visible_snapshots(by_machine)):
                 continue
-            sizes.append((len(snapshots), day, feed.name))
+            sizes.append((len(snapshots), day, source.name))
             apps |= {each.view.app for each in snapshots}
             with_url += sum(bool(each.view.url) for each in snapshots)
-            for scene in scenes:
-                cadence.add(scene)
-            typing.add(feed, snapshots)
-            durations.add(day, scenes, projected.frames)
-            capture.add(feed, snapshots)
+            for machine_events in by_machine:
+                cadence.add(machine_events)
+            typing.add(source, snapshots)
+            durations.add(day, by_machine, projected.frames)
+            capture.add(source, snapshots)
     if not sizes:
         raise DayfoldError("there is no activity to measure in this window; widen it, or see `dayfold status`")
     days, total = sorted({day for _, day, _ in sizes}), sum(size for size, _, _ in sizes)
-    for profile in memory.profiles():
-        tally += Tally(skipped=profile.undated if window == memory.history() else {})
+    for info in reader.capture_infos():
+        unframed += UnframedCounts(skipped=info.undated if period == reader.history() else {})
     answer: Json = {
         "corpus": {
             "first_day": days[0],
@@ -225,7 +225,7 @@ def characterize(memory: Memory, window: Window) -> Json:
             "snapshots_with_url": with_url,
             "input_events": inputs,
             "distinct_apps": len(apps),
-            "skipped_rows": tally.skipped,
+            "skipped_rows": unframed.skipped,
         },
         "heartbeats": _from_capture(
             {"rows": capture.heartbeats, "share_pct": percent(capture.heartbeats, capture.with_trigger)},
@@ -240,8 +240,8 @@ def characterize(memory: Memory, window: Window) -> Json:
             capture.why_not("the capture has no elements table"),
         ),
         "cadence": cadence.result(),
-        "tokens": _tokens(memory, sizes, window),
+        "tokens": _tokens(reader, sizes, period),
         "typing": typing.result(),
         "durations": durations.result(),
     }
-    return with_staleness(memory, answer)
+    return with_staleness(reader, answer)

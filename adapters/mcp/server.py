@@ -13,7 +13,7 @@ from pydantic import ValidationError
 
 from ... import __version__
 from ...events.errors import DayfoldError
-from ..app.live import LiveMemory
+from ..app.live import LiveSession
 from .tools import Tools
 
 LISTED_DAYS = 60
@@ -39,7 +39,7 @@ def _telling(function: Callable[..., Any], kind: type[Exception]) -> Callable[..
 
 
 class DayfoldServer(MCPServer[Any]):
-    def __init__(self, live: LiveMemory, tools: Tools) -> None:
+    def __init__(self, live: LiveSession, tools: Tools) -> None:
         super().__init__("dayfold", instructions=INSTRUCTIONS, version=__version__, log_level="WARNING")
         self._live = live
         self._parameters: dict[str, list[str]] = {}
@@ -88,8 +88,8 @@ class DayfoldServer(MCPServer[Any]):
 
     def _recent_days(self) -> list[str]:
         try:
-            memory = self._live.fresh()
+            reader = self._live.fresh()
         except DayfoldError:
             return []
-        days = {day for feed in memory.feeds for day in memory.day_names(feed, memory.history())}
+        days = {day for source in reader.sources for day in reader.day_names(source, reader.history())}
         return sorted(days, reverse=True)[:LISTED_DAYS]

@@ -4,14 +4,14 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.document import Json
 from ...projections.render.data import to_json
 from ...projections.totals import Grouping
-from ..app.live import LiveMemory
+from ..app.live import LiveSession
 from ..queries import activity, patterns, routines, search, status, steps, summary
-from ..queries.reader import Memory
-from ..queries.selection import check_number, last_days, last_hours, window_of
+from ..queries.reader import ActivityReader
+from ..queries.selection import check_number, last_days, last_hours, period_of
 from .paging import clip_lists, page_of, paged
 
 Day = Annotated[str | None, Field(description="Local day: YYYY-MM-DD, today or yesterday. Overrides hours.")]
@@ -38,18 +38,18 @@ def _listed(items: list[Json], **remarks: object) -> list[str]:
     return [_json(items), _json(remarks)] if remarks else [_json(items)]
 
 
-def _recent(memory: Memory, day: Day, hours: Hours, start: Start, end: End, default: float) -> Window:
-    return window_of(memory.calendar, day=day, hours=hours, start=start, end=end) or last_hours(default)
+def _recent(reader: ActivityReader, day: Day, hours: Hours, start: Start, end: End, default: float) -> Period:
+    return period_of(reader.calendar, day=day, hours=hours, start=start, end=end) or last_hours(default)
 
 
-def _whole_days(memory: Memory, day: Day, days: float, start: Start, end: End) -> Window:
-    return window_of(memory.calendar, day=day, start=start, end=end) or last_days(days, memory.calendar)
+def _whole_days(reader: ActivityReader, day: Day, days: float, start: Start, end: End) -> Period:
+    return period_of(reader.calendar, day=day, start=start, end=end) or last_days(days, reader.calendar)
 
 
 class Tools:
     """Every public method is a tool."""
 
-    def __init__(self, live: LiveMemory, *, allow_text: bool, layout: str | None) -> None:
+    def __init__(self, live: LiveSession, *, allow_text: bool, layout: str | None) -> None:
         self._fresh, self._allow_text, self._layout = live.fresh, allow_text, layout
         self._last_document: tuple[object, Json] = (None, {})
 
@@ -65,8 +65,8 @@ class Tools:
         """What the user did, as a compact text block: coverage, gaps, minutes per app and site, and a timeline.
         Start here. Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
-        memory = self._fresh(source)
-        return activity.context(memory, _recent(memory, day, hours, start, end, 2), budget=budget)
+        reader = self._fresh(source)
+        return activity.context(reader, _recent(reader, day, hours, start, end, 2), budget=budget)
 
     def get_activity(
         self,
@@ -81,13 +81,13 @@ class Tools:
     ) -> str:
         """The full document: each frame with its app, site, times, titles, pages, input counts and evidence.
         Long answers are paged. Default: the last 2 hours."""
-        memory = self._fresh(source)
+        reader = self._fresh(source)
         # Later pages come from the first one's document, so that a window of hours does not slide under them.
-        asked = (day, hours, start, end, min_minutes, include_inferred, source, memory.stale, memory.positions())
+        asked = (day, hours, start, end, min_minutes, include_inferred, source, reader.stale, reader.positions())
         before, document = self._last_document
         if not offset or asked != before:
-            window = _recent(memory, day, hours, start, end, 2)
-            document = activity.document(memory, window, min_minutes=min_minutes, include_inferred=include_inferred)
+            period = _recent(reader, day, hours, start, end, 2)
+            document = activity.document(reader, period, min_minutes=min_minutes, include_inferred=include_inferred)
             document["coverage"] = clip_lists(document["coverage"])
             self._last_document = (asked, document)
         return _json(paged(document, "frames", offset))
@@ -95,8 +95,8 @@ class Tools:
     def get_day_summary(self, day: Day = None, start: Start = None, end: End = None, source: SourceName = None) -> str:
         """Coverage and exact minutes per app and per site. `minutes` counts each monitor, `wall_minutes` each
         moment once, `engaged_minutes` only time with input. Default: today."""
-        memory = self._fresh(source)
-        summary = activity.day_summary(memory, _whole_days(memory, day, 1, start, end))
+        reader = self._fresh(source)
+        summary = activity.day_summary(reader, _whole_days(reader, day, 1, start, end))
         summary["coverage"] = clip_lists(summary["coverage"])
         return _json(clip_lists(summary, 80))
 
@@ -109,10 +109,10 @@ class Tools:
         source: SourceName = None,
     ) -> list[str]:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
-        memory = self._fresh(source)
-        window, allowed = _whole_days(memory, None, days, start, end), include_text and self._allow_text
-        found = patterns.patterns(memory, window, include_text=allowed, layout=self._layout)
-        return _listed(found, stale=memory.stale, note=include_text and not allowed and _WITHHELD)
+        reader = self._fresh(source)
+        period, allowed = _whole_days(reader, None, days, start, end), include_text and self._allow_text
+        found = patterns.patterns(reader, period, include_text=allowed, layout=self._layout)
+        return _listed(found, stale=reader.stale, note=include_text and not allowed and _WITHHELD)
 
     def get_communications(
         self,
@@ -126,10 +126,10 @@ class Tools:
     ) -> list[str]:
         """Mail and messaging surfaces with the window titles seen on each; no message bodies.
         Default: the last 24 hours."""
-        memory = self._fresh(source)
-        found = activity.communications(memory, _recent(memory, day, hours, start, end, 24), kind and [kind])
+        reader = self._fresh(source)
+        found = activity.communications(reader, _recent(reader, day, hours, start, end, 24), kind and [kind])
         page, note = page_of(found, offset)
-        return _listed(page, stale=memory.stale, page=note)
+        return _listed(page, stale=reader.stale, page=note)
 
     def get_steps(
         self,
@@ -147,10 +147,10 @@ class Tools:
     ) -> str:
         """The ordered clicks, typing, copies and pastes behind one frame. Prefer the uid: it needs no window.
         Default window: the last 2 hours, as in get_activity."""
-        memory, allowed = self._fresh(source), include_text and self._allow_text
+        reader, allowed = self._fresh(source), include_text and self._allow_text
         answer = steps.steps(
-            memory,
-            _recent(memory, day, hours, start, end, 2),
+            reader,
+            _recent(reader, day, hours, start, end, 2),
             frame=frame,
             find=find,
             include_text=allowed,
@@ -176,8 +176,8 @@ class Tools:
     ) -> str:
         """When the user saw something: searches titles, sites and pages, in any script, newest first.
         Default: all history."""
-        memory = self._fresh(source)
-        answer = search.search(memory, query, memory.range(day=day, start=start, end=end), limit=limit, offset=offset)
+        reader = self._fresh(source)
+        answer = search.search(reader, query, reader.range(day=day, start=start, end=end), limit=limit, offset=offset)
         page, cut = page_of(answer["hits"], 0)
         if cut:
             omitted = answer.setdefault("omitted", {"hits": 0})
@@ -196,8 +196,8 @@ class Tools:
     ) -> str:
         """Minutes over any range of days, by app, site, page kind, the user's own categories, or day.
         Default: the last 7 days."""
-        memory = self._fresh(source)
-        return _json(paged(summary.summary(memory, _whole_days(memory, None, days, start, end), by), "rows", offset))
+        reader = self._fresh(source)
+        return _json(paged(summary.summary(reader, _whole_days(reader, None, days, start, end), by), "rows", offset))
 
     def get_routines(
         self,
@@ -211,11 +211,11 @@ class Tools:
     ) -> str:
         """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
         which `dayfold replay` runs; this tool executes nothing. Default: all history."""
-        memory = self._fresh(source)
-        window = memory.range(day=day, start=start, end=end)
+        reader = self._fresh(source)
+        period = reader.range(day=day, start=start, end=end)
         if not id:
-            return _json(paged(routines.routines(memory, window, limit), "routines", offset))
-        plan = routines.plan(memory, id, window if day or start or end else None)
+            return _json(paged(routines.routines(reader, period, limit), "routines", offset))
+        plan = routines.plan(reader, id, period if day or start or end else None)
         return _json(paged(plan.to_dict(), "steps", offset))
 
     def get_status(self, offset: Offset = 0, source: SourceName = None) -> str:

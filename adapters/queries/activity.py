@@ -3,25 +3,25 @@
 from collections.abc import Collection
 
 from ...events.errors import DayfoldError
-from ...events.time import Window, now
-from ...projections.document import Json, coverage_of, document_of, shown_frames, window_of
+from ...events.time import Period, now
+from ...projections.document import Json, coverage_of, document_of, period_entry, shown_frames
 from ...projections.frames import Activity
 from ...projections.ledger import ledger_of
 from ...projections.subjects.pages import COMMUNICATION_KINDS
-from .reader import Memory
+from .reader import ActivityReader
 from .selection import check_number
 from .typed_text import Layout, typed_texts
 
 MIN_MINUTES = 0.5
 
 
-def with_staleness(memory: Memory, answer: Json) -> Json:
-    return answer | {"stale": memory.stale} if memory.stale else answer
+def with_staleness(reader: ActivityReader, answer: Json) -> Json:
+    return answer | {"stale": reader.stale} if reader.stale else answer
 
 
 def document(
-    memory: Memory,
-    window: Window,
+    reader: ActivityReader,
+    period: Period,
     *,
     min_minutes: float = MIN_MINUTES,
     include_text: bool = False,
@@ -30,28 +30,28 @@ def document(
     debug: bool = False,
 ) -> Json:
     check_number("min_minutes", min_minutes, 0, 1_000_000)
-    activity, profiles = memory.activity(window), memory.profiles()
-    source: Json = {"recorder": ", ".join(sorted({each.recorder for each in profiles if each.recorder}))}
-    if len(memory.feeds) > 1:
-        source["sources"] = [{"name": feed.name, "timezone": feed.settings.zone} for feed in memory.feeds]
-    spots = list(dict.fromkeys(spot for profile in profiles for spot in profile.blind_spots))
-    answer = document_of(activity, generated_at=now(), source=source, min_minutes=min_minutes, blind_spots=spots)
+    activity, capture_infos = reader.activity(period), reader.capture_infos()
+    origin: Json = {"recorder": ", ".join(sorted({each.recorder for each in capture_infos if each.recorder}))}
+    if len(reader.sources) > 1:
+        origin["sources"] = [{"name": source.name, "timezone": source.settings.zone} for source in reader.sources]
+    spots = list(dict.fromkeys(spot for info in capture_infos for spot in info.blind_spots))
+    answer = document_of(activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots)
     if include_text:
-        _add_text(memory, activity, answer, min_minutes, layout)
+        _add_text(reader, activity, answer, min_minutes, layout)
     if include_inferred:
         from .inferences import inferred_block
 
-        answer["inferred"] = inferred_block(memory, window)
+        answer["inferred"] = inferred_block(reader, period)
     if debug:
         pairs = zip(answer["frames"], shown_frames(activity, min_minutes), strict=True)
         answer["_debug"] = {"sessionization": {entry["id"]: frame.opened_by for entry, frame in pairs}}
-    return with_staleness(memory, answer)
+    return with_staleness(reader, answer)
 
 
-def _add_text(memory: Memory, activity: Activity, answer: Json, min_minutes: float, layout: Layout) -> None:
+def _add_text(reader: ActivityReader, activity: Activity, answer: Json, min_minutes: float, layout: Layout) -> None:
     from ...projections.steps import actions_in
 
-    texts = typed_texts(memory, [each for each in memory.actions(activity.window) if each.op == "text"], layout)
+    texts = typed_texts(reader, [each for each in reader.actions(activity.period) if each.op == "text"], layout)
     for entry, frame in zip(answer["frames"], shown_frames(activity, min_minutes), strict=True):
         own = actions_in(frame, (each for each in texts if each.source == frame.source), interruptions=False)
         if own:
@@ -59,8 +59,8 @@ def _add_text(memory: Memory, activity: Activity, answer: Json, min_minutes: flo
 
 
 def context(
-    memory: Memory,
-    window: Window,
+    reader: ActivityReader,
+    period: Period,
     *,
     budget: int | None = None,
     max_frames: int | None = None,
@@ -72,30 +72,30 @@ def context(
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)
     return context_block(
-        memory.activity(window),
+        reader.activity(period),
         count_line,
         budget=DEFAULT_BUDGET if budget is None else budget,
         max_frames=max_frames,
         min_minutes=min_minutes,
-        note=memory.stale,
+        note=reader.stale,
     )
 
 
-def day_summary(memory: Memory, window: Window) -> Json:
-    activity = memory.activity(window)
-    answer: Json = {"day": window.day} if window.day else {}
+def day_summary(reader: ActivityReader, period: Period) -> Json:
+    activity = reader.activity(period)
+    answer: Json = {"day": period.day} if period.day else {}
     answer |= {
-        "window": window_of(activity),
+        "window": period_entry(activity),
         "coverage": coverage_of(activity),
         "apps": ledger_of(activity.frames, "app"),
         "sites": ledger_of(activity.frames, "site"),
     }
-    return with_staleness(memory, answer)
+    return with_staleness(reader, answer)
 
 
-def communications(memory: Memory, window: Window, kinds: Collection[str] | None = None) -> list[Json]:
+def communications(reader: ActivityReader, period: Period, kinds: Collection[str] | None = None) -> list[Json]:
     from ...projections.communications import communications_of
 
     if unknown := set(kinds or ()) - set(COMMUNICATION_KINDS):
         raise DayfoldError(f"unknown kind {min(unknown)[:40]!r}; use one of: {', '.join(COMMUNICATION_KINDS)}")
-    return communications_of(memory.activity(window), kinds or COMMUNICATION_KINDS)
+    return communications_of(reader.activity(period), kinds or COMMUNICATION_KINDS)

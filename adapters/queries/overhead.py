@@ -1,14 +1,14 @@
-"""The paper's overhead figures for a window."""
+"""The paper's overhead figures for a period."""
 
 from ...events.model import Action
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.document import Json
 from ...projections.routines.overhead import Assumptions
 from ...projections.routines.overhead import overhead as figures_of
 from ...projections.routines.symbols import corpora
 from ..system.tokens import count_tokens
 from .activity import with_staleness
-from .reader import Memory
+from .reader import ActivityReader
 from .selection import check_number, range_of
 
 _SHARE, _DOLLARS = (0, 1), (0, 100_000)
@@ -37,11 +37,11 @@ def checked(assumptions: Assumptions) -> Assumptions:
     return assumptions
 
 
-def overhead(memory: Memory, window: Window, assumptions: Assumptions | None = None) -> Json:
+def overhead(reader: ActivityReader, period: Period, assumptions: Assumptions | None = None) -> Json:
     assumptions = checked(assumptions or Assumptions())
 
     def day_of(action: Action) -> str:
-        return memory.feed(action.source).settings.calendar.day_of(action.time)
+        return reader.source(action.source).settings.calendar.day_of(action.time)
 
-    found = corpora(memory.actions(window), day_of)
-    return with_staleness(memory, range_of(window) | figures_of(found, assumptions, count_tokens))
+    found = corpora(reader.actions(period), day_of)
+    return with_staleness(reader, range_of(period) | figures_of(found, assumptions, count_tokens))

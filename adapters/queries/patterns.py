@@ -3,31 +3,35 @@
 from collections.abc import Iterator
 from functools import partial
 
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.attribution import actions_of
 from ...projections.document import Json
 from ...projections.patterns import Counts, count_day, count_texts, patterns_of
-from ...projections.settings import Feed
-from .reader import Memory
+from ...projections.settings import SourceConfig
+from .reader import ActivityReader
 from .typed_text import Layout, typed_texts
 
 
-def _count(memory: Memory, feed: Feed, day: str, window: Window) -> Counts:
-    settings = feed.settings
-    events = memory.events(feed, memory.part_of(feed, day, window) or settings.calendar.window(day))
-    frames = memory.day(feed, day, window).frames
+def _count(reader: ActivityReader, source: SourceConfig, day: str, period: Period) -> Counts:
+    settings = source.settings
+    events = reader.events(source, reader.part_of(source, day, period) or settings.calendar.period(day))
+    frames = reader.day(source, day, period).frames
     clicks = actions_of(events, settings, ops=("click",))
     return count_day(clicks, events.snapshots, frames, settings.calendar, settings.session_gap)
 
 
-def patterns(memory: Memory, window: Window, *, include_text: bool = False, layout: Layout = None) -> list[Json]:
+def patterns(
+    reader: ActivityReader, period: Period, *, include_text: bool = False, layout: Layout = None
+) -> list[Json]:
     def days() -> Iterator[Counts]:
-        for feed in memory.feeds:
-            for day in memory.day_names(feed, window):
-                count = partial(_count, memory, feed, day, window)
-                yield (count() if memory.part_of(feed, day, window) else memory.cached(feed, day, "patterns", count))
+        for source in reader.sources:
+            for day in reader.day_names(source, period):
+                count = partial(_count, reader, source, day, period)
+                yield (
+                    count() if reader.part_of(source, day, period) else reader.cached(source, day, "patterns", count)
+                )
         if include_text:
-            typed = [each for each in memory.actions(window) if each.op == "text"]
-            yield count_texts(typed_texts(memory, typed, layout).values())
+            typed = [each for each in reader.actions(period) if each.op == "text"]
+            yield count_texts(typed_texts(reader, typed, layout).values())
 
     return patterns_of(days())

@@ -1,11 +1,11 @@
-"""From what a user or an agent writes to a window of time."""
+"""From what a user or an agent writes to a period of time."""
 
 import re
 from datetime import date, datetime, timedelta
 from typing import Any
 
 from ...events.errors import DayfoldError
-from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Window, micros, now, shift_day, utc_text
+from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Period, micros, now, shift_day, utc_text
 
 MAX_HOURS = 366 * 24
 _DAY_FORMS = "YYYY-MM-DD, today or yesterday"
@@ -33,7 +33,7 @@ def _edge(text: str, calendar: Calendar, day: str | None) -> str | int:
             on = day or calendar.today()
             parsed = datetime.fromisoformat(f"{on}T{text if text[2] == ':' else f'0{text}'}")
             # With a late starting hour, the small hours belong to the next date.
-            if micros(parsed.replace(tzinfo=calendar.zone)) < calendar.window(on).start:
+            if micros(parsed.replace(tzinfo=calendar.zone)) < calendar.period(on).start:
                 parsed += timedelta(1)
         elif ":" in text:
             word, _, rest = text.partition(" ")
@@ -48,11 +48,11 @@ def _edge(text: str, calendar: Calendar, day: str | None) -> str | int:
     raise DayfoldError(f"bad time {text[:40]!r}; write {_DAY_FORMS}, HH:MM, or YYYY-MM-DDTHH:MM")
 
 
-def range_of(window: Window) -> dict[str, Any]:
-    """The window as an answer over many days states it."""
-    if window.days:
-        return {"from": window.days[0], "to": window.days[1]}
-    return {"from": f"{utc_text(window.start)}Z", "to": f"{utc_text(window.end)}Z"}
+def range_of(period: Period) -> dict[str, Any]:
+    """The period as an answer over many days states it."""
+    if period.days:
+        return {"from": period.days[0], "to": period.days[1]}
+    return {"from": f"{utc_text(period.start)}Z", "to": f"{utc_text(period.end)}Z"}
 
 
 def check_number(name: str, value: float, low: float, high: float) -> None:
@@ -60,28 +60,28 @@ def check_number(name: str, value: float, low: float, high: float) -> None:
         raise DayfoldError(f"{name} must be from {low:g} to {high:,g}, not {value:g}")
 
 
-def last_hours(hours: float) -> Window:
+def last_hours(hours: float) -> Period:
     if not 0 < hours <= MAX_HOURS:
         raise DayfoldError(f"hours must be above 0 and at most {MAX_HOURS:,}; for more, give a range of days")
     end = (now() // SECOND + 1) * SECOND
-    return Window(end - max(1, round(hours * HOUR)), end)
+    return Period(end - max(1, round(hours * HOUR)), end)
 
 
-def last_days(days: float, calendar: Calendar) -> Window:
+def last_days(days: float, calendar: Calendar) -> Period:
     """Today and the days before it."""
     check_number("days", days, 1, 15_000)
     today = calendar.today()
-    return calendar.window(shift_day(today, 1 - round(days)), today)
+    return calendar.period(shift_day(today, 1 - round(days)), today)
 
 
-def window_of(
+def period_of(
     calendar: Calendar,
     *,
     day: str | None = None,
     hours: float | None = None,
     start: str | None = None,
     end: str | None = None,
-) -> Window | None:
+) -> Period | None:
     """A range wins over a day, and a day over hours. None when nothing was given.
 
     A day as `end` is included. Clock times fall on `day`, or today. A range that lacks an end runs to the end
@@ -89,19 +89,19 @@ def window_of(
     """
     day = None if day is None else parse_day(day, calendar)
     if start is None and end is None:
-        return calendar.window(day) if day else None if hours is None else last_hours(hours)
+        return calendar.period(day) if day else None if hours is None else last_hours(hours)
     first = None if start is None else _edge(start, calendar, day)
     on = day or (calendar.day_of(first) if isinstance(first, int) else first)
     last = _edge(end, calendar, on) if end is not None else day or calendar.today()
     if first is None:
         first = day or (last if isinstance(last, str) else calendar.day_of(last - 1))
     if isinstance(first, str) and isinstance(last, str):
-        window = calendar.window(first, last)
+        period = calendar.period(first, last)
     else:
-        window = Window(
-            calendar.window(first).start if isinstance(first, str) else first,
-            calendar.window(last).end if isinstance(last, str) else last,
+        period = Period(
+            calendar.period(first).start if isinstance(first, str) else first,
+            calendar.period(last).end if isinstance(last, str) else last,
         )
-    if window.end <= window.start:
+    if period.end <= period.start:
         raise DayfoldError("the window ends before it starts; swap or correct its start and end")
-    return window
+    return period

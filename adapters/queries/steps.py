@@ -1,12 +1,12 @@
 """The click-by-click script behind one frame."""
 
 from ...events.errors import DayfoldError
-from ...events.time import Window, utc_text
+from ...events.time import Period, utc_text
 from ...projections.document import Json, evidence_of
 from ...projections.steps import script_of
 from .activity import MIN_MINUTES, with_staleness
 from .frames import find_frame, frame_actions, resolve_frame
-from .reader import Memory
+from .reader import ActivityReader
 from .selection import check_number
 from .typed_text import Layout, typed_texts
 
@@ -14,8 +14,8 @@ DEFAULT_STEPS = 250
 
 
 def steps(
-    memory: Memory,
-    window: Window,
+    reader: ActivityReader,
+    period: Period,
     *,
     frame: str | None = None,
     find: str | None = None,
@@ -28,14 +28,14 @@ def steps(
     check_number("max_steps", max_steps, 1, 100_000)
     check_number("offset", offset, 0, 10_000_000)
     if frame:
-        chosen = resolve_frame(memory, frame, window, min_minutes)
+        chosen = resolve_frame(reader, frame, period, min_minutes)
     elif find:
-        chosen = find_frame(memory, find, window)
+        chosen = find_frame(reader, find, period)
     else:
         raise DayfoldError("name a frame by its id or uid, or give words to find one by")
-    actions = frame_actions(memory, chosen)
-    texts = typed_texts(memory, actions, layout) if include_text else {}
-    script = script_of(chosen, actions, memory.feed(chosen.source).settings.calendar.clock, texts)
+    actions = frame_actions(reader, chosen)
+    texts = typed_texts(reader, actions, layout) if include_text else {}
+    script = script_of(chosen, actions, reader.source(chosen.source).settings.calendar.clock, texts)
     task: Json = {"frame": frame or chosen.uid, "uid": chosen.uid, "app": chosen.app}
     if chosen.site:
         task["site"] = chosen.site
@@ -52,4 +52,4 @@ def steps(
     }
     if answer["truncated"]:
         answer["next_offset"] = offset + len(shown)
-    return with_staleness(memory, answer)
+    return with_staleness(reader, answer)

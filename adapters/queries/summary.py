@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 
 from ...events.errors import DayfoldError
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.document import Json
 from ...projections.totals import GROUPINGS, Totals, summarize, totals_of
 from .activity import with_staleness
-from .reader import Memory
+from .reader import ActivityReader
 from .selection import range_of
 
 
-def summary(memory: Memory, window: Window, by: str = "app") -> Json:
-    categories = memory.config.file.categories
+def summary(reader: ActivityReader, period: Period, by: str = "app") -> Json:
+    categories = reader.config.file.categories
     if by not in GROUPINGS:
         raise DayfoldError(f"cannot group by {by[:40]!r}; use one of: {', '.join(GROUPINGS)}")
     if by == "category" and not categories:
@@ -20,14 +20,14 @@ def summary(memory: Memory, window: Window, by: str = "app") -> Json:
     titles = by == "category" and any(category.titles for category in categories)
 
     def days() -> Iterator[tuple[str, Totals]]:
-        for feed in memory.feeds:
-            names = memory.day_names(feed, window)
-            sealed = set[str]() if titles else memory.sealed_days(feed, names, window)
-            stored = memory.store.totals(feed.name, (names[0], names[-1])) if sealed else {}
+        for source in reader.sources:
+            names = reader.day_names(source, period)
+            sealed = set[str]() if titles else reader.sealed_days(source, names, period)
+            stored = reader.store.totals(source.name, (names[0], names[-1])) if sealed else {}
             for day in names:
                 if day in sealed and day in stored:
                     yield day, stored[day]
                 else:
-                    yield day, totals_of(memory.day(feed, day, window).frames, titles=titles)
+                    yield day, totals_of(reader.day(source, day, period).frames, titles=titles)
 
-    return with_staleness(memory, range_of(window) | summarize(days(), by, categories))
+    return with_staleness(reader, range_of(period) | summarize(days(), by, categories))

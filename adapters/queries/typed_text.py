@@ -10,7 +10,7 @@ from ...events.errors import DayfoldError
 from ...events.model import Action
 from ...events.text import clip
 from ..system.text_files import read_text
-from .reader import Memory
+from .reader import ActivityReader
 
 Layout = str | Mapping[str, str] | None
 
@@ -44,10 +44,10 @@ def keyboard_map(layout: Layout) -> dict[int, str]:
         raise DayfoldError('bad keyboard map; map single characters to text, such as {"q": "a"}') from error
 
 
-def typed_texts(memory: Memory, actions: Sequence[Action], layout: Layout) -> dict[Action, str]:
+def typed_texts(reader: ActivityReader, actions: Sequence[Action], layout: Layout) -> dict[Action, str]:
     """The keyboard map repairs typing only: the clipboard holds real characters."""
-    table = keyboard_map(layout or memory.config.file.layout)
+    table = keyboard_map(layout or reader.config.file.layout)
     return {
         action: clip(_CONTROLS.sub("", text.translate(table) if action.op == "text" else text), MAX_TEXT)
-        for action, text in memory.texts(actions).items()
+        for action, text in reader.texts(actions).items()
     }

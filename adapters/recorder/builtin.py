@@ -14,9 +14,9 @@ from ...projections.matching import Exclusions
 from .atspi.bus import Accessibility, Unanswered
 from .atspi.controls import Control
 from .capture import CaptureFile, InputRow, require_own
-from .inspector import Looker, Sight
+from .inspector import WindowInspector, WindowState
 from .journal import Journal
-from .pointer import Foresight
+from .pointer import HoverCache
 from .process import on_stop_request
 from .status import publish, sole_recorder
 from .x11.display import NO_WINDOW, Screen, Window, errors
@@ -52,9 +52,9 @@ class Recorder:
     def __init__(self, path: Path, capture: CaptureFile, tap: Tap, exclusions: Exclusions, include_text: bool) -> None:
         self._path, self._capture, self._tap, self._include_text = path, capture, tap, include_text
         self._screen, self._journal = Screen(), Journal(capture)
-        self._looker, self._foresight = Looker(exclusions), Foresight()
+        self._inspector, self._hover_cache = WindowInspector(exclusions), HoverCache()
         self._window, self._changed_at = NO_WINDOW, time.monotonic()
-        self._sight: Sight | None = None
+        self._state: WindowState | None = None
         self._dark = False
         self._unsettled_since = 0
         self._clicked: Control | None = None
@@ -96,7 +96,7 @@ class Recorder:
             case Scroll():
                 self._prepare_for_input(event.time)
                 self._journal.add(event.time, InputRow("scroll"))
-                self._foresight.forget(scrolled=True)
+                self._hover_cache.forget(scrolled=True)
                 self._look_again(SECOND_LOOKS[1:])
             case Moved():
                 self._after(POINTER_REST, "pointer", self._follow_pointer)
@@ -106,13 +106,13 @@ class Recorder:
         self._timers[name] = (time.monotonic() + seconds, action)
 
     def _connect(self) -> None:
-        looker = self._looker
-        if looker.bus and not looker.bus.is_alive():
-            looker.bus.close()
-            looker.bus = None
-        if not looker.bus:
+        inspector = self._inspector
+        if inspector.bus and not inspector.bus.is_alive():
+            inspector.bus.close()
+            inspector.bus = None
+        if not inspector.bus:
             with suppress(Unanswered):
-                looker.bus = Accessibility()
+                inspector.bus = Accessibility()
 
     def _check(self) -> None:
         self._after(CHECK_EVERY, "check", self._check)
@@ -128,8 +128,8 @@ class Recorder:
 
     def _report(self) -> None:
         problems = [] if self._screen.has_manager() else [_NO_MANAGER]
-        if self._looker.bus:
-            problems += [f"{app} {_NO_TREE}" for app in sorted(self._looker.without_tree)]
+        if self._inspector.bus:
+            problems += [f"{app} {_NO_TREE}" for app in sorted(self._inspector.without_tree)]
         else:
             problems.append(_NO_BUS)
         if problems != self._problems:
@@ -137,19 +137,19 @@ class Recorder:
             publish(self._path, problems)
 
     def _notice_darkness(self, moment: int) -> None:
-        bus = self._looker.bus
+        bus = self._inspector.bus
         self._dark = self._screen.is_dark() or bool(bus and bus.is_locked())
         if self._dark:
             self._journal.pause(moment)
 
-    def _look(self, window: Window) -> Sight:
+    def _look(self, window: Window) -> WindowState:
         steady = time.monotonic() - self._changed_at > STEADY_AFTER and self._screen.describe(window.id) == window
-        return self._looker.look(window, steady=steady)
+        return self._inspector.look(window, steady=steady)
 
-    def _show(self, sight: Sight, moment: int, trigger: str) -> None:
-        self._sight = sight
+    def _show(self, state: WindowState, moment: int, trigger: str) -> None:
+        self._state = state
         if not self._dark:
-            self._journal.show(moment, sight.view, self._screen.monitor_of(sight.window.id), trigger)
+            self._journal.show(moment, state.view, self._screen.monitor_of(state.window.id), trigger)
 
     def _refresh(self, moment: int = 0) -> bool:
         """Looks at the active window, and says whether what it saw was written."""
@@ -157,14 +157,14 @@ class Recorder:
         self._notice_darkness(moment)
         if self._dark:
             return False
-        sight = self._look(self._window)
-        self._unsettled_since = 0 if sight.settled else self._unsettled_since or moment
-        if not sight.settled and moment - self._unsettled_since < STEADY_AFTER * SECOND:
+        state = self._look(self._window)
+        self._unsettled_since = 0 if state.settled else self._unsettled_since or moment
+        if not state.settled and moment - self._unsettled_since < STEADY_AFTER * SECOND:
             return False
         # Input that came during the look may have changed the page, and must be written before that change.
-        if self._tap.has_input() and self._sight and self._sight.window.id == sight.window.id:
+        if self._tap.has_input() and self._state and self._state.window.id == state.window.id:
             return False
-        self._show(sight, moment, "change")
+        self._show(state, moment, "change")
         return True
 
     def _look_again(self, delays: tuple[float, ...] = SECOND_LOOKS) -> None:
@@ -175,16 +175,16 @@ class Recorder:
         if not self._refresh():
             if self._tap.has_input():
                 self._look_again(SECOND_LOOKS[:1])
-        elif self._sight and not self._journal.typing:
+        elif self._state and not self._journal.typing:
             self._hover()
-            self._foresight.survey(self._sight, self._tap.has_input)
+            self._hover_cache.survey(self._state, self._tap.has_input)
 
     def _on_focus(self, event: Focus) -> None:
         switched = event.window.id != self._window.id
         self._window, self._changed_at = event.window, time.monotonic()
         if switched:
             self._journal.end_typing()
-            self._clicked = self._clicked if self._sight and self._sight.window.id == event.window.id else None
+            self._clicked = self._clicked if self._state and self._state.window.id == event.window.id else None
             # Between two windows there is a moment with none.
             if event.window.id:
                 self._refresh(event.time)
@@ -205,14 +205,14 @@ class Recorder:
         # Within a run too: a locker may have come up, and then the keys are a password.
         if was_dark or not self._journal.typing or self._include_text:
             self._notice_darkness(moment)
-        sight = self._sight
-        if not self._dark and (was_dark or not sight or sight.window != self._window or not sight.settled):
+        state = self._state
+        if not self._dark and (was_dark or not state or state.window != self._window or not state.settled):
             self._show(self._look(self._window), moment, "change")
 
     def _on_key(self, event: Key) -> None:
         kind, character = event.stroke
         self._prepare_for_input(event.time)
-        self._foresight.forget()
+        self._hover_cache.forget()
         if kind != "text":
             self._describe_typing()
             self._journal.add(event.time, InputRow(kind, modifiers=ord(character) if character else None))
@@ -230,7 +230,7 @@ class Recorder:
             self._after(TYPING_PAUSE, "typing", self._on_typing_pause)
 
     def _find_field(self) -> None:
-        controls = self._sight and self._sight.controls
+        controls = self._state and self._state.controls
         # After a click in a field, that field is the one, though the page may have moved the focus on since.
         if self._journal.typing and controls and not (self._clicked and self._field is self._clicked):
             field = controls.focused()
@@ -239,7 +239,7 @@ class Recorder:
         self._describe_typing()
 
     def _describe_typing(self) -> None:
-        run, field, controls = self._journal.typing, self._field, self._sight and self._sight.controls
+        run, field, controls = self._journal.typing, self._field, self._state and self._state.controls
         if not (run and field and controls):
             return
         run.role, run.name = field.role, field.name
@@ -261,36 +261,36 @@ class Recorder:
             self._after(POINTER_REST / 2, "pointer", self._hover)
 
     def _hover(self) -> None:
-        sight, under = self._sight, self._screen.window_at(*self._pointer)
-        if sight and sight.settled and not self._dark and under in (None, sight.window.id):
-            self._foresight.hover(sight, *self._pointer, in_popup=under is None, interrupted=self._tap.has_input)
+        state, under = self._state, self._screen.window_at(*self._pointer)
+        if state and state.settled and not self._dark and under in (None, state.window.id):
+            self._hover_cache.hover(state, *self._pointer, in_popup=under is None, interrupted=self._tap.has_input)
 
-    def _under(self, press: Press, sight: Sight) -> tuple[Control | None, bool]:
+    def _under(self, press: Press, state: WindowState) -> tuple[Control | None, bool]:
         """Pages act on the release, so what is seen while the button is down is in time, and says so."""
         seen: tuple[Control | None, bool] | None = None
         for _ in range(HIT_TRIES):
-            control = sight.controls.at(press.x, press.y, in_popup=press.in_popup) if sight.controls else None
+            control = state.controls.at(press.x, press.y, in_popup=press.in_popup) if state.controls else None
             if press.released or not self._screen.is_button_down():
                 return seen or (control, False)
             seen = control, True
-            if not sight.controls or (control and not control.is_blank):
+            if not state.controls or (control and not control.is_blank):
                 break
             # A page that has just loaded finds nothing at first.
             time.sleep(POINTER_REST)
         return seen or (None, False)
 
     def _on_press(self, press: Press) -> None:
-        before = self._sight if self._sight and self._sight.window == press.window and self._sight.settled else None
-        sight = self._look(press.window)
-        control, in_time = self._under(press, sight)
-        same_page = before is None or (sight.settled and (sight.page, sight.view.url) == (before.page, before.view.url))
-        if before and not (in_time and sight.settled):
-            sight, control = before, control if same_page else None
-        if not in_time or not control or control.node == sight.page:
-            control = self._foresight.recall(sight, press.x, press.y, in_popup=press.in_popup, now_there=control)
+        before = self._state if self._state and self._state.window == press.window and self._state.settled else None
+        state = self._look(press.window)
+        control, in_time = self._under(press, state)
+        same_page = before is None or (state.settled and (state.page, state.view.url) == (before.page, before.view.url))
+        if before and not (in_time and state.settled):
+            state, control = before, control if same_page else None
+        if not in_time or not control or control.node == state.page:
+            control = self._hover_cache.recall(state, press.x, press.y, in_popup=press.in_popup, now_there=control)
         self._describe_typing()
         self._notice_darkness(press.time)
-        self._show(sight, press.time, "change")
+        self._show(state, press.time, "change")
         row = InputRow("click", press.x, press.y, click_count=1)
         if control:
             row.element_role, row.element_name = control.role, control.name or None
@@ -300,7 +300,7 @@ class Recorder:
             shares = (x / whole.width, y / whole.height, width / whole.width, height / whole.height)
             self._journal.add_element(control.role, control.name, shares)
         self._clicked = control
-        self._foresight.forget()
+        self._hover_cache.forget()
         self._look_again()
 
 

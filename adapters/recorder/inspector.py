@@ -36,7 +36,7 @@ _PRIVATE_FIREFOX = re.compile(
 _FIREFOX_EDITION = re.compile(r" (ESR|Beta|Nightly|Developer Edition)\b")
 
 
-class Sight(NamedTuple):
+class WindowState(NamedTuple):
     window: Window
     view: View
     # False while a browser's tree has not caught up with its title. The view then names only the app.
@@ -68,7 +68,7 @@ def _starts(title: str, part: str) -> bool:
     return title == part or (title.startswith(part) and bool(re.match(_DASH, title[len(part) :])))
 
 
-class Looker:
+class WindowInspector:
     def __init__(self, exclusions: Exclusions) -> None:
         self.bus: Accessibility | None = None
         # Browsers that were last seen without an accessibility tree.
@@ -77,13 +77,13 @@ class Looker:
         self._frames: dict[int, Node] = {}
         self._program_names: dict[Node, str] = {}
 
-    def look(self, window: Window, *, steady: bool) -> Sight:
+    def look(self, window: Window, *, steady: bool) -> WindowState:
         """`steady` says that the window has had this title for so long that its tree is not merely behind."""
         rules, app = self._rules, app_of(window)
         view = view_of(app, window.title, "")
         names = (window.kind, window.instance)
         if rules.view(view) or any(map(rules.app, names)) or (self._exclusions.defaults and is_private(window)):
-            return Sight(window, WITHHELD)
+            return WindowState(window, WITHHELD)
         is_browser = bool(_browser(window, _CHROMIUMS | _FIREFOXES))
         if self.bus and window.id:
             with suppress(Unanswered):
@@ -91,35 +91,35 @@ class Looker:
                     if is_browser:
                         return self._look_at_page(self.bus, window, frames, steady)
                     self.bus.wake(frames[0])
-                    return Sight(window, view, controls=Controls(self.bus, frames[0], None, is_browser=False))
+                    return WindowState(window, view, controls=Controls(self.bus, frames[0], None, is_browser=False))
         elif is_browser:
             self.without_tree.add(app)
         if not is_browser:
-            return Sight(window, view)
+            return WindowState(window, view)
         # With no tree, the title might be that of an excluded site or a private window.
         in_doubt = self._exclusions.sites or (self._exclusions.defaults and _browser(window, _CHROMIUMS))
         if in_doubt:
-            return Sight(window, View(app), steady or not self.bus)
-        return Sight(window, view, steady or app in self.without_tree)
+            return WindowState(window, View(app), steady or not self.bus)
+        return WindowState(window, view, steady or app in self.without_tree)
 
-    def _look_at_page(self, bus: Accessibility, window: Window, frames: list[Node], steady: bool) -> Sight:
+    def _look_at_page(self, bus: Accessibility, window: Window, frames: list[Node], steady: bool) -> WindowState:
         # Where two windows cannot be told apart, a private one hides both.
         if self._exclusions.defaults and any(is_private(window, bus.name(frame)) for frame in frames):
-            return Sight(window, WITHHELD)
+            return WindowState(window, WITHHELD)
         frame, app = frames[0], app_of(window)
         bus.wake(frame)
         # The address is the document's, never the address bar's, which may hold half-typed text.
         page = next(iter(bus.related(frame, EMBEDS) or bus.find(frame, SHOWING, [WEB_DOCUMENT], 1)), None)
         view = view_of(app, window.title, bus.url(page) if page else "")
         if self._rules.view(view):
-            return Sight(window, WITHHELD)
+            return WindowState(window, WITHHELD)
         name = clean(bus.name(page), MAX_TITLE) if page else ""
         title = clean(window.title, 2 * MAX_TITLE)
         agrees = bool(view.url) and (_starts(title, name) if name else bool(view.site) and view.site in title)
         if not (agrees or steady) or (self._exclusions.sites and not view.url):
             # This could be an excluded page, so its controls are not named either.
-            return Sight(window, View(app), agrees or steady)
-        return Sight(window, view, True, page, Controls(bus, frame, page, is_browser=True))
+            return WindowState(window, View(app), agrees or steady)
+        return WindowState(window, view, True, page, Controls(bus, frame, page, is_browser=True))
 
     def _programs_of(self, bus: Accessibility, window: Window) -> list[Node]:
         programs = bus.programs()

@@ -4,14 +4,14 @@ import time
 from collections.abc import Callable
 
 from .atspi.controls import Control, smallest_at
-from .inspector import Sight
+from .inspector import WindowState
 
 # A program that takes longer than this to list its controls is not asked again for the same page.
 SLOW_SECONDS = 0.25
 HOVER_SECONDS = 3.0
 
 
-class Foresight:
+class HoverCache:
     """What was seen before the press: the control where the pointer came to rest, and the window's controls."""
 
     def __init__(self) -> None:
@@ -20,24 +20,24 @@ class Foresight:
         self._too_slow: object = None
         self._controls: list[Control] = []
 
-    def hover(self, sight: Sight, x: int, y: int, *, in_popup: bool, interrupted: Callable[[], bool]) -> None:
-        if sight.controls:
+    def hover(self, state: WindowState, x: int, y: int, *, in_popup: bool, interrupted: Callable[[], bool]) -> None:
+        if state.controls:
             # Chromium answers from a guess first, and exactly when asked again.
-            sight.controls.at(x, y, in_popup=in_popup)
-            control = sight.controls.at(x, y, in_popup=in_popup)
+            state.controls.at(x, y, in_popup=in_popup)
+            control = state.controls.at(x, y, in_popup=in_popup)
             if not interrupted():
-                self._hover = ((_subject(sight), x, y), time.monotonic(), control)
+                self._hover = ((_subject(state), x, y), time.monotonic(), control)
 
-    def survey(self, sight: Sight, interrupted: Callable[[], bool]) -> None:
-        if not sight.controls or _subject(sight) == self._too_slow:
+    def survey(self, state: WindowState, interrupted: Callable[[], bool]) -> None:
+        if not state.controls or _subject(state) == self._too_slow:
             return
         began = time.monotonic()
-        nodes = sight.controls.visible()
+        nodes = state.controls.visible()
         if time.monotonic() - began > SLOW_SECONDS:
-            self._too_slow = _subject(sight)
-        controls = list(sight.controls.survey(nodes, interrupted))
-        if not interrupted() or self._surveyed != _subject(sight):
-            self._surveyed, self._controls = _subject(sight), controls
+            self._too_slow = _subject(state)
+        controls = list(state.controls.survey(nodes, interrupted))
+        if not interrupted() or self._surveyed != _subject(state):
+            self._surveyed, self._controls = _subject(state), controls
 
     def forget(self, *, scrolled: bool = False) -> None:
         """Input may change what is under the pointer, and scrolling moves everything."""
@@ -45,18 +45,20 @@ class Foresight:
         if scrolled:
             self._surveyed = None
 
-    def recall(self, sight: Sight, x: int, y: int, *, in_popup: bool, now_there: Control | None) -> Control | None:
+    def recall(
+        self, state: WindowState, x: int, y: int, *, in_popup: bool, now_there: Control | None
+    ) -> Control | None:
         """For a click that was over before it could be looked at. `now_there` must be of the same page."""
         where, when, hovered = self._hover
         # A page can change by itself under a pointer that rests for long.
         outdated = time.monotonic() - when > HOVER_SECONDS and now_there and hovered and now_there.node != hovered.node
-        if where == (_subject(sight), x, y) and hovered and not hovered.is_blank and not outdated:
+        if where == (_subject(state), x, y) and hovered and not hovered.is_blank and not outdated:
             return hovered
-        known = self._controls if self._surveyed == _subject(sight) and not in_popup else []
+        known = self._controls if self._surveyed == _subject(state) and not in_popup else []
         # One that is still there keeps the name that it had, such as Play before it became Pause.
         same = [control for control in known if now_there and control.node == now_there.node]
         return same[0] if same else smallest_at(known, x, y) or now_there
 
 
-def _subject(sight: Sight) -> object:
-    return sight.window.id, sight.page, sight.view.url
+def _subject(state: WindowState) -> object:
+    return state.window.id, state.page, state.view.url

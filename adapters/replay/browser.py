@@ -26,7 +26,7 @@ _WINDOWS_PROGRAMS = (
 _LOCAL = re.compile(r"(?:(?:(http|ws)://)?(127\.0\.0\.1|localhost|\[::1\]):)?([0-9]{1,5})(/[\w/-]*)?")
 
 
-class Wish(NamedTuple):
+class BrowserOptions(NamedTuple):
     """Which browser, and how."""
 
     attach: str = ""
@@ -65,7 +65,7 @@ def has_display() -> bool:
 
 
 @contextmanager
-def open_browser(wish: Wish, tell: Callable[[str], None]) -> Generator["BrowserContext"]:
+def open_browser(options: BrowserOptions, tell: Callable[[str], None]) -> Generator["BrowserContext"]:
     """A launched browser closes at the end. An attached one stays open, with its tabs."""
     try:
         from playwright.sync_api import Error, sync_playwright
@@ -73,47 +73,49 @@ def open_browser(wish: Wish, tell: Callable[[str], None]) -> Generator["BrowserC
         raise DayfoldError(
             "replay needs Playwright; install it with `pip install '.[replay]'` in the checkout"
         ) from error
-    program = "" if wish.attach else find_chromium(wish.program)
+    program = "" if options.attach else find_chromium(options.program)
     with sync_playwright() as playwright:
         try:
-            if wish.attach:
-                context = playwright.chromium.connect_over_cdp(endpoint_of(wish.attach)).contexts[0]
+            if options.attach:
+                context = playwright.chromium.connect_over_cdp(endpoint_of(options.attach)).contexts[0]
             else:
-                context = _launch(playwright.chromium, program, wish, tell)
+                context = _launch(playwright.chromium, program, options, tell)
         except Error as error:
             cause = clean(error.message.partition("\n")[0].partition(": ")[2])
-            if wish.attach:
+            if options.attach:
                 cure = "start Chromium with --remote-debugging-port=PORT and a --user-data-dir of its own"
-                raise DayfoldError(f"cannot attach to {wish.attach} ({cause}); {cure}") from error
-            cure = "close the browser that has this profile open" if wish.profile else "try --headless or --browser"
+                raise DayfoldError(f"cannot attach to {options.attach} ({cause}); {cure}") from error
+            cure = "close the browser that has this profile open" if options.profile else "try --headless or --browser"
             raise DayfoldError(f"cannot start {program} ({cause}); {cure}") from error
         try:
             yield context
         finally:
-            if not wish.attach:
+            if not options.attach:
                 with suppress(Error):
                     context.close()
 
 
-def _launch(chromium: "BrowserType", program: str, wish: Wish, tell: Callable[[str], None]) -> "BrowserContext":
+def _launch(
+    chromium: "BrowserType", program: str, options: BrowserOptions, tell: Callable[[str], None]
+) -> "BrowserContext":
     from playwright.sync_api import Error
 
-    headless = wish.headless or not has_display()
-    options: dict[str, Any] = {"executable_path": program, "headless": headless, "no_viewport": not headless}
+    headless = options.headless or not has_display()
+    launch: dict[str, Any] = {"executable_path": program, "headless": headless, "no_viewport": not headless}
     # The replay ends its step first, and closes the browser itself.
-    options |= {"handle_sigint": False, "handle_sigterm": False}
+    launch |= {"handle_sigint": False, "handle_sigterm": False}
     folder = ""
-    if wish.profile:
-        folder = wish.profile.expanduser()
+    if options.profile:
+        folder = options.profile.expanduser()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         # With these, cookies that were saved while logging in by hand could not be decrypted.
-        options["ignore_default_args"] = ["--password-store=basic", "--use-mock-keychain"]
+        launch["ignore_default_args"] = ["--password-store=basic", "--use-mock-keychain"]
     # Chromium has no sandbox for root, nor in most containers.
     if not (hasattr(os, "geteuid") and os.geteuid() == 0):
         try:
-            return chromium.launch_persistent_context(folder, chromium_sandbox=True, **options)
+            return chromium.launch_persistent_context(folder, chromium_sandbox=True, **launch)
         except Error as error:
             if "sandboxing failed" not in error.message and "No usable sandbox" not in error.message:
                 raise
             tell("Chromium's sandbox does not work on this system, so it runs without")
-    return chromium.launch_persistent_context(folder, **options)
+    return chromium.launch_persistent_context(folder, **launch)

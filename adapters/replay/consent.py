@@ -3,7 +3,7 @@
 import re
 from functools import lru_cache
 
-from ...events.text import clean, fold
+from ...events.text import clean, normalize
 
 SUBMIT, DIALOG = "submit", "dialog"
 
@@ -51,12 +51,12 @@ _WORD = re.compile(r"\d+|[^\W\d_]+")
 
 
 def _spaced(text: str) -> str:
-    return f" {' '.join(_WORD.findall(fold(text)))} "
+    return f" {' '.join(_WORD.findall(normalize(text)))} "
 
 
 _PATTERNS = {
     kind: re.compile(
-        "|".join([*map(re.escape, [*map(_spaced, words.split()), *fold(_PARTS[kind]).split()]), _PHRASES[kind]])
+        "|".join([*map(re.escape, [*map(_spaced, words.split()), *normalize(_PARTS[kind]).split()]), _PHRASES[kind]])
     )
     for kind, words in _WORDS.items()
 }

@@ -8,7 +8,7 @@ import msgspec
 from msgspec import Struct
 from playwright.sync_api import ElementHandle, Error, JSHandle
 
-from ...events.text import fold
+from ...events.text import normalize
 from .grounding import Found, await_answer, call, shown_value
 from .script import normal
 from .stops import NotYet, Stop
@@ -133,7 +133,7 @@ def check_value(found: Found, control: Control, value: str) -> None:
         if count != 1:
             raise NotYet("ambiguous" if count else "bad_value", f"{count} options of the list have the slot's value")
     elif control.kind == "toggle":
-        if fold(value.strip()) not in _YES | _NO:
+        if normalize(value.strip()) not in _YES | _NO:
             raise Stop("bad_value", "a checkbox or radio button takes yes or no")
     elif control.kind == "input":
         if "\n" in value:
@@ -149,7 +149,7 @@ def set_value(found: Found, control: Control, value: str) -> None:
         index = [*map(normal, control.options)].index(normal(value))
         element.select_option(index=index)
     elif control.kind == "toggle":
-        if element.evaluate(_CHECKED) != (fold(value.strip()) in _YES):
+        if element.evaluate(_CHECKED) != (normalize(value.strip()) in _YES):
             found.face.click()
     elif _is_digits_of_part(found, value):
         call(found.session, "DOM.focus", backendNodeId=found.node_id)
@@ -163,7 +163,7 @@ def holds(found: Found, control: Control, value: str) -> bool:
     if control.kind == "select":
         return normal(element.evaluate("list => list.selectedOptions[0]?.label ?? ''")) == normal(value)
     if control.kind == "toggle":
-        return element.evaluate(_CHECKED) == (fold(value.strip()) in _YES)
+        return element.evaluate(_CHECKED) == (normalize(value.strip()) in _YES)
     if _is_digits_of_part(found, value):
         return shown_value(found).lstrip("0") == value.lstrip("0")
     held: str = element.evaluate(_VALUE)

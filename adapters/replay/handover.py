@@ -5,11 +5,11 @@ from collections.abc import Sequence
 from typing import Any
 from urllib.parse import quote, quote_plus, unquote
 
-from ...events.text import clean, fold
+from ...events.text import clean, normalize
 from ...events.urls.scrub import clean_url
 from ...projections.subjects.pages import url_template
 from .addresses import host_of
-from .script import Action, Run, Script
+from .script import Action, RowScript, Script
 from .stops import Stop
 
 VERSION = 1
@@ -19,7 +19,7 @@ _SECRET = re.compile(r"pass(word|wort|phrase|code|wd)|secret|token|contrasena|mo
 class Progress:
     """How far one run came."""
 
-    def __init__(self, run: Run) -> None:
+    def __init__(self, run: RowScript) -> None:
         self.run = run
         self.done: list[int] = []
         self.dialogs: list[dict[str, object]] = []
@@ -51,11 +51,11 @@ def _step(action: Action) -> dict[str, Any]:
     return {key: value for key, value in told.items() if value}
 
 
-def _row(run: Run) -> dict[str, Any]:
+def _row(run: RowScript) -> dict[str, Any]:
     return {"row": run.row.number, "line": run.row.line} if run.row.number else {}
 
 
-def _without_values(text: str, run: Run) -> str:
+def _without_values(text: str, run: RowScript) -> str:
     """Short values are only taken as whole words."""
     names = {
         form.lower(): name
@@ -70,7 +70,7 @@ def _without_values(text: str, run: Run) -> str:
     return clean(text, 500)
 
 
-def dry_run(script: Script, runs: Sequence[Run]) -> dict[str, Any]:
+def dry_run(script: Script, runs: Sequence[RowScript]) -> dict[str, Any]:
     steps = {action.number: action for run in runs for action in run.actions}
     return {
         "version": VERSION,
@@ -83,7 +83,7 @@ def dry_run(script: Script, runs: Sequence[Run]) -> dict[str, Any]:
             | {
                 "open": run.url or None,
                 "values": {
-                    name: "(hidden)" if _SECRET.search(fold(name)) else value
+                    name: "(hidden)" if _SECRET.search(normalize(name)) else value
                     for name, value in sorted(run.row.values.items())
                 },
             }
@@ -92,7 +92,7 @@ def dry_run(script: Script, runs: Sequence[Run]) -> dict[str, Any]:
     }
 
 
-def outcome(script: Script, runs: Sequence[Run], history: Sequence[Progress]) -> dict[str, Any]:
+def outcome(script: Script, runs: Sequence[RowScript], history: Sequence[Progress]) -> dict[str, Any]:
     """The steps are those of the last run that began."""
     last = history[-1]
     run, stop = last.run, last.stop
@@ -123,7 +123,7 @@ def outcome(script: Script, runs: Sequence[Run], history: Sequence[Progress]) ->
     }
 
 
-def _resume(script: Script, last: Progress, failed: Action, next_run: Run | None) -> list[str] | None:
+def _resume(script: Script, last: Progress, failed: Action, next_run: RowScript | None) -> list[str] | None:
     """The flags that go on without repeating a submit; None when nothing is left."""
     run, choices = last.run, script.choices
     committed, page = (failed.number, last.page) if last.commits else (last.committed, last.page_after_commit)
@@ -143,7 +143,7 @@ def _resume(script: Script, last: Progress, failed: Action, next_run: Run | None
     return [*flags, "--url", page] if _can_reopen(page, run) and host_of(page) in script.hosts else flags
 
 
-def _can_reopen(url: str, run: Run) -> bool:
+def _can_reopen(url: str, run: RowScript) -> bool:
     """A query may be a form's data, which opening it would submit again."""
     path = url.partition("//")[2].partition("/")[2]
     return "?" not in url and clean_url(url) == url and _without_values(path, run) == path

@@ -14,7 +14,7 @@ from .consent import DIALOG, SUBMIT, kinds_in
 from .controls import Control, FormWatch
 from .grounding import Found, await_answer
 from .handover import Progress
-from .script import ENTER, Action, Run, Script
+from .script import ENTER, Action, RowScript, Script
 from .stops import NotYet, Stop
 from .tabs import Tabs
 
@@ -39,7 +39,7 @@ class Runner:
         self._list: Found | None = None
         self._filled: dict[int, ElementHandle] = {}
 
-    def run(self, run: Run) -> Progress:
+    def run(self, run: RowScript) -> Progress:
         tabs, progress = self._tabs, Progress(run)
         self._list, self._filled, tabs.dialogs = None, {}, progress.dialogs
         try:

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
-from ...events.text import clean, fold
+from ...events.text import clean, normalize
 from ...projections.routines.names import aria_role
 from ...projections.routines.plan import FILLS, Plan, PlanStep, fill
 from . import addresses
@@ -52,7 +52,7 @@ class Action(NamedTuple):
         return self.op in FILLS or (self.op == "click" and self.role in _CHOICE_ROLES)
 
 
-class Run(NamedTuple):
+class RowScript(NamedTuple):
     row: Row
     # Empty when the run goes on in a tab that is open.
     url: str
@@ -81,10 +81,10 @@ class Script:
         self._check_numbers()
         self._fields = {number: self._field_before(number) for number in choices.enter}
 
-    def runs(self, rows: Sequence[Row]) -> list[Run]:
+    def runs(self, rows: Sequence[Row]) -> list[RowScript]:
         """`--from-step`, `--url` and `--tab` concern the first row only."""
         self._check_steps(self.choices.from_step if len(rows) == 1 else 1)
-        runs: list[Run] = []
+        runs: list[RowScript] = []
         for row in rows:
             try:
                 runs.append(self._run(row, is_first=not runs))
@@ -94,7 +94,7 @@ class Script:
                 raise DayfoldError(f"row {row.number} (line {row.line}): {error}") from error
         return runs
 
-    def missing_permission(self, runs: Sequence[Run]) -> str:
+    def missing_permission(self, runs: Sequence[RowScript]) -> str:
         """The cause and the cure; empty when every action is allowed."""
         lacking = [(run, each) for run in runs for each in run.actions if each.needs - self.choices.allow]
         if not lacking:
@@ -106,7 +106,7 @@ class Script:
         verbs = " and ".join(sorted(action.needs))
         return f"step {action.number}{row} ({what}) may {verbs}; pass --allow {kinds} if you mean it"
 
-    def left_out(self, run: Run) -> list[dict[str, object]]:
+    def left_out(self, run: RowScript) -> list[dict[str, object]]:
         taken = {action.number for action in run.actions}
         return [
             {"step": number, "why": "--skip" if number in self.choices.skip else step.not_replayable or "optional"}
@@ -182,7 +182,7 @@ class Script:
             return self._is_taken(number + 1, values)
         return bool(self._slots[number]) and all(slot in values for slot in self._slots[number])
 
-    def _run(self, row: Row, *, is_first: bool) -> Run:
+    def _run(self, row: Row, *, is_first: bool) -> RowScript:
         choices, plan = self.choices, self.plan
         first = choices.from_step if is_first else 1
         values = {name: value for name, value in row.values.items() if normal(value)}
@@ -208,7 +208,7 @@ class Script:
             url = addresses.start_url(plan, values, self.hosts, guard)
             if first > 1:
                 self._check_fresh_start(url, actions[0], values)
-        return Run(row, url, actions, first)
+        return RowScript(row, url, actions, first)
 
     def _action(self, number: int, values: dict[str, str]) -> Action:
         step = self._steps[self._fields.get(number, number)]
@@ -249,7 +249,7 @@ class Script:
 
 
 def _is_browser(app: str) -> bool:
-    return bool(_BROWSERS.search(fold(app)))
+    return bool(_BROWSERS.search(normalize(app)))
 
 
 def _contradiction(step: PlanStep) -> str:

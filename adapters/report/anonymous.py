@@ -4,7 +4,7 @@ from collections.abc import Iterable
 
 from msgspec.structs import replace
 
-from ...projections.frames import Activity, Frame, Tally, with_interruptions
+from ...projections.frames import Activity, Frame, UnframedCounts, with_interruptions
 from ...projections.ledger import ledger_of
 
 
@@ -23,17 +23,17 @@ def without_titles(activity: Activity) -> Activity:
             frame,
             monitor=monitors[frame.monitor],
             site=sites.get(frame.site, ""),
-            seen=[replace(seen, title="", kind="", entity="") for seen in frame.seen],
+            seen=[replace(seen, title="", kind="", entity="") for seen in frame.titles],
             interruptions=[bare(detour) for detour in frame.interruptions],
             source=sources.get(frame.source, ""),
             uid="",
         )
 
     # A reason for skipping can quote the capture, so only the total stays.
-    skipped = sum(activity.tally.skipped.values())
+    skipped = sum(activity.unframed.skipped.values())
     return replace(
         activity,
         frames=[bare(frame) for frame in activity.frames],
-        tally=Tally(activity.tally.unattributed, {"in all": skipped} if skipped else {}),
+        unframed=UnframedCounts(activity.unframed.unattributed, {"in all": skipped} if skipped else {}),
         calendars={sources[name]: calendar for name, calendar in activity.calendars.items()},
     )

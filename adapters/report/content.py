@@ -1,13 +1,13 @@
 """Everything that one page shows, as plain data."""
 
 from ...events.errors import DayfoldError
-from ...events.time import HOUR, Calendar, Window, minutes, moment, now
+from ...events.time import HOUR, Calendar, Period, minutes, moment, now
 from ...projections.document import BLIND_SPOTS, Json, coverage_of
 from ...projections.frames import Activity, with_interruptions
 from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
 from ..queries.activity import context
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .anonymous import without_titles
 from .days import day_count, stack_of
@@ -20,8 +20,8 @@ _LONGEST_TIMELINE = 25 * HOUR
 _STALE = "the store was behind the capture when this page was written"
 
 
-def check_window(window: Window, calendar: Calendar) -> None:
-    if (days := day_count(window, calendar)) > MAX_DAYS:
+def check_period(period: Period, calendar: Calendar) -> None:
+    if (days := day_count(period, calendar)) > MAX_DAYS:
         raise DayfoldError(
             f"a report holds at most {MAX_DAYS} days, not {days:,}; narrow --from and --to, or use `dayfold summary`"
         )
@@ -38,26 +38,26 @@ def _totals(activity: Activity) -> Json:
     }
 
 
-def content_of(memory: Memory, window: Window, *, titles: bool = True) -> Json:
-    check_window(window, memory.calendar)
-    activity, stale = memory.activity(window), memory.stale
+def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -> Json:
+    check_period(period, reader.calendar)
+    activity, stale = reader.activity(period), reader.stale
     if titles:
-        block = context(memory, window)
-        own_spots = [spot for profile in memory.profiles() for spot in profile.blind_spots]
+        block = context(reader, period)
+        own_spots = [spot for info in reader.capture_infos() for spot in info.blind_spots]
     else:
         activity, stale, own_spots = without_titles(activity), stale and _STALE, []
         block = context_block(activity, count_tokens, note=stale)
 
     def local(instant: int) -> str:
-        return f"{moment(instant, memory.calendar.zone):%Y-%m-%d %H:%M}"
+        return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
 
-    start_hour = memory.config.settings.day_start_hour
+    start_hour = reader.config.settings.day_start_hour
     content: Json = {
-        "days": window.days,
-        "edges": (local(window.start), local(window.end)),
-        "hours": (window.end - window.start) / HOUR,
+        "days": period.days,
+        "edges": (local(period.start), local(period.end)),
+        "hours": (period.end - period.start) / HOUR,
         "start_hour": start_hour,
-        "timezone": str(memory.calendar.zone),
+        "timezone": str(reader.calendar.zone),
         "written": local(now()),
         "titles": titles,
         "stale": stale,
@@ -68,6 +68,6 @@ def content_of(memory: Memory, window: Window, *, titles: bool = True) -> Json:
         "context": {"text": block, "tokens": count_tokens(block)},
         "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
     }
-    if window.day or (not window.days and window.end - window.start <= _LONGEST_TIMELINE):
+    if period.day or (not period.days and period.end - period.start <= _LONGEST_TIMELINE):
         return content | {"timeline": timeline_of(activity)}
-    return content | {"stack": stack_of(activity, start_hour), "routines": top_routines(memory, window, titles=titles)}
+    return content | {"stack": stack_of(activity, start_hour), "routines": top_routines(reader, period, titles=titles)}

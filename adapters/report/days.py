@@ -5,7 +5,7 @@ from datetime import date
 
 from msgspec.structs import replace
 
-from ...events.time import HOUR, MINUTE, Calendar, Window, moment, shift_day
+from ...events.time import HOUR, MINUTE, Calendar, Period, moment, shift_day
 from ...projections.document import Json, coverage_of
 from ...projections.frames import Activity, Frame, with_interruptions
 from ...projections.ledger import ledger_of
@@ -14,8 +14,8 @@ CELL_MINUTES = 5
 _CELL = CELL_MINUTES * MINUTE
 
 
-def day_count(window: Window, calendar: Calendar) -> int:
-    first, last = window.days or (calendar.day_of(window.start), calendar.day_of(window.end - 1))
+def day_count(period: Period, calendar: Calendar) -> int:
+    first, last = period.days or (calendar.day_of(period.start), calendar.day_of(period.end - 1))
     return (date.fromisoformat(last) - date.fromisoformat(first)).days + 1
 
 
@@ -40,14 +40,14 @@ def _runs(frames: list[Frame], activity: Activity, start_hour: int) -> list[tupl
 
 
 def stack_of(activity: Activity, start_hour: int) -> Json:
-    window, calendar = activity.window, activity.calendar
-    first = calendar.day_of(window.start)
-    by_day: dict[str, list[Frame]] = {shift_day(first, step): [] for step in range(day_count(window, calendar))}
+    period, calendar = activity.period, activity.calendar
+    first = calendar.day_of(period.start)
+    by_day: dict[str, list[Frame]] = {shift_day(first, step): [] for step in range(day_count(period, calendar))}
     for frame in activity.frames:
         by_day.setdefault(activity.calendars[frame.source].day_of(frame.start), []).append(frame)
     rows: list[Json] = []
     for day, frames in sorted(by_day.items()):
-        whole, coverage = calendar.window(day), coverage_of(replace(activity, frames=frames))
+        whole, coverage = calendar.period(day), coverage_of(replace(activity, frames=frames))
         rows.append(
             {name: coverage[name] for name in ("first_activity", "last_activity", "active_minutes")}
             | {

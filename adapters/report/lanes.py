@@ -20,9 +20,9 @@ def _reach(frame: Frame) -> int:
 
 def _bar(frame: Frame) -> Json:
     titles: dict[str, int] = {}
-    for seen in frame.seen:
-        if seen.title:
-            titles[seen.title] = titles.get(seen.title, 0) + seen.dwell
+    for stats in frame.titles:
+        if stats.title:
+            titles[stats.title] = titles.get(stats.title, 0) + stats.dwell
     return {
         "at": _seconds(frame.start),
         "to": _seconds(_reach(frame)),
@@ -60,9 +60,9 @@ def timeline_of(activity: Activity) -> Json:
     lanes: dict[tuple[str, str], list[Frame]] = {}
     for frame in activity.frames:
         lanes.setdefault((frame.source, frame.monitor), []).append(frame)
-    # A source in another zone has its day at other instants than the window's.
-    start = min([activity.window.start, *(frame.start for frame in activity.frames)])
-    end = max([activity.window.end, *map(_reach, activity.frames)])
+    # A source in another zone has its day at other instants than the period's.
+    start = min([activity.period.start, *(frame.start for frame in activity.frames)])
+    end = max([activity.period.end, *map(_reach, activity.frames)])
     return {
         "at": _seconds(start),
         "to": _seconds(end),

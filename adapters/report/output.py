@@ -19,7 +19,7 @@ def default_target(*, titles: bool) -> Path:
 
 def _is_database(target: Path, config: Config) -> bool:
     listed = [config.file.db, *(entry.db for entry in config.file.sources)]
-    databases = [str(config.store), *(feed.source.location for feed in config.feeds)]
+    databases = [str(config.store), *(source.capture.location for source in config.sources)]
     for database in [*databases, *(locate(each) for each in listed if each)]:
         for path in (Path(database + suffix) for suffix in ("", "-wal", "-shm", "-journal")):
             if path == target or (path.exists() and target.exists() and path.samefile(target)):

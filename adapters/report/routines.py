@@ -1,8 +1,8 @@
 """The range view's routines, cut down to what the page shows."""
 
-from ...events.time import Window
+from ...events.time import Period
 from ...projections.document import Json
-from ..queries.reader import Memory
+from ..queries.reader import ActivityReader
 from ..queries.routines import routines
 
 TOP_ROUTINES = 8
@@ -18,8 +18,8 @@ def _shown(routine: Json, rank: int, *, titles: bool) -> Json:
     return shown | ({"id": routine["id"], "name": routine["name"]} if titles else {"name": f"Routine {rank}"})
 
 
-def top_routines(memory: Memory, window: Window, *, titles: bool) -> Json:
-    answer = routines(memory, window, limit=TOP_ROUTINES)
+def top_routines(reader: ActivityReader, period: Period, *, titles: bool) -> Json:
+    answer = routines(reader, period, limit=TOP_ROUTINES)
     return {
         "shown": [_shown(routine, rank, titles=titles) for rank, routine in enumerate(answer["routines"], 1)],
         "omitted": answer.get("omitted", {}).get("routines", 0),

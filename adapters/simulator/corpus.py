@@ -68,15 +68,15 @@ def simulate(
     if (last_day - FIRST_DAY).days <= days or last_day >= LAST_DAY:
         raise DayfoldError(f"Cannot simulate those days. Keep them between {FIRST_DAY} and {LAST_DAY}.")
     calendar = Calendar(zone)
-    if until is not None and until < calendar.window(last_day.isoformat()).start:
+    if until is not None and until < calendar.period(last_day.isoformat()).start:
         raise DayfoldError(f"The simulation would end before {last_day} begins. Give an earlier last day.")
     layout = Layout(tree_size)
 
     def on_calendar(day: date) -> Workday:
         workday = work(seed, day, layout, routines=routines, scale=scale)
-        window = calendar.window(day.isoformat())
-        morning = window.start + Dice(seed, day, "morning").between(8 * HOUR, 10 * HOUR)
-        return replace(workday, start=min(morning, window.end - _SHORTEST_REST - workday.length))
+        period = calendar.period(day.isoformat())
+        morning = period.start + Dice(seed, day, "morning").between(8 * HOUR, 10 * HOUR)
+        return replace(workday, start=min(morning, period.end - _SHORTEST_REST - workday.length))
 
     names: set[str] = set()
     runs: Counter[str] = Counter()

@@ -29,7 +29,7 @@ class Routine(NamedTuple):
     steps: tuple[Step, ...]
 
 
-class Run(NamedTuple):
+class PlantedRun(NamedTuple):
     routine: str
     end: int
     # No optional or stray step came between the required ones.
@@ -97,7 +97,7 @@ ROUTINES = (
 )
 
 
-def perform(desk: Desk, routine: Routine, times: int) -> Iterator[Run]:
+def perform(desk: Desk, routine: Routine, times: int) -> Iterator[PlantedRun]:
     """Do the task several times in a row, moving down the rows or the tickets."""
     dice = desk.dice
     first_row, ticket = dice.between(2, 40), dice.between(10_000, 90_000)
@@ -115,7 +115,7 @@ def perform(desk: Desk, routine: Routine, times: int) -> Iterator[Run]:
                 desk.snapshot("click")
             exact = exact and not strays and not step.optional
             _take(desk, step, values)
-        yield Run(routine.name, desk.now, exact)
+        yield PlantedRun(routine.name, desk.now, exact)
 
 
 def _take(desk: Desk, step: Step, values: dict[str, str]) -> None:

@@ -9,7 +9,7 @@ from .desk import Desk, InputRow, SnapshotRow
 from .dice import Dice
 from .layout import Layout
 from .places import Places
-from .routines import ROUTINES, Routine, Run, perform
+from .routines import ROUTINES, PlantedRun, Routine, perform
 
 _TYPICAL_WORK = 368 * MINUTE
 # With its breaks, even this fits in a day that the clocks shorten.
@@ -26,7 +26,7 @@ class Workday:
     day: date
     snapshots: list[SnapshotRow]
     inputs: list[InputRow]
-    runs: list[Run]
+    runs: list[PlantedRun]
     start: int = 0
 
     @property
@@ -53,7 +53,7 @@ def work(seed: int, day: date, layout: Layout, *, routines: bool, scale: float) 
     side_monitor = _side_monitor_stretches(dice, budget)
     breaks = _breaks(dice, budget, scale)
     chores = _chores(dice, budget, load) if routines else []
-    runs: list[Run] = []
+    runs: list[PlantedRun] = []
     away = 0
     desk.snapshot("visual_change")
     while (worked := desk.now - away) < budget or chores:

@@ -3,7 +3,7 @@
 from collections import deque
 from collections.abc import Iterable, Sequence
 
-from ...events.model import INPUT, SNAPSHOT, Events, Input, Scope, Snapshot
+from ...events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot
 from ...events.source import Chunk, Label, Tail
 from ...events.time import HOUR, LATEST, merge_spans
 
@@ -13,8 +13,8 @@ _STEP = 7 * 24 * HOUR
 class Adoption:
     """Lets go of the old capture a week at a time, then follows the new one from its start."""
 
-    def __init__(self, old_marks: Iterable[str], spans: Iterable[tuple[int, int]], successor: Tail) -> None:
-        self._old_marks: dict[str, bytes | None] = dict.fromkeys(old_marks)
+    def __init__(self, old_parts: Iterable[str], spans: Iterable[tuple[int, int]], successor: Tail) -> None:
+        self._old_parts: dict[str, bytes | None] = dict.fromkeys(old_parts)
         self._successor = successor
         self._first: Chunk | None = None
         self._steps = deque(
@@ -24,16 +24,19 @@ class Adoption:
         )
 
     def read(self) -> Chunk:
-        if not self._old_marks:
+        if not self._old_parts:
             return self._successor.read()
         # Read first, so that a capture that cannot be read changes nothing.
         self._first = self._first or self._successor.read()
         if self._steps:
             span = self._steps.popleft()
-            return Chunk(scopes=[Scope(kind, [span], keep_before=LATEST) for kind in (SNAPSHOT, INPUT)], progress=0.0)
+            return Chunk(
+                reread_ranges=[RereadRange(kind, [span], keep_before=LATEST) for kind in (SNAPSHOT, INPUT)],
+                progress=0.0,
+            )
         # The old marks go last, so an adoption that is cut short can be run again.
         chunk, self._first = self._first, None
-        chunk.marks, self._old_marks = self._old_marks | chunk.marks, {}
+        chunk.cursor_parts, self._old_parts = self._old_parts | chunk.cursor_parts, {}
         return chunk
 
     def wake(self) -> None:

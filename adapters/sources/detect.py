@@ -93,13 +93,15 @@ def _begins_as_json(path: Path) -> bool:
         return file.read(4096).lstrip(b"\xef\xbb\xbf\xfe\xff\0 \t\r\n").startswith((b"{", b"["))
 
 
-def _spans_read(kind: str, marks: Mapping[str, bytes]) -> list[tuple[int, int]]:
+def _spans_read(kind: str, cursor_parts: Mapping[str, bytes]) -> list[tuple[int, int]]:
     if kind == SCREENPIPE:
-        blocks = (msgspec.msgpack.decode(body, type=cursor.Block) for name, body in marks.items() if name != HEAD)
+        blocks = (
+            msgspec.msgpack.decode(body, type=cursor.Block) for name, body in cursor_parts.items() if name != HEAD
+        )
         return [span for block in blocks for span in block.spans]
     from .activitywatch.source import spans_read
 
-    return spans_read(marks)
+    return spans_read(cursor_parts)
 
 
 class DetectedSource:
@@ -138,16 +140,16 @@ class DetectedSource:
             f"the store was filled from another kind of capture ({stored}) than {self.location} ({kind}). {ADOPT}"
         )
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         kind = kind_of(self.location)
-        stored = kind_of_head(marks[HEAD]) if HEAD in marks else kind
+        stored = kind_of_head(cursor_parts[HEAD]) if HEAD in cursor_parts else kind
         if stored == kind:
-            return self._source(kind).tail(marks, reading, excluded)
+            return self._source(kind).tail(cursor_parts, reading, excluded)
         if not reading.adopt:
             raise self._mismatch(kind, stored)
         from .adoption import Adoption
 
-        return Adoption(marks, _spans_read(stored, marks), self._source(kind).tail({}, reading, excluded))
+        return Adoption(cursor_parts, _spans_read(stored, cursor_parts), self._source(kind).tail({}, reading, excluded))
 
     def lag(self, head: bytes | None) -> Lag:
         stored = kind_of_head(head) if head else None
@@ -161,7 +163,7 @@ class DetectedSource:
     def _is_untouched(self, head: bytes) -> bool:
         """Spares opening a file that is as it was."""
         stamp = stamp_of(self.location).trusted
-        return bool(stamp) and stamp == msgspec.msgpack.decode(head, type=cursor.Head).stamp
+        return bool(stamp) and stamp == msgspec.msgpack.decode(head, type=cursor.CursorHead).stamp
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         return self.detected().texts(inputs)

@@ -20,7 +20,7 @@ from ...dataflows.repairs import relabel
 from ...events.errors import SourceError
 from ...events.model import Events, Input, Snapshot, View
 from ...events.source import Chunk, Label, Lag, Reading, Tail
-from ...projections.attribution import scenes_of
+from ...projections.attribution import split_by_machine
 from ...projections.daylog import DayLog
 from ...projections.settings import Settings
 from ...store.codec import pack_slot, unpack_slot
@@ -34,7 +34,7 @@ WORTHWHILE_BYTES = 30_000_000
 class _Request(msgspec.Struct):
     location: str
     screen: tuple[int, int]
-    marks: dict[str, bytes]
+    cursor_parts: dict[str, bytes]
     reading: Reading
     settings: Settings
 
@@ -98,13 +98,15 @@ class ReadAheadSource:
     def __init__(self, source: DetectedSource, settings: Settings) -> None:
         self._source, self._settings, self.location = source, settings, source.location
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
-        local = self._source.tail(marks, reading, excluded)
-        whole = not reading.live and (reading.everything or not marks)
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        local = self._source.tail(cursor_parts, reading, excluded)
+        whole = not reading.live and (reading.everything or not cursor_parts)
         large = os.path.isfile(self.location) and os.path.getsize(self.location) >= WORTHWHILE_BYTES
         if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location) == SCREENPIPE):
             return local
-        return _ReadAheadTail(local, _Request(self.location, self._source.screen, dict(marks), reading, self._settings))
+        return _ReadAheadTail(
+            local, _Request(self.location, self._source.screen, dict(cursor_parts), reading, self._settings)
+        )
 
     def lag(self, head: bytes | None) -> Lag:
         return self._source.lag(head)
@@ -114,11 +116,11 @@ class ReadAheadSource:
 
 
 def _name_clicks(chunk: Chunk, tail: Tail, settings: Settings) -> None:
-    """Work done early. The intake names a click again wherever its whole day offers other trees than this chunk."""
+    """Work done early. The builder names a click again wherever its whole day offers other trees than this chunk."""
     chunk.events.sort()
     log = DayLog(chunk.events)
-    for scene in scenes_of(chunk.events, settings):
-        relabel(log, scene, 0, tail)
+    for machine_events in split_by_machine(chunk.events, settings):
+        relabel(log, machine_events, 0, tail)
 
 
 def _serve() -> None:
@@ -128,12 +130,12 @@ def _serve() -> None:
     request = msgspec.msgpack.decode(_receive(sys.stdin.buffer) or b"", type=_Request)
     try:
         source = DetectedSource(request.location, request.screen)
-        tail = source.tail(request.marks, request.reading, request.settings.excluded.view)
+        tail = source.tail(request.cursor_parts, request.reading, request.settings.excluded.view)
         # Naming every other chunk's clicks here, and the rest in the parent, evens out the two loads.
         chunk, turns = Chunk(), cycle((True, False))
         while not chunk.caught_up:
             chunk = tail.read()
-            if not chunk.scopes and next(turns):
+            if not chunk.reread_ranges and next(turns):
                 _name_clicks(chunk, tail, request.settings)
             _send(sys.stdout.buffer, _Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
     except SourceError as error:

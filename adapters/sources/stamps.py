@@ -39,7 +39,7 @@ def stamp_of(path: str | os.PathLike[str]) -> Stamp:
     return Stamp(" ".join(parts), bool(parts) and abs(now() - written) >= SETTLING, written)
 
 
-class Lookout:
+class ChangeWatch:
     """Says when to open a capture: at once when its stamp changes, ever less often while it is unsettled."""
 
     def __init__(self) -> None:

@@ -90,7 +90,7 @@ def live(folder: Path, args: argparse.Namespace) -> None:
                 time.sleep(random.uniform(0.1, 0.4))
                 instant = add_row(capture)
                 began = time.perf_counter()
-                while reader.state("local").frontier < instant:
+                while reader.state("local").latest_event_time < instant:
                     time.sleep(0.002)
                 waits.append(time.perf_counter() - began)
             report(f"commit to projection, {work}", statistics.median(waits))

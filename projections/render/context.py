@@ -1,4 +1,4 @@
-"""The context block: a window of activity for a prompt, within a budget of tokens."""
+"""The context block: a period of activity for a prompt, within a budget of tokens."""
 
 from collections.abc import Callable, Sequence
 from itertools import pairwise
@@ -33,7 +33,7 @@ def _listing(label: str, items: Sequence[str], kept: int, noun: str) -> list[str
 class _Block:
     def __init__(self, activity: Activity, floor: float, note: str | None) -> None:
         self._activity = activity
-        calendar, window = activity.calendar, activity.window
+        calendar, period = activity.calendar, activity.period
         stretches = active_stretches(activity)
         dated = bool(stretches) and calendar.day_of(stretches[0][0]) != calendar.day_of(stretches[-1][1])
 
@@ -54,8 +54,8 @@ class _Block:
         self._clock = clock
         self.timeline = Timeline(activity.frames, stretches, clock, floor)
 
-        edges = (f"{moment(edge, calendar.zone):%Y-%m-%d %H:%M}" for edge in (window.start, window.end))
-        span = window.day or " to ".join(window.days or edges)
+        edges = (f"{moment(edge, calendar.zone):%Y-%m-%d %H:%M}" for edge in (period.start, period.end))
+        span = period.day or " to ".join(period.days or edges)
         self.head = [f"USER ACTIVITY ({span}, {calendar.zone} time; measured from screen capture):", _WARNING]
         if note:
             self.head.append(f"not current: {note}")
@@ -65,7 +65,7 @@ class _Block:
             if stretches
             else "coverage: nothing was captured in this window; that means unknown, not idle"
         )
-        if skipped := activity.tally.skipped:
+        if skipped := activity.unframed.skipped:
             self.head.append("skipped rows: " + ", ".join(f"{count} {name}" for name, count in skipped.items()))
 
     def summary(self, gaps: int, apps: int, sites: int, *, site_minutes: bool) -> list[str]:

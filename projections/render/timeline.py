@@ -23,11 +23,11 @@ def name_text(name: str) -> str:
 def _own_line(frame: Frame) -> str:
     place = name_text(frame.app) + (f"/{name_text(frame.site)}" if frame.site else "")
     dwell: dict[str, int] = {}
-    for seen in frame.seen:
-        if seen.entity and seen.kind != "page":
-            page = f"{seen.kind}:{quoted(clip(seen.entity, 50))}"
-            dwell[page] = dwell.get(page, 0) + seen.dwell
-    details = [quoted(clip(title, 60)) for title in top_titles(frame.seen, 1)]
+    for stats in frame.titles:
+        if stats.entity and stats.kind != "page":
+            page = f"{stats.kind}:{quoted(clip(stats.entity, 50))}"
+            dwell[page] = dwell.get(page, 0) + stats.dwell
+    details = [quoted(clip(title, 60)) for title in top_titles(frame.titles, 1)]
     details += sorted(dwell, key=dwell.__getitem__, reverse=True)[:2]
     if len(dwell) > 2:
         details.append(f"+{len(dwell) - 2} pages")

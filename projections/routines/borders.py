@@ -7,7 +7,7 @@ from math import sqrt
 from statistics import fmean, median
 
 from .census import MIN_RUNS, Census, Span
-from .growth import Side, Visit
+from .growth import AttributedSnapshot, Side
 from .moves import LONGEST_PAUSE
 from .names import is_cell, is_return
 
@@ -36,7 +36,9 @@ def outline(census: Census, anchors: list[int], after: Side, before: Side) -> tu
     return bag, list(zip(starts, ends, strict=True))
 
 
-def _reach(census: Census, anchors: list[int], side: Side, own: set[Visit], floors: list[int]) -> list[int]:
+def _reach(
+    census: Census, anchors: list[int], side: Side, own: set[AttributedSnapshot], floors: list[int]
+) -> list[int]:
     """For each run, the border with the most of its own visits inside, and of other recurring steps outside."""
     marks: list[dict[int, float]] = [{} for _ in anchors]
     for visit, places in side.visits.items():
@@ -70,7 +72,7 @@ def _entry(census: Census, start: int, floor: int, known: Container[int]) -> int
     return start
 
 
-def _cut(census: Census, anchors: list[int], after: Side, before: Side, ahead: list[Visit]) -> int:
+def _cut(census: Census, anchors: list[int], after: Side, before: Side, ahead: list[AttributedSnapshot]) -> int:
     """How many of the visits ahead of the anchor are this run's. In a loop of runs the rest are the next one's.
 
     A cut is named by the rank of the visit that follows it. The anchor ranks last.
@@ -125,7 +127,7 @@ def _best_cut(census: Census, cycle: list[list[int]], votes: list[float], ending
         endings[cut] += _CLOSING_VOTE * census.closing[census.tokens[cycle[cut - 1][0]]]
     votes[waits.index(max(waits))] += _SLOWEST_VOTE
     if any(census.closing[census.tokens[positions[0]]] for positions in cycle):
-        # A task that has a closing step does not end in mid-form, though a recording or a window may.
+        # A task that has a closing step does not end in mid-form, though a recording or a period may.
         for cut in range(len(cycle)):
             if len(moves[cycle[cut - 1][0]].actions) > 1 and not census.closing[census.tokens[cycle[cut - 1][0]]]:
                 votes[cut], endings[cut] = votes[cut] / 2, endings[cut] / 2

@@ -12,7 +12,7 @@ from ...events.model import Action
 from ..clicks import is_editable
 from .addresses import common_template, common_url
 from .census import Span
-from .growth import Visit
+from .growth import AttributedSnapshot
 from .moves import Move, Stream
 from .names import NUMBER, aria_role, is_cell, is_closing, op_of, shape_of, takes_text
 
@@ -77,7 +77,7 @@ def steps_of(stream: Stream, runs: Sequence[Span], free: Sequence[int]) -> list[
 
 
 def _columns(stream: Stream, runs: Sequence[Span]) -> tuple[list[_Column], dict[int, list[int]]]:
-    visits: defaultdict[Visit, dict[int, int]] = defaultdict(dict)
+    visits: defaultdict[AttributedSnapshot, dict[int, int]] = defaultdict(dict)
     times: defaultdict[int, list[int]] = defaultdict(list)
     by_token: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
     for run, (start, end) in enumerate(runs):

@@ -20,7 +20,7 @@ _FURTHER, _FURTHEST = 4 * _STRAY, 45 * _STRAY
 _LOOP = 6
 
 # A token, and which of its visits this is, counted from the anchor.
-Visit = tuple[int, int]
+AttributedSnapshot = tuple[int, int]
 # Where each run holds a visit, by the run's index.
 Places = dict[int, int]
 
@@ -39,13 +39,13 @@ class Side:
         self._allowed = [_SIGHT] * len(anchors)
         self._met: list[dict[int, int]] = [{} for _ in anchors]
         self._spent_at: dict[int, int] = dict.fromkeys(anchors, 0)
-        self._sightings: defaultdict[Visit, Places] = defaultdict(dict)
+        self._sightings: defaultdict[AttributedSnapshot, Places] = defaultdict(dict)
         # How often each token was met, not counting what lay beyond a further ending.
         self._near: defaultdict[int, int] = defaultdict(int)
         self._least = max(2, 0.6 * len(anchors))
-        self._likely: dict[Visit, None] = {}
+        self._likely: dict[AttributedSnapshot, None] = {}
         self._places = {census.vocabulary[census.tokens[anchors[0]]].place}
-        self.visits: dict[Visit, Places] = {}
+        self.visits: dict[AttributedSnapshot, Places] = {}
         self._grow()
 
     def _grow(self) -> None:
@@ -95,7 +95,7 @@ class Side:
             position += self._step
         self._cursors[run], self._spent[run], self._allowed[run] = position, spent, allowed
 
-    def _belongs(self, visit: Visit) -> bool:
+    def _belongs(self, visit: AttributedSnapshot) -> bool:
         census, places, token = self._census, self._sightings[visit], visit[0]
         is_shared = token not in self._known and self._elsewhere(token) > 0.4 * self._near[token]
         # A step that many runs lack must be rare elsewhere, or it is another task that often comes next.
@@ -133,10 +133,10 @@ class Side:
         odds = -sum(log(min(1, max(rate, 1e-9) * 2 * max(1, distance))) for distance in distances)
         return odds >= census.rivals(token) + (3 if census.vocabulary[token].place in self._places else 8)
 
-    def outward(self) -> list[Visit]:
+    def outward(self) -> list[AttributedSnapshot]:
         """The visits, nearest to the anchor first."""
 
-        def distance(visit: Visit) -> tuple[float, float]:
+        def distance(visit: AttributedSnapshot) -> tuple[float, float]:
             distances = [abs(position - self._anchors[run]) for run, position in self.visits[visit].items()]
             return median(distances), sum(distances) / len(distances)
 

@@ -4,7 +4,7 @@ import re
 from functools import lru_cache
 
 from ...events.model import Action
-from ...events.text import fold
+from ...events.text import normalize
 from ..clicks import is_editable
 
 GENERIC_NAMES = frozenset({"", "group", "cell", "scroll area", "text", "text field"})
@@ -72,12 +72,12 @@ def is_cell(role: str, name: str) -> bool:
 
 def is_closing(role: str, name: str) -> bool:
     """Whether a click on it is likely to end a task. A hint: tasks are found without it."""
-    return not is_editable(role) and aria_role(role) != "checkbox" and bool(_CLOSING_VERB.search(fold(name)))
+    return not is_editable(role) and aria_role(role) != "checkbox" and bool(_CLOSING_VERB.search(normalize(name)))
 
 
 def is_return(name: str) -> bool:
     """Whether a click on it, after a task's end, only leads back to where the task begins."""
-    return bool(_RETURN.search(fold(name)))
+    return bool(_RETURN.search(normalize(name)))
 
 
 def shape_of(name: str) -> str:
@@ -87,4 +87,4 @@ def shape_of(name: str) -> str:
 
 def slot_name(field: str, fallback: str) -> str:
     spaced = re.sub(r"(?<=[a-z])(?=[A-Z])", " ", field)
-    return "_".join(re.findall(r"[^\W_]+", fold(spaced)))[:48].strip("_") or fallback
+    return "_".join(re.findall(r"[^\W_]+", normalize(spaced)))[:48].strip("_") or fallback

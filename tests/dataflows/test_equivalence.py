@@ -93,8 +93,8 @@ class Recorder:
     def __init__(self, folder, zone):
         self.capture = Capture(folder / "capture.sqlite")
         self.config = load(Options(str(self.capture.path), str(folder / "live.sqlite"), zone))
-        self.feed = self.config.feeds[0]
-        self.location = self.feed.source.location
+        self.source = self.config.sources[0]
+        self.location = self.source.capture.location
         self.shots, self.acts, self.batches = [], [], []
 
     def write(self, rows):
@@ -112,7 +112,7 @@ class Recorder:
                 self.acts.append(Act(time, row, counter, amount, app, machine))
 
     def tail(self, *arguments):
-        self.real = self.feed.source.tail(*arguments)
+        self.real = self.source.capture.tail(*arguments)
         self.label, self.reread, self.wake = self.real.label, self.real.reread, self.real.wake
         return self
 
@@ -126,7 +126,7 @@ class Recorder:
 
     def run(self, batches):
         self.batches = list(batches)
-        job = Job(self.config.store, [replace(self.feed, source=self)])
+        job = Job(self.config.store, [replace(self.source, source=self)])
         run(job)
         assert not job.problems
 
@@ -152,7 +152,7 @@ def test_incremental_equals_rebuild_equals_the_paper(scenario):
         live = stored_days(recorder.config.store)
 
         fresh = load(Options(recorder.location, f"{folder}/fresh.sqlite", zone))
-        run(Job(fresh.store, fresh.feeds, Reading(everything=True)))
+        run(Job(fresh.store, fresh.sources, Reading(everything=True)))
         assert live == stored_days(fresh.store)
         # Labels too, though late snapshots changed which tree a click is named from.
         assert stored_actions(recorder.config.store) == stored_actions(fresh.store)
@@ -199,7 +199,7 @@ def test_dwell_and_input_are_conserved(scenario):
     for act in recorder.acts:
         captured[act.counter] += act.amount
     for counter in ("keys", "clicks", "copies", "pastes"):
-        unattributed = sum(day.tally.unattributed.get(counter, 0) for day in days)
+        unattributed = sum(day.unframed.unattributed.get(counter, 0) for day in days)
         assert sum(getattr(frame, counter) for frame in frames) + unattributed == captured[counter]
 
 

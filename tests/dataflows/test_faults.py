@@ -121,7 +121,7 @@ def test_an_interrupted_rebuild_leaves_a_whole_store(simulated, undisturbed):
     simulated.ok("sync")
     config = load(Options(str(simulated.db), str(simulated.store)))
     for steps in (1, 4):
-        job = Job(config.store, config.feeds, Reading(everything=True))
+        job = Job(config.store, config.sources, Reading(everything=True))
         ticks = itertools.count(1)
         job.on_progress = lambda *_, job=job, ticks=ticks, steps=steps: next(ticks) == steps and job.stop()
         run(job)
@@ -147,7 +147,7 @@ def test_a_clock_that_jumps_and_a_sleep_over_midnight_change_no_byte(capture, cl
     evening = micros(datetime(2026, 5, 7, 23, tzinfo=UTC))
 
     def sync_at(clock):
-        run(Job(config.store, config.feeds, clock=lambda: clock))
+        run(Job(config.store, config.sources, clock=lambda: clock))
 
     capture.stay(22 * 3600, 3000)
     sync_at(evening)

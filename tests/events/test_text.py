@@ -1,7 +1,7 @@
 from hypothesis import given
 from hypothesis import strategies as st
 
-from dayfold.events.text import clean, fold
+from dayfold.events.text import clean, normalize
 
 
 @given(st.text(st.characters(exclude_categories=())) | st.binary())
@@ -23,5 +23,5 @@ def test_clipping_is_visible():
 
 
 def test_folding_ignores_case_width_and_accents_but_not_other_scripts_marks():
-    assert fold("Straße ＣＡＦÉ ΟΔΌΣ") == fold("strasse cafe οδος")
-    assert fold("が") != fold("か")
+    assert normalize("Straße ＣＡＦÉ ΟΔΌΣ") == normalize("strasse cafe οδος")
+    assert normalize("が") != normalize("か")

@@ -63,17 +63,17 @@ def test_an_offset_does_not_change_the_instant(naive, minutes):
 
 @pytest.mark.parametrize(("day", "hours"), [("2026-03-08", 23), ("2026-11-01", 25), ("2026-06-01", 24)])
 def test_a_day_follows_the_clock_change(day, hours):
-    window = Calendar(zone_named("America/Los_Angeles")).window(day)
-    assert window.end - window.start == hours * HOUR
+    period = Calendar(zone_named("America/Los_Angeles")).period(day)
+    assert period.end - period.start == hours * HOUR
 
 
 @settings(max_examples=300)
 @given(st.sampled_from(ZONES), st.integers(0, 23), st.integers(EARLIEST, micros(datetime(2040, 1, 1, tzinfo=UTC))))
 def test_every_instant_lies_in_its_day_and_no_slot_in_two(zone, start_hour, instant):
     calendar = Calendar(zone_named(zone), start_hour)
-    window = calendar.window(calendar.day_of(instant))
-    assert window.start <= instant < window.end
-    assert window.start % SLOT == window.end % SLOT == 0
+    period = calendar.period(calendar.day_of(instant))
+    assert period.start <= instant < period.end
+    assert period.start % SLOT == period.end % SLOT == 0
 
 
 def test_tz_may_hold_a_name_or_a_posix_rule(monkeypatch):

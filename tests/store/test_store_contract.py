@@ -96,11 +96,11 @@ def test_a_commit_that_does_not_follow_the_last_changes_nothing(cli):
     cli.ok("sync")
     location = Location(cli.store)
     with closing(StoreReader(location)) as reader, closing(StoreWriter(location)) as writer:
-        state, marks = reader.state("local"), reader.marks("local")
+        state, marks = reader.state("local"), reader.cursor_parts("local")
         for position in (1, state.position, state.position + 2):
             with pytest.raises(StoreError):
                 writer.commit(Commit("local", replace(state, position=position), {"head": b"x"}, drop_projections=True))
-        assert (reader.state("local"), reader.marks("local")) == (state, marks)
+        assert (reader.state("local"), reader.cursor_parts("local")) == (state, marks)
         assert len(reader.day_records("local")) == 3
 
 
@@ -108,9 +108,9 @@ def test_one_writer_at_a_time_for_each_source(cli):
     cli.ok("sync")
     first, second, other = (WriterLock(Location(cli.store), name) for name in ("a", "a", "b"))
     assert (first.take(), second.take(), other.take(), first.is_wanted()) == (True, False, True, False)
-    assert (second.take(insist=True), first.is_wanted()) == (False, True)
+    assert (second.take(preempt=True), first.is_wanted()) == (False, True)
     first.free()
-    assert (first.take(), second.take(insist=True)) == (False, True)
+    assert (first.take(), second.take(preempt=True)) == (False, True)
     second.free()
     other.free()
 

@@ -2,12 +2,12 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ....events.time import Window
+from ....events.time import Period
 from ....projections.subjects.pages import COMMUNICATION_KINDS
 from ...queries import activity
-from ...queries.reader import Memory
+from ...queries.reader import ActivityReader
 from ...queries.typed_text import keyboard_map
-from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
+from ..options import add_format, add_period, open_reader, period_from, print_data, print_table, tell
 
 _DAY_HELP = "YYYY-MM-DD, today or yesterday"
 
@@ -28,9 +28,9 @@ def add_document_options(parser: ArgumentParser) -> None:
     parser.add_argument("--debug", action="store_true", help="say why each frame begins")
 
 
-def wants_text(args: Namespace, memory: Memory) -> bool:
+def wants_text(args: Namespace, reader: ActivityReader) -> bool:
     keyboard_map(args.layout)
-    return (args.include_text or memory.config.file.include_text) and not getattr(args, "no_text", False)
+    return (args.include_text or reader.config.file.include_text) and not getattr(args, "no_text", False)
 
 
 def _add_frames(parser: ArgumentParser, formats: list[str]) -> None:
@@ -42,7 +42,7 @@ def _add_frames(parser: ArgumentParser, formats: list[str]) -> None:
 
 
 def add_today(parser: ArgumentParser) -> None:
-    add_window(parser, day=False)
+    add_period(parser, day=False)
     _add_frames(parser, ["yaml", "json", "md", "context"])
 
 
@@ -52,27 +52,27 @@ def add_day(parser: ArgumentParser) -> None:
 
 
 def add_context(parser: ArgumentParser) -> None:
-    add_window(parser, hours=2)
+    add_period(parser, hours=2)
     _add_frames(parser, ["context", "yaml", "json", "md"])
 
 
-def _tell_if_empty(memory: Memory, window: Window) -> None:
-    if not memory.activity(window).frames:
-        days = memory.history().days if any(memory.day_names(f, memory.history()) for f in memory.feeds) else None
+def _tell_if_empty(reader: ActivityReader, period: Period) -> None:
+    if not reader.activity(period).frames:
+        days = reader.history().days if any(reader.day_names(f, reader.history()) for f in reader.sources) else None
         held = f"the store holds {days[0]} to {days[1]}" if days else "the capture holds nothing yet"
-        tell(f"no activity was captured {f'on {window.day}' if window.day else 'in this window'}; {held}")
+        tell(f"no activity was captured {f'on {period.day}' if period.day else 'in this window'}; {held}")
 
 
 def run_day(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        window, include_text = window_from(args, memory), wants_text(args, memory)
+    with open_reader(args) as reader:
+        period, include_text = period_from(args, reader), wants_text(args, reader)
         if args.format == "context":
             limits = {"budget": args.budget, "max_frames": args.max_frames, "min_minutes": args.min_minutes}
-            print(activity.context(memory, window, **limits))
+            print(activity.context(reader, period, **limits))
             return
         document = activity.document(
-            memory,
-            window,
+            reader,
+            period,
             min_minutes=args.min_minutes,
             include_text=include_text,
             layout=args.layout,
@@ -80,7 +80,7 @@ def run_day(args: Namespace) -> None:
             debug=args.debug,
         )
         if not document["frames"]:
-            _tell_if_empty(memory, window)
+            _tell_if_empty(reader, period)
     if args.format == "md":
         from ....projections.render.markdown import to_markdown
 
@@ -94,17 +94,17 @@ run_today = run_context = run_day
 
 def add_apps(parser: ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", metavar="DATE", help=f"{_DAY_HELP} (default today)")
-    add_window(parser, day=False)
+    add_period(parser, day=False)
     add_format(parser, ["text", "json", "yaml", "md", "csv"], aliases=["context"])
     parser.add_argument("--sites", action="store_true", help="the table of sites, not apps; json and yaml hold both")
     add_document_options(parser)
 
 
 def run_apps(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        window = window_from(args, memory)
-        summary = activity.day_summary(memory, window)
-        _tell_if_empty(memory, window)
+    with open_reader(args) as reader:
+        period = period_from(args, reader)
+        summary = activity.day_summary(reader, period)
+        _tell_if_empty(reader, period)
     if args.format in ("json", "yaml"):
         print_data(summary, args.format)
         return
@@ -122,15 +122,15 @@ def run_apps(args: Namespace) -> None:
 
 
 def add_comms(parser: ArgumentParser) -> None:
-    add_window(parser, hours=24)
+    add_period(parser, hours=24)
     parser.add_argument("--kind", choices=COMMUNICATION_KINDS, help="only this kind")
     add_format(parser, ["text", "json", "yaml"])
     parser.add_argument("--json", dest="format", action="store_const", const="json", help="the same as -f json")
 
 
 def run_comms(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        surfaces = activity.communications(memory, window_from(args, memory), args.kind and [args.kind])
+    with open_reader(args) as reader:
+        surfaces = activity.communications(reader, period_from(args, reader), args.kind and [args.kind])
     if args.format != "text":
         print_data(surfaces, args.format)
         return
@@ -149,7 +149,7 @@ def add_steps(parser: ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group()
     which.add_argument("--frame", help="the frame's uid, or its id in this window's document")
     which.add_argument("--find", metavar="WORDS", help="take the frame that best matches these words")
-    add_window(parser, hours=3)
+    add_period(parser, hours=3)
     add_format(parser, ["json", "yaml"])
     parser.add_argument("--max-steps", type=int, default=250, help="default 250")
     parser.add_argument("--offset", type=int, default=0, help="skip this many steps")
@@ -161,11 +161,11 @@ def add_steps(parser: ArgumentParser) -> None:
 def run_steps(args: Namespace) -> None:
     from ...queries.steps import steps
 
-    with open_memory(args) as memory:
+    with open_reader(args) as reader:
         chosen = {
             name: getattr(args, name) for name in ("frame", "find", "layout", "max_steps", "offset", "min_minutes")
         }
         print_data(
-            steps(memory, window_from(args, memory), include_text=wants_text(args, memory), **chosen),
+            steps(reader, period_from(args, reader), include_text=wants_text(args, reader), **chosen),
             args.format,
         )

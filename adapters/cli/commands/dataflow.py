@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ....dataflows.job import Job
 from ....events.errors import DayfoldError
 from ....events.source import Reading
-from ....projections.settings import Feed
+from ....projections.settings import SourceConfig
 from ....store.reader import StoreReader
 from ...app.bootstrap import load
 from ...config.resolved import Config
@@ -56,30 +56,30 @@ def _stop_when_orphaned(job: Job) -> None:
     job.stop()
 
 
-def _reading_ahead(feeds: list[Feed]) -> list[Feed]:
+def _reading_ahead(sources: list[SourceConfig]) -> list[SourceConfig]:
     """Several sources are spread over cores by --processes instead."""
-    (first, *others) = feeds
-    if others or not isinstance(first.source, DetectedSource):
-        return feeds
-    return [replace(first, source=ReadAheadSource(first.source, first.settings))]
+    (first, *others) = sources
+    if others or not isinstance(first.capture, DetectedSource):
+        return sources
+    return [replace(first, capture=ReadAheadSource(first.capture, first.settings))]
 
 
 def _run(args: Namespace, reading: Reading) -> int:
     config, cluster = load(options_of(args)), cluster_of(args)
     size = len(cluster.addresses) if cluster else args.processes
-    if size > 1 and any((feed.process or 0) >= size for feed in config.feeds):
+    if size > 1 and any((source.process or 0) >= size for source in config.sources):
         raise DayfoldError(f"a source is pinned to a process past the {size} of this cluster; correct its `process`")
     if args.processes > 1:
         status = run_workers(args)
     else:
-        job = Job(config.store, config.feeds if cluster else _reading_ahead(config.feeds), reading, cluster=cluster)
+        job = Job(config.store, config.sources if cluster else _reading_ahead(config.sources), reading, cluster=cluster)
         if args.minded:
             threading.Thread(target=_stop_when_orphaned, args=(job,), daemon=True).start()
         run_job(job, progress=not reading.live and not cluster and (reading.everything or sys.stderr.isatty()))
         if reading.live:
             return 0
         for name, problem in job.problems.items():
-            tell(f"source {name}: {problem}" if len(config.feeds) > 1 else problem)
+            tell(f"source {name}: {problem}" if len(config.sources) > 1 else problem)
         if job.stopping:
             tell("stopped; what was read is kept, and the next run goes on from there")
         status = 130 if job.stopping else 2 if job.problems else 0
@@ -90,7 +90,7 @@ def _run(args: Namespace, reading: Reading) -> int:
 
 def _print_extent(config: Config) -> None:
     with closing(StoreReader(config.store)) as reader:
-        for feed in config.feeds:
-            days = reader.day_records(feed.name)
+        for source in config.sources:
+            days = reader.day_records(source.name)
             extent = f", {days[0].day} to {days[-1].day}" if days else ""
-            print(f"{feed.name}: up to date, {len(days)} day{'s' * (len(days) != 1)}{extent}")
+            print(f"{source.name}: up to date, {len(days)} day{'s' * (len(days) != 1)}{extent}")

@@ -8,19 +8,19 @@ from ....dataflows.job import Job
 from ....events.errors import DayfoldError
 from ....events.model import Snapshot
 from ....events.text import clean
-from ....events.time import EARLIEST, LATEST, Window
+from ....events.time import EARLIEST, LATEST, Period
 from ....projections.daylog import selected
 from ....projections.matching import Selector
 from ...app.bootstrap import load
-from ...queries.reader import Memory
-from ...queries.selection import window_of
+from ...queries.reader import ActivityReader
+from ...queries.selection import period_of
 from ...system.folders import default_reports
-from ..options import add_window, open_memory, options_of, tell
+from ..options import add_period, open_reader, options_of, tell
 from ..running import run_job
 
 
 def add_forget(parser: ArgumentParser) -> None:
-    add_window(parser)
+    add_period(parser)
     parser.add_argument("--hours", type=float, help="the last hours")
     parser.add_argument("--app", action="append", default=[], help="an app's whole name; * is any text")
     parser.add_argument("--site", action="append", default=[], help="a site, with its subdomains")
@@ -28,19 +28,19 @@ def add_forget(parser: ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="only say what would be forgotten")
 
 
-def _selector(args: Namespace, memory: Memory) -> Selector:
-    window = window_of(memory.calendar, day=args.day, hours=args.hours, start=args.start, end=args.end)
+def _selector(args: Namespace, reader: ActivityReader) -> Selector:
+    period = period_of(reader.calendar, day=args.day, hours=args.hours, start=args.start, end=args.end)
     patterns = [*args.app, *args.site, *args.title]
-    if window is None and not patterns:
+    if period is None and not patterns:
         raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")
     if not all(clean(pattern).strip("*") for pattern in patterns):
         raise DayfoldError("an empty pattern would match everything; to forget a stretch of time use --from and --to")
     if args.end and not (args.start or args.day):
         raise DayfoldError("--to alone leaves open how far back to erase; add --from")
-    if window and window.days and len({feed.settings.zone for feed in memory.feeds}) > 1:
+    if period and period.days and len({source.settings.zone for source in reader.sources}) > 1:
         raise DayfoldError("the sources' days differ, as their zones do; choose one with --source, or give exact times")
-    window = window or Window(EARLIEST, LATEST)
-    return Selector(window.start, window.end, tuple(args.app), tuple(args.site), tuple(args.title))
+    period = period or Period(EARLIEST, LATEST)
+    return Selector(period.start, period.end, tuple(args.app), tuple(args.site), tuple(args.title))
 
 
 def _amount(counts: Counter[str]) -> str:
@@ -48,11 +48,11 @@ def _amount(counts: Counter[str]) -> str:
     return f"{counts['snapshots']:,} snapshots with their input{inputs} on {counts['days']:,} day(s)"
 
 
-def _dry_run(memory: Memory, selector: Selector) -> None:
+def _dry_run(reader: ActivityReader, selector: Selector) -> None:
     counts: Counter[str] = Counter()
-    for feed in memory.feeds:
-        for day in memory.day_names(feed, Window(selector.start, selector.end)):
-            chosen = selected(memory.events(feed, feed.settings.calendar.window(day)), selector, feed.settings)
+    for source in reader.sources:
+        for day in reader.day_names(source, Period(selector.start, selector.end)):
+            chosen = selected(reader.events(source, source.settings.calendar.period(day)), selector, source.settings)
             places = Counter(each.view.site or each.view.app for each in chosen if isinstance(each, Snapshot))
             counts.update(days=bool(chosen), snapshots=places.total(), inputs=len(chosen) - places.total())
             if places:
@@ -61,13 +61,13 @@ def _dry_run(memory: Memory, selector: Selector) -> None:
 
 
 def run_forget(args: Namespace) -> int:
-    with closing(Memory(load(options_of(args)))) as memory:
-        selector = _selector(args, memory)
+    with closing(ActivityReader(load(options_of(args)))) as reader:
+        selector = _selector(args, reader)
     if args.dry_run:
-        with open_memory(args) as fresh:
+        with open_reader(args) as fresh:
             _dry_run(fresh, selector)
         return 0
-    job = Job(memory.config.store, memory.feeds, forget=selector)
+    job = Job(reader.config.store, reader.sources, forget=selector)
     run_job(job)
     if job.stopping:
         tell("stopped before all was forgotten; run the command again")

@@ -4,20 +4,20 @@ from argparse import ArgumentParser, Namespace
 
 from ....projections.totals import GROUPINGS
 from ...queries import patterns, search, summary
-from ..options import add_format, add_window, open_memory, print_data, print_table, tell, window_from
+from ..options import add_format, add_period, open_reader, period_from, print_data, print_table, tell
 from .activity import add_document_options, wants_text
 
 
 def add_patterns(parser: ArgumentParser) -> None:
-    add_window(parser, days=7)
+    add_period(parser, days=7)
     add_format(parser, ["text", "json", "yaml", "md"], aliases=["context"])
     add_document_options(parser)
 
 
 def run_patterns(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        window = window_from(args, memory)
-        answer = patterns.patterns(memory, window, include_text=wants_text(args, memory), layout=args.layout)
+    with open_reader(args) as reader:
+        period = period_from(args, reader)
+        answer = patterns.patterns(reader, period, include_text=wants_text(args, reader), layout=args.layout)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
     elif answer:
@@ -30,16 +30,16 @@ def run_patterns(args: Namespace) -> None:
 
 def add_search(parser: ArgumentParser) -> None:
     parser.add_argument("words", nargs="+", help='words or "phrases"; a hit holds them all')
-    add_window(parser)
+    add_period(parser)
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
     parser.add_argument("--limit", type=int, default=search.DEFAULT_HITS, help="hits to show (default 20)")
     parser.add_argument("--offset", type=int, default=0, help="skip this many hits")
 
 
 def run_search(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        window = window_from(args, memory, all_history=True)
-        answer = search.search(memory, " ".join(args.words), window, limit=args.limit, offset=args.offset)
+    with open_reader(args) as reader:
+        period = period_from(args, reader, all_history=True)
+        answer = search.search(reader, " ".join(args.words), period, limit=args.limit, offset=args.offset)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
@@ -57,14 +57,14 @@ def run_search(args: Namespace) -> None:
 
 
 def add_summary(parser: ArgumentParser) -> None:
-    add_window(parser, days=7)
+    add_period(parser, days=7)
     parser.add_argument("--by", choices=GROUPINGS, default="app", help="what to add up by (default app)")
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
 
 
 def run_summary(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        answer = summary.summary(memory, window_from(args, memory), args.by)
+    with open_reader(args) as reader:
+        answer = summary.summary(reader, period_from(args, reader), args.by)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return

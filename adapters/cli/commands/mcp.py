@@ -48,13 +48,13 @@ def run_mcp(args: Namespace) -> None:
     if args.print_config:
         print(to_json({"mcpServers": {"dayfold": _client_entry(args)}}))
         return
-    from ...app.live import LiveMemory
+    from ...app.live import LiveSession
     from ...mcp.server import DayfoldServer
     from ...mcp.tools import Tools
 
     options = options_of(args)
     allow_text = args.include_text or load_file(options).include_text
-    with closing(LiveMemory(options)) as live:
+    with closing(LiveSession(options)) as live:
         server = DayfoldServer(live, Tools(live, allow_text=allow_text, layout=args.layout))
 
         def leave(*_: object) -> None:

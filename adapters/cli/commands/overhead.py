@@ -6,8 +6,8 @@ from collections.abc import Callable
 from ....projections.document import Json
 from ....projections.routines.overhead import SCREENS, Assumptions
 from ...queries.overhead import ASSUMPTIONS, checked, overhead
-from ..options import add_format, open_memory, print_data, print_table, tell
-from .routines import add_any_window, any_window
+from ..options import add_format, open_reader, print_data, print_table, tell
+from .routines import add_any_period, any_period
 
 
 def _ratio(figures: Json) -> str:
@@ -49,7 +49,7 @@ _ROWS: list[tuple[str, str, Callable[[Json], str]]] = [
 
 
 def add_overhead(parser: ArgumentParser) -> None:
-    add_any_window(parser)
+    add_any_period(parser)
     add_format(parser, ["text", "json", "yaml", "md"])
     group = parser.add_argument_group("assumptions")
     for name, (_, meaning) in ASSUMPTIONS.items():
@@ -60,8 +60,8 @@ def add_overhead(parser: ArgumentParser) -> None:
 
 def run_overhead(args: Namespace) -> None:
     assumptions = checked(Assumptions(**{name: getattr(args, name) for name in ASSUMPTIONS}))
-    with open_memory(args) as memory:
-        answer = overhead(memory, any_window(args, memory), assumptions)
+    with open_reader(args) as reader:
+        answer = overhead(reader, any_period(args, reader), assumptions)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
     else:

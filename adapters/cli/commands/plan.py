@@ -8,20 +8,20 @@ from ....projections.render.data import to_json
 from ....projections.routines.compiler import script_of
 from ....projections.routines.plan import Plan
 from ...queries import routines
-from ..options import add_format, open_memory, tell
-from .routines import add_any_window, any_window, window_given
+from ..options import add_format, open_reader, tell
+from .routines import add_any_period, any_period, period_given
 
 
 def add_plan(parser: ArgumentParser) -> None:
     parser.add_argument("id", help="a routine's id, or the id or uid of a frame in which you did the task once")
-    add_any_window(parser)
+    add_any_period(parser)
     add_format(parser, ["json", "script"])
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to this new file")
 
 
 def run_plan(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        plan = routines.plan(memory, args.id, any_window(args, memory) if window_given(args) else None)
+    with open_reader(args) as reader:
+        plan = routines.plan(reader, args.id, any_period(args, reader) if period_given(args) else None)
     text = script_of(plan) if args.format == "script" else to_json(plan) + "\n"
     if args.output is None:
         print(text, end="")

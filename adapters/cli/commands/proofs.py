@@ -6,7 +6,7 @@ from contextlib import closing
 from ...app.bootstrap import load
 from ...checks.certify import certify
 from ...checks.verify import FAULTS, verify
-from ...queries.reader import Memory
+from ...queries.reader import ActivityReader
 from ..options import add_format, options_of, print_data
 
 
@@ -34,8 +34,8 @@ def add_verify(parser: ArgumentParser) -> None:
 
 def run_verify(args: Namespace) -> int:
     # No catching up first: that would absorb the very changes that are looked for.
-    with closing(Memory(load(options_of(args)))) as memory:
-        findings = verify(memory, args.target)
+    with closing(ActivityReader(load(options_of(args)))) as reader:
+        findings = verify(reader, args.target)
     passed = not any(finding["verdict"] in FAULTS for finding in findings)
     if args.format != "text":
         print_data({"passed": passed, "findings": findings}, args.format)

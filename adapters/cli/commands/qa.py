@@ -10,10 +10,10 @@ from ...evaluation.benchmark import MAX_DAYS, REPRESENTATIONS, SUMMARIZE, Benchm
 from ...evaluation.endpoint import APIS, KEY_VARIABLE, Endpoint
 from ...evaluation.folder import KEY, SHEET, read_key, require_unedited, write_folder
 from ...evaluation.grading import grade, read_answers
-from ...evaluation.runner import Run
+from ...evaluation.runner import QaJob
 from ...queries.selection import check_number
 from ...system.tokens import count_tokens
-from ..options import add_format, add_shared, add_window, open_memory, print_data, print_table, tell, window_from
+from ..options import add_format, add_period, add_shared, open_reader, period_from, print_data, print_table, tell
 
 DEFAULT_DAYS = 8
 
@@ -44,18 +44,18 @@ def add_qa(parser: ArgumentParser) -> None:
     run.add_argument("--timeout", type=float, default=300, help="seconds to wait for a reply (default 300)")
     run.add_argument("--yes", action="store_true", help="send without asking")
     for each in (export, run):
-        add_window(each)
+        add_period(each)
     for each in (grading, run):
         add_format(each, ["text", "json", "yaml"])
 
 
 def _benchmark(args: Namespace) -> Benchmark:
     """Always made afresh, so that nothing forgotten since an export can be sent."""
-    with open_memory(args) as memory:
-        feed, window = memory.feeds[0], window_from(args, memory, all_history=True)
-        if not window.days:
+    with open_reader(args) as reader:
+        source, period = reader.sources[0], period_from(args, reader, all_history=True)
+        if not period.days:
             raise DayfoldError("the benchmark asks about whole days; give --from and --to as YYYY-MM-DD")
-        days, most = memory.day_names(feed, window), MAX_DAYS
+        days, most = reader.day_names(source, period), MAX_DAYS
         if args.day or args.start or args.end:
             if len(days) > MAX_DAYS:
                 raise DayfoldError(f"the window holds over {MAX_DAYS} active days; narrow it with --from and --to")
@@ -63,8 +63,8 @@ def _benchmark(args: Namespace) -> Benchmark:
             days = [each.day for each in read_key(args.folder).days]
         else:
             # Today is still changing, so a run on it could not be resumed.
-            days, most = [day for day in days if day < memory.calendar.today()] or days, DEFAULT_DAYS
-        return build(memory, days, most, tell)
+            days, most = [day for day in days if day < reader.calendar.today()] or days, DEFAULT_DAYS
+        return build(reader, days, most, tell)
 
 
 def _export(args: Namespace) -> None:
@@ -150,7 +150,7 @@ def _run(args: Namespace) -> int:
     benchmark = _benchmark(args)
     write_folder(args.folder, benchmark)
     require_unedited(args.folder, benchmark)
-    run = Run(args.folder, benchmark, endpoint, [name for name in REPRESENTATIONS if name in (args.only or [name])])
+    run = QaJob(args.folder, benchmark, endpoint, [name for name in REPRESENTATIONS if name in (args.only or [name])])
     if pending := run.pending():
         _confirm(args, endpoint, [benchmark.prompts[each] for each in pending])
     run.ask(tell)

@@ -11,10 +11,10 @@ from ....events.errors import DayfoldError
 from ....projections.render.data import to_json
 from ....projections.routines.plan import MAX_PLAN_BYTES, Plan, load_plan
 from ...replay import handover
-from ...replay.browser import Wish, endpoint_of, open_browser
+from ...replay.browser import BrowserOptions, endpoint_of, open_browser
 from ...replay.consent import DIALOG, KINDS
 from ...replay.rows import Row, read_pairs, read_rows
-from ...replay.script import Choices, Run, Script
+from ...replay.script import Choices, RowScript, Script
 from ...system.text_files import read_text
 from ..options import tell
 
@@ -121,10 +121,10 @@ def _rows(args: Namespace, plan: Plan) -> list[Row]:
     return [row._replace(values=shared | row.values) for row in rows[first - 1 :]]
 
 
-def _replay(args: Namespace, script: Script, runs: list[Run]) -> int:
+def _replay(args: Namespace, script: Script, runs: list[RowScript]) -> int:
     history: list[handover.Progress] = []
-    wish = Wish(args.attach, args.browser, args.profile, args.headless)
-    with _interruption() as interrupted, open_browser(wish, tell) as context:
+    options = BrowserOptions(args.attach, args.browser, args.profile, args.headless)
+    with _interruption() as interrupted, open_browser(options, tell) as context:
         from ...replay.runner import Runner
 
         runner = Runner(context, script, args.timeout, interrupted)

@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ...evaluation.stats import characterize
-from ..options import add_format, add_window, open_memory, print_data, print_table, window_from
+from ..options import add_format, add_period, open_reader, period_from, print_data, print_table
 
 _HEADINGS = {
     "corpus": "Corpus",
@@ -19,7 +19,7 @@ _BAR = 30
 
 
 def add_stats(parser: ArgumentParser) -> None:
-    add_window(parser)
+    add_period(parser)
     add_format(parser, ["text", "json", "yaml"])
 
 
@@ -52,8 +52,8 @@ def _print_section(heading: str, section: dict[str, Any]) -> None:
 
 
 def run_stats(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        answer = characterize(memory, window_from(args, memory, all_history=True))
+    with open_reader(args) as reader:
+        answer = characterize(reader, period_from(args, reader, all_history=True))
     if args.format != "text":
         print_data(answer, args.format)
         return

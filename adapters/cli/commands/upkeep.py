@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...queries.status import status
-from ..options import add_format, open_memory, print_data
+from ..options import add_format, open_reader, print_data
 
 
 def add_status(parser: ArgumentParser) -> None:
@@ -12,8 +12,8 @@ def add_status(parser: ArgumentParser) -> None:
 
 
 def run_status(args: Namespace) -> None:
-    with open_memory(args) as memory:
-        print_data(status(memory), args.format)
+    with open_reader(args) as reader:
+        print_data(status(reader), args.format)
 
 
 def add_backup(parser: ArgumentParser) -> None:
@@ -23,6 +23,6 @@ def add_backup(parser: ArgumentParser) -> None:
 def run_backup(args: Namespace) -> None:
     from ....store.backup import back_up
 
-    with open_memory(args) as memory:
-        back_up(memory.config.store, args.file.expanduser())
+    with open_reader(args) as reader:
+        back_up(reader.config.store, args.file.expanduser())
     print(f"Copied the store to {args.file}. A later `forget` does not reach this copy.")

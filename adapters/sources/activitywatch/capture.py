@@ -6,7 +6,7 @@ from typing import Protocol
 
 from ....events.source import Lag
 from ..stamps import Stamp
-from .cursor import Cursor, Head, Span
+from .cursor import Cursor, CursorHead, Span
 from .rows import Bucket, Parsed
 
 
@@ -23,7 +23,7 @@ class Session(Protocol):
         """When the last event ends that was written; of a database, the last window event."""
         ...
 
-    def is_replaced(self, head: Head) -> bool: ...
+    def is_replaced(self, head: CursorHead) -> bool: ...
 
     def moved(self, cursor: Cursor) -> set[int]:
         """The blocks that may have changed, as far as can be told at little cost. Moves the head on."""
@@ -33,7 +33,7 @@ class Session(Protocol):
         """The blocks that have gained or lost rows."""
         ...
 
-    def covered(self, head: Head) -> dict[int, list[Span]]:
+    def covered(self, head: CursorHead) -> dict[int, list[Span]]:
         """Where a missing event was deleted by the user, for each stream of windows or of presence."""
         ...
 
@@ -48,7 +48,7 @@ class Capture(Protocol):
 
     def session(self) -> AbstractContextManager[Session]: ...
 
-    def lag(self, head: Head) -> Lag:
+    def lag(self, head: CursorHead) -> Lag:
         """Asked when the stamp is not the head's."""
         ...
 

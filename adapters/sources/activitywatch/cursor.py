@@ -75,7 +75,7 @@ def _summary(rows: Sequence[Parsed]) -> Block:
     return Block(_sum([totals]), cells)
 
 
-class Head(Struct):
+class CursorHead(Struct):
     totals: Totals = msgspec.field(default_factory=Totals)
     # The capture's stamp when it was last looked through.
     stamp: str = ""
@@ -99,9 +99,9 @@ class Agenda(Struct):
     lost: list[Span] = []
 
 
-def decode_head(mark: bytes | None) -> Head:
+def decode_head(mark: bytes | None) -> CursorHead:
     """The mark begins with the kind of capture and a colon."""
-    return msgspec.msgpack.decode(mark.partition(b":")[2], type=Head) if mark else Head()
+    return msgspec.msgpack.decode(mark.partition(b":")[2], type=CursorHead) if mark else CursorHead()
 
 
 def _without(spans: Iterable[Span], holes: Sequence[Span]) -> Iterable[Span]:
@@ -120,13 +120,15 @@ def spans_of(cells: Iterable[int]) -> list[Span]:
 
 
 class Cursor:
-    def __init__(self, marks: Mapping[str, bytes]) -> None:
-        self._saved = {name: marks.get(name) for name in (HEAD, _AGENDA)}
-        self.head = decode_head(marks.get(HEAD))
-        self.agenda = msgspec.msgpack.decode(marks[_AGENDA], type=Agenda) if _AGENDA in marks else Agenda()
+    def __init__(self, cursor_parts: Mapping[str, bytes]) -> None:
+        self._saved = {name: cursor_parts.get(name) for name in (HEAD, _AGENDA)}
+        self.head = decode_head(cursor_parts.get(HEAD))
+        self.agenda = (
+            msgspec.msgpack.decode(cursor_parts[_AGENDA], type=Agenda) if _AGENDA in cursor_parts else Agenda()
+        )
         self.blocks = {
             int(name): msgspec.msgpack.decode(body, type=Block)
-            for name, body in marks.items()
+            for name, body in cursor_parts.items()
             if name not in self._saved
         }
         self.blocks_of: dict[int, set[int]] = {}
@@ -182,11 +184,11 @@ class Cursor:
             self.agenda.lost = []
         self.head.due = 0 if self.agenda.dirty else min(self.agenda.waiting.values(), default=LATEST)
         encode = msgspec.msgpack.encode
-        marks: dict[str, bytes | None] = {
+        cursor_parts: dict[str, bytes | None] = {
             str(number): encode(self.blocks[number]) if number in self.blocks else None for number in self._changed
         }
         self._changed = set()
         for name, body in ((HEAD, f"{kind}:".encode() + encode(self.head)), (_AGENDA, encode(self.agenda))):
             if body != self._saved[name]:
-                marks[name] = self._saved[name] = body
-        return marks
+                cursor_parts[name] = self._saved[name] = body
+        return cursor_parts

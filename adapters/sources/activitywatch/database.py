@@ -12,7 +12,7 @@ from ..kinds import AW_DATABASE, replaced
 from ..sqlite_file import Query, SqliteFile
 from ..stamps import Stamp, stamp_of
 from .capture import Session
-from .cursor import Cursor, Head, Span, Trace, trace_of
+from .cursor import Cursor, CursorHead, Span, Trace, trace_of
 from .hosts import Plan
 from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, length_of, parse_row, role_of
 
@@ -85,7 +85,7 @@ class _DatabaseSession:
         rows = [row for bucket in self._windows for row in self._select(last.format(bucket))]
         return max((row.end for row in rows if not isinstance(row, str)), default=None)
 
-    def is_replaced(self, head: Head) -> bool:
+    def is_replaced(self, head: CursorHead) -> bool:
         if head.identity and set(head.identity).isdisjoint(self._identity):
             return True
         if self._issued:
@@ -93,12 +93,12 @@ class _DatabaseSession:
         # aw-server gives out the ids of deleted rows again, so only a long step back shows a restored copy.
         return self._last_id < head.last_id - BLOCK
 
-    def _altered(self, head: Head) -> set[Trace]:
+    def _altered(self, head: CursorHead) -> set[Trace]:
         watched = {trace for traces in head.totals.watched.values() for trace in traces}
         rows = self._select(f"id IN ({', '.join(str(trace[0]) for trace in watched)})")
         return watched - {trace_of(row) for row in rows if not isinstance(row, str)}
 
-    def has_news(self, head: Head) -> bool:
+    def has_news(self, head: CursorHead) -> bool:
         return self._last_id != head.last_id or Plan(self.buckets).crc != head.plan or bool(self._altered(head))
 
     def _blocks_after(self, row: int) -> Iterable[int]:
@@ -128,7 +128,7 @@ class _DatabaseSession:
         known = {(number, block.totals.count) for number, block in cursor.blocks.items()}
         return {number for number, _ in known.symmetric_difference(found)}
 
-    def covered(self, head: Head) -> dict[int, list[Span]]:
+    def covered(self, head: CursorHead) -> dict[int, list[Span]]:
         keys = {bucket.key for bucket in self.buckets if bucket.role in (WINDOW, AFK)}
         watched = head.totals.watched
         return {key: [(min(trace[1] for trace in watched[key]), LATEST)] for key in watched if key in keys}
@@ -150,7 +150,7 @@ class Database:
         with self._file.session() as query:
             yield _DatabaseSession(query, self.location)
 
-    def lag(self, head: Head) -> Lag:
+    def lag(self, head: CursorHead) -> Lag:
         with self._file.session() as query:
             session = _DatabaseSession(query, self.location)
             if session.is_replaced(head):

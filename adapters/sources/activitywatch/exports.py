@@ -14,7 +14,7 @@ from ....events.time import HOUR, merge_spans
 from ..kinds import AW_EXPORT, json_files
 from ..stamps import Stamp, stamp_of
 from .capture import Session
-from .cursor import Cursor, Head, Span
+from .cursor import Cursor, CursorHead, Span
 from .export_file import NotAnExport, read_export
 from .hosts import host_of
 from .rows import AFK, OTHER, WINDOW, Bucket, Data, Parsed, Row, checksum
@@ -88,7 +88,7 @@ class _Contents:
     def latest(self) -> int | None:
         return max((row.end for row in self._blocks[max(self._blocks)] if not isinstance(row, str)), default=None)
 
-    def is_replaced(self, head: Head) -> bool:
+    def is_replaced(self, head: CursorHead) -> bool:
         """Saving another export over the last is the ordinary way to bring in more."""
         return False
 
@@ -99,7 +99,7 @@ class _Contents:
     def miscounted(self, cursor: Cursor) -> set[int]:
         return set()
 
-    def covered(self, head: Head) -> dict[int, list[Span]]:
+    def covered(self, head: CursorHead) -> dict[int, list[Span]]:
         return self._covered
 
 
@@ -129,7 +129,7 @@ class Exports:
     def session(self) -> Generator[Session]:
         yield self._load()
 
-    def lag(self, head: Head) -> Lag:
+    def lag(self, head: CursorHead) -> Lag:
         if not head.stamp:
             # A wrong file is refused before a store is made for it.
             self._load()

@@ -25,7 +25,7 @@ MONITOR = "screen"
 
 Stretch = tuple[int, int, Row]
 # A part of a window's time, with the tab that it showed.
-Piece = tuple[int, int, Row, Data | None]
+MonitorBatch = tuple[int, int, Row, Data | None]
 
 
 def cells_of(row: Row) -> range:
@@ -137,7 +137,7 @@ class _Cell:
     def _runs(self, host: str, browser: str) -> bool:
         return any(browser in browsers_of(row.data.app) for row in self.rows[Stream(WINDOW, host)])
 
-    def _by_tab(self, host: str, start: int, end: int, row: Row) -> Iterator[Piece]:
+    def _by_tab(self, host: str, start: int, end: int, row: Row) -> Iterator[MonitorBatch]:
         key = (host, row.data.app)
         if key not in self._tabs_by_app:
             self._tabs_by_app[key] = self._tabs(*key)
@@ -152,7 +152,7 @@ class _Cell:
         if start < end:
             yield start, end, row, None
 
-    def pieces(self, host: str) -> Iterator[Piece]:
+    def pieces(self, host: str) -> Iterator[MonitorBatch]:
         present = self._present(host)
         for start, end, row in self._flat[Stream(WINDOW, host)]:
             for place in _overlaps(present, start, end):

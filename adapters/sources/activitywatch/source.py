@@ -10,9 +10,9 @@ from .capture import Capture
 from .cursor import Cursor, Span, decode_head, spans_of
 
 
-def spans_read(marks: Mapping[str, bytes]) -> list[Span]:
+def spans_read(cursor_parts: Mapping[str, bytes]) -> list[Span]:
     """Where in time a tail with these marks may have logged events."""
-    cursor = Cursor(marks)
+    cursor = Cursor(cursor_parts)
     return spans_of({*cursor.blocks_of, *cursor.agenda.dirty})
 
 
@@ -20,15 +20,15 @@ class ActivityWatchSource:
     def __init__(self, capture: Capture) -> None:
         self.capture, self.location = capture, capture.location
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         from .tail import ActivityWatchTail
 
-        if reading.adopt and marks:
+        if reading.adopt and cursor_parts:
             with self.capture.session() as session:
-                is_replaced = session.is_replaced(decode_head(marks.get(HEAD)))
+                is_replaced = session.is_replaced(decode_head(cursor_parts.get(HEAD)))
             if is_replaced:
-                return Adoption(marks, spans_read(marks), self.tail({}, reading, excluded))
-        return ActivityWatchTail(self.capture, marks, reading, excluded)
+                return Adoption(cursor_parts, spans_read(cursor_parts), self.tail({}, reading, excluded))
+        return ActivityWatchTail(self.capture, cursor_parts, reading, excluded)
 
     def lag(self, head: bytes | None) -> Lag:
         stored, stamp = decode_head(head), self.capture.stamp().trusted

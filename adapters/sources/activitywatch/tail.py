@@ -5,11 +5,11 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import nsmallest
 
 from ....events import time as clock
-from ....events.model import SNAPSHOT, Events, Input, Scope, Snapshot, View, order_of, time_of
-from ....events.source import Chunk, Label, Profile, Reading
+from ....events.model import SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
+from ....events.source import CaptureInfo, Chunk, Label, Reading
 from ....events.time import LATEST
 from ..kinds import AW_DATABASE, replaced
-from ..stamps import Lookout, Stamp
+from ..stamps import ChangeWatch, Stamp
 from .capture import Capture, Session
 from .cursor import Cursor, spans_of
 from .hosts import Plan
@@ -28,15 +28,15 @@ Blocks = dict[int, Sequence[Parsed]]
 
 class ActivityWatchTail:
     def __init__(
-        self, capture: Capture, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]
+        self, capture: Capture, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]
     ) -> None:
         self._capture, self._reading, self._joiner = capture, reading, Joiner(excluded)
-        self._cursor = cursor = Cursor(marks)
+        self._cursor = cursor = Cursor(cursor_parts)
         self._suspects: set[int] = set()
         self._recheck = reading.everything
         # Of a first reading, the cells handed on so far: in any other the log has nothing to replace.
-        self._handed_on: set[int] | None = None if marks else set()
-        self._lookout, self._stamp = Lookout(), Stamp()
+        self._handed_on: set[int] | None = None if cursor_parts else set()
+        self._watch, self._stamp = ChangeWatch(), Stamp()
         self._next_stamp = self._next_count = self._next_round = 0.0
         self._counted_stamp = ""
         self._done = 0
@@ -44,7 +44,7 @@ class ActivityWatchTail:
         self._span = sorted(cell for cell in cursor.blocks_of if start - CELL < cell * CELL < end)
 
     def wake(self) -> None:
-        self._lookout.wake()
+        self._watch.wake()
         self._next_stamp = self._next_count = 0.0
 
     def read(self) -> Chunk:
@@ -55,10 +55,10 @@ class ActivityWatchTail:
             spent, self._stamp = time.thread_time(), self._capture.stamp()
             self._next_stamp = began + min(2.0, (time.thread_time() - spent) / UPKEEP_SHARE)
         stamp = self._stamp
-        if not (self._lookout.is_due(stamp) or cursor.head.due <= now or self._is_upkeep_due(began)):
+        if not (self._watch.is_due(stamp) or cursor.head.due <= now or self._is_upkeep_due(began)):
             return Chunk(caught_up=True)
         chunk = self._advance(now)
-        self._lookout.looked(stamp, done=chunk.caught_up, found=bool(len(chunk.events)))
+        self._watch.looked(stamp, done=chunk.caught_up, found=bool(len(chunk.events)))
         if chunk.caught_up and not cursor.agenda.waiting:
             self._capture.rest()
         return chunk
@@ -82,7 +82,7 @@ class ActivityWatchTail:
             cells = nsmallest(CELLS_A_CHUNK, agenda.dirty)
             for number in self._blocks_of(cells) - loaded.keys():
                 self._load(session, number, loaded)
-        chunk = Chunk(scopes=self._scopes(cells))
+        chunk = Chunk(reread_ranges=self._scopes(cells))
         for cell, events in self._join(cells, loaded, plan):
             agenda.waiting.pop(cell, None)
             if withheld := _withhold(events, now):
@@ -94,8 +94,8 @@ class ActivityWatchTail:
         chunk.progress = self._done / (self._done + len(agenda.dirty)) if agenda.dirty else 1.0
         if chunk.caught_up and self._counted_stamp and self._counted_stamp == self._stamp.trusted:
             cursor.head.stamp = self._counted_stamp
-        chunk.marks = cursor.changed_marks(self._capture.kind)
-        chunk.profile = self._profile(plan, session.notes)
+        chunk.cursor_parts = cursor.changed_marks(self._capture.kind)
+        chunk.info = self._info(plan, session.notes)
         return chunk
 
     def _load(self, session: Session, number: int, loaded: Blocks) -> None:
@@ -158,7 +158,7 @@ class ActivityWatchTail:
                         by_cell[cell].append(row)
         return ((cell, self._joiner.join(cell, rows, plan)) for cell, rows in by_cell.items())
 
-    def _scopes(self, cells: Sequence[int]) -> list[Scope]:
+    def _scopes(self, cells: Sequence[int]) -> list[RereadRange]:
         replacing = cells
         if self._handed_on is not None:
             replacing = [cell for cell in cells if cell in self._handed_on]
@@ -170,20 +170,20 @@ class ActivityWatchTail:
             for first, after in self._cursor.agenda.lost
             if first < end and after > start
         ]
-        scopes = [Scope(SNAPSHOT, lost, keep_before=LATEST), Scope(SNAPSHOT, spans)]
-        return [scope for scope in scopes if scope.spans]
+        reread_ranges = [RereadRange(SNAPSHOT, lost, keep_before=LATEST), RereadRange(SNAPSHOT, spans)]
+        return [reread for reread in reread_ranges if reread.spans]
 
-    def _profile(self, plan: Plan, notes: list[str]) -> Profile:
+    def _info(self, plan: Plan, notes: list[str]) -> CaptureInfo:
         head = self._cursor.head
-        profile = Profile("activitywatch", plan.blind_spots, head.totals.unread, [*plan.notes, *notes])
+        info = CaptureInfo("activitywatch", plan.blind_spots, head.totals.unread, [*plan.notes, *notes])
         if head.totals.overlong:
             days = LONGEST_EVENT // (24 * CELL)
-            profile.notes.append(f"{head.totals.overlong:,} event(s) claim over {days} days and were cut to that")
+            info.notes.append(f"{head.totals.overlong:,} event(s) claim over {days} days and were cut to that")
         if self._cursor.agenda.waiting:
-            profile.notes.append("some events reach into the future; that time is counted only once it has come")
+            info.notes.append("some events reach into the future; that time is counted only once it has come")
         if head.pruned:
-            profile.notes.append("the capture no longer holds some history; it is kept, and `dayfold forget` erases it")
-        return profile
+            info.notes.append("the capture no longer holds some history; it is kept, and `dayfold forget` erases it")
+        return info
 
     def _as_read(self, cells: Sequence[int]) -> Events:
         """These cells as the capture has them now, less what the recorder has added in the ordinary course."""

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from ....events.model import INPUT, SNAPSHOT
 from ....events.time import LATEST, parse_timestamp
-from .cursor import BLOCK, Block, Head
+from .cursor import BLOCK, Block, CursorHead
 from .layout import TABLES, Layout, id_list
 
 # (block number, kind)
@@ -18,7 +18,7 @@ class Horizon(Struct, frozen=True):
     id: int
 
 
-def miscounted(layout: Layout, head: Head, blocks: dict[BlockName, Block]) -> dict[BlockName, int]:
+def miscounted(layout: Layout, head: CursorHead, blocks: dict[BlockName, Block]) -> dict[BlockName, int]:
     """The blocks whose number of rows has changed, with that number. Reads only an index."""
     changed: dict[BlockName, int] = {}
     for kind in layout.kinds:
@@ -67,7 +67,7 @@ def is_same_capture(layout: Layout, kind: int, blocks: dict[BlockName, Block]) -
     return all(parse_timestamp(stamp) == firsts[row] for row, stamp in rows)
 
 
-def next_in_round(head: Head, blocks: dict[BlockName, Block], count: int) -> list[BlockName]:
+def next_in_round(head: CursorHead, blocks: dict[BlockName, Block], count: int) -> list[BlockName]:
     """Each table's newest block, where a redactor works, and the next `count` of a round through all."""
     names = sorted(blocks)
     newest = list({name[1]: name for name in names}.values())

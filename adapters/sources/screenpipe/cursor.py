@@ -23,7 +23,7 @@ class Edge(Struct, array_like=True):
     anchor: tuple[int, int | None] | None = None
 
 
-class Head(Struct, array_like=True):
+class CursorHead(Struct, array_like=True):
     edges: tuple[Edge, Edge] = field(default_factory=lambda: (Edge(), Edge()))
     last_element: int = 0
     # The capture's stamp when it was last caught up with and counted.
@@ -72,7 +72,7 @@ class Extent(Struct):
     has_anchor: bool
 
 
-def extents(layout: Layout, head: Head) -> tuple[list[Extent], int]:
+def extents(layout: Layout, head: CursorHead) -> tuple[list[Extent], int]:
     """Both tables' extents and the last element's id, in one query."""
     columns: list[str] = []
     for kind, table in TABLES.items():

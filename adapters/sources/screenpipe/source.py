@@ -17,14 +17,14 @@ class ScreenpipeSource:
         self.transport, self._screen = transport, screen
         self.location = transport.location
 
-    def tail(self, marks: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+    def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         from .tail import ScreenpipeTail
 
-        return ScreenpipeTail(self.transport, marks, reading, excluded, self._screen)
+        return ScreenpipeTail(self.transport, cursor_parts, reading, excluded, self._screen)
 
     def lag(self, head: bytes | None) -> Lag:
         stamp = self.transport.stamp().trusted
-        stored = msgspec.msgpack.decode(head, type=cursor.Head) if head else cursor.Head()
+        stored = msgspec.msgpack.decode(head, type=cursor.CursorHead) if head else cursor.CursorHead()
         if stamp and stamp == stored.stamp:
             return Lag.NONE
         with self.transport.session() as select:

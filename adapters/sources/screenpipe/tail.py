@@ -8,13 +8,13 @@ from typing import Any
 
 import msgspec
 
-from ....events.model import INPUT, SNAPSHOT, Events, Input, Scope, Snapshot, View
-from ....events.source import HEAD, Chunk, Label, Profile, Reading
+from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View
+from ....events.source import HEAD, CaptureInfo, Chunk, Label, Reading
 from ....events.time import LATEST, parse_timestamp, parse_timestamps
-from ..stamps import Lookout
+from ..stamps import ChangeWatch
 from . import audit, cursor, trees
 from .audit import BlockName, Horizon
-from .cursor import BLOCK, Block, Edge, Extent, Head
+from .cursor import BLOCK, Block, CursorHead, Edge, Extent
 from .layout import TABLES, Layout, id_list
 from .rows import add_inputs, add_snapshots
 from .transport import Transport
@@ -32,17 +32,17 @@ class ScreenpipeTail:
     def __init__(
         self,
         transport: Transport,
-        marks: Mapping[str, bytes],
+        cursor_parts: Mapping[str, bytes],
         reading: Reading,
         excluded: Callable[[View], bool],
         screen: tuple[int, int],
     ) -> None:
         self._transport, self._reading, self._excluded, self._screen = transport, reading, excluded, screen
-        self._saved_head = marks.get(HEAD, b"")
-        self._head = msgspec.msgpack.decode(self._saved_head, type=Head) if self._saved_head else Head()
+        self._saved_head = cursor_parts.get(HEAD, b"")
+        self._head = msgspec.msgpack.decode(self._saved_head, type=CursorHead) if self._saved_head else CursorHead()
         self._blocks: dict[BlockName, Block] = {
             (int(name[2:]), int(name[0])): msgspec.msgpack.decode(body, type=Block)
-            for name, body in marks.items()
+            for name, body in cursor_parts.items()
             if name != HEAD
         }
         # Rows read ahead, with their times, so that both tables can be handed on in step.
@@ -57,7 +57,7 @@ class ScreenpipeTail:
             ]
         self._checks_planned = len(self._to_check)
         self._horizons: dict[int, Horizon] = {}
-        self._lookout = Lookout()
+        self._watch = ChangeWatch()
         self._next_count = self._next_round = 0.0
         self._counted_stamp: str | None = None
         self._adopting = False
@@ -73,7 +73,7 @@ class ScreenpipeTail:
             yield Layout(select, self._transport.location)
 
     def wake(self) -> None:
-        self._lookout.wake()
+        self._watch.wake()
 
     def read(self) -> Chunk:
         if self._reading.span:
@@ -81,7 +81,7 @@ class ScreenpipeTail:
         seen, clock = self._transport.stamp(), time.monotonic()
         stamp = seen.trusted
         count_due = clock >= self._next_count and not (stamp and stamp == self._counted_stamp)
-        if not self._lookout.is_due(seen) and not count_due and clock < self._next_round:
+        if not self._watch.is_due(seen) and not count_due and clock < self._next_round:
             return Chunk(caught_up=True)
         chunk = Chunk()
         with self._session() as layout:
@@ -99,13 +99,13 @@ class ScreenpipeTail:
                 if not self._is_behind(extents):
                     self._plan_checks(layout, stamp, count_due)
                     chunk.caught_up = not self._to_check
-        self._lookout.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
+        self._watch.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
         if chunk.caught_up and stamp and self._counted_stamp == stamp:
             self._head.stamp = stamp
         head = msgspec.msgpack.encode(self._head)
-        if head != self._saved_head or chunk.marks:
-            chunk.marks[HEAD] = self._saved_head = head
-            chunk.profile = self._profile(layout)
+        if head != self._saved_head or chunk.cursor_parts:
+            chunk.cursor_parts[HEAD] = self._saved_head = head
+            chunk.info = self._info(layout)
         return chunk
 
     def _read_span(self) -> Chunk:
@@ -136,11 +136,11 @@ class ScreenpipeTail:
         """Marks all that the old file gave as pruned, a few blocks at a time, then starts on the new one."""
         self._adopting = True
         for name in sorted(self._blocks, key=self._age)[:BLOCKS_A_CHUNK]:
-            chunk.scopes.append(self._scope(name, self._blocks[name], Horizon(LATEST, 0)))
+            chunk.reread_ranges.append(self._scope(name, self._blocks[name], Horizon(LATEST, 0)))
             self._save(name, Block(), chunk)
         chunk.progress = 0.0
         if not self._blocks:
-            self._head = Head(pruned_rows=self._head.pruned_rows, adoptions=self._head.adoptions + 1)
+            self._head = CursorHead(pruned_rows=self._head.pruned_rows, adoptions=self._head.adoptions + 1)
             self._ahead = {kind: ([], []) for kind in TABLES}
             self._adopting, self._to_check = False, []
 
@@ -197,7 +197,7 @@ class ScreenpipeTail:
             add_inputs(events, rows, times, self._excluded)
 
     def _save(self, name: BlockName, block: Block, chunk: Chunk) -> None:
-        chunk.marks[f"{name[1]}:{name[0]}"] = msgspec.msgpack.encode(block) if block.count else None
+        chunk.cursor_parts[f"{name[1]}:{name[0]}"] = msgspec.msgpack.encode(block) if block.count else None
         if block.count:
             self._blocks[name] = block
         else:
@@ -240,7 +240,7 @@ class ScreenpipeTail:
         for name, block in changed.items():
             if old := self._blocks.get(name):
                 horizon = self._horizons[name[1]]
-                chunk.scopes.append(self._scope(name, old, horizon))
+                chunk.reread_ranges.append(self._scope(name, old, horizon))
                 if old.first[0] < horizon.id:
                     self._head.pruned_rows += max(0, old.count - block.count)
             self._save(name, block, chunk)
@@ -249,22 +249,22 @@ class ScreenpipeTail:
         if self._checks_planned:
             chunk.progress = max(0.0, 1 - len(self._to_check) / self._checks_planned)
 
-    def _scope(self, name: BlockName, block: Block, horizon: Horizon) -> Scope:
+    def _scope(self, name: BlockName, block: Block, horizon: Horizon) -> RereadRange:
         number, kind = name
-        return Scope(kind, block.spans, (number * BLOCK, (number + 1) * BLOCK - 1), horizon.time, horizon.id)
+        return RereadRange(kind, block.spans, (number * BLOCK, (number + 1) * BLOCK - 1), horizon.time, horizon.id)
 
-    def _profile(self, layout: Layout) -> Profile:
-        head, profile = self._head, Profile("dayfold" if layout.has("dayfold_recorder") else "screenpipe")
+    def _info(self, layout: Layout) -> CaptureInfo:
+        head, info = self._head, CaptureInfo("dayfold" if layout.has("dayfold_recorder") else "screenpipe")
         if INPUT not in layout.kinds:
-            profile.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
+            info.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
         if undated := sum(block.undated for block in self._blocks.values()):
-            profile.undated["bad_timestamp"] = undated
+            info.undated["bad_timestamp"] = undated
         if head.pruned_rows:
             what = f"has pruned its {head.pruned_rows:,} oldest rows" if self._blocks else "was emptied"
-            profile.notes.append(f"the capture {what}; their memory is kept, and `dayfold forget` erases it")
+            info.notes.append(f"the capture {what}; their memory is kept, and `dayfold forget` erases it")
         if head.adoptions:
-            profile.notes.append("a replaced capture was adopted; evidence from before that is marked as pruned")
-        return profile
+            info.notes.append("a replaced capture was adopted; evidence from before that is marked as pruned")
+        return info
 
     def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
         with self._session() as layout:

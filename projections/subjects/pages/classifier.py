@@ -18,8 +18,8 @@ _HOST_PATTERN = regex(r"\*|(?:\*\.)?[^\s./:*?#@]+(?:\.[^\s./:*?#@]+)*(?:\.\*)?")
 _LOOPBACK = regex(r"127(?:\.[0-9]+){3}|0\.0\.0\.0|::1")
 
 
-class Typer:
-    """Types URLs by the user's rules, in their order, and then by the built-in ones."""
+class PageClassifier:
+    """Classifies URLs by the user's rules, in their order, and then by the built-in ones."""
 
     def __init__(self, rules: Sequence[SiteRule] = ()) -> None:
         self._rules = [_compile(number, rule) for number, rule in enumerate(rules, 1)]

@@ -1,4 +1,4 @@
-"""What typing takes and gives."""
+"""What classifying takes and gives."""
 
 from msgspec import Struct
 

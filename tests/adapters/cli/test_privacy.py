@@ -163,7 +163,7 @@ def test_a_new_exclusion_hides_what_borrows_its_app_before_the_store_is_rewritte
     assert MARK in cli.ok("patterns", *window)
     (tmp_path / "config.toml").write_text('[exclude]\napps = ["Ledger"]')
     lock = WriterLock(Location(cli.store), "local")
-    assert lock.take(insist=False)
+    assert lock.take(preempt=False)
     try:
         assert MARK not in cli.ok("patterns", *window, f"--config={tmp_path / 'config.toml'}")
         assert MARK.encode() in cli.store_bytes()

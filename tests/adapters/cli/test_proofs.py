@@ -10,10 +10,10 @@ from pathlib import Path
 import pytest
 from captures import DAY, NEXT_DAY, NINE, stamp
 
-from dayfold.dataflows.batch_builder import Intake
+from dayfold.dataflows.batch_builder import BatchBuilder
 from dayfold.projections import machines
 from dayfold.store.codec import pack, unpack
-from dayfold.store.records import Closing
+from dayfold.store.records import FrameAppend
 
 DIGESTS = Path(__file__).with_name("simulated_digests.json")
 
@@ -53,13 +53,13 @@ def test_certify_catches_a_compilation_that_differs_between_processes(simulated,
 
 
 def test_certify_catches_state_that_leaks_between_batches(simulated, monkeypatch):
-    monkeypatch.setattr("dayfold.dataflows.batch_builder.reach", lambda settings: 0)
+    monkeypatch.setattr("dayfold.dataflows.batch_builder.max_lookaround", lambda settings: 0)
     assert "incremental_equals_rebuild" in failures(simulated)
 
 
 def test_certify_catches_a_rewritten_sealed_day(simulated, monkeypatch):
-    real = Intake.batch
-    monkeypatch.setattr(Intake, "batch", lambda self, days, *rest: real(self, {*days, "2026-05-04"}, *rest))
+    real = BatchBuilder.batch
+    monkeypatch.setattr(BatchBuilder, "batch", lambda self, days, *rest: real(self, {*days, "2026-05-04"}, *rest))
     assert failures(simulated) == {"append_only": "2026-05-04"}
 
 
@@ -79,7 +79,9 @@ def verdicts(cli, *target):
 def test_verify_tells_a_tampered_projection(stored, cli):
     assert verdicts(cli) == (0, ["ok"] * 3)
     with closing(sqlite3.connect(cli.store)) as store, store:
-        closed = unpack(store.execute("SELECT body FROM dayfold_closings WHERE day = ?", [DAY]).fetchone()[0], Closing)
+        closed = unpack(
+            store.execute("SELECT body FROM dayfold_closings WHERE day = ?", [DAY]).fetchone()[0], FrameAppend
+        )
         closed.frames[1].dwell *= 2
         store.execute("UPDATE dayfold_closings SET body = ? WHERE day = ?", [pack(closed), DAY])
     assert verdicts(cli) == (1, ["tampered_projection", "ok", "ok"])

@@ -11,9 +11,9 @@ pytest.importorskip("Xlib")
 from dayfold.adapters.recorder.atspi.bus import Box, Node
 from dayfold.adapters.recorder.atspi.controls import Control
 from dayfold.adapters.recorder.capture import CaptureFile, InputRow
-from dayfold.adapters.recorder.inspector import Looker, Sight, is_private
+from dayfold.adapters.recorder.inspector import WindowInspector, WindowState, is_private
 from dayfold.adapters.recorder.journal import WITHHELD, Journal
-from dayfold.adapters.recorder.pointer import Foresight
+from dayfold.adapters.recorder.pointer import HoverCache
 from dayfold.adapters.recorder.x11.display import Window
 from dayfold.adapters.recorder.x11.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.events.model import View
@@ -125,11 +125,11 @@ def test_private_windows_are_known_in_any_language(kind, name, private):
 
 def test_a_browser_without_a_tree_keeps_its_title_only_if_no_rule_could_need_the_tree():
     def title(kind, **rules):
-        return Looker(Exclusions(**rules)).look(Window(1, "", kind, "News"), steady=True).view.title
+        return WindowInspector(Exclusions(**rules)).look(Window(1, "", kind, "News"), steady=True).view.title
 
     assert (title("Chromium"), title("Chromium", defaults=False)) == ("", "News")
     assert (title("firefox"), title("firefox", sites=("bank.test",))) == ("News", "")
-    assert Looker(Exclusions()).look(Window(1, "keepassxc", "Main", "Vault"), steady=True).view == WITHHELD
+    assert WindowInspector(Exclusions()).look(Window(1, "keepassxc", "Main", "Vault"), steady=True).view == WITHHELD
 
 
 def test_a_click_that_is_already_over_is_named_from_before_it():
@@ -143,10 +143,10 @@ def test_a_click_that_is_already_over_is_named_from_before_it():
         def survey(self, nodes, interrupted):
             return [play]
 
-    sight, foresight = Sight(Window(1), EDITOR, controls=Page()), Foresight()
-    foresight.survey(sight, lambda: False)
+    state, hover_cache = WindowState(Window(1), EDITOR, controls=Page()), HoverCache()
+    hover_cache.survey(state, lambda: False)
     for now_there in (None, play._replace(name="Pause"), dialog):
-        assert foresight.recall(sight, 5, 5, in_popup=False, now_there=now_there) == play
-    assert foresight.recall(sight._replace(window=Window(2)), 5, 5, in_popup=False, now_there=None) is None
-    foresight.forget(scrolled=True)
-    assert foresight.recall(sight, 5, 5, in_popup=False, now_there=None) is None
+        assert hover_cache.recall(state, 5, 5, in_popup=False, now_there=now_there) == play
+    assert hover_cache.recall(state._replace(window=Window(2)), 5, 5, in_popup=False, now_there=None) is None
+    hover_cache.forget(scrolled=True)
+    assert hover_cache.recall(state, 5, 5, in_popup=False, now_there=None) is None

@@ -290,8 +290,8 @@ def test_minutes_agree_with_activitywatchs_own_query_on_a_database_that_it_wrote
     apps, sites = own_answer(datastore, MIDNIGHT, MIDNIGHT + timedelta(1), browsers=["aw-watcher-web-firefox"])
 
     ours = Counter()
-    with closing(open_session(Options(db=str(path))).fresh()) as memory:
-        for frame in with_interruptions(memory.activity(memory.history()).frames):
+    with closing(open_session(Options(db=str(path))).fresh()) as reader:
+        for frame in with_interruptions(reader.activity(reader.history()).frames):
             ours.update({frame.app: frame.dwell / 1e6, frame.site: frame.dwell / 1e6})
     assert (len(apps), len(sites)) == (4, 4)
     assert {name: ours[name] for name in apps | sites} == pytest.approx(dict(apps | sites), rel=0.01)

@@ -77,32 +77,32 @@ def minutes(document):
 
 
 def drain(tail):
-    events, marks = Events(), {}
+    events, cursor_parts = Events(), {}
     while True:
         chunk = tail.read()
         events.extend(chunk.events)
-        marks |= chunk.marks
+        cursor_parts |= chunk.cursor_parts
         if chunk.caught_up:
             events.sort()
-            return events, {name: body for name, body in marks.items() if body is not None}
+            return events, {name: body for name, body in cursor_parts.items() if body is not None}
 
 
 def test_a_tail_resumes_from_marks_that_hold_no_text(recorder):
     recorder.work(NINE, 120, "Ledgerbook", "quarterly figures")
     source, before = DetectedSource(str(recorder.target), (1728, 1117)), recorder.path.read_bytes()
     assert source.lag(None) is Lag.BEHIND
-    events, marks = drain(source.tail({}, Reading(), lambda view: False))
+    events, cursor_parts = drain(source.tail({}, Reading(), lambda view: False))
     assert {each.view.title for each in events.snapshots} == {"quarterly figures"}
-    assert not any(word in body for body in marks.values() for word in (b"Ledgerbook", b"quarterly"))
-    assert source.lag(marks[HEAD]) is not Lag.BEHIND
-    resumed = source.tail(marks, Reading(), lambda view: False)
+    assert not any(word in body for body in cursor_parts.values() for word in (b"Ledgerbook", b"quarterly"))
+    assert source.lag(cursor_parts[HEAD]) is not Lag.BEHIND
+    resumed = source.tail(cursor_parts, Reading(), lambda view: False)
     assert not len(drain(resumed)[0])
     assert resumed.reread(events.snapshots[1:3]).snapshots == events.snapshots[1:3]
-    assert drain(source.tail(marks, Reading(everything=True), lambda view: False))[0] == events
+    assert drain(source.tail(cursor_parts, Reading(everything=True), lambda view: False))[0] == events
     assert source.texts([(1, events.snapshots[0].time)]) == {}
     assert recorder.path.read_bytes() == before
     recorder.work(NINE + 600, 60)
-    assert source.lag(marks[HEAD]) is Lag.BEHIND
+    assert source.lag(cursor_parts[HEAD]) is Lag.BEHIND
 
 
 def test_incremental_equals_rebuild_with_late_rows(recorder, cli):

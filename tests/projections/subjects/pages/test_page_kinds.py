@@ -8,7 +8,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from dayfold.events.urls.scrub import clean_url
-from dayfold.projections.subjects.pages import PageRef, Typer, parse_url, url_template
+from dayfold.projections.subjects.pages import PageClassifier, PageRef, parse_url, url_template
 from dayfold.projections.subjects.pages.catalog import rules_for, sections
 from dayfold.projections.subjects.pages.patterns import MAX_ENTITY
 
@@ -139,7 +139,7 @@ PIECES = ["/", "/", "#/", "?q=", "@", "%0A", "%E2%80%AE", "%25", "12", "wiki", "
 def test_typing_is_total_and_sees_only_the_clean_url(host: str, pieces: list[str]) -> None:
     url = f"https://{host.replace('*', 'x').rstrip('?')}/{''.join(pieces)}"
     page = parse_url(url)
-    assert page == parse_url(clean_url(url)) == Typer().parse(url)
+    assert page == parse_url(clean_url(url)) == PageClassifier().parse(url)
     assert url_template(url) == url_template(clean_url(url))
     if page.entity is not None:
         assert 0 < len(page.entity) <= MAX_ENTITY

@@ -4,7 +4,7 @@ import msgspec
 import pytest
 
 from dayfold.events.errors import DayfoldError
-from dayfold.projections.subjects.pages import PageRef, SiteRule, Typer, parse_url
+from dayfold.projections.subjects.pages import PageClassifier, PageRef, SiteRule, parse_url
 
 
 def test_a_rule_is_read_from_toml() -> None:
@@ -15,10 +15,10 @@ def test_a_rule_is_read_from_toml() -> None:
     kind = "ticket"
     entity = "{sub} #{number}"
     """
-    typer = Typer(msgspec.toml.decode(config, type=dict[str, list[SiteRule]])["rules"])
-    assert typer.parse("desk.corp.example/Cases/7/notes") == PageRef("ticket", "desk.corp.example", "desk #7")
-    assert typer.parse("desk.corp.example/cases/new").kind == "page"
-    assert typer.parse("notcorp.example/cases/7").kind == "page"
+    classifier = PageClassifier(msgspec.toml.decode(config, type=dict[str, list[SiteRule]])["rules"])
+    assert classifier.parse("desk.corp.example/Cases/7/notes") == PageRef("ticket", "desk.corp.example", "desk #7")
+    assert classifier.parse("desk.corp.example/cases/new").kind == "page"
+    assert classifier.parse("notcorp.example/cases/7").kind == "page"
 
 
 def test_a_misspelt_field_is_refused() -> None:
@@ -27,9 +27,9 @@ def test_a_misspelt_field_is_refused() -> None:
 
 
 def test_the_first_matching_user_rule_wins_over_all_others() -> None:
-    typer = Typer([SiteRule("*", "mine", "/acme/**"), SiteRule("www.GitHub.com", "forge")])
-    assert typer.parse("github.com/acme/api").kind == "mine"
-    assert typer.parse("github.com/other/api").kind == "forge"
+    classifier = PageClassifier([SiteRule("*", "mine", "/acme/**"), SiteRule("www.GitHub.com", "forge")])
+    assert classifier.parse("github.com/acme/api").kind == "mine"
+    assert classifier.parse("github.com/other/api").kind == "forge"
     assert parse_url("github.com/acme/api").kind == "repo"
 
 
@@ -46,7 +46,7 @@ def test_the_first_matching_user_rule_wins_over_all_others() -> None:
     ],
 )
 def test_captures(path: str, entity: str, tail: str, expected: str | None) -> None:
-    page = Typer([SiteRule("a.example", "mine", path, entity)]).parse(f"https://a.example{tail}")
+    page = PageClassifier([SiteRule("a.example", "mine", path, entity)]).parse(f"https://a.example{tail}")
     assert page == PageRef("mine", "a.example", expected)
 
 
@@ -70,5 +70,5 @@ def test_captures(path: str, entity: str, tail: str, expected: str | None) -> No
 )
 def test_a_bad_rule_is_named_with_its_cure(rule: SiteRule, cure: str) -> None:
     with pytest.raises(DayfoldError, match="Site rule 2") as raised:
-        Typer([SiteRule("ok.example", "ok"), rule])
+        PageClassifier([SiteRule("ok.example", "ok"), rule])
     assert cure in str(raised.value)
