@@ -15,7 +15,7 @@ from .app.bootstrap import open_session
 from .config.options import Options
 from .queries import activity, inferences, overhead, patterns, routines, search, status, steps, summary
 from .queries.reader import ActivityReader
-from .queries.selection import last_days, last_hours, period_of
+from .queries.selection import Selection
 from .queries.typed_text import Layout, keyboard_map
 
 Path = str | os.PathLike[str]
@@ -98,11 +98,8 @@ class ActivityLog:
     def _fresh(self) -> ActivityReader:
         return self._session.fresh()
 
-    def _range(self, day: str | None = None, start: str | None = None, end: str | None = None) -> Period | None:
-        return period_of(self._session.stored.calendar, day=day, start=start, end=end)
-
-    def _day(self, day: str | None, start: str | None = None, end: str | None = None) -> Period:
-        return self._range(day, start, end) or last_days(1, self._session.stored.calendar)
+    def _period(self, **when: Any) -> Period:
+        return Selection(**when).period(self._fresh())
 
     def _document(self, period: Period, options: Json) -> Document:
         defaults: Json = {"min_minutes": self._min_minutes, "layout": self._layout}
@@ -114,11 +111,11 @@ class ActivityLog:
 
     def day(self, day: str | None = None, **options: Any) -> Document:
         """The document of a local day: `YYYY-MM-DD`, `yesterday`, or by default today."""
-        return self._document(self._day(day), options)
+        return self._document(self._period(day=day, days=1), options)
 
     def recent(self, hours: float = 2.0, **options: Any) -> Document:
         """The document of the last hours."""
-        return self._document(last_hours(hours), options)
+        return self._document(self._period(hours=hours), options)
 
     def window(self, start_utc: str, end_utc: str, **options: Any) -> Document:
         """The document from one instant up to another. Without a zone they are UTC."""
@@ -129,15 +126,15 @@ class ActivityLog:
 
     def context(self, hours: float = 2.0, *, start: str | None = None, end: str | None = None, **options: Any) -> str:
         """The context block of the last hours. Options: `budget`, `max_frames`, `min_minutes`."""
-        return self._context(self._range(None, start, end) or last_hours(hours), **options)
+        return self._context(self._period(hours=hours, start=start, end=end), **options)
 
     def day_context(self, day: str | None = None, **options: Any) -> str:
         """The context block of a day."""
-        return self._context(self._day(day), **options)
+        return self._context(self._period(day=day, days=1), **options)
 
     def day_summary(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> Record:
         """Coverage, with the app and site ledgers."""
-        return Record(activity.day_summary(self._fresh(), self._day(day, start, end)))
+        return Record(activity.day_summary(self._fresh(), self._period(day=day, days=1, start=start, end=end)))
 
     def apps(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> list[Record]:
         """The app ledger."""
@@ -151,7 +148,7 @@ class ActivityLog:
         self, days: int = 7, *, include_text: bool = False, start: str | None = None, end: str | None = None
     ) -> list[Record]:
         """The most frequent patterns of each kind."""
-        period = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
+        period = self._period(days=days, start=start, end=end)
         return _wrapped(patterns.patterns(self._fresh(), period, include_text=include_text, layout=self._layout))
 
     def communications(
@@ -164,7 +161,7 @@ class ActivityLog:
         end: str | None = None,
     ) -> list[Record]:
         """Mail and messaging surfaces, with their window titles."""
-        period = self._range(day, start, end) or last_hours(hours)
+        period = self._period(day=day, hours=hours, start=start, end=end)
         return _wrapped(activity.communications(self._fresh(), period, kinds))
 
     def steps(
@@ -178,7 +175,7 @@ class ActivityLog:
         **options: Any,
     ) -> Record:
         """One frame's script, by id or uid. Options: `find`, `include_text`, `max_steps`, `offset`."""
-        period = self._range(day, start, end) or last_hours(hours)
+        period = self._period(day=day, hours=hours, start=start, end=end)
         defaults: Json = {"min_minutes": self._min_minutes, "layout": self._layout}
         return Record(steps.steps(self._fresh(), period, frame=frame, **(defaults | options)))
 
@@ -193,12 +190,12 @@ class ActivityLog:
     ) -> Record:
         """Titles, sites and entities that hold every word, newest first; by default over all history."""
         reader = self._fresh()
-        period = reader.range(start=start, end=end)
+        period = Selection(start=start, end=end).period(reader)
         return Record(search.search(reader, query, period, limit=limit, offset=offset))
 
     def summary(self, start: str | None = None, end: str | None = None, *, by: str = "app", days: int = 7) -> Record:
         """Totals by app, site, kind, category or day; by default over the last `days` days."""
-        period = self._range(None, start, end) or last_days(days, self._session.stored.calendar)
+        period = self._period(days=days, start=start, end=end)
         return Record(summary.summary(self._fresh(), period, by))
 
     def routines(
@@ -206,12 +203,12 @@ class ActivityLog:
     ) -> Record:
         """The tasks that recur, best first; by default over all history."""
         reader = self._fresh()
-        return Record(routines.routines(reader, reader.range(start=start, end=end), limit))
+        return Record(routines.routines(reader, Selection(start=start, end=end).period(reader), limit))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
         """The guarded plan of a routine, by its id, or of one frame. Its `to_json()` is a plan file."""
         reader = self._fresh()
-        period = reader.range(start=start, end=end) if start or end else None
+        period = Selection(start=start, end=end).period(reader) if start or end else None
         return Record(routines.plan(reader, routine_or_frame, period).to_dict())
 
     def overhead(self, *, start: str | None = None, end: str | None = None, **assumptions: float) -> Record:
@@ -219,7 +216,9 @@ class ActivityLog:
         if unknown := sorted(assumptions.keys() - overhead.ASSUMPTIONS.keys()):
             raise DayfoldError(f"no assumption is named {unknown[0]!r}; use one of: {', '.join(overhead.ASSUMPTIONS)}")
         reader = self._fresh()
-        return Record(overhead.overhead(reader, reader.range(start=start, end=end), Assumptions(**assumptions)))
+        return Record(
+            overhead.overhead(reader, Selection(start=start, end=end).period(reader), Assumptions(**assumptions))
+        )
 
     def status(self) -> Record:
         """What the store holds, and whether it is current."""
@@ -234,7 +233,7 @@ class ActivityLog:
     ) -> list[Record]:
         """The stored tier-2 labels."""
         reader = self._fresh()
-        return _wrapped(inferences.listing(reader, reader.range(start=start, end=end), namespace))
+        return _wrapped(inferences.listing(reader, Selection(start=start, end=end).period(reader), namespace))
 
     def remove_inference(self, inference_id: str) -> None:
         """Deletes a tier-2 label."""

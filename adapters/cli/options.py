@@ -6,12 +6,11 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from ...events.time import Period
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
 from ..config.options import Options
 from ..queries.reader import ActivityReader
-from ..queries.selection import last_days, period_of
+from ..queries.selection import Selection
 
 _SHARED = {
     "db": ("SOURCE", "the capture: a file or a local URL; its kind is detected (default: what is installed)"),
@@ -45,25 +44,33 @@ def add_format(parser: ArgumentParser, formats: Sequence[str], aliases: Sequence
 
 
 def add_period(
-    parser: ArgumentParser, *, day: bool = True, hours: float | None = None, days: int | None = None
+    parser: ArgumentParser,
+    *,
+    day: bool = True,
+    hours: float | None = None,
+    days: int | None = None,
+    lengths: Sequence[str] = (),
 ) -> None:
-    """`--from` and `--to`, `--day` unless the day is positional, and `--hours` or `--days` with a default."""
+    """`--from` and `--to`, and `--day` unless the day is positional.
+
+    `hours` or `days` is the command's default, and adds its flag; with neither, the default is all history.
+    `lengths` adds the flags `--hours` and `--days` with no default.
+    """
     if day:
         parser.add_argument("--day", help="one local day: YYYY-MM-DD, today or yesterday")
-    if hours:
-        parser.add_argument("--hours", type=float, default=hours, help=f"how many hours back (default {hours:g})")
-    if days:
-        parser.add_argument("--days", type=int, default=days, help=f"how many days, today included (default {days})")
+    if hours or "hours" in lengths:
+        parser.add_argument("--hours", type=float, help="how many hours back" + f" (default {hours})" * bool(hours))
+    if (days and days > 1) or "days" in lengths:
+        text = "how many days, today included" + f" (default {days})" * bool(days)
+        parser.add_argument("--days", type=int, help=text)
     parser.add_argument("--from", dest="start", metavar="WHEN", help="a day, HH:MM or YYYY-MM-DDTHH:MM")
     parser.add_argument("--to", dest="end", metavar="WHEN", help="as --from; a day is included")
+    parser.set_defaults(default_length={"hours": hours, "days": days})
 
 
-def period_from(args: Namespace, reader: ActivityReader, *, all_history: bool = False) -> Period:
-    """The period that the options name; without any, today or all history."""
-    given = {name: getattr(args, name, None) for name in ("day", "hours", "start", "end")}
-    if all_history:
-        return reader.range(**given)
-    return period_of(reader.calendar, **given) or last_days(getattr(args, "days", 1), reader.calendar)
+def selection_of(args: Namespace) -> Selection:
+    given = {name: getattr(args, name, None) for name in ("day", "hours", "days", "start", "end")}
+    return Selection(**given).or_last(**getattr(args, "default_length", {}))
 
 
 def tell(message: str) -> None:
@@ -73,11 +80,11 @@ def tell(message: str) -> None:
 
 @contextmanager
 def open_reader(args: Namespace) -> Generator[ActivityReader]:
-    """The memory, caught up with the capture or with a warning that it is not."""
+    """A reader, caught up with the capture or with a warning that it is not."""
     with closing(open_session(options_of(args))) as session:
         reader = session.stored
         # A bad date should not have to wait for a long catch-up.
-        period_of(reader.calendar, **{name: getattr(args, name, None) for name in ("day", "hours", "start", "end")})
+        selection_of(args).named_period(reader.calendar)
         if sys.stderr.isatty() and not reader.store.version():
             tell("reading the capture for the first time; a long history takes a while")
         reader = session.fresh()

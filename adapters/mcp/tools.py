@@ -4,14 +4,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...events.time import Period
 from ...projections.document import Json
 from ...projections.render.data import to_json
 from ...projections.totals import Grouping
 from ..app.live import LiveSession
 from ..queries import activity, patterns, routines, search, status, steps, summary
-from ..queries.reader import ActivityReader
-from ..queries.selection import check_number, last_days, last_hours, period_of
+from ..queries.selection import Selection, check_number
 from .paging import clip_lists, page_of, paged
 
 Day = Annotated[str | None, Field(description="Local day: YYYY-MM-DD, today or yesterday. Overrides hours.")]
@@ -38,14 +36,6 @@ def _listed(items: list[Json], **remarks: object) -> list[str]:
     return [_json(items), _json(remarks)] if remarks else [_json(items)]
 
 
-def _recent(reader: ActivityReader, day: Day, hours: Hours, start: Start, end: End, default: float) -> Period:
-    return period_of(reader.calendar, day=day, hours=hours, start=start, end=end) or last_hours(default)
-
-
-def _whole_days(reader: ActivityReader, day: Day, days: float, start: Start, end: End) -> Period:
-    return period_of(reader.calendar, day=day, start=start, end=end) or last_days(days, reader.calendar)
-
-
 class Tools:
     """Every public method is a tool."""
 
@@ -66,7 +56,9 @@ class Tools:
         Start here. Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
         reader = self._fresh(source)
-        return activity.context(reader, _recent(reader, day, hours, start, end, 2), budget=budget)
+        return activity.context(
+            reader, Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader), budget=budget
+        )
 
     def get_activity(
         self,
@@ -86,7 +78,7 @@ class Tools:
         asked = (day, hours, start, end, min_minutes, include_inferred, source, reader.stale, reader.positions())
         before, document = self._last_document
         if not offset or asked != before:
-            period = _recent(reader, day, hours, start, end, 2)
+            period = Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader)
             document = activity.document(reader, period, min_minutes=min_minutes, include_inferred=include_inferred)
             document["coverage"] = clip_lists(document["coverage"])
             self._last_document = (asked, document)
@@ -96,7 +88,7 @@ class Tools:
         """Coverage and exact minutes per app and per site. `minutes` counts each monitor, `wall_minutes` each
         moment once, `engaged_minutes` only time with input. Default: today."""
         reader = self._fresh(source)
-        summary = activity.day_summary(reader, _whole_days(reader, day, 1, start, end))
+        summary = activity.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader))
         summary["coverage"] = clip_lists(summary["coverage"])
         return _json(clip_lists(summary, 80))
 
@@ -110,7 +102,7 @@ class Tools:
     ) -> list[str]:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
         reader = self._fresh(source)
-        period, allowed = _whole_days(reader, None, days, start, end), include_text and self._allow_text
+        period, allowed = Selection(days=days, start=start, end=end).period(reader), include_text and self._allow_text
         found = patterns.patterns(reader, period, include_text=allowed, layout=self._layout)
         return _listed(found, stale=reader.stale, note=include_text and not allowed and _WITHHELD)
 
@@ -127,7 +119,11 @@ class Tools:
         """Mail and messaging surfaces with the window titles seen on each; no message bodies.
         Default: the last 24 hours."""
         reader = self._fresh(source)
-        found = activity.communications(reader, _recent(reader, day, hours, start, end, 24), kind and [kind])
+        found = activity.communications(
+            reader,
+            Selection(day=day, hours=hours, start=start, end=end).or_last(hours=24).period(reader),
+            kind and [kind],
+        )
         page, note = page_of(found, offset)
         return _listed(page, stale=reader.stale, page=note)
 
@@ -150,7 +146,7 @@ class Tools:
         reader, allowed = self._fresh(source), include_text and self._allow_text
         answer = steps.steps(
             reader,
-            _recent(reader, day, hours, start, end, 2),
+            Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader),
             frame=frame,
             find=find,
             include_text=allowed,
@@ -177,7 +173,9 @@ class Tools:
         """When the user saw something: searches titles, sites and pages, in any script, newest first.
         Default: all history."""
         reader = self._fresh(source)
-        answer = search.search(reader, query, reader.range(day=day, start=start, end=end), limit=limit, offset=offset)
+        answer = search.search(
+            reader, query, Selection(day=day, start=start, end=end).period(reader), limit=limit, offset=offset
+        )
         page, cut = page_of(answer["hits"], 0)
         if cut:
             omitted = answer.setdefault("omitted", {"hits": 0})
@@ -197,7 +195,11 @@ class Tools:
         """Minutes over any range of days, by app, site, page kind, the user's own categories, or day.
         Default: the last 7 days."""
         reader = self._fresh(source)
-        return _json(paged(summary.summary(reader, _whole_days(reader, None, days, start, end), by), "rows", offset))
+        return _json(
+            paged(
+                summary.summary(reader, Selection(days=days, start=start, end=end).period(reader), by), "rows", offset
+            )
+        )
 
     def get_routines(
         self,
@@ -212,7 +214,7 @@ class Tools:
         """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
         which `dayfold replay` runs; this tool executes nothing. Default: all history."""
         reader = self._fresh(source)
-        period = reader.range(day=day, start=start, end=end)
+        period = Selection(day=day, start=start, end=end).period(reader)
         if not id:
             return _json(paged(routines.routines(reader, period, limit), "routines", offset))
         plan = routines.plan(reader, id, period if day or start or end else None)

@@ -17,7 +17,6 @@ from ...projections.masking import apply_masks
 from ...projections.settings import SourceConfig
 from ...store.reader import StoreReader
 from ..config.resolved import Config
-from .selection import period_of
 
 T = TypeVar("T")
 
@@ -78,23 +77,6 @@ class ActivityReader:
         """The whole days from the first that holds events to the last; today, when none does."""
         days = [day for source in self.sources for day in self.day_names(source, Period(EARLIEST, LATEST))]
         return self.calendar.period(min(days), max(days)) if days else self.calendar.period(self.calendar.today())
-
-    def range(
-        self,
-        *,
-        day: str | None = None,
-        hours: float | None = None,
-        start: str | None = None,
-        end: str | None = None,
-    ) -> Period:
-        """The period of a query over all history: without a start it begins where history does."""
-        period = period_of(self.calendar, day=day, hours=hours, start=start, end=end)
-        if period is None:
-            return self.history()
-        if end is not None and start is None and day is None and (whole := self.history()).start < period.start:
-            days = (whole.days[0], period.days[1]) if whole.days and period.days else None
-            return Period(whole.start, period.end, days)
-        return period
 
     def cached(self, source: SourceConfig, day: str, purpose: str, make: Callable[[], T]) -> T:
         """What `make` derives from one whole day, kept until that day changes."""

@@ -1,11 +1,15 @@
-"""From what a user or an agent writes to a period of time."""
+"""What a question is about: a period of time, a source, and a filter on subjects."""
 
 import re
 from datetime import date, datetime, timedelta
 from typing import Any
 
+from msgspec import Struct
+from msgspec.structs import replace
+
 from ...events.errors import DayfoldError
 from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Period, micros, now, shift_day, utc_text
+from .reader import ActivityReader
 
 MAX_HOURS = 366 * 24
 _DAY_FORMS = "YYYY-MM-DD, today or yesterday"
@@ -60,36 +64,59 @@ def check_number(name: str, value: float, low: float, high: float) -> None:
         raise DayfoldError(f"{name} must be from {low:g} to {high:,g}, not {value:g}")
 
 
-def last_hours(hours: float) -> Period:
-    if not 0 < hours <= MAX_HOURS:
-        raise DayfoldError(f"hours must be above 0 and at most {MAX_HOURS:,}; for more, give a range of days")
-    end = (now() // SECOND + 1) * SECOND
-    return Period(end - max(1, round(hours * HOUR)), end)
+class Selection(Struct, frozen=True, kw_only=True):
+    """As a user or an agent writes it. A range wins over `day`, `day` over `hours`, and `hours` over `days`.
 
-
-def last_days(days: float, calendar: Calendar) -> Period:
-    """Today and the days before it."""
-    check_number("days", days, 1, 15_000)
-    today = calendar.today()
-    return calendar.period(shift_day(today, 1 - round(days)), today)
-
-
-def period_of(
-    calendar: Calendar,
-    *,
-    day: str | None = None,
-    hours: float | None = None,
-    start: str | None = None,
-    end: str | None = None,
-) -> Period | None:
-    """A range wins over a day, and a day over hours. None when nothing was given.
-
-    A day as `end` is included. Clock times fall on `day`, or today. A range that lacks an end runs to the end
-    of `day`, or to now; one that lacks a start begins with the day of its end.
+    A day as `end` is included. Clock times fall on `day`, or today. With no time at all, it is all history.
     """
-    day = None if day is None else parse_day(day, calendar)
-    if start is None and end is None:
-        return calendar.period(day) if day else None if hours is None else last_hours(hours)
+
+    day: str | None = None
+    hours: float | None = None
+    # Today and the days before it.
+    days: float | None = None
+    start: str | None = None
+    end: str | None = None
+    source: str | None = None
+
+    @property
+    def names_time(self) -> bool:
+        return (self.day, self.hours, self.days, self.start, self.end) != (None,) * 5
+
+    def or_last(self, *, hours: float | None = None, days: float | None = None) -> "Selection":
+        """With a question's own default in place of all history."""
+        return replace(self, hours=hours, days=days) if self.hours is None and self.days is None else self
+
+    def period(self, reader: ActivityReader) -> Period:
+        """With no default, a range that lacks a start begins where history does."""
+        named = self.named_period(reader.calendar)
+        if named is None:
+            return reader.history()
+        open_start = self.end is not None and (self.start, self.day, self.hours, self.days) == (None,) * 4
+        if open_start and (whole := reader.history()).start < named.start:
+            return Period(whole.start, named.end, (whole.days[0], named.days[1]) if whole.days and named.days else None)
+        return named
+
+    def named_period(self, calendar: Calendar) -> Period | None:
+        """The period as far as it can be told without a store; None for all history."""
+        day = None if self.day is None else parse_day(self.day, calendar)
+        if self.start is not None or self.end is not None:
+            return _range(calendar, day, self.start, self.end)
+        if day:
+            return calendar.period(day)
+        if self.hours is not None:
+            if not 0 < self.hours <= MAX_HOURS:
+                raise DayfoldError(f"hours must be above 0 and at most {MAX_HOURS:,}; for more, give a range of days")
+            end = (now() // SECOND + 1) * SECOND
+            return Period(end - max(1, round(self.hours * HOUR)), end)
+        if self.days is not None:
+            check_number("days", self.days, 1, 15_000)
+            today = calendar.today()
+            return calendar.period(shift_day(today, 1 - round(self.days)), today)
+        return None
+
+
+def _range(calendar: Calendar, day: str | None, start: str | None, end: str | None) -> Period:
+    """Without an end it runs to the end of `day`, or of today; without a start it begins with the day of its end."""
     first = None if start is None else _edge(start, calendar, day)
     on = day or (calendar.day_of(first) if isinstance(first, int) else first)
     last = _edge(end, calendar, on) if end is not None else day or calendar.today()

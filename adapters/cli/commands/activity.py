@@ -7,7 +7,7 @@ from ....projections.subjects.pages import COMMUNICATION_KINDS
 from ...queries import activity
 from ...queries.reader import ActivityReader
 from ...queries.typed_text import keyboard_map
-from ..options import add_format, add_period, open_reader, period_from, print_data, print_table, tell
+from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
 
 _DAY_HELP = "YYYY-MM-DD, today or yesterday"
 
@@ -42,7 +42,7 @@ def _add_frames(parser: ArgumentParser, formats: list[str]) -> None:
 
 
 def add_today(parser: ArgumentParser) -> None:
-    add_period(parser, day=False)
+    add_period(parser, day=False, days=1)
     _add_frames(parser, ["yaml", "json", "md", "context"])
 
 
@@ -65,7 +65,7 @@ def _tell_if_empty(reader: ActivityReader, period: Period) -> None:
 
 def run_day(args: Namespace) -> None:
     with open_reader(args) as reader:
-        period, include_text = period_from(args, reader), wants_text(args, reader)
+        period, include_text = selection_of(args).period(reader), wants_text(args, reader)
         if args.format == "context":
             limits = {"budget": args.budget, "max_frames": args.max_frames, "min_minutes": args.min_minutes}
             print(activity.context(reader, period, **limits))
@@ -94,7 +94,7 @@ run_today = run_context = run_day
 
 def add_apps(parser: ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", metavar="DATE", help=f"{_DAY_HELP} (default today)")
-    add_period(parser, day=False)
+    add_period(parser, day=False, days=1)
     add_format(parser, ["text", "json", "yaml", "md", "csv"], aliases=["context"])
     parser.add_argument("--sites", action="store_true", help="the table of sites, not apps; json and yaml hold both")
     add_document_options(parser)
@@ -102,7 +102,7 @@ def add_apps(parser: ArgumentParser) -> None:
 
 def run_apps(args: Namespace) -> None:
     with open_reader(args) as reader:
-        period = period_from(args, reader)
+        period = selection_of(args).period(reader)
         summary = activity.day_summary(reader, period)
         _tell_if_empty(reader, period)
     if args.format in ("json", "yaml"):
@@ -130,7 +130,7 @@ def add_comms(parser: ArgumentParser) -> None:
 
 def run_comms(args: Namespace) -> None:
     with open_reader(args) as reader:
-        surfaces = activity.communications(reader, period_from(args, reader), args.kind and [args.kind])
+        surfaces = activity.communications(reader, selection_of(args).period(reader), args.kind and [args.kind])
     if args.format != "text":
         print_data(surfaces, args.format)
         return
@@ -166,6 +166,6 @@ def run_steps(args: Namespace) -> None:
             name: getattr(args, name) for name in ("frame", "find", "layout", "max_steps", "offset", "min_minutes")
         }
         print_data(
-            steps(reader, period_from(args, reader), include_text=wants_text(args, reader), **chosen),
+            steps(reader, selection_of(args).period(reader), include_text=wants_text(args, reader), **chosen),
             args.format,
         )

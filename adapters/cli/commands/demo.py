@@ -11,7 +11,7 @@ from ...app.bootstrap import default_store, open_session
 from ...config.file import load_file, settings_of
 from ...config.options import Options
 from ...queries import activity
-from ...queries.selection import check_number, last_hours
+from ...queries.selection import Selection, check_number
 from ...simulator import simulate
 from ...system.folders import data_folder
 from ..options import options_of, tell
@@ -51,7 +51,8 @@ def run_demo(args: Namespace) -> None:
     )
     tell(f"simulated {len(corpus.days)} days: {corpus.snapshots:,} snapshots and {corpus.inputs:,} input events")
     with closing(open_session(Options(str(capture), str(store), options.tz, options.config))) as session:
-        print(activity.context(session.fresh(), last_hours(2)))
+        reader = session.fresh()
+        print(activity.context(reader, Selection(hours=2).period(reader)))
     print("\nThat is what an agent is told about the last two hours of this simulated person. Try next:\n")
     print(f"  export DAYFOLD_DB={shlex.quote(str(capture))}")
     # ops/run says how it was called, since `dayfold` is then not on the PATH.

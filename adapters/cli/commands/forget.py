@@ -13,9 +13,8 @@ from ....projections.daylog import selected
 from ....projections.matching import Selector
 from ...app.bootstrap import load
 from ...queries.reader import ActivityReader
-from ...queries.selection import period_of
 from ...system.folders import default_reports
-from ..options import add_period, open_reader, options_of, tell
+from ..options import add_period, open_reader, options_of, selection_of, tell
 from ..running import run_job
 
 
@@ -29,7 +28,7 @@ def add_forget(parser: ArgumentParser) -> None:
 
 
 def _selector(args: Namespace, reader: ActivityReader) -> Selector:
-    period = period_of(reader.calendar, day=args.day, hours=args.hours, start=args.start, end=args.end)
+    period = selection_of(args).named_period(reader.calendar)
     patterns = [*args.app, *args.site, *args.title]
     if period is None and not patterns:
         raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")

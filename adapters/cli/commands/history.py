@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 
 from ....projections.totals import GROUPINGS
 from ...queries import patterns, search, summary
-from ..options import add_format, add_period, open_reader, period_from, print_data, print_table, tell
+from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
 from .activity import add_document_options, wants_text
 
 
@@ -16,7 +16,7 @@ def add_patterns(parser: ArgumentParser) -> None:
 
 def run_patterns(args: Namespace) -> None:
     with open_reader(args) as reader:
-        period = period_from(args, reader)
+        period = selection_of(args).period(reader)
         answer = patterns.patterns(reader, period, include_text=wants_text(args, reader), layout=args.layout)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
@@ -38,7 +38,7 @@ def add_search(parser: ArgumentParser) -> None:
 
 def run_search(args: Namespace) -> None:
     with open_reader(args) as reader:
-        period = period_from(args, reader, all_history=True)
+        period = selection_of(args).period(reader)
         answer = search.search(reader, " ".join(args.words), period, limit=args.limit, offset=args.offset)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
@@ -64,7 +64,7 @@ def add_summary(parser: ArgumentParser) -> None:
 
 def run_summary(args: Namespace) -> None:
     with open_reader(args) as reader:
-        answer = summary.summary(reader, period_from(args, reader), args.by)
+        answer = summary.summary(reader, selection_of(args).period(reader), args.by)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return

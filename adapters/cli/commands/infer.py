@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from ....events.errors import DayfoldError
 from ...app import inferences
 from ...queries.inferences import listing
-from ..options import add_format, add_period, open_reader, period_from, print_data, tell
+from ..options import add_format, add_period, open_reader, print_data, selection_of, tell
 
 
 def add_infer(parser: ArgumentParser) -> None:
@@ -29,7 +29,7 @@ def run_infer(args: Namespace) -> None:
     if (args.action == "remove") != bool(args.id):
         raise DayfoldError("`infer remove` takes one id from `infer list`; `infer add` takes its text as --label")
     with open_reader(args) as reader:
-        period = period_from(args, reader, all_history=True)
+        period = selection_of(args).period(reader)
         if args.action == "remove":
             inferences.remove(reader, args.id)
             tell(f"removed {args.id}")

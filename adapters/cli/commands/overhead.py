@@ -6,8 +6,7 @@ from collections.abc import Callable
 from ....projections.document import Json
 from ....projections.routines.overhead import SCREENS, Assumptions
 from ...queries.overhead import ASSUMPTIONS, checked, overhead
-from ..options import add_format, open_reader, print_data, print_table, tell
-from .routines import add_any_period, any_period
+from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
 
 
 def _ratio(figures: Json) -> str:
@@ -49,7 +48,7 @@ _ROWS: list[tuple[str, str, Callable[[Json], str]]] = [
 
 
 def add_overhead(parser: ArgumentParser) -> None:
-    add_any_period(parser)
+    add_period(parser, lengths=("hours", "days"))
     add_format(parser, ["text", "json", "yaml", "md"])
     group = parser.add_argument_group("assumptions")
     for name, (_, meaning) in ASSUMPTIONS.items():
@@ -61,7 +60,7 @@ def add_overhead(parser: ArgumentParser) -> None:
 def run_overhead(args: Namespace) -> None:
     assumptions = checked(Assumptions(**{name: getattr(args, name) for name in ASSUMPTIONS}))
     with open_reader(args) as reader:
-        answer = overhead(reader, any_period(args, reader), assumptions)
+        answer = overhead(reader, selection_of(args).period(reader), assumptions)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
     else:

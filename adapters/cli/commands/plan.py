@@ -8,20 +8,21 @@ from ....projections.render.data import to_json
 from ....projections.routines.compiler import script_of
 from ....projections.routines.plan import Plan
 from ...queries import routines
-from ..options import add_format, open_reader, tell
-from .routines import add_any_period, any_period, period_given
+from ..options import add_format, add_period, open_reader, selection_of, tell
 
 
 def add_plan(parser: ArgumentParser) -> None:
     parser.add_argument("id", help="a routine's id, or the id or uid of a frame in which you did the task once")
-    add_any_period(parser)
+    add_period(parser, lengths=("hours", "days"))
     add_format(parser, ["json", "script"])
     parser.add_argument("-o", "--output", type=Path, metavar="FILE", help="write to this new file")
 
 
 def run_plan(args: Namespace) -> None:
     with open_reader(args) as reader:
-        plan = routines.plan(reader, args.id, any_period(args, reader) if period_given(args) else None)
+        plan = routines.plan(
+            reader, args.id, selection_of(args).period(reader) if selection_of(args).names_time else None
+        )
     text = script_of(plan) if args.format == "script" else to_json(plan) + "\n"
     if args.output is None:
         print(text, end="")

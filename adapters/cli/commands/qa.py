@@ -13,7 +13,7 @@ from ...evaluation.grading import grade, read_answers
 from ...evaluation.runner import QaJob
 from ...queries.selection import check_number
 from ...system.tokens import count_tokens
-from ..options import add_format, add_period, add_shared, open_reader, period_from, print_data, print_table, tell
+from ..options import add_format, add_period, add_shared, open_reader, print_data, print_table, selection_of, tell
 
 DEFAULT_DAYS = 8
 
@@ -52,7 +52,7 @@ def add_qa(parser: ArgumentParser) -> None:
 def _benchmark(args: Namespace) -> Benchmark:
     """Always made afresh, so that nothing forgotten since an export can be sent."""
     with open_reader(args) as reader:
-        source, period = reader.sources[0], period_from(args, reader, all_history=True)
+        source, period = reader.sources[0], selection_of(args).period(reader)
         if not period.days:
             raise DayfoldError("the benchmark asks about whole days; give --from and --to as YYYY-MM-DD")
         days, most = reader.day_names(source, period), MAX_DAYS

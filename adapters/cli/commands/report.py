@@ -5,16 +5,15 @@ from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
 from ...app.bootstrap import load
-from ...queries.selection import period_of
 from ...report.content import check_period, content_of
 from ...report.output import checked_target, default_target, write_page
 from ...report.page import page_of
-from ..options import add_period, open_reader, options_of, period_from, tell
+from ..options import add_period, open_reader, options_of, selection_of, tell
 
 
 def add_report(parser: ArgumentParser) -> None:
     parser.add_argument("day", nargs="?", metavar="DAY", help="YYYY-MM-DD, today or yesterday (default today)")
-    add_period(parser, day=False)
+    add_period(parser, day=False, days=1)
     parser.add_argument(
         "-o", "--output", type=Path, metavar="FILE", help="the HTML file to write (default: one in the data folder)"
     )
@@ -27,11 +26,11 @@ def add_report(parser: ArgumentParser) -> None:
 def run_report(args: Namespace) -> None:
     # A bad range or file should not have to wait for a long catch-up.
     config, titles = load(options_of(args)), not args.no_titles
-    if asked := period_of(config.settings.calendar, day=args.day, start=args.start, end=args.end):
+    if asked := selection_of(args).named_period(config.settings.calendar):
         check_period(asked, config.settings.calendar)
     target = checked_target(args.output or default_target(titles=titles), config)
     with open_reader(args) as reader:
-        period = period_from(args, reader)
+        period = selection_of(args).period(reader)
         content = content_of(reader, period, titles=titles)
     if not content["totals"]["frames"]:
         tell("no activity was captured in this window; `dayfold status` shows the days that the store holds")

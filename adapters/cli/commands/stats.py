@@ -4,7 +4,7 @@ from argparse import ArgumentParser, Namespace
 from typing import Any
 
 from ...evaluation.stats import characterize
-from ..options import add_format, add_period, open_reader, period_from, print_data, print_table
+from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of
 
 _HEADINGS = {
     "corpus": "Corpus",
@@ -53,7 +53,7 @@ def _print_section(heading: str, section: dict[str, Any]) -> None:
 
 def run_stats(args: Namespace) -> None:
     with open_reader(args) as reader:
-        answer = characterize(reader, period_from(args, reader, all_history=True))
+        answer = characterize(reader, selection_of(args).period(reader))
     if args.format != "text":
         print_data(answer, args.format)
         return
