@@ -7,10 +7,11 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 from ..events.time import Calendar, Period
+from .subjects import NO_SUBJECT, Subject
 
 
 class TitleStats(Struct, array_like=True, gc=False):
-    """One title and page within a frame."""
+    """One title and URL within a frame. `kind` and `entity` are the page's, from its URL."""
 
     title: str
     kind: str
@@ -22,6 +23,10 @@ class TitleStats(Struct, array_like=True, gc=False):
     last: int
     low_id: int
     high_id: int
+    url: str = ""
+    subject: Subject = NO_SUBJECT
+    # The stretches that earned its dwell, in order.
+    spans: list[tuple[int, int]] = []
 
 
 class Frame(Struct, array_like=True, gc=False):

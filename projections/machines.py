@@ -15,6 +15,7 @@ from ..events.time import MINUTE, merge_spans
 from .attribution import AttributedSnapshot
 from .frames import Frame, TitleStats
 from .settings import Settings
+from .subjects import Subject
 
 # A snapshot, its dwell, and the silence after it (None at the end of the stream).
 WithDwell = tuple[AttributedSnapshot, int, int | None]
@@ -62,6 +63,7 @@ class SessionGap:
 
     def __init__(self, settings: Settings, monitor: str) -> None:
         self._gap, self._parse, self._monitor = settings.session_gap, settings.pages.parse, monitor
+        self._classify = settings.subjects.classify
         self._open: list[WithDwell] = []
         self._opened_by = "start"
 
@@ -109,6 +111,10 @@ class SessionGap:
             stats.count += 1
             stats.dwell += dwell
             stats.last = time
+            if stats.spans and stats.spans[-1][1] == time:
+                stats.spans[-1] = (stats.spans[-1][0], time + dwell)
+            elif dwell:
+                stats.spans.append((time, time + dwell))
             if row > stats.high_id:
                 stats.high_id = row
             elif row < stats.low_id:
@@ -139,20 +145,19 @@ class SessionGap:
             clicks,
             copies,
             pastes,
-            _combine(list(by_view.values())),
+            list(by_view.values()),
             sorted({item[0].time // MINUTE for item in self._open}),
             [(first.time, end)],
             spans,
         )
 
     def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:
+        view, time, row = snapshot.view, snapshot.time, snapshot.id
         kind = entity = ""
-        if snapshot.view.url:
-            page = self._parse(snapshot.view.url)
+        if view.url:
+            page = self._parse(view.url)
             kind, entity = page.kind, page.entity or ""
-        return TitleStats(
-            snapshot.view.title, kind, entity, 0, 0, 0, snapshot.time, snapshot.time, snapshot.id, snapshot.id
-        )
+        return TitleStats(view.title, kind, entity, 0, 0, 0, time, time, row, row, view.url, self._classify(view), [])
 
 
 class FlickerMerge:
@@ -217,25 +222,18 @@ def _merged(chain: list[Frame]) -> list[Frame]:
 
 
 def _combine(title_stats: list[TitleStats]) -> list[TitleStats]:
-    """One entry for each title and page, in the order first seen."""
-    if len(title_stats) == 1:
-        return title_stats
-    combined: dict[tuple[str, str, str], TitleStats] = {}
+    """One entry for each title and URL, in the order first seen. Each part of a frame gives its own in turn."""
+    combined: dict[tuple[str, str, Subject], TitleStats] = {}
     for stats in title_stats:
-        key = (stats.title, stats.kind, stats.entity)
-        known = combined.get(key)
-        combined[key] = (
-            stats
-            if known is None
-            else TitleStats(
-                *key,
-                known.count + stats.count,
-                known.dwell + stats.dwell,
-                known.engaged + stats.engaged,
-                known.first,
-                max(known.last, stats.last),
-                min(known.low_id, stats.low_id),
-                max(known.high_id, stats.high_id),
-            )
-        )
+        known = combined.get(key := (stats.title, stats.url, stats.subject))
+        if known is None:
+            combined[key] = replace(stats, spans=list(stats.spans))
+            continue
+        known.count += stats.count
+        known.dwell += stats.dwell
+        known.engaged += stats.engaged
+        known.last = max(known.last, stats.last)
+        known.low_id = min(known.low_id, stats.low_id)
+        known.high_id = max(known.high_id, stats.high_id)
+        known.spans += stats.spans
     return list(combined.values())

@@ -2,12 +2,16 @@
 
 import re
 from collections.abc import Sequence
+from urllib.parse import unquote_plus
 
 from ..events.errors import DayfoldError
+from ..events.model import View
 from ..events.text import clean, normalize
 from ..events.time import Calendar, minutes, utc_text
 from .document import Json, evidence_of
 from .frames import Day, Frame, TitleStats, with_interruptions
+from .settings import Settings
+from .subjects import Subject, app_name
 
 MAX_QUERY = 500
 MAX_TERMS = 20
@@ -26,6 +30,19 @@ def terms_of(query: str) -> list[str]:
 
 def _line(frame: Frame, stats: TitleStats) -> str:
     return f"{stats.title}\t{stats.entity}\t{frame.site}\t{frame.app}"
+
+
+def searchable(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> str:
+    """All the text by which a title within a frame can be found, normalized, as one line."""
+    address = clean(unquote_plus(url), len(url)) if "%" in url or "+" in url else ""
+    parts = (title, entity, site, app, app_name(app), subject.name, subject.project, subject.site_name, url, address)
+    return normalize("\t".join(dict.fromkeys(parts)))
+
+
+def searchable_text(view: View, settings: Settings) -> str:
+    """What `search` looks through for a snapshot."""
+    entity = (settings.pages.parse(view.url).entity or "") if view.url else ""
+    return searchable(view.app, view.site, view.title, view.url, entity, settings.subjects.classify(view))
 
 
 def index_of(frames: Sequence[Frame]) -> str:

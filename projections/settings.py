@@ -10,10 +10,11 @@ from ..events.source import Source
 from ..events.time import SECOND, Calendar
 from ..events.zones import zone_named
 from .matching import Exclusions, Matcher
+from .subjects import SubjectClassifier, TitleRule
 from .subjects.pages import PageClassifier, SiteRule
 
 # Raise this with any change to what is projected: stores then re-project from their logs.
-RULES_VERSION = 1
+RULES_VERSION = 2
 
 
 class Settings(Struct, frozen=True, dict=True):
@@ -24,6 +25,9 @@ class Settings(Struct, frozen=True, dict=True):
     flicker: int = 20 * SECOND
     site_rules: tuple[SiteRule, ...] = ()
     exclusions: Exclusions = Exclusions()
+    title_rules: tuple[TitleRule, ...] = ()
+    # Whether a call, or a video in front, counts although no key is touched.
+    presence: bool = True
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -34,13 +38,17 @@ class Settings(Struct, frozen=True, dict=True):
         return PageClassifier(self.site_rules)
 
     @cached_property
+    def subjects(self) -> SubjectClassifier:
+        return SubjectClassifier(self.pages, self.title_rules)
+
+    @cached_property
     def excluded(self) -> Matcher:
         return self.exclusions.matcher()
 
     @cached_property
     def fingerprint(self) -> str:
         """What the store records, to notice a change. The user's rules name private things, so are hashed."""
-        private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions))).hexdigest()
+        private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions, self.title_rules))).hexdigest()
         return msgspec.json.encode(
             {
                 "rules_version": RULES_VERSION,
@@ -49,6 +57,7 @@ class Settings(Struct, frozen=True, dict=True):
                 "dwell_cap_s": self.dwell_cap / SECOND,
                 "session_gap_s": self.session_gap / SECOND,
                 "flicker_s": self.flicker / SECOND,
+                "presence": self.presence,
                 "user_rules": private[:16],
             }
         ).decode()

@@ -6,6 +6,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
+from ...projections.filters import Filter
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
 from ..config.options import Options
@@ -18,6 +19,13 @@ _SHARED = {
     "tz": ("ZONE", "the time zone of days and clock times (default: the system's)"),
     "config": ("FILE", "the TOML config file"),
     "source": ("NAME", "only this one of the config's sources"),
+}
+_FILTERS = {
+    "match": ("WORDS", 'only what holds all these words or "phrases" in its title, subject or URL'),
+    "app": ("APP", 'only this app, as recorded or as people call it ("VS Code"); * is any text'),
+    "site": ("SITE", "only this site: a host with its subdomains, or a name such as YouTube"),
+    "kind": ("KIND", "only subjects of this kind, such as file, document, person or video"),
+    "project": ("PROJECT", "only this project"),
 }
 
 
@@ -68,9 +76,16 @@ def add_period(
     parser.set_defaults(default_length={"hours": hours, "days": days})
 
 
+def add_filters(parser: ArgumentParser) -> None:
+    for name, (metavar, text) in _FILTERS.items():
+        parser.add_argument(f"--{name}", metavar=metavar, help=text)
+    parser.set_defaults(filters=_FILTERS)
+
+
 def selection_of(args: Namespace) -> Selection:
     given = {name: getattr(args, name, None) for name in ("day", "hours", "days", "start", "end")}
-    return Selection(**given).or_last(**getattr(args, "default_length", {}))
+    only = Filter(**{name: getattr(args, name) for name in getattr(args, "filters", ())})
+    return Selection(**given, filter=only).or_last(**getattr(args, "default_length", {}))
 
 
 def tell(message: str) -> None:

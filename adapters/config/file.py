@@ -12,7 +12,9 @@ from ...events.text import clean
 from ...events.time import SECOND
 from ...events.zones import system_zone, zone_named
 from ...projections.matching import Exclusions
+from ...projections.projects import ProjectRule
 from ...projections.settings import Settings
+from ...projections.subjects import TitleRule
 from ...projections.subjects.pages import SiteRule
 from ...projections.totals import Category
 from ..system import folders
@@ -41,10 +43,15 @@ class ConfigFile(Struct, frozen=True, forbid_unknown_fields=True):
     screen: str | None = None
     layout: str | None = None
     include_text: bool = False
+    presence: bool = True
+    keep_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
+    keep_capture_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     sources: tuple[SourceEntry, ...] = ()
     exclude: Exclusions = Exclusions()
     rules: tuple[SiteRule, ...] = ()
+    title_rules: tuple[TitleRule, ...] = ()
     categories: tuple[Category, ...] = ()
+    projects: tuple[ProjectRule, ...] = ()
 
 
 def read_config(path: Path) -> ConfigFile:
@@ -98,9 +105,11 @@ def settings_of(file: ConfigFile, zone: str | None) -> Settings:
         round(file.flicker_s * SECOND),
         file.rules,
         file.exclude,
+        file.title_rules,
+        file.presence,
     )
     # Checked now, so that a mistake stops the command before it changes a store.
     zone_named(settings.zone)
-    if file.rules:
-        _ = settings.pages
+    if file.rules or file.title_rules:
+        _ = settings.subjects
     return settings

@@ -14,6 +14,7 @@ from ...projections.daylog import DayLog, exclude
 from ...projections.fold import fold, inherit_uids
 from ...projections.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
 from ...projections.masking import apply_masks
+from ...projections.projects import Projects
 from ...projections.settings import SourceConfig
 from ...store.reader import StoreReader
 from ..config.resolved import Config
@@ -30,6 +31,7 @@ class ActivityReader:
     def __init__(self, config: Config) -> None:
         self.config, self.sources = config, config.sources
         self.calendar = config.settings.calendar
+        self.projects = Projects(config.file.projects)
         self.store = StoreReader(config.store)
         # Why the store is behind the capture, if it is.
         self.stale: str | None = None

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Period, micros, now, shift_day, utc_text
+from ...projections.filters import Filter
 from .reader import ActivityReader
 
 MAX_HOURS = 366 * 24
@@ -77,6 +78,7 @@ class Selection(Struct, frozen=True, kw_only=True):
     start: str | None = None
     end: str | None = None
     source: str | None = None
+    filter: Filter = Filter()
 
     @property
     def names_time(self) -> bool:

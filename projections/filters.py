@@ -1,0 +1,68 @@
+"""Narrowing a question to some subjects. A filter judges each title within a frame, never the frame as a whole."""
+
+from collections.abc import Callable, Sequence
+from functools import lru_cache
+
+from msgspec import Struct
+
+from ..events.errors import DayfoldError
+from ..events.text import clean, normalize
+from .matching import Matcher
+from .projects import Projects
+from .search import searchable, terms_of
+from .subjects import Subject, app_name
+
+# Takes the app, site, title, URL, page entity and subject of a title within a frame.
+Test = Callable[[str, str, str, str, str, Subject], bool]
+
+
+class Filter(Struct, frozen=True, kw_only=True):
+    """Every condition that is given must hold."""
+
+    # Words and "phrases", as `search` takes them.
+    match: str | None = None
+    # As recorded, or as people call it.
+    app: str | None = None
+    # A host with its subdomains, or a site's name as titles give it.
+    site: str | None = None
+    kind: str | None = None
+    project: str | None = None
+
+    def __bool__(self) -> bool:
+        return bool(self.given())
+
+    def given(self) -> dict[str, str]:
+        return {name: value for name in self.__struct_fields__ if (value := getattr(self, name)) is not None}
+
+    @property
+    def terms(self) -> Sequence[str]:
+        return () if self.match is None else terms_of(self.match)
+
+    def test(self, projects: Projects) -> Test:
+        if empty := [name for name, value in self.given().items() if not clean(value)]:
+            raise DayfoldError(f"the filter `{empty[0]}` is empty; give it a value, or leave it out")
+        terms, kind = self.terms, clean(self.kind).lower()
+        apps = Matcher(apps=[self.app]) if self.app else None
+        sites = Matcher(sites=[self.site]) if self.site else None
+        site_name, project = normalize(clean(self.site)), normalize(clean(self.project))
+
+        @lru_cache(65_536)
+        def test(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> bool:
+            if (kind and kind != subject.kind) or (apps and not (apps.app(app) or apps.app(app_name(app)))):
+                return False
+            if sites and not (sites.site(site) or _names_site(site_name, site, normalize(subject.site_name))):
+                return False
+            if project and project != normalize(projects.of(app, site, title, subject)):
+                return False
+            text = searchable(app, site, title, url, entity, subject) if terms else ""
+            return all(term in text for term in terms)
+
+        return test
+
+
+def _names_site(asked: str, site: str, site_name: str) -> bool:
+    """`youtube` and `youtube.com` both find that site, whether a URL or only a title gave it."""
+    if asked == site_name or asked in site.split(".")[:-1]:
+        return True
+    labels = asked.removeprefix("www.").split(".")
+    return not site and len(labels) == 2 and labels[0] == site_name.replace(" ", "")

@@ -1,0 +1,24 @@
+"""What a snapshot is about, and the user's rules for telling."""
+
+from msgspec import Struct
+
+
+class Subject(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, order=True):
+    """A file, document, conversation or page. Absent parts are empty. It is stored, field by position."""
+
+    kind: str = ""
+    name: str = ""
+    project: str = ""
+    # The site as its titles name it, which is known without a URL.
+    site_name: str = ""
+
+
+NO_SUBJECT = Subject()
+
+
+class TitleRule(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[[title_rules]]` table of the config."""
+
+    app: str
+    title: str
+    kind: str
