@@ -1,7 +1,7 @@
 """The steps that the runs of one task agree on."""
 
 from collections import Counter, defaultdict
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from statistics import median
 from typing import NamedTuple, TypeVar
 
@@ -43,6 +43,10 @@ class Step(Struct, kw_only=True):
     optional: bool = False
     # The fewest and most times that a run takes it, when it is part of a loop.
     repeats: tuple[int, int] | None = None
+    # For a choice, the options that were picked by name, commonest first.
+    options: list[str] = []
+    # By the run's number, what the step stands for there, with the keys that were pressed after it.
+    actions: dict[int, list[Action]] = {}
 
 
 class _Column(NamedTuple):
@@ -58,7 +62,9 @@ def commonest(values: Iterable[T]) -> T:
 
 def steps_of(stream: Stream, runs: Sequence[Span], free: Sequence[int]) -> list[Step]:
     """`free` tells for each move whether it lies in no run, so that it may be a step at the edge of one."""
-    runs = [runs[index * len(runs) // _COMPARED] for index in range(_COMPARED)] if len(runs) > _COMPARED else runs
+    compared = min(len(runs), _COMPARED)
+    numbers = [index * len(runs) // compared for index in range(compared)]
+    runs = [runs[number] for number in numbers]
     columns, times = _columns(stream, runs)
     columns = _with_choices(stream, _ordered(columns, runs), runs, free)
     steps: list[Step] = []
@@ -67,7 +73,9 @@ def steps_of(stream: Stream, runs: Sequence[Span], free: Sequence[int]) -> list[
         support = len(moves) / len(runs)
         needed = 0.6 if is_closing(moves[0].role, moves[0].name) else _REQUIRED
         counts = sorted(times.get(column.token, [1]))
-        own = steps_at(moves, steps[-1] if steps else None)
+        own = steps_at(
+            {numbers[run]: stream.moves[at] for run, at in column.positions.items()}, steps[-1] if steps else None
+        )
         for step in own:
             step.support, step.optional = round(support, 2), support < needed
             if counts[len(counts) // 2] > 1 and counts[len(counts) // 5] != counts[-1 - len(counts) // 5]:
@@ -168,8 +176,9 @@ def _opens(moves: Sequence[Move], positions: dict[int, int], runs: int) -> bool:
     return picks >= 0.85 * runs
 
 
-def steps_at(moves: Sequence[Move], previous: Step | None) -> list[Step]:
+def steps_at(by_run: Mapping[int, Move], previous: Step | None) -> list[Step]:
     """The steps of one move, given that move in each run."""
+    moves = list(by_run.values())
     firsts = [move.actions[0] for move in moves]
     role = commonest(move.role for move in moves)
     target, variable = _target([move.name for move in moves], role)
@@ -190,7 +199,18 @@ def steps_at(moves: Sequence[Move], previous: Step | None) -> list[Step]:
             if op == "key" or (op != "click" and not takes_text(role)):
                 step.target = step.role = step.variable = ""
             steps.append(step)
+        steps[-1].actions = {run: own for run, move in by_run.items() if (own := _actions_of(move, op))}
     return steps
+
+
+def _actions_of(move: Move, op: str) -> list[Action]:
+    own: list[Action] = []
+    current = ""
+    for action in move.actions:
+        current = current if action.op == "key" else op_of(action)
+        if op in (current, action.op):
+            own.append(action)
+    return own
 
 
 def _usual_ops(moves: Sequence[Move], is_field: bool) -> list[str]:

@@ -72,8 +72,7 @@ def moves_of(actions: Iterable[Action]) -> list[Move]:
         if pause > LONGEST_PAUSE:
             moves.append(Move([], "", session))
         if moves and moves[-1].actions and _continues(moves[-1], action, name, pause > SESSION_GAP):
-            if action.op != moves[-1].actions[-1].op:
-                moves[-1].actions.append(action)
+            moves[-1].actions.append(action)
         else:
             moves.append(Move([action], name, session))
         last = action

@@ -44,12 +44,13 @@ def mine(actions: Iterable[Action]) -> list[Routine]:
             free[start : end + 1] = bytes(end + 1 - start)
     found: list[tuple[list[Step], list[Run]]] = []
     for task in tasks:
+        task.runs.sort(key=lambda run: stream.moves[run[0]].actions[0].time)
         steps = steps_of(stream, task.runs, free)
         if len(steps) >= MIN_STEPS:
             runs = [
                 [each for move in stream.moves[start : end + 1] for each in move.actions] for start, end in task.runs
             ]
-            found.append((steps, sorted((_run(each) for each in runs), key=lambda run: run.first.time)))
+            found.append((steps, [_run(each) for each in runs]))
     found.sort(key=lambda each: -len(each[1]) * sum(step.support for step in each[0]))
     keys = [_keys(steps) for steps, _ in found]
     holders = Counter(key for own in keys for key in own)
@@ -69,7 +70,7 @@ def demonstrated(actions: Sequence[Action]) -> list[Step]:
     steps: list[Step] = []
     for move in moves_of(actions):
         if move.actions:
-            steps += steps_at([move], steps[-1] if steps else None)
+            steps += steps_at({0: move}, steps[-1] if steps else None)
     return steps
 
 

@@ -192,7 +192,10 @@ def test_views_taken_from_the_next_app_do_no_harm(person):
         for action, later in pairwise(person.actions)
     ]
     [routine] = person.routines()
-    assert (len(routine.runs), routine.steps) == (20, expected.steps)
+    assert len(routine.runs) == 20
+    assert [replace(step, actions={}) for step in routine.steps] == [
+        replace(step, actions={}) for step in expected.steps
+    ]
 
 
 def test_a_task_is_not_made_up_across_machines(person):
