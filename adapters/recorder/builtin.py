@@ -13,13 +13,14 @@ from ...events.time import SECOND
 from ...projections.matching import Exclusions
 from .atspi.bus import Accessibility, Unanswered
 from .atspi.controls import Control
+from .backend import NO_WINDOW, Window
 from .capture import CaptureFile, InputRow, require_own
 from .inspector import WindowInspector, WindowState
 from .journal import Journal
 from .pointer import HoverCache
 from .process import on_stop_request
 from .status import publish, sole_recorder
-from .x11.display import NO_WINDOW, Screen, Window, errors
+from .x11.display import Screen, errors
 from .x11.tap import End, Focus, Key, Moved, Press, Scroll, Tap, now
 
 HEARTBEAT = 30 * SECOND

@@ -37,6 +37,13 @@ COMMIT;
 PRAGMA journal_mode = WAL;
 PRAGMA synchronous = NORMAL;
 """
+# Added to new files and to older ones alike. Each may be NULL, so an older recorder can still write the file.
+_LATER_COLUMNS = (
+    ("ui_events", "key_name", "TEXT"),
+    ("ui_events", "element_context", "TEXT"),
+    ("frames", "sees_input", "BOOLEAN"),
+)
+_LATER_INDEX = "CREATE INDEX IF NOT EXISTS frames_without_input ON frames (id) WHERE sees_input = 0"
 
 
 class InputRow(Struct):
@@ -49,6 +56,9 @@ class InputRow(Struct):
     text_content: str | None = None
     element_role: str | None = None
     element_name: str | None = None
+    key_name: str | None = None
+    # What tells the control from others of its name. It is captured text, as private as the name.
+    element_context: str | None = None
 
 
 def require_own(path: Path) -> None:
@@ -78,12 +88,16 @@ class CaptureFile:
         path.chmod(0o600)
         self._connection = sqlite3.connect(path, timeout=60)
         self._connection.executescript(_SCHEMA)
+        for table, column, kind in _LATER_COLUMNS:
+            if column not in [row[1] for row in self._connection.execute(f"PRAGMA table_info({table})")]:
+                self._connection.execute(f"ALTER TABLE {table} ADD COLUMN {column} {kind}")
+        self._connection.execute(_LATER_INDEX)
 
     def _insert(self, table: str, **values: object) -> int:
         sql = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"
         return self._connection.execute(sql, tuple(values.values())).lastrowid or 0
 
-    def add_frame(self, time: int, view: View, monitor: str, trigger: str) -> int:
+    def add_frame(self, time: int, view: View, monitor: str, trigger: str, *, sees_input: bool = True) -> int:
         return self._insert(
             "frames",
             timestamp=_stamp(time),
@@ -92,6 +106,7 @@ class CaptureFile:
             browser_url=view.url or None,
             device_name=monitor,
             capture_trigger=trigger,
+            sees_input=None if sees_input else False,
         )
 
     def add_input(self, time: int, view: View, frame: int, row: InputRow) -> None:

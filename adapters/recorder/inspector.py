@@ -10,8 +10,8 @@ from ...events.views import view_of
 from ...projections.matching import Exclusions
 from .atspi.bus import ACTIVE, EMBEDS, SHOWING, Accessibility, Node, Unanswered
 from .atspi.controls import WEB_DOCUMENT, Controls
+from .backend import Window
 from .journal import WITHHELD
-from .x11.display import Window
 
 # By the start of the window's class.
 _CHROMIUMS = {

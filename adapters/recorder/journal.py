@@ -21,6 +21,7 @@ class Typing(Struct):
     length: int = 0
     role: str = ""
     name: str = ""
+    context: str = ""
     # Held only with the operator's opt-in, and written only once its field is known to show it.
     text: str = ""
     confirmed: bool = False
@@ -91,6 +92,7 @@ class Journal:
         run, self.typing = self.typing, None
         if run:
             row = InputRow("text", text_length=run.length, element_role=run.role or None, element_name=run.name or None)
+            row.element_context = run.context or None
             row.text_content = run.text if run.confirmed else None
             self._write(run.time, row)
 

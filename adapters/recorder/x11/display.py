@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from contextlib import suppress
 from importlib import import_module
-from typing import Any, NamedTuple
+from typing import Any
 
 from ....events.errors import DayfoldError
 from ..atspi.bus import Box
+from ..backend import NO_WINDOW, Window
 
 # python-xlib has no types.
 X: Any = import_module("Xlib.X")
@@ -15,18 +16,6 @@ _display: Any = import_module("Xlib.display")
 
 _BUTTONS = 0b111 << 8
 _DEEPEST_FRAME = 6
-
-
-class Window(NamedTuple):
-    id: int = 0
-    # WM_CLASS: the program's own name, then its class.
-    instance: str = ""
-    kind: str = ""
-    title: str = ""
-    pid: int = 0
-
-
-NO_WINDOW = Window()
 
 
 def _ignore(*_: object) -> None:
