@@ -17,15 +17,25 @@ SNAPSHOT, INPUT = 0, 1
 # Why an event's text is blank. The first two are the user's wish. MASKED follows from a neighbour that
 # is one of them, so a late row can undo it.
 EXCLUDED, FORGOTTEN, MASKED = "excluded", "forgotten", "shaded"
+# Nobody was there: the screen was locked, or the recorder paused. Such time is not private, it is no time at all.
+AWAY = "away"
+
+# What a recorder knows of the user's presence. VOUCHED: it sees no input, and has itself left out the time away.
+# UNTOUCHED: no key was touched, and a call or a tab with sound was in front.
+VOUCHED, UNTOUCHED = "vouched", "untouched"
 
 
-class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True):
+class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, omit_defaults=True):
     """What a snapshot showed, already cleaned and stripped of secrets. Absent parts are empty."""
 
     app: str = ""
     title: str = ""
     site: str = ""
     url: str = ""
+    # From an editor's own watcher. The first two are paths.
+    file: str = ""
+    project: str = ""
+    branch: str = ""
 
 
 BLANK = View()
@@ -46,13 +56,15 @@ class Snapshot(Struct, array_like=True, gc=False):
     hidden: str = ""
     # The capture no longer holds the row, though the user did not ask to forget it.
     pruned: bool = False
+    # VOUCHED, UNTOUCHED, or empty.
+    presence: str = ""
 
 
 class Input(Struct, array_like=True, gc=False):
     """One input event.
 
     `op` is click, key, text, copy, paste, scroll, move, focus, or element (a second row that names
-    the click before it).
+    the click before it). A recorder that only counts gives keys and clicks, with the number in `chars`.
     """
 
     kind: ClassVar[int] = INPUT
@@ -67,12 +79,19 @@ class Input(Struct, array_like=True, gc=False):
     y: int | float | None = None
     role: str = ""
     label: str = ""
-    # native, exact, tolerance or zone; empty while unresolved.
+    # native, exact, tolerance, guess or zone; empty while unresolved.
     resolution: str = ""
     # The snapshots whose element trees were offered, so that a late snapshot prompts a new look.
     trees: tuple[int, ...] = ()
     hidden: str = ""
     pruned: bool = False
+    # A control key or shortcut, such as Enter or Ctrl+S; never a character. Of text: Tab if it holds one, else
+    # Enter if it ends with that.
+    key: str = ""
+    # What surrounds the control. Captured text, like `label`.
+    context: str = ""
+    # A digest of the title of the window that the recorder says it went to; 0 for none.
+    window: int = 0
 
 
 class Skip(Struct, array_like=True, gc=False):
@@ -164,3 +183,6 @@ class Action(Struct, frozen=True, gc=False):
     monitor: str = ""
     # It may have gone to a hidden window or a password field, so its text is never read.
     private: bool = False
+    # As those of `Input`.
+    key: str = ""
+    context: str = ""

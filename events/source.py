@@ -27,6 +27,10 @@ class CaptureInfo(Struct):
     undated: dict[str, int] = {}
     # Things that `status` should tell, each a sentence.
     notes: list[str] = []
+    # Short sentences that every answer with minutes must carry, since the minutes may mislead without them.
+    warnings: list[str] = []
+    # Without input, engaged and idle time are unknown, and not zero.
+    records_input: bool = True
 
 
 # The one part of the cursor that a query loads, to ask `Source.lag`. Keep it small.

@@ -211,9 +211,11 @@ class MachineEvents:
             if snapshot.hidden:
                 continue
             named = event
-            if index in self.element_of and event.resolution != "native":
+            if index in self.element_of:
+                # On Windows the click's own row carries the element that had the focus before it.
                 row = self.inputs[self.element_of[index]]
-                named = row if row.label or not event.label else event
+                is_stale = event.resolution == "native" and row.role
+                named = row if row.label or is_stale or not event.label else event
             yield Action(
                 event.time,
                 event.id,
@@ -231,6 +233,8 @@ class MachineEvents:
                 snapshot.time,
                 monitor_name(snapshot.machine, snapshot.monitor),
                 index in masked or "secure" in (role := named.role.lower()) or "password" in role,
+                event.key,
+                named.context,
             )
 
 

@@ -27,6 +27,8 @@ class TitleStats(Struct, array_like=True, gc=False):
     subject: Subject = NO_SUBJECT
     # The stretches that earned its dwell, in order.
     spans: list[tuple[int, int]] = []
+    # The part of its dwell that lies in a stretch of three minutes or more with no input, outside calls and video.
+    idle: int = 0
 
 
 class Frame(Struct, array_like=True, gc=False):
@@ -69,6 +71,10 @@ class Frame(Struct, array_like=True, gc=False):
     @property
     def engaged(self) -> int:
         return sum(stats.engaged for stats in self.titles)
+
+    @property
+    def idle(self) -> int:
+        return sum(stats.idle for stats in self.titles)
 
     @property
     def id_range(self) -> tuple[int, int]:

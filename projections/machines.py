@@ -232,6 +232,7 @@ def _combine(title_stats: list[TitleStats]) -> list[TitleStats]:
         known.count += stats.count
         known.dwell += stats.dwell
         known.engaged += stats.engaged
+        known.idle += stats.idle
         known.last = max(known.last, stats.last)
         known.low_id = min(known.low_id, stats.low_id)
         known.high_id = max(known.high_id, stats.high_id)

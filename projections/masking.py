@@ -6,6 +6,10 @@ from .attribution import MachineEvents
 from .daylog import DayLog, hide
 
 
+def _describes_window(event: Input) -> bool:
+    return event.op == "click" or bool(event.role or event.label or event.context)
+
+
 def apply_masks(log: DayLog, machine_events: MachineEvents, start: int) -> tuple[bool, list[Snapshot | Input]]:
     """Masks what must be, from `start` on. Returns whether any was, and the masked events that need not be."""
     wrong: list[tuple[Snapshot | Input, bool]] = [
@@ -19,7 +23,7 @@ def apply_masks(log: DayLog, machine_events: MachineEvents, start: int) -> tuple
             event = machine_events.inputs[index]
             if event.hidden == MASKED and index not in masked:
                 wrong.append((event, False))
-            elif index in masked and not event.hidden and (event.op == "click" or event.role or event.label):
+            elif index in masked and not event.hidden and _describes_window(event):
                 wrong.append((event, True))
     for event, mask in wrong:
         if mask:

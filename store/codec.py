@@ -57,6 +57,7 @@ def closed_frames(closings: Iterable[object]) -> dict[tuple[int, int], Frame]:
 # What recurs within a slot is written once, as a shape that each row points to.
 _SnapshotShape = tuple[str, str, View, str, bool]
 _InputShape = tuple[str, str, str, str, str, str, str, bool]
+_InputDetails = tuple[str, str, int]
 
 
 class _Slot(msgspec.Struct, array_like=True, gc=False):
@@ -65,17 +66,20 @@ class _Slot(msgspec.Struct, array_like=True, gc=False):
     input_shapes: list[_InputShape]
     inputs: list[tuple[int, int, int, int, int | float | None, int | float | None, tuple[int, ...]]]
     skips: list[Skip]
+    # More fields of each shape, by position. The first release wrote none.
+    presences: list[str] = []
+    input_details: list[_InputDetails] = []
 
 
 def pack_slot(slot: int, events: Events) -> bytes:
     base = slot * SLOT
-    looks: dict[_SnapshotShape, int] = {}
-    acts: dict[_InputShape, int] = {}
+    looks: dict[Any, int] = {}
+    acts: dict[Any, int] = {}
     snapshots = [
         (
             e.time - base,
             e.id,
-            looks.setdefault((e.machine, e.monitor, e.view, e.hidden, e.pruned), len(looks)),
+            looks.setdefault((e.machine, e.monitor, e.view, e.hidden, e.pruned, e.presence), len(looks)),
             e.until,
         )
         for e in events.snapshots
@@ -84,7 +88,10 @@ def pack_slot(slot: int, events: Events) -> bytes:
         (
             e.time - base,
             e.id,
-            acts.setdefault((e.machine, e.op, e.app, e.role, e.label, e.resolution, e.hidden, e.pruned), len(acts)),
+            acts.setdefault(
+                (e.machine, e.op, e.app, e.role, e.label, e.resolution, e.hidden, e.pruned, e.key, e.context, e.window),
+                len(acts),
+            ),
             e.chars,
             e.x,
             e.y,
@@ -92,20 +99,33 @@ def pack_slot(slot: int, events: Events) -> bytes:
         )
         for e in events.inputs
     ]
-    return pack(_Slot(list(looks), snapshots, list(acts), inputs, events.skips))
+    return pack(
+        _Slot(
+            [look[:5] for look in looks],
+            snapshots,
+            [act[:8] for act in acts],
+            inputs,
+            events.skips,
+            [look[5] for look in looks],
+            [act[8:] for act in acts],
+        )
+    )
 
 
 def unpack_slot(slot: int, blob: object) -> Events:
     base, packed = slot * SLOT, unpack(blob, _Slot)
     looks, acts = packed.snapshot_shapes, packed.input_shapes
+    presences, details = packed.presences or [""] * len(looks), packed.input_details or [("", "", 0)] * len(acts)
     snapshots = [
-        Snapshot(base + offset, row, machine, monitor, view, until, hidden, pruned)
+        Snapshot(base + offset, row, machine, monitor, view, until, hidden, pruned, presences[shape])
         for offset, row, shape, until in packed.snapshots
         for machine, monitor, view, hidden, pruned in (looks[shape],)
     ]
     inputs = [
-        Input(base + offset, row, machine, op, app, chars, x, y, role, label, resolution, trees, hidden, pruned)
+        Input(
+            base + offset, row, machine, op, app, chars, x, y, role, label, how, trees, hidden, pruned, *details[shape]
+        )
         for offset, row, shape, chars, x, y, trees in packed.inputs
-        for machine, op, app, role, label, resolution, hidden, pruned in (acts[shape],)
+        for machine, op, app, role, label, how, hidden, pruned in (acts[shape],)
     ]
     return Events(snapshots, inputs, packed.skips)

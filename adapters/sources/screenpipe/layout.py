@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ....events.errors import SourceError
-from ....events.model import INPUT, SNAPSHOT
+from ....events.model import AWAY, INPUT, SNAPSHOT, VOUCHED
 from .transport import MAX_ROWS, Select
 
 TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
@@ -45,6 +45,7 @@ class Layout:
             return self.select(self._input_columns(), rest, limit) if INPUT in self.kinds else []
         names = ("app_name", "window_name", "browser_url", "focused", "machine_id")
         columns = ["id", "timestamp", *(self.column("frames", name) for name in names), self._monitor()]
+        columns.append(self._presence())
         return self._fill_from_ocr(self.select(columns, rest, limit))
 
     def _monitor(self) -> str:
@@ -53,6 +54,31 @@ class Layout:
             of_video = "SELECT v.device_name FROM video_chunks v WHERE v.id = video_chunk_id"
             return f"coalesce(nullif({own}, ''), ({of_video}))"
         return own
+
+    def _presence(self) -> str:
+        """Only the built-in recorder says. In screenpipe's own rows these columns would be slow to reach."""
+        if not self.has("dayfold_recorder"):
+            return "NULL"
+        trigger, sees_input = self.column("frames", "capture_trigger"), self.column("frames", "sees_input")
+        return f"CASE WHEN {trigger} = 'pause' THEN '{AWAY}' WHEN {sees_input} = 0 THEN '{VOUCHED}' END"
+
+    def _key(self) -> str:
+        """What `keys.key_name` takes. screenpipe writes Tab and Enter as part of the text."""
+        text, name = self.column("ui_events", "text_content"), self.column("ui_events", "key_name")
+        in_text = f"CASE WHEN instr({text}, char(9)) THEN 'Tab' WHEN substr({text}, -1) = char(10) THEN 'Enter' END"
+        if self.has("ui_events", "key_code", "modifiers", "app_name", "element_role"):
+            # No row says which system wrote it, but the names of programs and of roles do.
+            role = (
+                "(SELECT p.element_role FROM ui_events p WHERE p.id BETWEEN ui_events.id - 200 AND ui_events.id "
+                "AND p.element_role != '' ORDER BY p.id DESC LIMIT 1)"
+            )
+            if self.has_trees:
+                newest = f"SELECT role, {self.column('elements', 'source')} AS s FROM elements ORDER BY rowid DESC"
+                role = f"coalesce({role}, (SELECT role FROM ({newest} LIMIT 5000) WHERE s IS NOT 'ocr' LIMIT 1))"
+            by_role = f"CASE {role} GLOB 'AX*' WHEN 1 THEN 'macos' WHEN 0 THEN 'linux' END"
+            system = f"CASE WHEN app_name LIKE '%.exe' THEN 'windows' ELSE {by_role} END"
+            name = f"coalesce({name}, {system} || ':' || key_code || ':' || coalesce(modifiers, 0))"
+        return f"CASE event_type WHEN 'key' THEN {name} WHEN 'text' THEN {in_text} END"
 
     def _input_columns(self) -> list[str]:
         def column(name: str) -> str:
@@ -66,7 +92,6 @@ class Layout:
                 editable = " OR ".join(f"{role} LIKE '%{part}%'" for part in _EDITABLE_PARTS)
                 typed_here = f"event_type != 'click' OR (({editable}) AND {role} NOT LIKE '%static%')"
                 name = f"CASE WHEN {echo} AND ({typed_here}) THEN NULL ELSE {name} END"
-        shown = f"CASE WHEN event_type = 'click' OR {column('element_name')} != '' THEN {{}} END"
         return [
             "id",
             "timestamp",
@@ -79,8 +104,10 @@ class Layout:
             column("y"),
             role,
             name,
-            shown.format(column("window_title")),
-            shown.format(column("browser_url")),
+            column("window_title"),
+            column("browser_url"),
+            self._key(),
+            column("element_context"),
         ]
 
     def _fill_from_ocr(self, rows: list[Any]) -> list[Any]:
