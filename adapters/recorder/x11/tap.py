@@ -6,7 +6,6 @@ time and the window that it had.
 
 import struct
 import threading
-import time
 from importlib import import_module
 from queue import SimpleQueue
 from typing import Any
@@ -14,20 +13,14 @@ from typing import Any
 from msgspec import Struct
 
 from ....events.errors import DayfoldError
-from .display import NO_WINDOW, Screen, Window, X
+from ..backend import NO_WINDOW, Focus, Window, now
+from .display import Screen, X
 from .keys import Stroke, stroke_of
 
 _record: Any = import_module("Xlib.ext.record")
 # Type, detail, then the event's window, its atom (of a property event), and the pointer and modifiers.
 _EVENT = struct.Struct("=BBxxII8xhh4xH2x")
 _WHEEL = range(4, 8)
-
-
-class Focus(Struct):
-    """The active window, or its title, changed."""
-
-    time: int
-    window: Window
 
 
 class Key(Struct):
@@ -57,10 +50,6 @@ class End(Struct):
 
 
 Signal = Focus | Key | Press | Scroll | Moved | End
-
-
-def now() -> int:
-    return time.time_ns() // 1000
 
 
 class Tap:
