@@ -1,5 +1,8 @@
 """Ordinary work: visits to apps and sites, with input that follows no pattern."""
 
+import itertools
+from collections.abc import Iterable
+
 from . import vocabulary
 from .desk import COPY, CUT, HEARTBEAT_SECONDS, PASTE, Desk
 from .layout import ROLES
@@ -7,6 +10,7 @@ from .places import Place, Places
 
 # Ranges of snapshots per visit, all equally likely. A visit of one snapshot is a transit.
 _VISIT_LENGTHS = ((1, 1),) * 7 + ((2, 4),) * 5 + ((4, 9),) * 4 + ((7, 16),) * 3 + ((12, 36),)
+_LONG_VISIT = 6
 _DEEP_WORK_CHANCE, _DEEP_WORK_LENGTH = 0.008, (60, 140)
 # Ranges of seconds between snapshots while the person is active, all equally likely.
 _PAUSES = ((1, 3),) * 2 + ((3, 6.5),) * 5 + ((6.5, 10),) * 2 + ((10, 20),)
@@ -30,11 +34,20 @@ class Background:
 
     def visit(self, deadline: int) -> None:
         """Go somewhere else and stay a while, but not past the deadline."""
-        desk, dice = self._desk, self._dice
-        place = self._place = self._places.other_than(self._place)
-        self._arrive(place)
+        dice = self._dice
         lengths = _DEEP_WORK_LENGTH if dice.chance(_DEEP_WORK_CHANCE) else dice.pick(_VISIT_LENGTHS)
-        for _ in range(dice.between(*lengths) - 1):
+        snapshots = dice.between(*lengths)
+        self._stay(self._places.other_than(self._place, long=snapshots >= _LONG_VISIT), range(snapshots - 1), deadline)
+
+    def meet(self, deadline: int) -> None:
+        """Sit in the day's meeting until the deadline, with a glance elsewhere now and then."""
+        self._stay(self._places.meeting, itertools.count(), deadline)
+
+    def _stay(self, place: Place, turns: Iterable[int], deadline: int) -> None:
+        desk, dice = self._desk, self._dice
+        self._place = place
+        self._arrive(place)
+        for _ in turns:
             if desk.now >= deadline:
                 return
             if dice.chance(_STALL_CHANCE):

@@ -1,22 +1,17 @@
-"""The apps and sites of the simulated person. Blanks are filled by `vocabulary.blanks`."""
+"""The apps and sites of the simulated person. Blanks are filled by `vocabulary.blanks` and `vocabulary.marks`."""
 
 BROWSER = "Google Chrome"
 
 # Window titles by app, most used first.
 DAILY_APPS = {
-    "Code": "{noun}.py — {org}-api",
-    "Slack": "{person} (DM) - Fennloom - Slack",
-    "iTerm2": "~/code/{org}-{noun} — zsh",
     "Notion": "{topic}",
-    "Finder": "{company}",
+    "Finder": "Downloads",
     "Messages": "{person}",
     "Calendar": "Calendar",
 }
 OCCASIONAL_APPS = {
     "Figma": "{topic} \N{EN DASH} Figma",
-    "zoom.us": "Zoom Meeting",
     "Spotify": "Spotify Premium",
-    "Preview": "{slug}.pdf",
     "Notes": "{topic}",
     "Mail": "Re: {topic}",
     "Microsoft Excel": "{slug}.xlsx",
@@ -29,16 +24,16 @@ OCCASIONAL_APPS = {
     "Discord": "#{noun} | {company} - Discord",
     "Obsidian": "{topic} - Work - Obsidian",
     "Linear": "ENG-{number} {topic}",
-    "Cursor": "{noun}.ts — {org}-web",
-    "Xcode": "{company} — ContentView.swift",
+    "Cursor": "{noun}.ts",
+    "Xcode": "ContentView.swift",
     "Simulator": "iPhone 16",
-    "Terminal": "{org} — zsh — 120x40",
+    "Terminal": "mira — zsh — 120x40",
     "Docker Desktop": "Containers",
     "Postman": "{topic} - {company}",
     "TablePlus": "{org}_staging : {noun}",
-    "GitHub Desktop": "{org}-{noun}",
+    "GitHub Desktop": "GitHub Desktop",
     "Sublime Text": "{slug}.md",
-    "PyCharm": "{org} \N{EN DASH} test_{noun}.py",
+    "PyCharm": "Welcome to PyCharm",
     "Keynote": "{topic}",
     "Numbers": "{topic}",
     "Pages": "{topic}",
@@ -63,37 +58,58 @@ OCCASIONAL_APPS = {
 
 Pages = tuple[tuple[str, str], ...]
 
-# Paths and titles by origin, most used first.
-DAILY_SITES: dict[str, Pages] = {
-    "https://github.com": (
-        ("/fennloom/{noun}/pull/{number}", "{topic} · Pull Request #{number} · fennloom/{noun}"),
-        ("/fennloom/{noun}/issues/{number}", "{topic} · Issue #{number} · fennloom/{noun}"),
-        ("/{org}/{noun}", "{org}/{noun}: {topic}"),
-        ("/{org}/{noun}/blob/main/src/{noun}.py", "{noun}/src/{noun}.py at main · {org}/{noun}"),
-    ),
-    "https://mail.google.com": (
-        ("/mail/u/0/#inbox/{token}", "Re: {topic} - mira@fennloom.example - Gmail"),
-        ("/mail/u/0/#inbox", "Inbox - mira@fennloom.example - Gmail"),
-    ),
-    "https://www.google.com": (("/search?q={query}", "{words} - Google Search"),),
-    "https://docs.google.com": (
+CONVERSATIONS = tuple(
+    f"{name} - Fennloom{{new_items}} - Slack"
+    for name in (
+        "Priya Selwick (DM)",
+        "engineering (Channel)",
+        "Oskar Galdrin (DM)",
+        "support (Channel)",
+        "Hana Morenzo (DM)",
+        "general (Channel)",
+    )
+)
+PDF = "{slug}.pdf \N{EN DASH} Page {page} of 12"
+# The app, the origin if it is the browser, and the path and title.
+MEETINGS = (
+    (BROWSER, "https://meet.google.com", (("/fen-loom-dev", "Meet - Sprint planning"),)),
+    (BROWSER, "https://meet.google.com", (("/fen-loom-dev", "Meet - Design review"),)),
+    ("Microsoft Teams", "", (("", "Meeting with {person} | Microsoft Teams"),)),
+    ("Microsoft Teams", "", (("", "Meeting with {company} | Microsoft Teams"),)),
+    ("zoom.us", "", (("", "Zoom Meeting"),)),
+)
+
+# Origins, each with its paths and titles.
+SEARCH = ("https://www.google.com", (("/search?q={query}", "{words} - Google Search"),))
+AI_CHAT = ("https://chatgpt.com", (("/c/{token}", "Fixing the {words}"),))
+DOCUMENTS = (
+    "https://docs.google.com",
+    (
         ("/document/d/1{token}/edit", "{topic} - Google Docs"),
         ("/spreadsheets/d/1{token}/edit", "{topic} - Google Sheets"),
     ),
+)
+MAIL = (
+    "https://mail.google.com",
+    (
+        ("/mail/u/0/#inbox/{token}", "Re: {topic} - mira@fennloom.example - Gmail"),
+        ("/mail/u/0/#inbox", "Inbox{unread} - mira@fennloom.example - Gmail"),
+    ),
+)
+# Paths and titles by origin, most used first.
+DAILY_SITES: dict[str, Pages] = {
     "https://www.linkedin.com": (
         ("/in/{handle}/", "{person} | LinkedIn"),
         ("/company/{org}/", "{company}: Overview | LinkedIn"),
         ("/messaging/thread/{token}/", "Messaging | LinkedIn"),
         ("/feed/", "Feed | LinkedIn"),
     ),
-    "http://localhost:3000": (("/{noun}/{number}", "{topic} · Fennloom (dev)"), ("/", "Fennloom (dev)")),
     "https://www.youtube.com": (("/watch?v={token}", "{topic}, explained - YouTube"),),
     "https://calendar.google.com": (("/calendar/u/0/r/week", "Fennloom - Calendar"),),
 }
 OCCASIONAL_SITES: dict[str, Pages] = {
     "https://stackoverflow.com": (("/questions/{number}/{slug}", "{topic} - Stack Overflow"),),
     "https://news.ycombinator.com": (("/item?id=41{number}", "{topic} | Hacker News"), ("/", "Hacker News")),
-    "https://chatgpt.com": (("/c/{token}", "{topic}"),),
     "https://claude.ai": (("/chat/{token}", "{topic} - Claude"),),
     "https://x.com": (("/{org}/status/18{number}", "{company} on X"), ("/home", "Home / X")),
     "https://www.reddit.com": (("/r/{noun}/comments/{token}/", "{topic} : r/{noun}"),),
@@ -104,9 +120,7 @@ OCCASIONAL_SITES: dict[str, Pages] = {
     "https://linear.app": (("/fennloom/issue/ENG-{number}/{slug}", "ENG-{number} {topic}"),),
     "https://app.slack.com": (("/client/T04FENN/C{number}", "{noun} (Channel) - Fennloom - Slack"),),
     "https://web.whatsapp.com": (("/", "WhatsApp"),),
-    "https://meet.google.com": (("/fen-loom-dev", "Meet - {topic}"),),
     "https://drive.google.com": (("/drive/folders/1{token}", "{topic} - Google Drive"),),
-    "https://gitlab.com": (("/{org}/{noun}/-/merge_requests/{number}", "{topic} (!{number}) · GitLab"),),
     "https://lu.ma": (("/{token}", "{company} meetup: {topic} · Luma"),),
     "https://duckduckgo.com": (("/?q={query}", "{words} at DuckDuckGo"),),
     "https://medium.com": (("/@{handle}/{slug}-{token}", "{topic} | by {person} | Medium"),),

@@ -23,10 +23,11 @@ class Layout:
     def __init__(self, tree_size: int) -> None:
         self.smallest = tree_size - tree_size // 2
         self.largest = tree_size + tree_size // 2
-        self._row_pitch = min(_TALLEST_ROW, _GRID_HEIGHT / (self.largest // _COLUMNS + 1))
-        self._element_height = min(32, self._row_pitch * 0.8)
+        # Whole points, as on a real screen.
+        self._row_pitch = max(1, min(_TALLEST_ROW, _GRID_HEIGHT // (self.largest // _COLUMNS + 1)))
+        self._element_height = max(1, min(32, self._row_pitch * 4 // 5))
 
-    def _corner(self, slot: int) -> tuple[int, float]:
+    def _corner(self, slot: int) -> Point:
         row, column = divmod(slot, _COLUMNS)
         return _LEFT + column * _COLUMN_PITCH, _TOP + row * self._row_pitch
 

@@ -82,3 +82,15 @@ def blanks(dice: Dice) -> dict[str, str]:
         "number": str(dice.between(12, 9999)),
         "token": f"{dice.between(16**10, 16**11 - 1):x}",
     }
+
+
+def marks(dice: Dice) -> dict[str, str]:
+    """Values for the parts of a title that change while its subject stays the same."""
+    count = dice.between(2, 12)
+    on = dice.chance(0.35)
+    return {
+        "unsaved": "● " * on,
+        "unread": f" ({count})" * on,
+        "new_items": f" - {count} new items" * on,
+        "page": str(count),
+    }

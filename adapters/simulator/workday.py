@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, replace
 from datetime import date
+from itertools import cycle
 
 from ...events.time import HOUR, MINUTE
 from .background import Background
@@ -9,6 +10,7 @@ from .desk import Desk, InputRow, SnapshotRow
 from .dice import Dice
 from .layout import Layout
 from .places import Places
+from .projects import PROJECTS, Project
 from .routines import ROUTINES, PlantedRun, Routine, perform
 
 _TYPICAL_WORK = 368 * MINUTE
@@ -53,11 +55,15 @@ def work(seed: int, day: date, layout: Layout, *, routines: bool, scale: float) 
     side_monitor = _side_monitor_stretches(dice, budget)
     breaks = _breaks(dice, budget, scale)
     chores = _chores(dice, budget, load) if routines else []
+    agenda = _agenda(dice, budget, scale)
+    meetings = [(dice.between(budget // 8, budget * 3 // 4), int(dice.between(15, 30) * MINUTE * min(scale, 1)))]
     runs: list[PlantedRun] = []
     away = 0
     desk.snapshot("visual_change")
     while (worked := desk.now - away) < budget or chores:
         desk.use_side_monitor(any(start <= worked < end for start, end in side_monitor))
+        while agenda and agenda[0][0] <= worked:
+            places.turn_to(agenda.pop(0)[1])
         if breaks and breaks[0][0] <= worked:
             _, duration = breaks.pop(0)
             if budget - worked >= _UNBROKEN_FINISH * min(scale, 1):
@@ -66,8 +72,25 @@ def work(seed: int, day: date, layout: Layout, *, routines: bool, scale: float) 
         elif chores and chores[0][0] <= worked:
             _, routine, times = chores.pop(0)
             runs.extend(perform(desk, routine, times))
+        elif meetings and meetings[0][0] <= worked:
+            background.meet(min(desk.now + meetings.pop()[1], budget + away))
         background.visit(budget + away)
     return Workday(day, desk.snapshots, desk.inputs, runs)
+
+
+def _agenda(dice: Dice, budget: int, scale: float) -> list[tuple[int, Project | None]]:
+    """After how much work the person turns to a project, or to mail, documents and browsing."""
+    first = dice.favour_first(PROJECTS)
+    projects = [first, *dice.sample([each for each in PROJECTS if each != first], dice.between(1, 2))]
+    agenda: list[tuple[int, Project | None]] = []
+    due = 0
+    for project in cycle(projects):
+        for task, minutes in ((None, (15, 45)), (project, (40, 75) if project == first else (20, 45))):
+            agenda.append((due, task))
+            due += max(MINUTE, int(dice.between(*minutes) * MINUTE * min(scale, 1)))
+        if due >= budget:
+            break
+    return agenda
 
 
 def _side_monitor_stretches(dice: Dice, budget: int) -> list[tuple[int, int]]:

@@ -37,7 +37,7 @@ def times(path, table):
 
 def test_a_seed_gives_the_same_rows_on_every_platform(tmp_path):
     simulate(tmp_path / "a.db", **SMALL)
-    assert digest(tmp_path / "a.db") == "fe37801822fabc120215d7224d892946191c156049a07f205c9a9ad0fc3bba5d"
+    assert digest(tmp_path / "a.db") == "ca263288772c8a142b055a9a47de9ad7ad23b8554b809127647312339e849368"
 
 
 def test_another_seed_gives_other_rows(tmp_path):

@@ -117,3 +117,15 @@ def test_rows_come_in_time_order_with_rfc_3339_stamps(query, table):
     pattern = re.compile(r"\d{4}-\d\d-\d\dT\d\d:\d\d:\d\d\.\d{6}\+00:00")
     assert all(pattern.fullmatch(stamp) for stamp in stamps)
     assert stamps == sorted(stamps)
+
+
+def test_every_day_comes_back_to_a_few_projects_files_and_people(query):
+    rows = query("SELECT substr(timestamp, 1, 10), app_name, window_name FROM frames ORDER BY id")
+    for _, day in groupby(rows, key=lambda row: row[0]):
+        shown = [row[1:] for row in day]
+        files = Counter(title.removeprefix("● ") for app, title in shown if app == "Code")
+        projects = {title.partition(" — ")[2] for title in files}
+        assert len(projects) in (2, 3)
+        assert max(files.values()) > 1.5 * mean(files.values())
+        for mark in ("● ", ": ~/code/", " - Google Search - Google Chrome", " - Slack", "Meet"):
+            assert any(mark in title for _, title in shown), mark
