@@ -44,6 +44,7 @@ class ConfigFile(Struct, frozen=True, forbid_unknown_fields=True):
     layout: str | None = None
     include_text: bool = False
     presence: bool = True
+    away_after_s: Annotated[float, Meta(gt=0, le=86_400)] = 180
     keep_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     keep_capture_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     sources: tuple[SourceEntry, ...] = ()
