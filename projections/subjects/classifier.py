@@ -1,22 +1,41 @@
 """From a snapshot's app, title and URL to its subject."""
 
 from collections.abc import Sequence
+from functools import lru_cache
+from typing import TYPE_CHECKING
 
 from ...events.model import View
-from .model import NO_SUBJECT, Subject, TitleRule
+from ...events.text import clip
+from .model import Subject, TitleRule
 from .pages import PageClassifier
+
+if TYPE_CHECKING:
+    from .user_rules import UserRule
+
+MAX_NAME = 120
+_CACHED_VIEWS = 16_384
 
 
 class SubjectClassifier:
+    """`classify(view)` gives the subject by the first of the user's rules that fits, or else by the built-in ones.
+
+    It is pure and total. The readers of titles load with the first view, since queries read stored subjects.
+    """
+
     def __init__(self, pages: PageClassifier, title_rules: Sequence[TitleRule] = ()) -> None:
-        self._pages, self._rules = pages, title_rules
+        self._pages = pages
+        self._rules: list[UserRule] = []
+        if title_rules:
+            from . import user_rules
 
-    def classify(self, view: View) -> Subject:
-        if not view.title:
-            return NO_SUBJECT
-        return Subject(self._pages.parse(view.url).kind if view.url else "page", view.title)
+            self._rules = [user_rules.UserRule(number, rule) for number, rule in enumerate(title_rules, 1)]
+        self.classify = lru_cache(_CACHED_VIEWS)(self._classify)
 
+    def _classify(self, view: View) -> Subject:
+        from .titles.windows import read_window
 
-def app_name(app: str) -> str:
-    """The name by which people know a recorded app."""
-    return app.removesuffix(".exe")
+        found = read_window(view.app, view.title, view.url, self._pages)
+        found = next(filter(None, (rule.apply(view, found) for rule in self._rules)), found)
+        return Subject(
+            found.kind, *(clip(text.strip(), MAX_NAME) for text in (found.name, found.project, found.site_name))
+        )

@@ -16,9 +16,16 @@ class Subject(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, o
 NO_SUBJECT = Subject()
 
 
-class TitleRule(Struct, frozen=True, forbid_unknown_fields=True):
-    """One `[[title_rules]]` table of the config."""
+class TitleRule(Struct, frozen=True, forbid_unknown_fields=True, kw_only=True):
+    """One `[[title_rules]]` table of the config: a window of `app` or `site` whose title fits is of this `kind`.
 
-    app: str
-    title: str
-    kind: str
+    `name`, `project` and `site_name` are templates over what `title` captures. docs/subjects.md gives the syntax.
+    """
+
+    app: str = "*"
+    site: str = ""
+    title: str = "*"
+    kind: str = ""
+    name: str = ""
+    project: str = ""
+    site_name: str = ""

@@ -69,6 +69,11 @@ class RuleError(ValueError):
     """A rule's fault and its cure, without saying which rule."""
 
 
+def check_kind(kind: str) -> None:
+    if not _KIND.fullmatch(kind):
+        raise RuleError(f"{kind!r} is no kind; use lower-case letters, digits and _, such as 'ticket'")
+
+
 class _Step(NamedTuple):
     """One segment of a pattern; a `span` takes any number of the address's."""
 
@@ -118,8 +123,7 @@ class Pattern:
     __slots__ = ("_entity", "_keys", "_steps", "clue", "kind")
 
     def __init__(self, path: str, kind: str, entity: str = "") -> None:
-        if not _KIND.fullmatch(kind):
-            raise RuleError(f"{kind!r} is no kind; use lower-case letters, digits and _, such as 'ticket'")
+        check_kind(kind)
         if not path.startswith("/"):
             raise RuleError(f"the path {path!r} must start with /, as in '/tickets/{{id}}'")
         if any(mark in path for mark in "\\^[]"):

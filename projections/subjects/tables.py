@@ -1,0 +1,23 @@
+"""Reading of the `*.rules` tables that ship with the package."""
+
+import os
+
+from ...events.text import normalize
+
+
+def read_table(path: str) -> dict[str, list[str]]:
+    """The lines under each `[heading]` of a file, named relative to this package."""
+    sections: dict[str, list[str]] = {}
+    lines: list[str] = []
+    with open(os.path.join(os.path.dirname(__file__), path), encoding="utf-8") as file:
+        for line in file.read().splitlines():
+            if line.startswith("[") and line.endswith("]"):
+                lines = sections.setdefault(line[1:-1], [])
+            elif line and not line.startswith("# "):
+                lines.append(line)
+    return sections
+
+
+def name_key(name: str) -> str:
+    """The form in which names of programs and sites are compared: no case, accents, spaces or punctuation."""
+    return "".join(character for character in normalize(name) if character.isalnum() or character == "+")

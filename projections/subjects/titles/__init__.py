@@ -1,0 +1,1 @@
+"""Reading window titles: one module for each way in which programs write them."""

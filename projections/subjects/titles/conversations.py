@@ -1,0 +1,135 @@
+"""Titles of mail, chat and meeting programs, and of their sites."""
+
+from ....events.urls.lazy_regex import regex
+from ....events.urls.secrets import MASK
+from ..model import Subject
+from .text import cut_brackets, cut_first, cut_last, parts_of, without_counts, without_marks
+from .words import has_one_of, is_one_of
+
+_ADDRESS = regex(r"[^\s@]++@[\w-]++(?:\.[\w-]++)++")
+_FORMAT = regex(r"[^()]{2,24} ?\((?:HTML|[^()]*(?:[Tt]e[xk]st?|RTF|текст)[^()]*)\)")
+_CHANNEL_NAME = regex(r"[^\sA-Z]*[a-z0-9][^\sA-Z]*")
+_PARTICLES = frozenset({"de", "da", "di", "del", "van", "von", "der", "den", "la", "bin", "al"})
+
+
+def is_mailbox(title: str) -> bool:
+    """Whether a page of no known site is webmail: it shows an account, and a word for mail or the inbox."""
+    parts = parts_of(without_counts(title))
+    others = [part for part in parts if not _ADDRESS.fullmatch(part)]
+    if len(parts) < 2 or not others:
+        return False
+    inbox = any(is_one_of("inbox", part) for part in others)
+    signed = has_one_of("mail", others[-1]) or (has_one_of("mail", others[0]) and inbox)
+    return (inbox or signed) if len(others) < len(parts) else (inbox and signed)
+
+
+def read_mail(title: str, program: str = "") -> Subject:
+    title = without_counts(title)
+    parts = parts_of(title)
+    # The account follows the folder or the message's subject.
+    account = next((index for index, part in enumerate(parts) if _ADDRESS.fullmatch(part)), len(parts))
+    for _ in range(len(parts) - account):
+        title = cut_last(title)[0]
+    head, last = cut_last(title)
+    first = cut_first(title)[0]
+    if is_one_of("calendar", first):
+        return Subject("calendar", first)
+    if is_one_of("inbox", first):
+        title = first
+    elif head and (_FORMAT.fullmatch(last) or is_one_of("inbox", last)):
+        title = head
+    elif head and program == "Outlook" and account == len(parts):
+        # Outlook gives the account by its owner's name.
+        title = head
+    return Subject("email", title)
+
+
+def read_chat(title: str, program: str) -> Subject:
+    read = {"Slack": _read_slack, "Teams": _read_teams, "Webex": _read_teams}.get(program, _read_messenger)
+    return read(title)
+
+
+def _read_messenger(title: str) -> Subject:
+    """A messenger's title is the conversation's name, and perhaps then its server's."""
+    name, rest = cut_first(without_counts(title))
+    if name.startswith("@"):
+        return Subject("person", name[1:])
+    if name.startswith("#"):
+        return Subject("channel", name[1:].strip())
+    if not name or _is_view(name) or is_one_of("chat views", rest):
+        return Subject("messaging", name)
+    if is_one_of("calls", name.partition(":")[0]) or is_one_of("calls", name.rpartition(" ")[0]):
+        return Subject("meeting", name)
+    return Subject("channel", name.strip('"')) if " | " in title else Subject("person", name)
+
+
+def _read_slack(title: str) -> Subject:
+    """Slack's channels are named in lower case with no spaces, and people are not."""
+    first = without_marks(cut_first(without_counts(title))[0])
+    name, note = cut_brackets(first)
+    if is_one_of("calls", name.partition(":")[0].partition(" ")[0]) and not name.islower():
+        return Subject("meeting", name)
+    if is_one_of("direct", note):
+        return Subject("person", name)
+    if has_one_of("channel", note) or name.startswith("#") or _CHANNEL_NAME.fullmatch(name):
+        return Subject("channel", name.removeprefix("#"))
+    return Subject("messaging" if not name or _is_view(name) else "person", name)
+
+
+def _read_teams(title: str) -> Subject:
+    """Teams writes "View | Name | Organisation | account", and leaves out the view in a meeting's window."""
+    parts = without_counts(title).split(" | ")
+    if len(parts) > 1 and _ADDRESS.fullmatch(parts[-1]):
+        parts = parts[: max(1, len(parts) - 2)]
+    if len(parts) > 1 and is_one_of("direct", parts[-1]):
+        parts.reverse()
+    view, name = parts[0], parts[-1]
+    if is_one_of("calendar", view):
+        return Subject("calendar", view)
+    if (len(parts) == 1 and _is_view(view)) or not view:
+        return Subject("messaging", view)
+    if is_one_of("direct", view):
+        return Subject("person", parts[1])
+    if is_one_of("channel", view):
+        return Subject("channel", name)
+    if _is_view(view):
+        return Subject("messaging", name)
+    if is_one_of("in call", view):
+        return Subject("meeting", name if len(parts) > 1 else "")
+    # The classic program writes a channel as "Channel (Team)".
+    channel, _, team = view.partition(" (")
+    if len(parts) == 1 and team.endswith(")") and not team.isupper() and not is_one_of("meeting", team[:-1]):
+        return Subject("channel", channel)
+    if has_one_of("meeting", view):
+        return Subject("meeting", view)
+    return Subject("person" if _is_personal_name(name) else "messaging", name)
+
+
+def read_meeting(title: str, own_name: str) -> Subject:
+    """A call has a word for one in its title, or is the program's name and one more word: "Zoom Spotkanie"."""
+    if is_one_of("in call", title):
+        return Subject("meeting", "")
+    first, rest = cut_first(title)
+    if is_one_of("direct", first) or title.lower().endswith(" chat"):
+        return Subject("messaging", rest)
+    others = title.lower().replace(own_name.lower(), " ").replace("-", " ").split()
+    paired = own_name.lower() in title.lower() and not rest and len(others) == 1 and others[0].isalpha()
+    # FaceTime names a call by who is in it.
+    named = own_name == "FaceTime" and title not in ("", own_name) and not _is_view(title)
+    if (paired or named or has_one_of("meeting", title)) and not has_one_of("lobby", title) and not title.endswith("?"):
+        return Subject("meeting", meeting_name(title))
+    return Subject("", "")
+
+
+def meeting_name(title: str) -> str:
+    """The title without the meeting's code, which scrubbing has masked."""
+    return " - ".join(part for part in parts_of(title) if MASK not in part)
+
+
+def _is_view(name: str) -> bool:
+    return any(is_one_of(words, name) for words in ("chat views", "direct", "channel"))
+
+
+def _is_personal_name(text: str) -> bool:
+    words = [word for word in text.partition(" (")[0].split() if word not in _PARTICLES]
+    return 2 <= len(words) <= 4 and all(word[0].isupper() for word in words)

@@ -1,0 +1,188 @@
+"""Titles of editors, terminals, file managers and programs that show one document."""
+
+from ....events.urls.lazy_regex import regex
+from ..model import NO_SUBJECT, Subject
+from . import paths
+from .text import (
+    cut_brackets,
+    cut_first,
+    cut_last,
+    parts_of,
+    without_marks,
+    without_progress,
+    without_state,
+    without_tab_count,
+)
+from .words import is_one_of
+
+_ELEVATED = regex(r"^[^\s:]{3,16} ?: ")
+_PROMPT = regex(r"(?:[\w.-]+@[\w.-]+|MINGW\d\d|MSYS|UCRT64) ?: ?(.+)")
+_LOGIN = regex(r"[\w.-]+@[\w.-]+")
+_PATH = regex(r"(?:^|(?<=[ (:\"]))(?:~(?=$|[/ )])|/(?=\w)|[A-Za-z]:\\|(?:\.\.|…)/)(?:[^ )\":]| (?=[^ /\\]+[/\\]))*")
+_PANE = regex(r"(?:[\w-]+:)?[0-9]+:(\S+) - \".*")
+_VIM = regex(r"(.+?)(?: [-+=]+)?(?: \((.*)\))?(?: \([0-9]+ of [0-9]+\))? - (?i:G?N?VIM)[0-9]*")
+_ACCOUNT = regex(r"[a-z][a-z0-9.]*")
+_OWN_FORMAT = regex(r".+\.[a-z][a-z0-9]{2,5}")
+_COMMAND = regex(r"\S+ -|-")
+
+
+def read_editor(title: str, signed: bool) -> Subject:
+    """The file, then the workspace, as VS Code writes them."""
+    parts = parts_of(title.replace(" \u2022 (", " ("))
+    if len(parts) == 1 and not _is_file(parts[0]):
+        return _workspace(parts[0], signed)
+    # A file's name may hold a dash, and a profile's name may follow the workspace.
+    end = next((index for index, part in enumerate(parts) if _is_file(part)), 0)
+    if end and end == len(parts) - 1 and not signed:
+        return _file(parts[end], parts[0])
+    return _file(" - ".join(parts[: end + 1]), "".join(parts[end + 1 : end + 2]))
+
+
+def read_ide(title: str, signed: bool) -> Subject:
+    """The project, then the file, as JetBrains's programs and Xcode write them."""
+    project, rest = cut_first(title)
+    if not rest:
+        return _file(project, "") if _is_file(project) else _workspace(project, signed)
+    if is_one_of("empty", project):
+        return NO_SUBJECT
+    if _is_file(project) and not _is_file(rest):
+        return _file(project, rest)
+    if (signed and not _is_file(rest)) or (paths.is_path(project) and not _is_file(rest)):
+        return _workspace(project, True)
+    return _file(rest, "" if _is_file(project) and not project.endswith(".js") else project)
+
+
+def read_text(title: str, signed: bool) -> Subject:
+    if not signed and (head := cut_last(title)[0]):
+        # The last part is the program's name in another language.
+        return _file(head, "")
+    return _file(title, "") if signed or _is_file(title) or " " not in title else Subject("window", title)
+
+
+def _bare(part: str) -> tuple[str, str]:
+    """A name without the brackets that follow it, and the last of those in parentheses that is no state."""
+    note = ""
+    while True:
+        head, inside = cut_brackets(part)
+        if not inside:
+            return part.removesuffix(" +"), note
+        if (part.endswith(")") or paths.is_path(inside)) and not is_one_of("state", inside):
+            note = inside
+        part = without_marks(head)
+
+
+def _is_file(part: str) -> bool:
+    return paths.looks_like_file(_bare(part)[0])
+
+
+def _file(text: str, workspace: str) -> Subject:
+    path, note = _bare(text)
+    if not paths.looks_like_file(path) and not workspace:
+        path, note = text, ""
+    name = paths.base_name(path) if paths.looks_like_file(path) or paths.is_path(path) else path
+    if workspace:
+        project = paths.project_of_workspace(_bare(workspace)[0])
+    elif paths.is_path(note):
+        project = paths.project_around(note)
+    else:
+        # Sublime Text puts the open folder in parentheses after the path.
+        project = paths.project_of_workspace(note) if note and note in path else paths.project_of_file(path)
+    if not paths.looks_like_file(name) and (": " in name or is_one_of("editor tabs", name)):
+        return Subject("window", name, project)
+    return Subject("document" if paths.file_kind(name) == "document" else "file", name, project)
+
+
+def _workspace(text: str, signed: bool) -> Subject:
+    """A title with no file: the workspace, or else a tab or a dialog."""
+    name = _bare(text)[0]
+    is_name = paths.is_path(name) or (not any(mark in name for mark in " /") and not name.istitle())
+    is_name = is_name or (signed and ": " not in name) or "_" in name
+    if not is_name or is_one_of("editor tabs", name):
+        return Subject("window", text)
+    return Subject("folder", paths.base_name(name), paths.project_of_workspace(name))
+
+
+def read_terminal(title: str, _signed: bool) -> Subject:
+    elevated = _ELEVATED.match(title)
+    if elevated and is_one_of("state", elevated[0].rstrip(": ")):
+        title = title[elevated.end() :]
+    title = without_state(title.removeprefix("Select "))
+    if found := _VIM.fullmatch(title):
+        return Subject("file", paths.base_name(found[1]), paths.project_of_folder(found[2] or ""))
+    if found := _PANE.fullmatch(title):
+        title = found[1]
+    folder, command = _folder_and_command(title)
+    project = paths.project_of_folder(folder) if paths.is_path(folder) else paths.project_of_workspace(folder)
+    if _ACCOUNT.fullmatch(folder) and not _PROMPT.search(title):
+        # macOS shows a home folder by its bare name, as it does any other.
+        project = ""
+    program, _, argument = command.removeprefix("sudo ").partition(" ")
+    file = argument.rpartition(" ")[2]
+    if is_one_of("editors", program) and paths.looks_like_file(file):
+        return Subject("file", paths.base_name(file), paths.project_of_file(file) or project)
+    if folder and not (paths.is_path(folder) and paths.is_home(folder)):
+        return Subject("folder", paths.base_name(folder), project)
+    return Subject("terminal", without_progress(command))
+
+
+def _folder_and_command(title: str) -> tuple[str, str]:
+    folder, commands = "", list[str]()
+    parts = parts_of(title.replace(" : ", " - "))
+    for part in parts:
+        prompt = _PROMPT.fullmatch(part)
+        path = _PATH.search(part)
+        if prompt or (
+            paths.is_path(part) and not paths.looks_like_file(part) and " -" not in part and ": " not in part
+        ):
+            folder = prompt[1] if prompt else part
+        elif path and not paths.looks_like_file(path[0]) and not _COMMAND.match(part):
+            folder = folder or path[0]
+            commands.append(part.replace(path[0], "").strip(" :()"))
+        elif not _is_shell(part):
+            commands.append(part)
+    if not folder and len(parts) > 1 and commands[:1] == parts[:1] and (" \u2014 " in title or " : " in title):
+        folder = commands.pop(0)
+    return folder, next(filter(None, reversed(commands)), "")
+
+
+def _is_shell(part: str) -> bool:
+    name = paths.base_name(_bare(part)[0]).lstrip("-").removesuffix(".exe")
+    return is_one_of("shells", name.rstrip("0123456789. ")) or is_one_of("shells", name) or bool(_LOGIN.fullmatch(part))
+
+
+def read_folder(title: str, signed: bool) -> Subject:
+    if not signed:
+        head, last = cut_last(title)
+        # The file manager's name in another language; a folder's own name seldom holds a long dash.
+        if head and (" \u2014 " in title or " \u2013 " in title or is_one_of("file managers", last)):
+            title = head
+    if title != without_progress(title):
+        return NO_SUBJECT
+    if paths.is_path(title):
+        return Subject("folder", paths.base_name(title) or title, paths.project_around(title))
+    return Subject("folder", without_tab_count(title))
+
+
+def read_document(title: str, signed: bool) -> Subject:
+    if found := named_file(title):
+        return found if found.kind != "file" or paths.is_path(title) else Subject("document", found.name)
+    head, last = cut_last(title)
+    # Office puts the document's state after its name, in lower case in most languages.
+    if signed and head and last[:1].islower() and " " in last:
+        title = head
+    return Subject("document", title)
+
+
+def named_file(title: str) -> Subject | None:
+    """The file that a title opens with, or gives the path of."""
+    path, kind = paths.find_file(title)
+    first = without_marks(cut_first(title)[0])
+    if not path and first != title and _OWN_FORMAT.fullmatch(first) and paths.looks_like_file(first):
+        return Subject("file", paths.base_name(first), paths.project_of_file(first))
+    after = title[len(path) :]
+    if not path or not (after[:1] in ":)]-" or after[1:2] in "([@*" or not cut_first(f".{after}")[0][1:]):
+        return None
+    if (start := _PATH.search(path.replace("[", "("))) and not start[0].startswith("/ "):
+        path = path[start.start() :]
+        return Subject(kind, paths.base_name(path), paths.project_of_file(path))
+    return Subject(kind, path.lstrip("[(") if after[:1] in ("]", ")") else path)

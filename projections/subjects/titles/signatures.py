@@ -1,0 +1,92 @@
+"""Taking off the name with which a program signs its titles."""
+
+from ....events.text import normalize
+from ....events.urls.lazy_regex import regex
+from ..apps import Program, listed_program, short_names
+from .catalog import site_called
+from .text import cut_first, cut_last, without_marks, without_tab_count
+from .words import is_one_of
+
+_VERSION = regex(r"^(.{2,40}?),? [vR]?[0-9]+(?:[.ab][0-9a-z.]*|\b)")
+_MEMORY = regex(r"[0-9.,]+ [MG]B")
+_MAX_SIGNATURE = 70
+# An edition, a licence or a profile may follow the name.
+_MAX_AFTER = 2
+
+
+def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
+    """The title without the program's name and what follows that; and whether the name was there."""
+    rest = title
+    for depth in range(_MAX_AFTER + 1):
+        rest, last = cut_last(rest)
+        if (rest or not depth) and _names(last, app, program):
+            return without_marks(rest), True
+        if not rest:
+            break
+    first, rest = cut_first(title)
+    if program.family != "browser" and _names(first, app, program):
+        # What follows a version in lower case is an edition or a licence.
+        return ("" if _VERSION.match(first) and rest.islower() and "." not in rest else without_marks(rest)), True
+    return title, False
+
+
+def signer_of(title: str) -> Program | None:
+    """The listed program whose name ends the title."""
+    rest, last = cut_last(title)
+    found = listed_program(last) if rest and len(last) <= _MAX_SIGNATURE else None
+    return found if found and found.name else None
+
+
+def page_title(title: str, app: str, program: Program) -> str:
+    """The page's own title, out of the title of a browser's window."""
+    if program.name == "Edge":
+        # In Spanish a colon stands before the name.
+        title = title.replace(": Microsoft Edge", " - Microsoft Edge")
+    title, signed = unsign(title, app, program)
+    if signed and program.name == "Edge":
+        title = _without_edge_profile(title)
+    while True:
+        rest, last = cut_last(title)
+        if not rest or not (is_one_of("tab state", last) or _MEMORY.fullmatch(last)):
+            return without_marks(title)
+        title = rest
+
+
+def _names(part: str, app: str, program: Program) -> bool:
+    if len(part) > _MAX_SIGNATURE:
+        return False
+    part = without_marks(part)
+    versioned = _VERSION.match(part)
+    own = {*short_names(app.lower().removesuffix(".exe")), *short_names(program.name)} - {""}
+    for text in (part, versioned[1]) if versioned else (part,):
+        keys = list(short_names(text))
+        listed = listed_program(text)
+        if not own.isdisjoint(keys) or (listed and listed.name and listed.name == program.name):
+            return True
+        if listed and listed.family == program.family == "browser":
+            return True
+    return _describes(part, own, program)
+
+
+def _describes(part: str, own: set[str], program: Program) -> bool:
+    """A longer form of the name: "GNU Emacs at desk", "Navigation privée de Mozilla Firefox", "Anki Browser"."""
+    words = normalize(part).split()
+    if program.family == "browser":
+        return "mozilla firefox" in " ".join(words)
+    if len(words) > 5 or "." in part or "/" in part or "\\" in part:
+        return False
+    if program.family in ("", "other"):
+        key = "".join(words)
+        alike = any(min(len(key), len(name)) >= 4 and (key.startswith(name) or name.startswith(key)) for name in own)
+        return alike and (len(words) < 4 or words[-1].isdecimal())
+    if program.family == "video":
+        return not own.isdisjoint(words)
+    return program.family in ("text", "document", "design") and any(len(word) > 4 and word in own for word in words)
+
+
+def _without_edge_profile(title: str) -> str:
+    """Edge writes "Page and 4 more pages - Profile", with either part left out."""
+    rest, last = cut_last(title)
+    if rest and without_tab_count(last) == last and len(last.split()) <= 3 and not site_called(last):
+        title = rest
+    return without_tab_count(title)
