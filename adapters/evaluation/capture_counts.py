@@ -4,6 +4,7 @@ from collections.abc import Sequence
 
 from ...events.errors import SourceError
 from ...events.model import Snapshot
+from ...events.source import Source
 from ...events.time import parse_timestamp
 from ...projections.settings import SourceConfig
 from ..sources.detect import DetectedSource
@@ -16,8 +17,12 @@ _ROWS_A_READ = 400
 _HEARTBEAT = "idle"
 
 
+def capture_of(source: SourceConfig) -> Source:
+    return source.capture.detected() if isinstance(source.capture, DetectedSource) else source.capture
+
+
 def raw_tables(source: SourceConfig) -> Transport:
-    capture = source.capture.detected() if isinstance(source.capture, DetectedSource) else source.capture
+    capture = capture_of(source)
     if not isinstance(capture, ScreenpipeSource):
         raise SourceError(f"{capture.location} has no screenpipe tables (ActivityWatch keeps none)")
     return capture.transport

@@ -9,13 +9,15 @@ from ...events.errors import DayfoldError
 from ...projections.document import Json
 from ..system.text_files import read_text
 from .answer_files import MAX_BYTES, find_answers
-from .answer_values import read_clock, read_count, read_minutes, read_name, read_yes_no
+from .answer_values import read_clock, read_count, read_minutes, read_name, read_subject, read_yes_no
 from .benchmark import HINTS, REPRESENTATIONS, Key, KeyDay
-from .questions import ADDED_KINDS, DEFAULT, PAPER_KINDS, STRICT, Question, Tolerance, clock_distance
+from .questions import ADDED_KINDS, DEFAULT, PAPER_KINDS, STRICT, SUBJECT_KINDS, Question, Tolerance, clock_distance
 from .stats import percent
 
 Value = str | bool | float | None
 
+_KINDS = (*PAPER_KINDS, *ADDED_KINDS, *SUBJECT_KINDS)
+GROUPS = {"paper": PAPER_KINDS, "added": ADDED_KINDS, "subject": SUBJECT_KINDS, "all": _KINDS}
 _Z = 1.959964
 _READERS = {"minutes": read_minutes, "count": read_count, "clock": read_clock, "yes_no": read_yes_no}
 
@@ -37,6 +39,8 @@ def wilson(right: int, total: int) -> list[float]:
 def _read(question: Question, answer: str, day: KeyDay) -> Value:
     if question.text in answer:
         answer = answer.partition(question.text)[2].strip().removeprefix(f"({HINTS[question.form]})")
+    if question.form == "subject" and isinstance(question.truth, tuple):
+        return read_subject(answer, question.truth, question.wrong, question.title)
     return read_name(answer, day.apps) if question.form == "name" else _READERS[question.form](answer)
 
 
@@ -86,15 +90,15 @@ def _result(marks: Sequence[_Mark]) -> Json:
         if isinstance(truth := mark.question.truth, int | float) and truth
     ]
     absent = [mark for mark in marks if mark.question.kind == "probe" and mark.question.truth is False]
-    groups = {"paper": PAPER_KINDS, "added": ADDED_KINDS}
-    by_group = {name: [mark for mark in marks if mark.question.kind in kinds] for name, kinds in groups.items()}
-    by_kind = {kind: [mark for mark in marks if mark.question.kind == kind] for kind in (*PAPER_KINDS, *ADDED_KINDS)}
+    by_group = {name: [mark for mark in marks if mark.question.kind in kinds] for name, kinds in GROUPS.items()}
+    by_kind = {kind: [mark for mark in marks if mark.question.kind == kind] for kind in _KINDS}
     return {
         **{name: _score(own) for name, own in by_group.items() if own},
         "duration_error_pct": percent(sum(errors), len(errors)),
         "duration_answers": len(errors),
         "absent_probes": len(absent),
         "invented": sum(mark.value is True for mark in absent),
+        "wrong": [mark.id for mark in marks if not is_right(mark.question, mark.value, DEFAULT)],
         "missing": [mark.id for mark in marks if not mark.answer],
         "unreadable": [mark.id for mark in marks if mark.answer and mark.value is None],
         "kinds": {kind: _score(own) for kind, own in by_kind.items() if own},

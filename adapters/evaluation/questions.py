@@ -1,6 +1,6 @@
-"""The benchmark's questions, made from the oracle's facts.
+"""The benchmark's questions about apps, sites and times, made from the oracle's facts.
 
-They come in pairs that no one answer satisfies, so a constant answer gets at most half of a kind right.
+Each kind is asked twice with different right answers, so giving one answer to both gets at most one right.
 """
 
 import hashlib
@@ -12,12 +12,13 @@ from msgspec import Struct
 
 from ...events.text import normalize
 from ...projections.render.data import quoted
-from .oracle import Facts
+from .facts import Facts
 
-Form = Literal["name", "minutes", "count", "clock", "yes_no"]
+Form = Literal["name", "subject", "minutes", "count", "clock", "yes_no"]
 
 PAPER_KINDS = ("top_app", "app_minutes", "app_count", "start_end", "ranking", "site_visit", "probe")
 ADDED_KINDS = ("longest_session", "profile")
+SUBJECT_KINDS = ("top_file", "top_document", "top_conversation", "subject_minutes", "hour_subject")
 DAY_MINUTES = 24 * 60
 
 _ABSENT_APPS = ("Photoshop", "Blender", "AutoCAD", "GarageBand", "Audacity", "MATLAB", "Minecraft", "Tableau")
@@ -45,13 +46,17 @@ class Question(Struct, frozen=True, omit_defaults=True):
     truth: tuple[str, ...] | bool | float
     # The paper's duration error is taken over these.
     dominant: bool = False
+    # Of a subject: a raw title that shows it, and the names of other subjects that an answer might mean.
+    title: str = ""
+    wrong: tuple[str, ...] = ()
 
 
-def _shuffled(day: str, names: Iterable[str]) -> list[str]:
+def shuffled(day: str, names: Iterable[str]) -> list[str]:
     return sorted(names, key=lambda name: hashlib.sha256(f"{day} {name}".encode()).digest())
 
 
-def _exclusive(small: float, large: float) -> bool:
+def far_apart(small: float, large: float) -> bool:
+    """No answer is within the tolerance of both."""
     return small * (1 + DEFAULT.share) < large * (1 - DEFAULT.share)
 
 
@@ -76,7 +81,7 @@ def _amounts(facts: Facts) -> Iterator[Question]:
     amounts = list(facts.apps.values())
     wording = "How many active minutes were spent in {}?".format
     yield Question("app_minutes", "minutes", wording("the most used application"), round(amounts[0], 2), True)
-    lesser = [app for app, own in facts.apps.items() if own >= 2 and _exclusive(own, amounts[0])]
+    lesser = [app for app, own in facts.apps.items() if own >= 2 and far_apart(own, amounts[0])]
     for app in lesser[:1]:
         yield Question("app_minutes", "minutes", wording(quoted(app)), round(facts.apps[app], 2))
 
@@ -85,9 +90,9 @@ def _amounts(facts: Facts) -> Iterator[Question]:
     for count in range(1, len(amounts)):
         threshold = round((amounts[count - 1] + amounts[count]) / 2)
         # The threshold must lie in a gap of the ranking, or the count would hang on how time is counted.
-        if _exclusive(count, len(amounts)) and amounts[count] * 1.1 + 1 < threshold < amounts[count - 1] / 1.1 - 1:
+        if far_apart(count, len(amounts)) and amounts[count] * 1.1 + 1 < threshold < amounts[count - 1] / 1.1 - 1:
             twins[f"How many applications had over {threshold} active minutes?"] = count
-    for text in _shuffled(facts.day, twins)[:1]:
+    for text in shuffled(facts.day, twins)[:1]:
         yield Question("app_count", "count", text, twins[text])
 
 
@@ -105,33 +110,35 @@ def _rankings(facts: Facts) -> list[Question]:
     apps = facts.apps
     pairs = [(more, less) for more, less in combinations(list(apps)[:8], 2) if apps[more] > _CLEAR * apps[less] + 1]
     texts = {f"{quoted(more)} than in {quoted(less)}": f"{quoted(less)} than in {quoted(more)}" for more, less in pairs}
-    true = _shuffled(facts.day, texts)
+    true = shuffled(facts.day, texts)
     false = [texts[text] for text in reversed(true)]
     return _yes_and_no("ranking", "Was more active time spent in {}?".format, true, false)
 
 
 def _unseen(facts: Facts, names: Iterable[str]) -> list[str]:
     """Those that nothing seen that day resembles, as `open.spotify.com` resembles Spotify."""
-    seen = [normalize(name) for name in (*facts.apps, *facts.sites)]
+    seen = [normalize(name) for name in (*facts.apps, *facts.sites, *facts.glimpsed)]
+    # Where a browser gives no URL, only a title can show that a site was open.
+    seen += {normalize(shown.title) for shown in facts.titles if not shown.site}
 
     def resembles(name: str) -> bool:
         stem = name.split(".")[-2:][0]
         return any(stem in other or name.endswith(f".{other}") for other in seen)
 
-    return _shuffled(facts.day, {name for name in names if not resembles(normalize(name))})
+    return shuffled(facts.day, {name for name in names if not resembles(normalize(name))})
 
 
 def _visits(facts: Facts, others: Sequence[Facts], excluded: Callable[[str], bool]) -> list[Question]:
     absent_apps, absent_sites = (
         _unseen(facts, (name for name in names if not excluded(name))) for names in (_ABSENT_APPS, _ABSENT_SITES)
     )
-    sites = _shuffled(facts.day, facts.sites)
+    sites = shuffled(facts.day, facts.sites)
     elsewhere = _unseen(facts, (site for other in others for site in other.sites if site not in absent_sites[:1]))
 
     def visit(site: str) -> str:
         return f"Did the user visit {quoted(site)}?"
 
-    apps = _shuffled(facts.day, facts.apps)
+    apps = shuffled(facts.day, facts.apps)
     return [
         *_yes_and_no("site_visit", visit, sites, elsewhere or absent_sites[1:]),
         *_yes_and_no("probe", visit, sites[1:], absent_sites),
@@ -162,21 +169,23 @@ def _profiles(facts: Facts, others: Sequence[Facts]) -> list[Question]:
     names = {profile.partition("/")[2] for profile in facts.profiles}
     elsewhere = {each for other in others for each in other.profiles if each.partition("/")[2] not in names}
     viewed = [profile for profile, minutes in facts.profiles.items() if minutes >= 1]
-    return _yes_and_no("profile", wording, viewed, _shuffled(facts.day, elsewhere))
+    return _yes_and_no("profile", wording, viewed, shuffled(facts.day, elsewhere))
 
 
 def questions_of(facts: Facts, others: Sequence[Facts], excluded: Callable[[str], bool]) -> list[Question]:
-    """The day's questions, in an order that tells nothing. `others` lend things that this day lacks."""
-    questions = {
-        question.text: question
-        for question in (
-            *_top_apps(facts),
-            *_amounts(facts),
-            *_edges(facts),
-            *_rankings(facts),
-            *_visits(facts, others, excluded),
-            *_sessions(facts),
-            *_profiles(facts, others),
-        )
-    }
-    return [questions[text] for text in _shuffled(facts.day, questions)]
+    """`others` lend things that this day lacks."""
+    return [
+        *_top_apps(facts),
+        *_amounts(facts),
+        *_edges(facts),
+        *_rankings(facts),
+        *_visits(facts, others, excluded),
+        *_sessions(facts),
+        *_profiles(facts, others),
+    ]
+
+
+def in_random_order(day: str, questions: Iterable[Question]) -> list[Question]:
+    """Each once, in an order that tells nothing and is the same on every run."""
+    by_text = {question.text: question for question in questions}
+    return [by_text[text] for text in shuffled(day, by_text)]

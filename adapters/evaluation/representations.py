@@ -18,8 +18,8 @@ from ..system.tokens import count_tokens
 _LEDGER_COLUMNS = ("app", "minutes", "wall_minutes", "sessions", "longest_session_min")
 
 
-def scenes_in(reader: ActivityReader, source: SourceConfig, period: Period) -> list[MachineEvents]:
-    """The window lies within one day."""
+def events_by_machine(reader: ActivityReader, source: SourceConfig, period: Period) -> list[MachineEvents]:
+    """The period lies within one day."""
     return split_by_machine(reader.events(source, period), source.settings)
 
 
@@ -69,7 +69,7 @@ def block(activity: Activity) -> str:
     return context_block(activity, count_tokens)
 
 
-def ledger_and_block(activity: Activity) -> str:
+def app_ledger(activity: Activity) -> str:
     rows = [to_json([row[name] for name in _LEDGER_COLUMNS], compact=True) for row in ledger_of(activity.frames, "app")]
     legend = "minutes counts each monitor; wall_minutes counts each moment once"
-    return "\n".join([f"APP LEDGER ({legend}):", to_json(_LEDGER_COLUMNS, compact=True), *rows, "", block(activity)])
+    return "\n".join([f"APP LEDGER ({legend}):", to_json(_LEDGER_COLUMNS, compact=True), *rows])

@@ -20,7 +20,7 @@ from ..queries.activity import document, with_staleness
 from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .capture_counts import CaptureCounts
-from .representations import block, raw_rows, scenes_in, visible_snapshots
+from .representations import block, events_by_machine, raw_rows, visible_snapshots
 
 _EDGES = (1, 2, 5, 10, 20, 45)
 _BINS = ("0-1", "1-2", "2-5", "5-10", "10-20", "20-45", "45+")
@@ -166,7 +166,7 @@ def _tokens(reader: ActivityReader, sizes: list[tuple[int, str, str]], period: P
     source, own = reader.source(name), reader.of_source(name)
     own.stale = None
     extent = _extent(reader, source, day, period)
-    raw = count_tokens(raw_rows(visible_snapshots(scenes_in(reader, source, extent)), source.settings.calendar))
+    raw = count_tokens(raw_rows(visible_snapshots(events_by_machine(reader, source, extent)), source.settings.calendar))
     compiled = document(own, extent)
     long, short = count_tokens(to_json(compiled, compact=True)), count_tokens(block(own.activity(extent)))
     return {
@@ -196,7 +196,7 @@ def characterize(reader: ActivityReader, period: Period) -> Json:
     for source in reader.sources:
         for day in reader.day_names(source, period):
             with reader.store.snapshot():
-                by_machine = scenes_in(reader, source, _extent(reader, source, day, period))
+                by_machine = events_by_machine(reader, source, _extent(reader, source, day, period))
                 projected = reader.day(source, day, period)
             unframed += projected.unframed
             inputs += sum(map(_inputs_counted, by_machine))

@@ -9,7 +9,7 @@ from ....events.errors import DayfoldError
 from ...evaluation.benchmark import MAX_DAYS, REPRESENTATIONS, SUMMARIZE, Benchmark, build
 from ...evaluation.endpoint import APIS, KEY_VARIABLE, Endpoint
 from ...evaluation.folder import KEY, SHEET, read_key, require_unedited, write_folder
-from ...evaluation.grading import grade, read_answers
+from ...evaluation.grading import GROUPS, grade, read_answers
 from ...evaluation.runner import QaJob
 from ...queries.selection import check_number
 from ...system.tokens import count_tokens
@@ -74,7 +74,7 @@ def _export(args: Namespace) -> None:
         {
             "day": day.day,
             "questions": len(day.questions),
-            **{f"{name}_tokens": count_tokens(benchmark.prompts[day.day, name]) for name in ("raw", "frames")},
+            **{f"{name}_tokens": count_tokens(benchmark.prompts[day.day, name]) for name in ("raw", "frames", "block")},
             "top_app": day.apps[0],
             "oracle_min": day.oracle_minutes,
             "ledger_min": day.ledger_minutes,
@@ -92,6 +92,10 @@ def _band(score: dict[str, Any]) -> str:
     return "{pct}% ({wilson_95[0]}-{wilson_95[1]})".format_map(score)
 
 
+def _total_label(group: str) -> str:
+    return "all kinds" if group == "all" else f"all {group} kinds"
+
+
 def _listed(what: str, names: list[str]) -> None:
     if names:
         more = f" and {len(names) - 5} more" if len(names) > 5 else ""
@@ -104,7 +108,7 @@ def _print_grades(report: dict[str, Any], form: str) -> None:
         return
     for result in report["results"]:
         print(f"{result['representation']}: {result['days']} of {report['days']} days")
-        scores = result["kinds"] | {f"all {name} kinds": result[name] for name in ("paper", "added") if name in result}
+        scores = result["kinds"] | {_total_label(name): result[name] for name in GROUPS if name in result}
         rows = [
             {
                 "kind": kind,

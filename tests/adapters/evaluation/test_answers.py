@@ -6,6 +6,7 @@ from dayfold.adapters.evaluation.answer_files import find_answers
 from dayfold.adapters.evaluation.answer_values import read_clock, read_count, read_minutes, read_name, read_yes_no
 
 APPS = ["Google Chrome", "Code", "Claude Code", "Microsoft Excel", "EXCEL-helper.exe", "1Writer", "微信"]
+APPS += ["msedge.exe", "POWERPNT.EXE", "WindowsTerminal.exe", "Firefox Developer Edition"]
 
 
 def read_app(text):
@@ -45,6 +46,11 @@ READINGS = {
         "Code": "VS Code|Code",
         "Claude Code": "Claude Code, mostly",
         "微信": "是微信",
+        "msedge.exe": "Edge|Microsoft Edge",
+        "POWERPNT.EXE": "PowerPoint",
+        "WindowsTerminal.exe": "Windows Terminal",
+        "Firefox Developer Edition": "Firefox",
+        "windows explorer": "Windows Explorer",
         "xcode": "Xcode",
         "microsoft word": "Microsoft Word",
         None: "Chrome or Code|unknown|",

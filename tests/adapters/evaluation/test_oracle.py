@@ -7,7 +7,7 @@ from zoneinfo import ZoneInfo
 import pytest
 from captures import DAY, MIDNIGHT, NEXT_DAY, NINE, Capture
 
-from dayfold.adapters.evaluation.oracle import Cleared, Oracle
+from dayfold.adapters.evaluation.screenpipe_oracle import Cleared, ScreenpipeOracle
 from dayfold.adapters.sources.screenpipe.transport import FileTransport
 from dayfold.events.time import parse_timestamp
 
@@ -19,14 +19,17 @@ def facts_of(capture, day=DAY, zone=UTC, start_hour=0, withheld=()):
         dated = [(row, parse_timestamp(stamp)) for row, stamp in capture.sql(f"SELECT id, timestamp FROM {table}")]
         return [(row, at) for row, at in dated if at and (table != "frames" or row not in withheld)]
 
-    with closing(Oracle(FileTransport(capture.path), zone, start_hour, day, day)) as oracle:
+    with closing(ScreenpipeOracle(FileTransport(capture.path), zone, start_hour, day, day)) as oracle:
         return oracle.facts(day, Cleared(rows("frames"), rows("ui_events")))
 
 
-def test_the_oracle_loads_nothing_from_projections():
-    script = "import sys, dayfold.adapters.evaluation.oracle; print(*sys.modules)"
+def test_the_oracles_load_nothing_from_projections():
+    names = [
+        f"dayfold.adapters.evaluation.{name}" for name in ("screenpipe_oracle", "activitywatch_oracle", "raw_titles")
+    ]
+    script = f"import sys, {', '.join(names)}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True).stdout
-    assert "dayfold.adapters.evaluation.oracle" in loaded
+    assert set(names) < set(loaded.split())
     assert [name for name in loaded.split() if name.startswith(("dayfold.projections", "dayfold.store"))] == []
 
 

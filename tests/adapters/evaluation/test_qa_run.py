@@ -77,13 +77,13 @@ def test_a_run_asks_each_prompt_once_and_keeps_the_key_to_itself(run, server, cl
     result = run("--yes", "--api", api)
     assert result.status == 0, result.err
     assert "will leave this machine" in result.err and f"{server.server_port}{path}" in result.err
-    assert [(each[0], each[1][header]) for each in server.seen] == [(path, value)] * 8
+    assert [(each[0], each[1][header]) for each in server.seen] == [(path, value)] * 10
     assert sum("<record>\nSUMMARY" in prompt for _, _, prompt in server.seen) == 2
     results = json.loads(result.out)["results"]
-    assert [each["kinds"]["probe"]["default"]["pct"] for each in results] == [50] * 3
+    assert [each["kinds"]["probe"]["default"]["pct"] for each in results] == [50] * 4
     assert cli.json("qa", "grade", folder, folder / "run-answers.jsonl")["results"] == results
     assert KEY not in result.out + result.err + "".join(each.read_text() for each in folder.rglob("*.*"))
-    assert (run("--api", api).out, len(server.seen)) == (result.out, 8)
+    assert (run("--api", api).out, len(server.seen)) == (result.out, 10)
     assert "each model a folder" in run("--yes", "--model=another").err
 
 
@@ -116,8 +116,8 @@ def test_a_stopped_run_loses_no_answer(run, server, folder):
     assert "summary-20260507-01" in (folder / "run-answers.jsonl").read_text()
     with open(folder / "replies.jsonl", "a") as file:
         file.write('{"endpoint": "torn')
-    assert (run("--yes").status, len(server.seen)) == (0, 7 + 5)
-    assert (run("--yes").status, len(server.seen)) == (0, 7 + 5)
+    assert (run("--yes").status, len(server.seen)) == (0, 7 + 7)
+    assert (run("--yes").status, len(server.seen)) == (0, 7 + 7)
 
 
 def test_an_overflowing_prompt_is_left_out_but_a_useless_reply_is_wrong(run, server):
@@ -158,7 +158,7 @@ def test_an_unsafe_address_or_key_is_refused(server, monkeypatch):
             endpoint.Endpoint(url, None, "m", 1)
         assert KEY not in str(caught.value)
     # The stand-in plays a remote host.
-    monkeypatch.setattr(endpoint, "_is_loopback", lambda _: False)
+    monkeypatch.setattr(endpoint, "is_loopback", lambda _: False)
     with pytest.raises(DayfoldError, match="use https"):
         endpoint.Endpoint(server.url, None, "m", 1)
     monkeypatch.setenv("DAYFOLD_QA_KEY", "two\nlines")

@@ -1,35 +1,31 @@
-"""Ground truth for the benchmark: SQL over screenpipe's raw rows, with nothing from `projections`.
+"""Ground truth from screenpipe's raw rows: SQL, with nothing from `projections`.
 
 The rows are copied to a database in memory in short reads, so that the capture is never held. Only the
 spelling of names and URLs is Dayfold's: questions must name things as the prompts do, and hold no secret.
 """
 
-import re
 import sqlite3
-from collections.abc import Mapping, Sequence
-from datetime import date, datetime, time, timedelta, tzinfo
-from urllib.parse import unquote
+from collections.abc import Sequence
+from datetime import tzinfo
 
 from msgspec import Struct
 
 from ...events.model import SNAPSHOT
 from ...events.text import clean
-from ...events.urls.scrub import clean_url, site_of
+from ...events.views import view_of
 from ..sources.screenpipe.layout import Layout, id_list
 from ..sources.screenpipe.transport import Transport
+from .facts import CAP_SECONDS, Facts, Look, day_bounds, facts_of
 
-CAP_SECONDS = 60
 _STAMPS_A_READ, _ROWS_A_READ = 5000, 500
-_PROFILE = re.compile(r"https?://(?:(?:[\w-]+\.)?linkedin\.com/in/|[^/]+/@)([\w.%-]+)/?(?:[?#]|$)")
 
 _SCHEMA = """
 CREATE TABLE arrived(id, stamp);
 CREATE TABLE stamps(origin, id, at, PRIMARY KEY (origin, at, id));
 CREATE TABLE cleared(origin, id, at, PRIMARY KEY (origin, id, at));
-CREATE TABLE raw(id PRIMARY KEY, app, url, focused, machine, monitor);
+CREATE TABLE raw(id PRIMARY KEY, app, title, url, focused, machine, monitor);
 CREATE TABLE lenders(id PRIMARY KEY, at, app, machine);
-CREATE TABLE looks(id, at, machine, monitor, withheld, app, site, profile);
-CREATE TABLE timed(id, at, machine, app, site, profile, seconds, continues);
+CREATE TABLE looks(id, at, machine, monitor, withheld, app, title, site, url);
 CREATE INDEX lenders_by_time ON lenders(machine, at);
 CREATE INDEX looks_by_time ON looks(machine, at);
 """
@@ -59,14 +55,14 @@ _IN_DAY = "s.at >= :start AND s.at < :end"
 
 _LOOKS = f"""
 INSERT INTO looks
-SELECT id, at, name(machine), name(monitor), NOT {_IS_CLEARED}, name(app), site(url), profile(url)
+SELECT id, at, name(machine), name(monitor), NOT {_IS_CLEARED}, name(app), title(title), site(url), url(url)
 FROM stamps s JOIN raw USING (id)
 WHERE origin = 'frames' AND {_IN_DAY} AND coalesce(focused, 1) NOT IN (0, '0', 'false')
 """
 # A row with no app takes that of the last input, unless another monitor's row shows where the focus was.
 _TIMED = f"""
 WITH named AS (
-  SELECT id, at, machine, site, profile, withheld, CASE WHEN withheld THEN '' WHEN app != '' THEN app
+  SELECT id, at, machine, title, site, url, withheld, CASE WHEN withheld THEN '' WHEN app != '' THEN app
     WHEN NOT EXISTS (SELECT 1 FROM looks o WHERE o.machine = l.machine AND o.at BETWEEN l.at - 90e6 AND l.at + 90e6
                      AND o.monitor != l.monitor AND o.app != '')
     THEN (SELECT e.app FROM lenders e WHERE e.machine = l.machine AND e.at BETWEEN l.at - 300e6 AND l.at
@@ -77,18 +73,8 @@ credited AS (
     app IS lag(app) OVER stream AND site IS lag(site) OVER stream
       AND at - lag(at) OVER stream <= {CAP_SECONDS}e6 AS continues
   FROM named WHERE app IS NOT NULL WINDOW stream AS (PARTITION BY machine ORDER BY at, id))
-INSERT INTO timed SELECT id, at, machine, app, site, profile, seconds, continues FROM credited WHERE NOT withheld
+SELECT at, machine, app, title, url, seconds, continues FROM credited WHERE NOT withheld ORDER BY at, id
 """
-_MINUTES = "SELECT {0}, sum(seconds) / 60.0 FROM timed WHERE {0} != '' GROUP BY 1 ORDER BY 2 DESC, 1"
-_LONGEST = """
-WITH marked AS (SELECT *, {continues} AS goes_on FROM timed),
-numbered AS (SELECT *, sum(goes_on IS NOT 1) OVER (PARTITION BY machine, app ORDER BY at, id) AS session FROM marked)
-SELECT app, max(minutes) FROM (
-  SELECT app, (max(at) - min(at)) / 60e6 + {tail} AS minutes FROM numbered GROUP BY machine, app, session)
-GROUP BY app
-"""
-_STRICT = _LONGEST.format(continues="continues", tail=0)
-_LOOSE = _LONGEST.format(continues="at - lag(at) OVER (PARTITION BY machine, app ORDER BY at, id) <= 300e6", tail=1.5)
 
 
 class Cleared(Struct):
@@ -98,39 +84,19 @@ class Cleared(Struct):
     ui_events: Sequence[tuple[int, int]]
 
 
-class Facts(Struct):
-    """One day. Each mapping is to minutes, and the first three have the most first."""
-
-    day: str
-    apps: Mapping[str, float]
-    sites: Mapping[str, float]
-    # As `site/name`.
-    profiles: Mapping[str, float]
-    # Each app's longest session when any switch ends one, and when only five minutes away does.
-    strict_sessions: Mapping[str, float]
-    loose_sessions: Mapping[str, float]
-    # Minutes after midnight on the local clock.
-    first: int
-    last: int
-    # Cleared snapshots that the capture no longer holds.
-    missing: int = 0
-
-
-def _url(raw: object) -> str:
-    return clean_url(raw.decode("utf-8", "replace") if isinstance(raw, bytes) else str(raw or ""))
+def _title(raw: object) -> str:
+    return view_of("", raw, None).title
 
 
 def _site(raw: object) -> str:
-    return site_of(_url(raw))
+    return view_of("", "", raw).site
 
 
-def _profile(raw: object) -> str:
-    url = _url(raw)
-    found = _PROFILE.match(url)
-    return f"{site_of(url)}/{clean(unquote(found[1])).lower()}" if found else ""
+def _url(raw: object) -> str:
+    return view_of("", "", raw).url
 
 
-class Oracle:
+class ScreenpipeOracle:
     """Answers for the days from `first` to `last`."""
 
     def __init__(self, transport: Transport, zone: tzinfo, start_hour: int, first: str, last: str) -> None:
@@ -140,18 +106,15 @@ class Oracle:
         self._db = sqlite3.connect(":memory:")
         self._db.executescript(_SCHEMA)
         self._db.create_function("name", 1, clean)
-        self._db.create_function("site", 1, _site)
-        self._db.create_function("profile", 1, _profile)
+        for function in (_title, _site, _url):
+            self._db.create_function(function.__name__.lstrip("_"), 1, function)
 
     def close(self) -> None:
         self._db.close()
 
     def _bounds(self, day: str) -> dict[str, int]:
-        start, end = (
-            datetime.combine(date.fromisoformat(day) + timedelta(later), time(self._start_hour), self._zone)
-            for later in (0, 1)
-        )
-        return {"start": int(start.timestamp()) * 10**6, "end": int(end.timestamp()) * 10**6}
+        start, end = day_bounds(day, self._zone, self._start_hour)
+        return {"start": start, "end": end}
 
     def _index(self, table: str) -> None:
         """Dates every row: with mixed forms of timestamp, the capture's own index cannot find a day."""
@@ -177,9 +140,7 @@ class Oracle:
         for batch in self._batches("frames", bounds):
             with self._transport.session() as select:
                 rows = Layout(select, self._transport.location).rows(SNAPSHOT, f"id IN ({id_list(batch)})")
-            self._db.executemany(
-                "INSERT INTO raw VALUES (?, ?, ?, ?, ?, ?)", [(row[0], row[2], *row[4:8]) for row in rows]
-            )
+            self._db.executemany("INSERT INTO raw VALUES (?, ?, ?, ?, ?, ?, ?)", [(row[0], *row[2:8]) for row in rows])
 
     def _copy_lenders(self, bounds: dict[str, int]) -> None:
         for batch in self._batches("ui_events", bounds, _IS_CLEARED):
@@ -192,13 +153,9 @@ class Oracle:
                 [(row, batch[row], app, machine) for row, app, machine in rows],
             )
 
-    def _clock(self, instant: int | None) -> int:
-        local = datetime.fromtimestamp((instant or 0) // 10**6, self._zone)
-        return local.hour * 60 + local.minute
-
     def facts(self, day: str, cleared: Cleared) -> Facts:
         db, bounds = self._db, self._bounds(day)
-        for table in ("cleared", "raw", "lenders", "looks", "timed"):
+        for table in ("cleared", "raw", "lenders", "looks"):
             db.execute(f"DELETE FROM {table}")
         db.executemany("INSERT OR IGNORE INTO cleared VALUES ('frames', ?, ?)", cleared.frames)
         db.executemany("INSERT OR IGNORE INTO cleared VALUES ('ui_events', ?, ?)", cleared.ui_events)
@@ -206,10 +163,7 @@ class Oracle:
         db.execute(_LOOKS, bounds)
         if cleared.ui_events and db.execute("SELECT 1 FROM looks WHERE app = '' AND NOT withheld").fetchone():
             self._copy_lenders(bounds)
-        db.execute(_TIMED)
-        apps, sites, profiles = (dict(db.execute(_MINUTES.format(name))) for name in ("app", "site", "profile"))
-        first, last = map(self._clock, db.execute("SELECT min(at), max(at) FROM timed").fetchone())
+        looks = [Look(*row) for row in db.execute(_TIMED)]
         found_sql = f"SELECT count(*) FROM stamps s WHERE origin = 'frames' AND {_IN_DAY} AND {_IS_CLEARED}"
         missing = len(cleared.frames) - db.execute(found_sql, bounds).fetchone()[0]
-        strict, loose = dict(db.execute(_STRICT)), dict(db.execute(_LOOSE))
-        return Facts(day, apps, sites, profiles, strict, loose, first, last, missing)
+        return facts_of(day, looks, self._zone, missing)
