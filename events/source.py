@@ -55,6 +55,8 @@ class Reading(Struct, frozen=True):
     adopt: bool = False
     # Only read again, as reread ranges, the rows already read that lie in this range of time. Nothing is committed.
     span: tuple[int, int] | None = None
+    # The zone and starting hour of the source's days, by which a tail can pass over a day with too many rows.
+    days: tuple[str, int] = ("UTC", 0)
 
 
 class Chunk(Struct):
@@ -72,6 +74,8 @@ class Chunk(Struct):
     # Nothing more is waiting. A chunk with this and nothing else costs no commit.
     caught_up: bool = False
     progress: float = 1.0
+    # Days, as (start, end), that hold too many rows. Their events are not logged.
+    overfull: list[tuple[int, int]] = []
 
 
 class Tail(Protocol):

@@ -6,11 +6,13 @@ from collections.abc import Collection, Iterator
 from itertools import pairwise
 
 from msgspec import Struct
-from msgspec.structs import replace
 
 from ..events.model import BLANK, MASKED, Action, Events, Input, Snapshot, View, time_of
 from ..events.time import SECOND
+from .focus import TextGuard, stray_inputs
 from .frames import UnframedCounts
+from .naming import NamedSnapshots, is_withheld
+from .presence import IDLE_AFTER, find_idleness
 from .settings import Settings
 
 PAIRING = 5 * SECOND
@@ -18,15 +20,17 @@ LOOSE_PAIRING = SECOND
 STAND_IN = 5 * SECOND
 ACTION_OPS = frozenset({"click", "key", "text", "copy", "paste"})
 _COUNTERS = {"key": "keys", "text": "keys", "click": "clicks", "copy": "copies", "paste": "pastes"}
+_COUNTERS |= {"keys": "keys", "clicks": "clicks"}
 
 
 def max_lookaround(settings: Settings) -> int:
     """How far away an event can be and still change what is attributed to a snapshot.
 
     A snapshot's inputs lie within one session gap, their other candidates within two, and the inputs
-    that lend those an app within three.
+    that lend those an app within three. An idle stretch is known once it has been seen for `IDLE_AFTER`.
     """
-    return 3 * settings.session_gap + settings.dwell_cap + PAIRING + STAND_IN
+    gap, cap = settings.session_gap, settings.dwell_cap
+    return max(3 * gap + cap + PAIRING + STAND_IN, 2 * gap + 2 * cap + IDLE_AFTER)
 
 
 class AttributedSnapshot(Struct, array_like=True, gc=False):
@@ -41,6 +45,10 @@ class AttributedSnapshot(Struct, array_like=True, gc=False):
     copies: int = 0
     pastes: int = 0
     engaged: bool = False
+    # The idle stretches within the longest dwell that it can earn.
+    idle: tuple[tuple[int, int], ...] = ()
+    # It would be idle, if it were not a call or a video.
+    watched: bool = False
 
 
 class MachineEvents:
@@ -49,41 +57,17 @@ class MachineEvents:
     def __init__(self, snapshots: list[Snapshot], inputs: list[Input], settings: Settings) -> None:
         self.inputs = inputs
         self._settings = settings
-        # Snapshots without an app of their own: those that borrowed one, and those that could not.
-        self.borrowers: list[tuple[Snapshot, Snapshot]] = []
-        self.nameless: list[Snapshot] = []
-        self.snapshots = self._name_apps(snapshots)
+        named = NamedSnapshots(snapshots, inputs, settings)
+        self.snapshots, self.borrowers, self.nameless = named.usable, named.borrowers, named.nameless
         self._times = [snapshot.time for snapshot in self.snapshots]
         # For each input, the index of its snapshot, or -1.
         self.owners = self._find_owners()
+        self._strays = stray_inputs(snapshots, inputs, settings)
+        for index in self._strays:
+            if self.owners[index] >= 0 and not self.snapshots[self.owners[index]].hidden:
+                self.owners[index] = -1
         # Clicks and the rows that carry their elements, by index into `inputs`.
         self.element_of = self._pair_elements()
-
-    def _name_apps(self, snapshots: list[Snapshot]) -> list[Snapshot]:
-        if all(snapshot.view.app for snapshot in snapshots):
-            return snapshots
-        named = [snapshot for snapshot in snapshots if _is_named(snapshot)]
-        lenders = [event for event in self.inputs if event.app or _by_user(event.hidden)]
-        usable: list[Snapshot] = []
-        for snapshot in snapshots:
-            if _is_named(snapshot):
-                usable.append(snapshot)
-            elif lender := self._lender(snapshot, named, lenders):
-                view = BLANK if lender.hidden and not lender.app else replace(snapshot.view, app=lender.app)
-                usable.append(replace(snapshot, view=view, hidden="" if view.app else lender.hidden))
-                self.borrowers.append((snapshot, usable[-1]))
-            else:
-                self.nameless.append(snapshot)
-        return usable
-
-    def _lender(self, snapshot: Snapshot, named: list[Snapshot], lenders: list[Input]) -> Input | None:
-        time, cap = snapshot.time, self._settings.dwell_cap
-        last = bisect_right(lenders, time, key=time_of) - 1
-        if last < 0 or time - lenders[last].time > self._settings.session_gap:
-            return None
-        # A named snapshot on another monitor says that the focus, and so the input, was there.
-        near = named[bisect_left(named, time - cap, key=time_of) : bisect_right(named, time + cap, key=time_of)]
-        return None if any(other.monitor != snapshot.monitor for other in near) else lenders[last]
 
     def _find_owners(self) -> list[int]:
         gap = self._settings.session_gap
@@ -123,14 +107,18 @@ class MachineEvents:
 
     def attributed(self) -> dict[str, list[AttributedSnapshot]]:
         """Each monitor's attributed snapshots, in order."""
-        attributed = [AttributedSnapshot(each.time, each.id, each.view, each.until) for each in self.snapshots]
+        attributed = [
+            AttributedSnapshot(each.time, each.id, BLANK if each.hidden else each.view, each.until)
+            for each in self.snapshots
+        ]
+        self._mark_idleness(attributed)
         for event, owner in zip(self.inputs, self.owners, strict=True):
             if owner < 0 or (event.hidden and event.hidden != MASKED):
                 continue
             op, target = event.op, attributed[owner]
             if op == "click":
                 target.clicks += 1
-            elif op == "text":
+            elif op in ("text", "keys"):
                 target.keys += event.chars
             elif op == "key":
                 target.keys += 1
@@ -138,6 +126,8 @@ class MachineEvents:
                 target.copies += 1
             elif op == "paste":
                 target.pastes += 1
+            elif op == "clicks":
+                target.clicks += event.chars
             elif op != "scroll":
                 continue
             target.engaged = True
@@ -146,6 +136,15 @@ class MachineEvents:
             by_monitor.setdefault(snapshot.monitor, []).append(target)
         machine = self.snapshots[0].machine if attributed else ""
         return {monitor_name(machine, monitor): each for monitor, each in by_monitor.items()}
+
+    def _mark_idleness(self, attributed: list[AttributedSnapshot]) -> None:
+        cap, times = self._settings.dwell_cap, self._times
+        stretches, watched = find_idleness(self.snapshots, self.inputs, self._settings)
+        for start, end in stretches:
+            for each in attributed[bisect_right(times, start - cap) : bisect_left(times, end)]:
+                each.idle += ((max(start, each.time), min(end, each.time + cap)),)
+        for index in watched:
+            attributed[index].watched = True
 
     def unframed(self, start: int, end: int) -> UnframedCounts:
         """The rows from `start` up to `end` that reach no frame, and those that had to be repaired."""
@@ -166,14 +165,14 @@ class MachineEvents:
             elif event.op == "element":
                 skipped["element_without_click"] += index not in paired
             elif owner < 0 and event.op in _COUNTERS:
-                unattributed[_COUNTERS[event.op]] += event.chars if event.op == "text" else 1
+                unattributed[_COUNTERS[event.op]] += event.chars if event.op in ("text", "keys", "clicks") else 1
         return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed})
 
     def masked_inputs(self) -> set[int]:
-        """The inputs whose labels could describe a hidden window: the nearest one, or the one just left."""
+        """The inputs whose labels could describe a hidden window: the nearest, the one just left, or one unseen."""
         snapshots, gap = self.snapshots, self._settings.session_gap
-        masked: set[int] = set()
-        if not any(each.hidden for each in snapshots) and not any(each.hidden for each in self.inputs):
+        masked = set(self._strays)
+        if not masked and not any(each.hidden for each in snapshots) and not any(each.hidden for each in self.inputs):
             return masked
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
             before = bisect_right(self._times, event.time) - 1
@@ -183,7 +182,7 @@ class MachineEvents:
             ):
                 masked.add(index)
         for click, row in self.element_of.items():
-            if click in masked or _by_user(self.inputs[click].hidden):
+            if click in masked or is_withheld(self.inputs[click].hidden):
                 masked.add(row)
         return masked
 
@@ -203,12 +202,9 @@ class MachineEvents:
 
     def actions(self, source: str, ops: Collection[str]) -> Iterator[Action]:
         """The attributed, visible input, each with its snapshot's view."""
-        masked = self.masked_inputs()
+        masked, guard = self.masked_inputs(), TextGuard(self._settings)
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
-            if owner < 0 or event.op not in ops or _by_user(event.hidden):
-                continue
-            snapshot = self.snapshots[owner]
-            if snapshot.hidden:
+            if event.op == "element":
                 continue
             named = event
             if index in self.element_of:
@@ -216,6 +212,11 @@ class MachineEvents:
                 row = self.inputs[self.element_of[index]]
                 is_stale = event.resolution == "native" and row.role
                 named = row if row.label or is_stale or not event.label else event
+            snapshot = self.snapshots[owner] if owner >= 0 else None
+            unseen = index in masked or is_withheld(event.hidden)
+            private = guard.is_private(event, named, snapshot.view if snapshot else BLANK, unseen=unseen)
+            if not snapshot or snapshot.hidden or event.op not in ops or is_withheld(event.hidden):
+                continue
             yield Action(
                 event.time,
                 event.id,
@@ -232,7 +233,7 @@ class MachineEvents:
                 source,
                 snapshot.time,
                 monitor_name(snapshot.machine, snapshot.monitor),
-                index in masked or "secure" in (role := named.role.lower()) or "password" in role,
+                private,
                 event.key,
                 named.context,
             )
@@ -240,14 +241,6 @@ class MachineEvents:
 
 def monitor_name(machine: str, monitor: str) -> str:
     return f"{machine}/{monitor}" if machine else monitor
-
-
-def _by_user(hidden: str) -> bool:
-    return bool(hidden) and hidden != MASKED
-
-
-def _is_named(snapshot: Snapshot) -> bool:
-    return bool(snapshot.view.app) or _by_user(snapshot.hidden)
 
 
 def split_by_machine(events: Events, settings: Settings) -> list[MachineEvents]:

@@ -16,6 +16,21 @@ _EDITABLE = re.compile(
     r"text(field|area|box|view|input|editor)|searchfield|searchbox|combo|password|secure|^edit|entry|spin"
     r"|^(text|document|documenttext|terminal|input)$"
 )
+_MULTILINE = re.compile(r"textarea|textview|texteditor|document|terminal", re.IGNORECASE)
+# A password that its page reveals is in an ordinary field, and Windows gives every password an ordinary role.
+_SECRET = re.compile(
+    r"pass(w|phrase|code|ord|key)|\b(pin|pwd|otp|totp|2fa|cvv|cvc|senha|heslo|geslo|parola|parole|sandi)\b|secret"
+    r"|credential|(api|access|master|private|recovery)[ _-]?(key|token)|(security|verification|one-time) code"
+    r"|card number|mot de passe|contrase|kennwort|wachtwoord|palavra-passe|hasło|l[oö]senord|adgangskode|salasana"
+    r"|jelszó|şifre|lozinka|slaptažodis|mật khẩu|парол|лозинк|κωδικ|סיסמ|كلمة (ال)?(مرور|سر)|رمز|पासवर्ड|รหัสผ่าน"
+    r"|密码|密碼|口令|验证码|パスワード|暗証番号|비밀번호|암호",
+    re.IGNORECASE,
+)
+_SIGN_IN = re.compile(
+    r"\b((sign|log)[ -]?(in|on)|anmeld\w+|connexion|iniciar sesi\w+|accedi|inloggen|zaloguj|logowanie|вход|войти)\b"
+    r"(?![._])|登录|登入|ログイン|로그인",
+    re.IGNORECASE,
+)
 
 
 class Element(NamedTuple):
@@ -33,6 +48,21 @@ class Element(NamedTuple):
 def is_editable(role: str) -> bool:
     """Whether an element of this role (macOS, Windows, AT-SPI or ARIA) holds what the user typed."""
     return bool(_EDITABLE.search(re.sub(r"[^a-z]", "", role.lower().removeprefix("ax"))))
+
+
+def is_multiline(role: str) -> bool:
+    return bool(_MULTILINE.search(role))
+
+
+@lru_cache(1024)
+def is_secret_field(role: str, label: str) -> bool:
+    """Whether what is typed after a click on this control may be a password or the like."""
+    return "secure" in role.lower() or "password" in role.lower() or bool(_SECRET.search(label))
+
+
+@lru_cache(1024)
+def asks_to_sign_in(title: str) -> bool:
+    return bool(_SIGN_IN.search(title))
 
 
 @lru_cache(8192)

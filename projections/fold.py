@@ -5,6 +5,7 @@ from typing import Any
 
 from ..events.model import Events
 from ..events.time import LATEST
+from .apps import same_app
 from .attribution import count_unframed, split_by_machine
 from .frames import Day, Frame, uid_of
 from .machines import RULES
@@ -35,9 +36,9 @@ def inherit_uids(part: Day, whole: Day) -> None:
         if index < 0:
             continue
         host = candidates[index]
-        if (host.app, host.site) == (frame.app, frame.site) and frame.start <= host.end:
+        if same_app(host.app, frame.app) and host.site == frame.site and frame.start <= host.end:
             frame.uid = host.uid
             continue
         for detour in host.interruptions:
-            if detour.key <= frame.key and frame.start <= detour.end and detour.app == frame.app:
+            if detour.key <= frame.key and frame.start <= detour.end and same_app(detour.app, frame.app):
                 frame.uid = uid_of(whole.source, detour)

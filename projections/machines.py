@@ -12,8 +12,10 @@ from msgspec.structs import replace
 
 from ..events.model import View
 from ..events.time import MINUTE, merge_spans
+from .apps import same_app
 from .attribution import AttributedSnapshot
 from .frames import Frame, TitleStats
+from .presence import IDLE_AFTER, LONGEST_UNTOUCHED
 from .settings import Settings
 from .subjects import Subject
 
@@ -29,11 +31,15 @@ class Machine(Protocol):
 
 
 class Dwell:
-    """Credits each snapshot the time to its monitor's next one, up to the cap; nothing across a gap."""
+    """Credits each snapshot the time to its monitor's next one, up to the cap; nothing across a gap.
+
+    A call or a video that is left untouched for too long becomes idle here.
+    """
 
     def __init__(self, settings: Settings, monitor: str) -> None:
         self._cap, self._gap = settings.dwell_cap, settings.session_gap
         self._waiting: AttributedSnapshot | None = None
+        self._watched_since = 0
 
     def feed(self, snapshots: Sequence[AttributedSnapshot], /) -> list[WithDwell]:
         cap, gap, waiting = self._cap, self._gap, self._waiting
@@ -46,9 +52,16 @@ class Dwell:
                     with_dwell.append((waiting, stated, silence - stated))
                 else:
                     with_dwell.append((waiting, silence if silence <= cap else cap if silence <= gap else 0, silence))
-            waiting = snapshot
+            waiting = self._bounded(snapshot, waiting) if snapshot.watched else snapshot
         self._waiting = waiting
         return with_dwell
+
+    def _bounded(self, snapshot: AttributedSnapshot, before: AttributedSnapshot | None) -> AttributedSnapshot:
+        if not (before and before.watched and snapshot.time - before.time <= self._gap):
+            self._watched_since = snapshot.time - IDLE_AFTER
+        if snapshot.time - self._watched_since < LONGEST_UNTOUCHED:
+            return snapshot
+        return replace(snapshot, idle=((snapshot.time, snapshot.time + self._cap),))
 
     def finish(self) -> list[WithDwell]:
         last = self._waiting
@@ -66,6 +79,8 @@ class SessionGap:
         self._classify = settings.subjects.classify
         self._open: list[WithDwell] = []
         self._opened_by = "start"
+        # Chrome.exe and chrome.exe are one app, spelt as it was first.
+        self._spellings: dict[str, str] = {}
 
     def feed(self, stream: Sequence[WithDwell], /) -> list[Frame]:
         segments: list[Frame] = []
@@ -75,7 +90,7 @@ class SessionGap:
             view = snapshot.view
             if current is None:
                 current = view
-            elif view is not current and (view.app != current.app or view.site != current.site):
+            elif view is not current and (view.site != current.site or not same_app(view.app, current.app)):
                 segments.append(self._close("context_switch"))
                 current = view
             self._open.append(item)
@@ -89,7 +104,7 @@ class SessionGap:
 
     def fork(self) -> Self:
         twin = copy(self)
-        twin._open = list(self._open)
+        twin._open, twin._spellings = list(self._open), dict(self._spellings)
         return twin
 
     def _close(self, cause: str) -> Frame:
@@ -120,6 +135,8 @@ class SessionGap:
             elif row < stats.low_id:
                 stats.low_id = row
             total += dwell
+            for start, end in snapshot.idle:
+                stats.idle += max(0, min(end, time + dwell) - start)
             if snapshot.engaged:
                 stats.engaged += dwell
                 keys += snapshot.keys
@@ -133,22 +150,22 @@ class SessionGap:
         spans.append((span_start, span_end))
         end = last.time + last_dwell if last.until else last.time
         return Frame(
-            self._monitor,
-            first.view.app,
-            first.view.site,
-            first.time,
-            end,
-            first.id,
-            self._opened_by,
-            total,
-            keys,
-            clicks,
-            copies,
-            pastes,
-            list(by_view.values()),
-            sorted({item[0].time // MINUTE for item in self._open}),
-            [(first.time, end)],
-            spans,
+            monitor=self._monitor,
+            app=self._spellings.setdefault(first.view.app.casefold(), first.view.app),
+            site=first.view.site,
+            start=first.time,
+            end=end,
+            first_id=first.id,
+            opened_by=self._opened_by,
+            dwell=total,
+            keys=keys,
+            clicks=clicks,
+            copies=copies,
+            pastes=pastes,
+            titles=list(by_view.values()),
+            minutes=sorted({item[0].time // MINUTE for item in self._open}),
+            parts=[(first.time, end)],
+            spans=spans,
         )
 
     def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:

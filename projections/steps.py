@@ -4,6 +4,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from ..events.model import Action
 from ..events.text import normalize
+from .apps import same_app
 from .document import Json
 from .frames import Frame, with_interruptions
 
@@ -17,7 +18,8 @@ def actions_in(frame: Frame, actions: Iterable[Action], *, interruptions: bool =
         and frame.key <= (action.snapshot_time, action.snapshot_id)
         and action.snapshot_time <= frame.end
         and any(
-            (action.view.app, action.view.site) == (each.app, each.site)
+            same_app(action.view.app, each.app)
+            and action.view.site == each.site
             and each.start <= action.snapshot_time <= each.end
             for each in (with_interruptions([frame]) if interruptions else [frame])
         )
@@ -33,11 +35,12 @@ def script_of(
     previous: Action | None = None
     for action in actions:
         op = "type" if action.op == "text" else action.op
-        if previous and action.op in ("text", "key") and (previous.op, previous.view) == (action.op, action.view):
+        goes_on = previous and (previous.op, previous.view) == (action.op, action.view)
+        if goes_on and (op == "type" or (op == "key" and steps[-1].get("key", "") == action.key)):
             step = steps[-1]
         else:
             step: Json = {"n": len(steps) + 1, "t": clock(action.time), "op": op}
-            if action.view.app != frame.app:
+            if not same_app(action.view.app, frame.app):
                 step["app"] = action.view.app
             if action.view.url and action.view.url != url:
                 step["url"] = url = action.view.url
@@ -45,6 +48,8 @@ def script_of(
                 step["target"] = action.label
             if action.role:
                 step["role"] = action.role.removeprefix("AX")
+            if action.op == "key" and action.key:
+                step["key"] = action.key
             if action.op == "click":
                 step["resolution"] = action.resolution or "unresolved"
             step |= {"distance_ms": action.distance_ms, "event_id": action.id}

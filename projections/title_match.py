@@ -42,12 +42,20 @@ def shows_page(window_title: str, page_title: str) -> bool:
     return bool(cut) and len(head) >= 12 and page.startswith(head.rstrip()) and tail in page
 
 
+def _digest(parts: list[str]) -> int:
+    return zlib.crc32(re.sub(r"\d+", "0", " ".join(parts)).encode()) % 0xFFFF + 1
+
+
 @lru_cache(8192)
 def title_digest(app: str, title: str) -> int:
     """16 bits of a title, less its counters and its program's name: enough to compare, too few to read. 0: none."""
-    if not title:
-        return 0
-    parts, own = _SEPARATOR.split(_plain(title)), normalize(app).removesuffix(".exe")
-    if len(parts) > 1 and any(word in own for word in _WORDS.findall(parts[-1])):
-        parts.pop()
-    return zlib.crc32(re.sub(r"\d+", "0", " ".join(parts)).encode()) % 0xFFFF + 1
+    parts, own = _SEPARATOR.split(_plain(title), maxsplit=40), normalize(app).removesuffix(".exe")
+    added = (place for place in range(1, len(parts)) if any(word in own for word in _WORDS.findall(parts[place])))
+    return _digest(parts[: next(added, None)]) if title else 0
+
+
+@lru_cache(8192)
+def title_digests(title: str) -> frozenset[int]:
+    """Every `title_digest` that a window with this title can have, whatever its program is called."""
+    parts = _SEPARATOR.split(_plain(title), maxsplit=40)
+    return frozenset(_digest(parts[:count]) for count in range(1, len(parts) + 1))

@@ -126,7 +126,7 @@ class Recorder:
 
     def run(self, batches):
         self.batches = list(batches)
-        job = Job(self.config.store, [replace(self.source, source=self)])
+        job = Job(self.config.store, [replace(self.source, capture=self)])
         run(job)
         assert not job.problems
 
@@ -160,6 +160,10 @@ def test_incremental_equals_rebuild_equals_the_paper(scenario):
 
     assert set(live) == {str(naive.at(row.time, ZoneInfo(zone)).date()) for row in recorder.shots + recorder.acts}
     for name, day in live.items():
+        idle = Counter()
+        for frame in with_interruptions(day.frames):
+            idle[frame.monitor] += frame.idle
+        assert +idle == naive.idle_time(recorder.shots, recorder.acts, name, ZoneInfo(zone))
         canonical = canonical_bytes(day, fresh.settings)
         expected = naive.compile_day(recorder.shots, recorder.acts, name, ZoneInfo(zone))
         expected["window"] = json.loads(canonical)["window"]

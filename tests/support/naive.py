@@ -2,12 +2,13 @@
 
 from collections import Counter
 from datetime import UTC, datetime, timedelta
+from itertools import pairwise
 from typing import NamedTuple
 
 from dayfold import parse_url
 
 S = 1_000_000
-D, G, F = 90 * S, 300 * S, 20 * S
+D, G, F, IDLE = 90 * S, 300 * S, 20 * S, 180 * S
 EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 SECRET_APP = "1Password"
 
@@ -144,11 +145,40 @@ def coverage(shots, zone):
     }
 
 
+def follows_secret(act, acts, shots):
+    """Input that names no app went where the last went that does, until a snapshot shows otherwise."""
+    placed = [a for a in acts if a.machine == act.machine and a <= act and (a.app or a.counter == "clicks")]
+    if not placed or placed[-1].app != SECRET_APP or act.time - placed[-1].time >= D:
+        return False
+    return not any(shot.machine == act.machine and placed[-1].time < shot.time <= act.time for shot in shots)
+
+
+def idle_time(shots, acts, day, zone):
+    """By (machine, monitor): the dwell within stretches of three minutes that were seen and saw no input."""
+    shots, acts = ([row for row in sorted(rows) if str(at(row.time, zone).date()) == day] for rows in (shots, acts))
+    shots, idle = name_apps(shots, acts, Counter(), Counter()), Counter()
+    for machine in {shot.machine for shot in shots}:
+        own, touches = [s for s in shots if s.machine == machine], {a.time for a in acts if a.machine == machine}
+        stretches = []
+        for start, end in pairwise(sorted({shot.time for shot in own} | touches)):
+            before, after = [s for s in own if s.time <= start], [s for s in own if s.time >= end]
+            if before and after and after[0].time - before[-1].time <= G and before[-1].app != SECRET_APP:
+                goes_on = stretches and stretches[-1][1] == start and start not in touches
+                stretches.append((stretches.pop()[0] if goes_on else start, end))
+        for monitor in {shot.monitor for shot in own}:
+            for shot, following in pairwise(s for s in own if s.monitor == monitor):
+                if shot.app != SECRET_APP and following.time - shot.time <= G:
+                    until = min(following.time, shot.time + D)
+                    shares = (min(until, b) - max(shot.time, a) for a, b in stretches if b - a >= IDLE)
+                    idle["/".join(filter(None, (machine, monitor)))] += sum(max(0, share) for share in shares)
+    return +idle
+
+
 def compile_day(shots, acts, day, zone):
     """The `coverage` and `frames` of one local day."""
     shots, acts = ([row for row in sorted(rows) if str(at(row.time, zone).date()) == day] for rows in (shots, acts))
     skipped, repaired = Counter(), Counter()
-    shots = name_apps(shots, acts, skipped, repaired)
+    logged, shots = shots, name_apps(shots, acts, skipped, repaired)
     skipped["excluded"] += sum(shot.app == SECRET_APP for shot in shots)
 
     inputs = {shot: Counter() for shot in shots}
@@ -156,6 +186,8 @@ def compile_day(shots, acts, day, zone):
     for act in acts:
         near = [shot for shot in shots if shot.machine == act.machine and abs(shot.time - act.time) <= G]
         nearest = min(near, key=lambda shot: (abs(shot.time - act.time), shot.time, shot.id), default=None)
+        if follows_secret(act, acts, logged) and nearest and nearest.app != SECRET_APP:
+            nearest = None
         if act.app == SECRET_APP or (nearest and nearest.app == SECRET_APP):
             skipped["excluded"] += 1
         else:

@@ -12,6 +12,12 @@ from .layout import Layout, id_list
 from .transport import Transport
 
 
+def _first_field(text: str) -> str:
+    """What follows a Tab went to another field, which may have been a password's."""
+    typed, tab, rest = text.partition("\t")
+    return typed + tab + "…" * bool(rest)
+
+
 class ScreenpipeSource:
     def __init__(self, transport: Transport, screen: tuple[int, int]) -> None:
         self.transport, self._screen = transport, screen
@@ -44,7 +50,11 @@ class ScreenpipeSource:
             for first in range(0, len(inputs), 2000):
                 times = dict(inputs[first : first + 2000])
                 rest = f"FROM ui_events WHERE id IN ({id_list(times)}) AND text_content != ''"
-                rows = select(["id", "timestamp", "CAST(text_content AS TEXT)"], rest)
+                rows = select(["id", "timestamp", "event_type", "CAST(text_content AS TEXT)"], rest)
                 # After a capture is replaced, an id may name another row.
-                texts |= {row: text for row, stamp, text in rows if parse_timestamp(stamp) == times[row]}
+                texts |= {
+                    row: _first_field(text) if kind == "text" else text
+                    for row, stamp, kind, text in rows
+                    if parse_timestamp(stamp) == times[row]
+                }
         return texts
