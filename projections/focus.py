@@ -70,15 +70,16 @@ class TextGuard:
         """`named` is the row that names its control. `unseen`: it may have gone to a hidden window."""
         if _says_where(event):
             self._private_window = unseen
-        if event.op == "click" or named.role or (event.app and event.app != self._app):
+        if event.op == "click" or (event.op == "focus" and event.role) or (event.app and event.app != self._app):
             self._role, self._label, self._tabbed = named.role, named.label, False
         self._app = event.app or self._app
-        private = unseen or self._private_window or self._tabbed or is_secret_field(self._role, self._label)
-        if event.op in ("text", "copy", "paste") and not (private or (self._label and is_editable(self._role))):
+        role, label = (named.role, named.label) if named.role else (self._role, self._label)
+        private = unseen or self._private_window or (self._tabbed and not named.role) or is_secret_field(role, label)
+        if event.op in ("text", "copy", "paste") and not (private or (label and is_editable(role))):
             private = asks_to_sign_in(view.title) or (bool(view.url) and self._parse(view.url).kind == "sign_in")
-        if event.key in ("Tab", "Shift+Tab") and not is_multiline(self._role):
+        if event.key in ("Tab", "Shift+Tab") and not is_multiline(role):
             # The next field of a form is unknown, and is often the password.
-            self._tabbed = bool(view.url) or is_editable(self._role)
+            self._tabbed = bool(view.url) or is_editable(role)
         if event.op == "copy":
             self._private_clipboard = private
         return private or (event.op == "paste" and self._private_clipboard)
