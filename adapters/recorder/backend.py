@@ -7,16 +7,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
+from ...events.time import now
 
 if TYPE_CHECKING:
     from .loop import Recorder
 
 # Seconds after a change. A page can change its address without its title, and lay itself out after both.
 SECOND_LOOKS = (0.1, 0.5, 2.0)
-
-
-def now() -> int:
-    return time.time_ns() // 1000
 
 
 class Window(NamedTuple):
@@ -140,3 +137,28 @@ class FocusOnly:
     def monitor_of(self, window: Window) -> str:
         # Time runs by monitor. With one name for all, a switch ends the last window's time.
         return "screen"
+
+
+class NoDesktop(FocusOnly):
+    """Stands in while the desktop is gone."""
+
+    has_atspi = False
+
+    def __init__(self, problem: str) -> None:
+        super().__init__()
+        self._problem = problem
+
+    def _receive(self, seconds: float) -> None:
+        time.sleep(seconds)
+
+    def can_see(self) -> bool:
+        return False
+
+    def activity(self) -> None:
+        return None
+
+    def check(self) -> list[str]:
+        return [self._problem]
+
+    def close(self) -> None:
+        """Nothing is held open."""

@@ -8,6 +8,7 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError
 from ...events.model import View
+from ..system.permissions import make_database_private
 
 _OWN_MARK = b"Dfld"
 _MARK_OFFSET = 68
@@ -80,18 +81,24 @@ def _stamp(time: int) -> str:
     return (datetime.fromtimestamp(0, UTC) + timedelta(microseconds=time)).isoformat(timespec="microseconds")
 
 
+def connect(path: Path) -> sqlite3.Connection:
+    """The one place where the capture is opened for writing."""
+    return sqlite3.connect(path, timeout=60)
+
+
 class CaptureFile:
     def __init__(self, path: Path) -> None:
         require_own(path)
         # SQLite gives the WAL its database's mode.
         path.touch(0o600)
         path.chmod(0o600)
-        self._connection = sqlite3.connect(path, timeout=60)
+        self._connection = connect(path)
         self._connection.executescript(_SCHEMA)
         for table, column, kind in _LATER_COLUMNS:
             if column not in [row[1] for row in self._connection.execute(f"PRAGMA table_info({table})")]:
                 self._connection.execute(f"ALTER TABLE {table} ADD COLUMN {column} {kind}")
         self._connection.execute(_LATER_INDEX)
+        make_database_private(path)
 
     def _insert(self, table: str, **values: object) -> int:
         sql = f"INSERT INTO {table} ({', '.join(values)}) VALUES ({', '.join('?' * len(values))})"

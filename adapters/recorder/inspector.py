@@ -1,4 +1,4 @@
-"""What a window shows, as far as the exclusion rules allow it to be known."""
+"""What a window shows, as far as the privacy rules allow it to be known. Every backend goes through here."""
 
 import re
 from contextlib import suppress
@@ -11,29 +11,27 @@ from ...projections.matching import Exclusions
 from .atspi.bus import ACTIVE, EMBEDS, SHOWING, Accessibility, Node, Unanswered
 from .atspi.controls import WEB_DOCUMENT, Controls
 from .backend import Window
+from .browsers import Browser, app_of, browser_of, is_private
 from .journal import WITHHELD
 
-# By the start of the window's class.
-_CHROMIUMS = {
-    "chromium": "Chromium",
-    "google-chrome": "Google Chrome",
-    "brave": "Brave Browser",
-    "microsoft-edge": "Microsoft Edge",
-    "vivaldi": "Vivaldi",
-    "opera": "Opera",
-    "thorium": "Thorium",
-}
-_FIREFOXES = {"firefox": "Firefox", "librewolf": "LibreWolf", "waterfox": "Waterfox", "floorp": "Floorp"}
-_PACKAGER = re.compile(r"^(org\.mozilla|org\.chromium|com\.brave)\.")
 _DASH = " [-\u2013\u2014] "
-# In every language Chromium brackets the mode after its own name, and Firefox adds words beside its name.
-_PRIVATE_CHROMIUM = re.compile(
-    r"(Chromium|Chrome|Brave|Edge|Vivaldi|Opera|Thorium)( Beta| Dev| Canary)? ?[(\uff08][^()]*[)\uff09]$|\[InPrivate\]"
+_NO_BUS = "there is no accessibility bus, so {}; install at-spi2-core and log in again"
+_NO_TREE = (
+    "{} shows no accessibility tree, so its addresses are unknown, and its titles may be withheld; "
+    "quit it and start it again"
 )
-_PRIVATE_FIREFOX = re.compile(
-    r"(^| \u2014 )([^\u2014]+ Mozilla Firefox|(Mozilla Firefox|LibreWolf|Waterfox|Floorp) ?[^\u2014 ][^\u2014]*)$"
+_NO_MARK = (
+    "{} does not say which windows are private, so its titles are withheld; "
+    "set `defaults = false` under [exclude] to keep them all"
 )
-_FIREFOX_EDITION = re.compile(r" (ESR|Beta|Nightly|Developer Edition)\b")
+_NO_NAME = (
+    "{} does not say which windows are private, so their titles are kept too; "
+    "add it to `apps` under [exclude] to leave it out"
+)
+_NO_ADDRESS = (
+    "the addresses of {} are unknown here, so any page could be an excluded site, and its titles are withheld; "
+    "under [exclude], name those sites in `titles` and not in `sites`"
+)
 
 
 class WindowState(NamedTuple):
@@ -45,62 +43,75 @@ class WindowState(NamedTuple):
     controls: Controls | None = None
 
 
-def _browser(window: Window, family: dict[str, str]) -> str:
-    kind = _PACKAGER.sub("", window.kind.lower())
-    return next((name for start, name in family.items() if re.match(rf"{start}(?![a-z])", kind)), "")
-
-
-def app_of(window: Window) -> str:
-    if not window.id:
-        return "Desktop"
-    browser = _browser(window, _CHROMIUMS | _FIREFOXES)
-    return browser or clean(window.kind or window.instance) or "Unknown"
-
-
-def is_private(window: Window, frame_name: str = "") -> bool:
-    """Firefox says so in its title, Chromium only in its window's accessible name."""
-    if _browser(window, _FIREFOXES):
-        return bool(_PRIVATE_FIREFOX.search(_FIREFOX_EDITION.sub("", clean(window.title, 8 * MAX_TITLE))))
-    return bool(_browser(window, _CHROMIUMS) and _PRIVATE_CHROMIUM.search(clean(frame_name, 8 * MAX_TITLE)))
-
-
 def _starts(title: str, part: str) -> bool:
     return title == part or (title.startswith(part) and bool(re.match(_DASH, title[len(part) :])))
 
 
 class WindowInspector:
-    def __init__(self, exclusions: Exclusions) -> None:
-        self.bus: Accessibility | None = None
-        # Browsers that were last seen without an accessibility tree.
-        self.without_tree: set[str] = set()
-        self._exclusions, self._rules = exclusions, exclusions.matcher()
+    def __init__(self, exclusions: Exclusions, *, has_atspi: bool = True, names_controls: bool = True) -> None:
+        self._has_atspi, self._names_controls = has_atspi, names_controls
+        self._bus: Accessibility | None = None
         self._frames: dict[int, Node] = {}
         self._program_names: dict[Node, str] = {}
+        self.set_rules(exclusions)
+
+    def set_rules(self, exclusions: Exclusions) -> None:
+        self._exclusions, self._rules = exclusions, exclusions.matcher()
+        # What was in the way at the last look at each browser.
+        self._obstacles: dict[str, str] = {}
+
+    def forget_windows(self) -> None:
+        self._frames.clear()
+
+    def connect(self) -> None:
+        """Connects to the accessibility bus, also after that has restarted."""
+        if self._bus and not self._bus.is_alive():
+            self._bus.close()
+            self._bus = None
+            self.forget_windows()
+        if self._has_atspi and not self._bus:
+            with suppress(Unanswered):
+                self._bus = Accessibility(follows_focus=self._names_controls)
+
+    def problems(self) -> list[str]:
+        if self._has_atspi and not self._bus:
+            lost = "browsers have no addresses, and their titles may be withheld"
+            return [_NO_BUS.format(f"clicks have no names, {lost}" if self._names_controls else lost)]
+        return [problem.format(app) for app, problem in sorted(self._obstacles.items())]
 
     def look(self, window: Window, *, steady: bool) -> WindowState:
         """`steady` says that the window has had this title for so long that its tree is not merely behind."""
-        rules, app = self._rules, app_of(window)
-        view = view_of(app, window.title, "")
-        names = (window.kind, window.instance)
-        if rules.view(view) or any(map(rules.app, names)) or (self._exclusions.defaults and is_private(window)):
+        rules, browser = self._rules, browser_of(window)
+        view = view_of(app_of(window), window.title, "")
+        is_excluded = rules.view(view) or any(map(rules.app, (window.kind, window.instance)))
+        if is_excluded or (self._exclusions.defaults and is_private(window, window.accessible_name)):
             return WindowState(window, WITHHELD)
-        is_browser = bool(_browser(window, _CHROMIUMS | _FIREFOXES))
-        if self.bus and window.id:
+        if browser and browser.mark == "none" and self._exclusions.defaults:
+            self._obstacles[view.app] = _NO_MARK
+            return WindowState(window, View(view.app))
+        if self._bus and window.id and (browser or self._names_controls):
             with suppress(Unanswered):
-                if frames := self._frames_of(self.bus, window, is_browser):
-                    if is_browser:
-                        return self._look_at_page(self.bus, window, frames, steady)
-                    self.bus.wake(frames[0])
-                    return WindowState(window, view, controls=Controls(self.bus, frames[0], None, is_browser=False))
-        elif is_browser:
-            self.without_tree.add(app)
-        if not is_browser:
-            return WindowState(window, view)
-        # With no tree, the title might be that of an excluded site or a private window.
-        in_doubt = self._exclusions.sites or (self._exclusions.defaults and _browser(window, _CHROMIUMS))
-        if in_doubt:
-            return WindowState(window, View(app), steady or not self.bus)
-        return WindowState(window, view, steady or app in self.without_tree)
+                if frames := self._frames_of(self._bus, window, bool(browser)):
+                    if browser:
+                        return self._look_at_page(self._bus, window, frames, steady)
+                    self._bus.wake(frames[0])
+                    return WindowState(window, view, controls=Controls(self._bus, frames[0], None, is_browser=False))
+        return self._without_tree(window, view, browser, steady) if browser else WindowState(window, view)
+
+    def _without_tree(self, window: Window, view: View, browser: Browser, steady: bool) -> WindowState:
+        """The title might be that of an excluded site or a private window."""
+        could_be_private = self._exclusions.defaults and browser.mark == "name"
+        if not self._has_atspi:
+            # No browser has a tree here, so its marks must do.
+            self._obstacles.pop(view.app, None)
+            if self._exclusions.sites:
+                self._obstacles[view.app] = _NO_ADDRESS
+            elif could_be_private and not window.accessible_name:
+                self._obstacles[view.app] = _NO_NAME
+            return WindowState(window, View(view.app) if self._exclusions.sites else view)
+        if could_be_private or self._exclusions.sites:
+            return WindowState(window, View(view.app), steady or not self._bus)
+        return WindowState(window, view, steady or not self._bus or view.app in self._obstacles)
 
     def _look_at_page(self, bus: Accessibility, window: Window, frames: list[Node], steady: bool) -> WindowState:
         # Where two windows cannot be told apart, a private one hides both.
@@ -123,9 +134,9 @@ class WindowInspector:
 
     def _programs_of(self, bus: Accessibility, window: Window) -> list[Node]:
         programs = bus.programs()
-        if own := [root for root, pid in programs if pid == window.pid]:
+        if own := [root for root, pid in programs if pid and pid == window.pid]:
             return own
-        # In a sandbox a program has another process id than the one it states.
+        # In a sandbox a program has another process id than the one it states, and wlroots states none.
         known, self._program_names = self._program_names, {}
         for root, _ in programs:
             self._program_names[root] = known.get(root, "")
@@ -150,8 +161,9 @@ class WindowInspector:
         if (known := self._frames.get(window.id)) and fits(known):
             return [known]
         programs = self._programs_of(bus, window)
-        if is_browser:
-            (self.without_tree.discard if programs else self.without_tree.add)(app_of(window))
+        self._obstacles.pop(app_of(window), None)
+        if is_browser and not programs:
+            self._obstacles[app_of(window)] = _NO_TREE
         frames = [frame for program in programs for frame in bus.children(program)]
         self._frames = {
             other: frame

@@ -8,6 +8,8 @@ from ...projections.matching import WITHHELD_APP
 from .capture import CaptureFile, InputRow
 
 WITHHELD = View(WITHHELD_APP)
+# The trigger of the snapshot which says that nobody is there until the next one.
+PAUSE = "pause"
 # Input brings a snapshot, and scrolling a row, at most this often. Each click has its own.
 SPACING = SECOND
 # A larger step back is the clock being set, which is recorded as it is.
@@ -30,7 +32,7 @@ class Typing(Struct):
 class Journal:
     def __init__(self, capture: CaptureFile) -> None:
         self._capture = capture
-        self.view = WITHHELD
+        self.view, self.is_paused = WITHHELD, True
         self._monitor: str = ""
         self.typing: Typing | None = None
         self._frame = self._frame_time = self._input_time = self._scroll_time = self._latest = 0
@@ -48,24 +50,23 @@ class Journal:
         if view == WITHHELD:
             # Dwell runs by monitor, so the row that ends it belongs where it was running.
             monitor = self._monitor or monitor
-        if (view, monitor) == (self.view, self._monitor):
+        if (view, monitor) == (self.view, self._monitor) and self.is_paused == (trigger == PAUSE):
             return
         self.end_typing()
         if self._input_time > self._frame_time:
             self._snapshot(self._input_time, "input")
-        self.view, self._monitor = view, monitor
+        self.view, self._monitor, self.is_paused = view, monitor, trigger == PAUSE
         self._snapshot(self._in_order(time), trigger)
 
     def heartbeat(self, time: int, since: int) -> None:
         """Writes a snapshot unless there was one after `since`."""
-        if not since < self._frame_time <= time:
+        if not self.is_paused and not since < self._frame_time <= time:
             self.end_typing()
             self._snapshot(self._in_order(time), "idle")
 
     def pause(self, time: int) -> None:
         """Ends the dwell of the last view now, when nothing more will be seen for a while."""
-        if self.view != WITHHELD:
-            self.show(time, WITHHELD, self._monitor, "pause")
+        self.show(time, WITHHELD, self._monitor, PAUSE)
 
     def add(self, time: int, row: InputRow) -> None:
         if self.view == WITHHELD:

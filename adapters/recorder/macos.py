@@ -15,14 +15,15 @@ from ...events.errors import DayfoldError
 from ...events.logger import log
 from ..system.folders import data_folder
 from .process import on_stop_request
-from .status import publish, sole_recorder
+from .status import paused_until, publish, sole_recorder
 
 NAME, VERSION = "nocta-recorder", "0.1.0"
 MAX_BYTES = 1_000_000_000
 # An engine that ends sooner than this has failed to start. Each restart waits longer, and then there is no more.
 HEALTHY_SECONDS = 60.0
 RESTART_DELAYS = (1.0, 2.0, 5.0, 15.0, 60.0)
-START_SECONDS, STOP_SECONDS = 1.0, 10.0
+START_SECONDS, STOP_SECONDS, POLL_SECONDS = 1.0, 10.0, 1.0
+_PAUSED = "paused"
 
 _RELEASE = f"https://github.com/nossa-y/{NAME}/releases/download/v{VERSION}"
 _ASSETS = {
@@ -111,7 +112,7 @@ def provision(asset: Asset) -> None:
 
 
 def supervise(program: Path, capture: Path, *, audio: bool) -> None:
-    """Runs the engine until SIGINT, SIGTERM or SIGHUP, and starts it again when it ends."""
+    """Runs the engine until SIGINT, SIGTERM or SIGHUP, starts it again when it ends, and ends it for a pause."""
     # True for a request to stop, False for the engine's end.
     news: SimpleQueue[bool] = SimpleQueue()
     on_stop_request(lambda: news.put(True))
@@ -119,10 +120,14 @@ def supervise(program: Path, capture: Path, *, audio: bool) -> None:
     with sole_recorder(capture):
         failures = 0
         while True:
+            if _wait_out_pause(capture, news):
+                return
             began = time.monotonic()
             status = _run_once(command, capture, news)
             if status is None:
                 return
+            if status == _PAUSED:
+                continue
             failures = 0 if time.monotonic() - began > HEALTHY_SECONDS else failures
             problem = f"{NAME} ended with status {status}; {_PERMISSIONS}"
             if failures == len(RESTART_DELAYS):
@@ -141,19 +146,33 @@ def _next(news: SimpleQueue[bool], seconds: float) -> bool | None:
         return None
 
 
-def _run_once(command: list[str], capture: Path, news: SimpleQueue[bool]) -> int | None:
-    """The engine's exit status, or None if it was asked to stop."""
+def _wait_out_pause(capture: Path, news: SimpleQueue[bool]) -> bool:
+    """Says whether a request to stop came."""
+    while until := paused_until(capture):
+        publish(capture, [], engine_capture(), until=until)
+        if _next(news, POLL_SECONDS):
+            return True
+    return False
+
+
+def _run_once(command: list[str], capture: Path, news: SimpleQueue[bool]) -> int | str | None:
+    """The engine's exit status, `_PAUSED`, or None if it was asked to stop."""
     engine = subprocess.Popen(command, stdin=subprocess.DEVNULL, umask=0o077)
+    is_wanted = True
 
     def watch() -> None:
         engine.wait()
-        news.put(False)
+        if is_wanted:
+            news.put(False)
 
     Thread(target=watch, daemon=True).start()
     try:
         if (stopping := _next(news, START_SECONDS)) is None:
             publish(capture, [], engine_capture())
-            stopping = news.get()
+            while (stopping := _next(news, POLL_SECONDS)) is None:
+                if paused_until(capture):
+                    is_wanted = False
+                    return _PAUSED
         return None if stopping else engine.returncode
     finally:
         engine.terminate()

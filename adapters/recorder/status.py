@@ -2,8 +2,9 @@
 
 import os
 import sys
+import time
 from collections.abc import Generator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 from typing import Literal
 
@@ -12,21 +13,19 @@ import msgspec
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
+from ...events.time import now, utc_text
 from ..system.folders import recorder_capture
 
 Desktop = Literal["x11", "wayland", "macos", "windows", "none"]
 
-_ACTIVITYWATCH = "install ActivityWatch (activitywatch.net)"
+_BUILT_IN = "run `dayfold record` to start the built-in recorder"
 _ADVICE: dict[Desktop, str] = {
-    "x11": "run `dayfold record` to start the built-in recorder",
     "macos": "run `dayfold record`, which asks before it downloads nocta-recorder; screenpipe and ActivityWatch "
     "work too",
-    "wayland": f"Wayland hides other windows from the built-in recorder; {_ACTIVITYWATCH} with its awatcher, "
-    "which Dayfold then finds, or log in to an X11 session",
-    "windows": f"there is no built-in recorder for Windows; {_ACTIVITYWATCH}, or screenpipe to have clicks too, "
-    "and Dayfold finds either",
-    "none": f"there is no X11 display to record; run `dayfold record` in a Linux X11 session, or {_ACTIVITYWATCH}",
+    "none": "there is no desktop to record here; run `dayfold record` in a desktop session, "
+    "or install ActivityWatch (activitywatch.net)",
 }
+_REPLACE_TRIES = 100
 
 
 class RecorderStatus(Struct, frozen=True):
@@ -36,6 +35,8 @@ class RecorderStatus(Struct, frozen=True):
     capture: str
     # Each is one sentence: the cause, then the cure.
     problems: list[str]
+    # The end of a pause, in UTC.
+    paused_until: str | None = None
 
 
 def desktop() -> Desktop:
@@ -48,12 +49,16 @@ def desktop() -> Desktop:
     session = os.environ.get("XDG_SESSION_TYPE")
     if session == "wayland" or (os.environ.get("WAYLAND_DISPLAY") and session != "x11"):
         return "wayland"
-    return "x11" if system == "linux" and os.environ.get("DISPLAY") else "none"
+    if system == "linux" and os.environ.get("DISPLAY"):
+        return "x11"
+    # A service may be told of neither.
+    runtime = os.environ.get("XDG_RUNTIME_DIR")
+    return "wayland" if runtime and any(Path(runtime).glob("wayland-[0-9]")) else "none"
 
 
 def advice() -> str:
     """Which recorder to use here, as one sentence with no capital or full stop."""
-    return _ADVICE[desktop()]
+    return _ADVICE.get(desktop(), _BUILT_IN)
 
 
 def side_file(capture: Path, kind: str) -> Path:
@@ -80,19 +85,56 @@ def recorder_status(capture: Path | None = None) -> RecorderStatus:
     """The state of the recorder that `dayfold record` starts for this capture, by default the usual one."""
     capture = capture or recorder_capture()
     if not is_recording(capture):
-        return RecorderStatus(False, None, str(capture), [] if desktop() in ("x11", "macos") else [advice()])
+        return RecorderStatus(False, None, str(capture), [advice()] if desktop() == "none" else [])
     try:
         return msgspec.json.decode(side_file(capture, "json").read_bytes(), type=RecorderStatus)
     except (OSError, msgspec.DecodeError):
         return RecorderStatus(True, None, str(capture), [])
 
 
-def publish(capture: Path, problems: Sequence[str] = (), written: Path | None = None) -> None:
-    """Tells other processes how this recorder is doing. `written` is the capture, if an engine chooses its own."""
-    draft = side_file(capture, "draft")
+def _replace(path: Path, content: bytes) -> None:
+    draft = path.with_name(f"{path.name}.draft")
     draft.touch(0o600)
-    draft.write_bytes(msgspec.json.encode(RecorderStatus(True, os.getpid(), str(written or capture), list(problems))))
-    draft.replace(side_file(capture, "json"))
+    draft.write_bytes(content)
+    for _ in range(_REPLACE_TRIES):
+        # Windows refuses while another process reads the file.
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.02)
+    draft.replace(path)
+
+
+def publish(capture: Path, problems: Sequence[str] = (), written: Path | None = None, *, until: int = 0) -> None:
+    """Tells other processes how this recorder is doing.
+
+    `written` is the capture, if an engine chooses its own. `until` is the end of the pause that it keeps.
+    """
+    status = RecorderStatus(True, os.getpid(), str(written or capture), list(problems), pause_text(until))
+    _replace(side_file(capture, "json"), msgspec.json.encode(status))
+
+
+def pause_text(until: int) -> str | None:
+    return f"{utc_text(until)}Z" if until else None
+
+
+def paused_until(capture: Path) -> int:
+    """The end of the pause that was asked for, or 0. It is kept in a file, so a restart does not end it."""
+    with suppress(OSError, ValueError):
+        until = int(side_file(capture, "pause").read_bytes())
+        return until if until > now() else 0
+    return 0
+
+
+def ask_to_pause(capture: Path, until: int) -> None:
+    """An `until` of 0 ends the pause."""
+    capture.parent.mkdir(0o700, parents=True, exist_ok=True)
+    _replace(side_file(capture, "pause"), b"%d" % until)
+
+
+def is_asked_to_stop(capture: Path) -> bool:
+    """Windows has no signal for that."""
+    return side_file(capture, "stop").exists()
 
 
 @contextmanager
@@ -104,9 +146,15 @@ def sole_recorder(capture: Path) -> Generator[None]:
         lock.acquire(timeout=1)
     except filelock.Timeout:
         raise DayfoldError(f"a recorder already writes {capture}; end it with `dayfold record --stop`") from None
+
+    def clear() -> None:
+        for kind in ("json", "stop"):
+            with suppress(FileNotFoundError, PermissionError):
+                side_file(capture, kind).unlink()
+
     try:
-        side_file(capture, "json").unlink(missing_ok=True)
+        clear()
         yield
     finally:
-        side_file(capture, "json").unlink(missing_ok=True)
+        clear()
         lock.release()

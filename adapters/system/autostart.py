@@ -1,7 +1,8 @@
-"""A systemd user unit or a launchd agent that keeps one Dayfold command running."""
+"""A systemd user unit, a launchd agent or a Windows login item that keeps one Dayfold command running."""
 
 import os
 import plistlib
+import shlex
 import subprocess
 import sys
 from collections.abc import Mapping, Sequence
@@ -10,10 +11,14 @@ from typing import Protocol
 
 from ...events.errors import DayfoldError
 from .folders import data_folder
+from .permissions import make_private
+from .processes import start_detached
 
 JOBS = ("record", "watch")
 _MARK = "Written by `dayfold service install`"
 _RETRY_SECONDS = 15
+_DISPLAY = ("DISPLAY", "XAUTHORITY", "WAYLAND_DISPLAY")
+_RUN_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Run"
 
 Commands = list[list[str]]
 
@@ -57,7 +62,7 @@ class Systemd:
 
     def starting(self, job: str) -> Commands:
         unit = self.path(job).name
-        display = [name for name in ("DISPLAY", "XAUTHORITY") if job == "record" and os.environ.get(name)]
+        display = [name for name in _DISPLAY if job == "record" and os.environ.get(name)]
         steps = [["daemon-reload"], *([["import-environment", *display]] if display else [])]
         return [["systemctl", "--user", *step] for step in [*steps, ["enable", unit], ["restart", unit]]]
 
@@ -90,16 +95,45 @@ class Launchd:
         return [["launchctl", "bootout", f"gui/{os.getuid()}/{self.path(job).stem}"]]
 
 
+class LoginItem:
+    """A script in the data folder, which the user's Run key names. That needs no administrator."""
+
+    def path(self, job: str) -> Path:
+        return data_folder().absolute() / f"dayfold-{job}.pyw"
+
+    def text(self, job: str, command: Sequence[str], environment: Mapping[str, str]) -> str:
+        call = f"run(__file__, {list(command[command.index(job) :])!a}, {dict(environment)!a})"
+        return f"# {_MARK}.\nfrom {__package__}.login_job import run\n\n{call}\n"
+
+    def command(self, job: str) -> list[str]:
+        # pythonw opens no console window.
+        return [str(Path(sys.executable).with_name("pythonw.exe")), "-P", str(self.path(job))]
+
+    def starting(self, job: str) -> Commands:
+        line = subprocess.list2cmdline(self.command(job))
+        return [["reg", "add", _RUN_KEY, "/v", self.path(job).stem, "/d", line, "/f"]]
+
+    def stopping(self, job: str) -> Commands:
+        return [["reg", "delete", _RUN_KEY, "/v", self.path(job).stem, "/f"]]
+
+
 def manager() -> Manager:
     system: str = sys.platform
     if system == "darwin":
         return Launchd()
     if system == "linux":
         return Systemd()
+    if system == "win32":
+        return LoginItem()
     raise DayfoldError(
-        "services need systemd or launchd; none is required, since each query catches up by itself, "
+        "services need systemd, launchd or Windows; none is required, since each query catches up by itself, "
         "but you can start `dayfold watch` at login"
     )
+
+
+def command_line(command: Sequence[str]) -> str:
+    """The command as the user would type it in this system's shell."""
+    return subprocess.list2cmdline(command) if sys.platform == "win32" else shlex.join(command)
 
 
 def _run(commands: Commands) -> Commands:
@@ -114,7 +148,7 @@ def _run(commands: Commands) -> Commands:
 
 def is_installed(job: str) -> bool:
     path = manager().path(job)
-    if path.exists() and _MARK not in path.read_text(errors="replace"):
+    if path.exists() and _MARK not in path.read_text("utf-8", "replace"):
         raise DayfoldError(f"{path} was not written by Dayfold; move it away first")
     return path.exists()
 
@@ -132,7 +166,10 @@ def install(job: str, command: Sequence[str], environment: Mapping[str, str]) ->
     # A store's URL may hold a password.
     path.touch(0o600)
     path.chmod(0o600)
+    make_private(path)
     path.write_text(system.text(job, command, environment), encoding="utf-8")
+    if isinstance(system, LoginItem):
+        start_detached(system.command(job))
     return _run(system.starting(job))
 
 

@@ -1,15 +1,24 @@
 """Where Dayfold keeps its own files."""
 
 import os
+import sys
 from pathlib import Path
+
+from .permissions import make_private
 
 
 def data_folder() -> Path:
     if home := os.environ.get("DAYFOLD_HOME"):
-        return Path(home).expanduser()
-    import platformdirs
+        folder = Path(home).expanduser()
+    else:
+        import platformdirs
 
-    return platformdirs.user_data_path("dayfold", appauthor=False)
+        folder = platformdirs.user_data_path("dayfold", appauthor=False)
+    # On Windows a new file takes its rights from its folder, so that is made private before anything is in it.
+    if sys.platform == "win32" and not folder.exists():
+        folder.mkdir(parents=True, exist_ok=True)
+        make_private(folder)
+    return folder
 
 
 def config_file() -> Path:

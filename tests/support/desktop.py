@@ -116,7 +116,7 @@ class Desktop:
         with open(self.folder / f"{Path(command[0]).name}.log", "ab") as log:
             options = {"stdin": subprocess.DEVNULL, "stdout": log, "stderr": log} | options
             process = subprocess.Popen(command, env=self.env, start_new_session=True, **options)
-        self._stack.callback(_end, process)
+        self._stack.callback(end_process, process)
         return process
 
     def _first_line(self, *command):
@@ -247,7 +247,7 @@ class Desktop:
             self.xdotool("key", *keys)
 
 
-def _end(process):
+def end_process(process):
     # Xvfb removes its socket only when asked politely.
     for how in (signal.SIGTERM, signal.SIGKILL):
         with contextlib.suppress(ProcessLookupError):

@@ -1,6 +1,5 @@
 """service: start the recorder, or `watch`, at each login."""
 
-import shlex
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
@@ -11,12 +10,13 @@ from ...app.bootstrap import load
 from ...config.file import load_file
 from ...config.launch import DAYFOLD, portable, portable_environment
 from ...config.options import Options
-from ...recorder import macos
+from ...recorder import builtin, macos, process
 from ...recorder.capture import require_own
-from ...recorder.status import advice, desktop, is_recording
+from ...recorder.status import desktop, is_recording
 from ...system import autostart
+from ...system.folders import recorder_capture
 from ..options import options_of, tell
-from .record import capture_of
+from .record import capture_of, remove_scripts
 
 
 def add_service(parser: ArgumentParser) -> None:
@@ -36,8 +36,10 @@ def run_service(args: Namespace) -> None:
         jobs = list(filter(autostart.is_installed, [args.job] if args.job else autostart.JOBS))
         for job in jobs:
             if failed := autostart.uninstall(job):
-                tell(f"it may still be running, since `{shlex.join(failed[0])}` failed")
+                tell(f"it may still be running, since `{autostart.command_line(failed[0])}` failed")
             print(f"Removed {system.path(job)}.")
+        if args.job != "watch" and not is_recording(capture := recorder_capture().resolve()):
+            remove_scripts(capture)
         print("Your captures and stores are kept." if jobs else "No service is installed.")
         return
     options = portable(options_of(args))
@@ -54,12 +56,13 @@ def run_service(args: Namespace) -> None:
     left = autostart.install(job, [*DAYFOLD, *arguments], environment)
     print(f"Wrote {system.path(job)}, which runs `dayfold {job}` at each login.")
     if left:
-        tell(f"it could not be started from here; in your desktop session run: {' && '.join(map(shlex.join, left))}")
+        commands = " && ".join(map(autostart.command_line, left))
+        tell(f"it could not be started from here; in your desktop session run: {commands}")
 
 
 def _usual_job(options: Options) -> str:
     file = load_file(options)
-    if desktop() not in ("x11", "macos") or (file.sources and not options.db):
+    if desktop() == "none" or (file.sources and not options.db):
         return "watch"
     if db := options.db or file.db:
         try:
@@ -71,14 +74,17 @@ def _usual_job(options: Options) -> str:
 
 
 def _recording(args: Namespace, options: Options) -> list[str]:
-    # With no display this may be a remote shell on a machine that has one.
-    if desktop() == "wayland":
-        raise DayfoldError(advice())
     if desktop() == "macos" and (args.db or not macos.installed_engine()):
         raise DayfoldError("the engine must be set up first; run `dayfold record` once, and leave --db out")
     capture = capture_of(args)
     require_own(capture)
     load_file(options)
-    if is_recording(capture) and not autostart.is_installed("record"):
+    # With no display this may be a remote shell on a machine that has one, so that is no reason to refuse.
+    if desktop() == "wayland":
+        builtin.prepare(tell)
+    if desktop() == "windows":
+        # A login item is not tried again, so it must find the capture free.
+        process.stop(capture)
+    elif is_recording(capture) and not autostart.is_installed("record"):
         tell("a recorder is running already; the service takes over after `dayfold record --stop`")
     return ["record", "--foreground", *replace(options, db=args.db and str(capture), store=None).as_flags()]

@@ -1,27 +1,19 @@
 """The few AT-SPI calls that the recorder needs, over plain D-Bus."""
 
-import os
 from collections import deque
 from collections.abc import Iterable
-from contextlib import suppress
-from typing import Any, NamedTuple, cast
+from contextlib import ExitStack, closing, suppress
+from typing import Any, NamedTuple
 
-import jeepney
-from jeepney import DBusAddress, HeaderFields, MatchRule, MessageFlag, MessageType
-from jeepney.io.blocking import open_dbus_connection
-
-# A frozen program must not freeze the recorder.
-CALL_SECONDS = 2.0
-START_SECONDS = 20.0
+from ..dbus import DAEMON, PROPERTIES, Bus, origin_of, session_bus
+from ..dbus import Unanswered as Unanswered
 
 ACTIVE, EDITABLE, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 12, 1 << 17, 1 << 25
+CHECKED, PRESSED, SELECTED = 1 << 4, 1 << 20, 1 << 23
 LABEL_FOR, LABELLED_BY, EMBEDS = 1, 2, 13
 
-_BUS = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
-_PROPERTIES = "org.freedesktop.DBus.Properties"
 _LAUNCHER = ("org.a11y.Bus", "/org/a11y/bus")
 _REGISTRY = "org.a11y.atspi.Registry"
-_SCREEN_SAVERS = ("org.freedesktop", "org.gnome", "org.cinnamon", "org.mate", "org.xfce")
 
 
 class Node(NamedTuple):
@@ -39,35 +31,6 @@ class Box(NamedTuple):
         return 0 <= x - self.x < self.width and 0 <= y - self.y < self.height
 
 
-class Unanswered(Exception):
-    """The node is gone or lacks the interface, or its program or the bus did not answer."""
-
-
-def _call(
-    connection: Any, address: tuple[str, ...], method: str, signature: str = "", *body: object, start: bool = False
-) -> Any:
-    owner, path, interface = address
-    try:
-        message = cast(Any, jeepney).new_method_call(
-            DBusAddress(path, owner, interface), method, signature or None, body
-        )
-        if not start:
-            message.header.flags |= MessageFlag.no_auto_start
-        reply = connection.send_and_get_reply(message, timeout=START_SECONDS if start else CALL_SECONDS)
-    except (OSError, ValueError) as error:
-        raise Unanswered from error
-    if reply.header.message_type is MessageType.error:
-        raise Unanswered
-    return reply.body[0] if reply.body else None
-
-
-def _connect(address: str) -> Any:
-    try:
-        return open_dbus_connection(address, auth_timeout=START_SECONDS)
-    except (OSError, KeyError, ValueError, RuntimeError) as error:
-        raise Unanswered from error
-
-
 def _nodes(references: Iterable[tuple[str, str]]) -> list[Node]:
     return [Node(owner, path) for owner, path in references if owner and not path.endswith("/null")]
 
@@ -75,49 +38,34 @@ def _nodes(references: Iterable[tuple[str, str]]) -> list[Node]:
 class Accessibility:
     """A connection to the accessibility bus. Every method may raise `Unanswered`."""
 
-    def __init__(self) -> None:
-        self._session = _connect(os.environ.get("DBUS_SESSION_BUS_ADDRESS") or _usual_session_bus())
-        try:
-            self._bus = _connect(_call(self._session, (*_LAUNCHER, "org.a11y.Bus"), "GetAddress", start=True))
+    def __init__(self, *, follows_focus: bool = True) -> None:
+        with closing(session_bus()) as session, ExitStack() as stack:
+            self._bus = Bus(session.call((*_LAUNCHER, "org.a11y.Bus"), "GetAddress", patient=True))
+            stack.callback(self.close)
             # Browsers and Qt show their trees only if this is on when they start.
             switch = ("org.a11y.Status", "IsEnabled", ("b", True))
-            _call(self._session, (*_LAUNCHER, _PROPERTIES), "Set", "ssv", *switch, start=True)
-            rule: Any = MatchRule(type="signal", interface="org.a11y.atspi.Event.Object", member="StateChanged")
-            rule.add_arg_condition(0, "focused")
+            session.call((*_LAUNCHER, PROPERTIES), "Set", "ssv", *switch, patient=True)
             self._focus_events: deque[Any] = deque(maxlen=16)
-            self._bus.filter(rule, queue=self._focus_events)
-            _call(self._bus, _BUS, "AddMatch", "s", rule.serialise())
+            if follows_focus:
+                self._bus.listen(self._focus_events, "org.a11y.atspi.Event.Object", "StateChanged", "focused")
             registry = (_REGISTRY, "/org/a11y/atspi/registry", _REGISTRY)
-            _call(self._bus, registry, "RegisterEvent", "sass", "object:state-changed:focused", [], "", start=True)
-        except Unanswered:
-            self._session.close()
-            raise
+            self._bus.call(registry, "RegisterEvent", "sass", "object:state-changed:focused", [], "", patient=True)
+            stack.pop_all()
         self._pids: dict[str, int] = {}
 
     def close(self) -> None:
         self._bus.close()
-        self._session.close()
 
     def is_alive(self) -> bool:
         with suppress(Unanswered):
-            return bool(_call(self._bus, _BUS, "GetId"))
-        return False
-
-    def is_locked(self) -> bool:
-        """Whether the desktop's own screen saver says so. Some draw it where X cannot tell."""
-        with suppress(Unanswered):
-            present = _call(self._session, _BUS, "ListNames")
-            for name in [name for maker in _SCREEN_SAVERS if (name := f"{maker}.ScreenSaver") in present]:
-                with suppress(Unanswered):
-                    if _call(self._session, (name, f"/{name.replace('.', '/')}", name), "GetActive") is True:
-                        return True
+            return bool(self._bus.call(DAEMON, "GetId"))
         return False
 
     def _ask(self, node: Node, interface: str, method: str, signature: str = "", *body: object) -> Any:
-        return _call(self._bus, (*node, f"org.a11y.atspi.{interface}"), method, signature, *body)
+        return self._bus.call((*node, f"org.a11y.atspi.{interface}"), method, signature, *body)
 
     def _property(self, node: Node, name: str) -> Any:
-        return _call(self._bus, (*node, _PROPERTIES), "Get", "ss", "org.a11y.atspi.Accessible", name)[1]
+        return self._bus.property((*node, "org.a11y.atspi.Accessible"), name)
 
     def programs(self) -> list[tuple[Node, int]]:
         """Each program's root, with its process id."""
@@ -127,13 +75,13 @@ class Accessibility:
 
     def _pid(self, owner: str) -> int:
         with suppress(Unanswered):
-            return _call(self._bus, _BUS, "GetConnectionUnixProcessID", "s", owner)
+            return self._bus.call(DAEMON, "GetConnectionUnixProcessID", "s", owner)
         return 0
 
     def lately_focused(self) -> list[Node]:
         """The nodes that announced the focus up to the last call, newest first."""
-        gains = [event.header.fields for event in reversed(self._focus_events) if event.body[1]]
-        return list(dict.fromkeys(Node(each[HeaderFields.sender], each[HeaderFields.path]) for each in gains))
+        gains = [event for event in reversed(self._focus_events) if event.body[1]]
+        return list(dict.fromkeys(Node(*origin_of(event)) for event in gains))
 
     def children(self, node: Node) -> list[Node]:
         return _nodes(self._ask(node, "Accessible", "GetChildren"))
@@ -154,9 +102,15 @@ class Accessibility:
         relations = self._ask(node, "Accessible", "GetRelationSet")
         return _nodes(target for kind, targets in relations if kind == relation for target in targets)
 
+    def attributes(self, node: Node) -> dict[str, str]:
+        return self._ask(node, "Accessible", "GetAttributes")
+
+    def link_address(self, node: Node) -> str:
+        return self._ask(node, "Hyperlink", "GetURI", "i", 0)
+
     def wake(self, node: Node) -> None:
         """Chromium builds its pages' trees only once someone has asked this."""
-        self._ask(node, "Accessible", "GetAttributes")
+        self.attributes(node)
 
     def box(self, node: Node) -> Box:
         return Box(*self._ask(node, "Component", "GetExtents", "u", 0))
@@ -179,9 +133,3 @@ class Accessibility:
         rule: tuple[object, ...] = ([states, 0], every, {}, every, words, either if mask else every, [], every, False)
         signature = "(aiia{ss}iaiiasib)uib"
         return _nodes(self._ask(root, "Collection", "GetMatches", signature, rule, in_order, limit, True))
-
-
-def _usual_session_bus() -> str:
-    if runtime := os.environ.get("XDG_RUNTIME_DIR"):
-        return f"unix:path={runtime}/bus"
-    raise Unanswered

@@ -22,7 +22,7 @@ ENGINE = b'#!/bin/sh\necho "$$ $*" >> "$HOME/runs"\nexec sleep 600\n'
 AS_ON_A_MAC = """
 from dayfold.adapters.cli import main
 from dayfold.adapters.cli.commands import record
-from dayfold.adapters.recorder import engine
+from dayfold.adapters.recorder import macos
 record.desktop, macos.pinned_asset, macos.RESTART_DELAYS = lambda: "macos", None, (0.01, 0.01)
 main.main()
 """
@@ -101,11 +101,16 @@ def test_the_engine_is_fetched_once_restarted_and_stopped(release, monkeypatch, 
     os.kill(int(runs(1)[0][0]), signal.SIGKILL)
     pid, arguments = runs(2)[1]
     assert arguments == "record --disable-audio"
+    assert dayfold("record", "--pause", "1h").out.startswith("Paused until")
+    with pytest.raises(ProcessLookupError):
+        os.kill(int(pid), 0)
+    assert dayfold("record", "--resume").out.startswith("Recording")
+    pid = runs(3)[2][0]
     assert dayfold("record", "--stop").out == "Stopped recording.\n"
     with pytest.raises(ProcessLookupError):
         os.kill(int(pid), 0)
     assert dayfold("record", "--audio").status == 0
-    assert runs(3)[2][1] == "record"
+    assert runs(4)[3][1] == "record"
     assert len(release.requests) == 1
 
 

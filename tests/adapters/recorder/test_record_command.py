@@ -2,44 +2,19 @@
 
 import os
 import signal
-import subprocess
-import sys
 from contextlib import closing, contextmanager
 
 import pytest
 from desktop import desktop
 from running import dayfold, require_tool, wait_until
 
-from dayfold.adapters.recorder.status import advice, recorder_status
-
-WITHOUT_POSIX = """
-import sys
-import dayfold.adapters.cli.main as cli, filelock, platformdirs
-sys.modules.update(dict.fromkeys(["Xlib", "jeepney", "fcntl", "termios", "pwd"]))
-cli.command_parser("record"), cli.command_parser("service")
-sys.platform = "win32"
-print([cli.run(each.split()) for each in ("record", "record --status", "record --stop", "service install")])
-"""
+from dayfold.adapters.recorder.status import recorder_status
 
 
 @pytest.fixture(autouse=True)
 def no_display(monkeypatch):
     monkeypatch.delenv("DISPLAY", raising=False)
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
-
-
-def test_wayland_is_told_what_to_install_even_with_xwayland(monkeypatch, tmp_path):
-    monkeypatch.setenv("WAYLAND_DISPLAY", "wayland-0")
-    monkeypatch.setenv("DISPLAY", f"{tmp_path}/none:0")
-    result = dayfold("record")
-    assert result.status == 2 and "Wayland" in result.err and "ActivityWatch" in result.err
-    assert recorder_status().problems == [advice()]
-
-
-def test_windows_gets_advice_with_nothing_of_x11_or_posix_loaded():
-    result = subprocess.run([sys.executable, "-P", "-c", WITHOUT_POSIX], capture_output=True, text=True, check=False)
-    assert result.stdout.endswith("[2, 1, 0, 2]\n"), result.stderr
-    assert "no built-in recorder for Windows" in result.stderr
 
 
 def test_another_recorders_file_is_refused_and_untouched(capture, monkeypatch, tmp_path):

@@ -1,0 +1,83 @@
+"""Which windows are a browser's, and the marks by which a browser says that one is private."""
+
+import re
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from ...events.text import MAX_TITLE, clean
+from .backend import Window
+
+# Where a private window is marked: in its accessible name, in its title, or nowhere. Some browsers have no others.
+Mark = Literal["name", "title", "none", "always"]
+
+
+class Browser(NamedTuple):
+    name: str
+    mark: Mark
+
+
+_CHROME, _EDGE = Browser("Google Chrome", "name"), Browser("Microsoft Edge", "name")
+# By the start of the window's class or program file, or of a part of its Wayland id.
+_BROWSERS = {
+    "chromium": Browser("Chromium", "name"),
+    "google-chrome": _CHROME,
+    "chrome": _CHROME,
+    "brave": Browser("Brave Browser", "name"),
+    "microsoft-edge": _EDGE,
+    "msedge": _EDGE,
+    "edge": _EDGE,
+    "vivaldi": Browser("Vivaldi", "name"),
+    "opera": Browser("Opera", "name"),
+    "thorium": Browser("Thorium", "name"),
+    "firefox": Browser("Firefox", "title"),
+    "librewolf": Browser("LibreWolf", "title"),
+    "waterfox": Browser("Waterfox", "title"),
+    "floorp": Browser("Floorp", "title"),
+    "zen": Browser("Zen Browser", "title"),
+    "epiphany": Browser("GNOME Web", "none"),
+    "falkon": Browser("Falkon", "none"),
+    "qutebrowser": Browser("qutebrowser", "none"),
+    "tor browser": Browser("Tor Browser", "always"),
+    "mullvad browser": Browser("Mullvad Browser", "always"),
+}
+_START = re.compile(rf"({'|'.join(_BROWSERS)})(?![a-z])")
+# In every language Chromium brackets the mode after its own name, and Firefox adds words beside its name.
+_BRACKET = r" ?[(\uff08][^()]*[)\uff09]"
+_PRIVATE_CHROMIUM = re.compile(
+    rf"(Chromium|Chrome|Brave|Edge|Vivaldi|Opera|Thorium)( Beta| Dev| Canary)?{_BRACKET}$|\[InPrivate\]"
+)
+_PRIVATE_FIREFOX = re.compile(
+    r"(^| \u2014 )([^\u2014]+ Mozilla Firefox"
+    r"|(Mozilla Firefox|LibreWolf|Waterfox|Floorp|Zen Browser) ?[^\u2014 ][^\u2014]*)$"
+)
+_FIREFOX_EDITION = re.compile(r" (ESR|Beta|Nightly|Developer Edition)\b")
+
+
+@lru_cache(256)
+def _browser_named(name: str) -> Browser | None:
+    parts = name.lower().split(".")
+    # An id such as org.mozilla.firefox names its maker first.
+    candidates = parts[2:] if len(parts) > 2 and parts[0].isalpha() else parts[:1]
+    return next((_BROWSERS[start[1]] for start in map(_START.match, candidates) if start), None)
+
+
+def browser_of(window: Window) -> Browser | None:
+    program = window.instance if window.instance.lower().endswith(".exe") else ""
+    return _browser_named(window.kind) or _browser_named(program)
+
+
+def app_of(window: Window) -> str:
+    if not window.id:
+        return "Desktop"
+    return browser.name if (browser := browser_of(window)) else clean(window.kind or window.instance) or "Unknown"
+
+
+def is_private(window: Window, accessible_name: str = "") -> bool:
+    if not (browser := browser_of(window)):
+        return False
+    title, name = (clean(each, 8 * MAX_TITLE) for each in (window.title, accessible_name))
+    if browser.mark == "title":
+        return bool(_PRIVATE_FIREFOX.search(_FIREFOX_EDITION.sub("", title)))
+    # The title of a web app, or of a window that the user has named, lacks the browser's name.
+    only_adds_a_mode = bool(title) and name.startswith(title) and re.fullmatch(_BRACKET, name[len(title) :])
+    return browser.mark == "always" or bool(only_adds_a_mode or _PRIVATE_CHROMIUM.search(name))

@@ -1,0 +1,1 @@
+"""What Wayland compositors offer the recorder."""

@@ -1,0 +1,1 @@
+"""What Windows offers the recorder."""
