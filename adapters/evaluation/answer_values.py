@@ -5,7 +5,6 @@ import unicodedata
 from collections.abc import Sequence
 
 from ...events.text import clean, normalize
-from .raw_titles import holds, words
 
 _SMALL = """zero one two three four five six seven eight nine ten eleven twelve thirteen fourteen fifteen sixteen
 seventeen eighteen nineteen"""
@@ -28,15 +27,15 @@ _CLOCKS = (
     re.compile(rf"(?<![\d:.])(?P<hour>\d\d?)(?P<minute>\d\d)?{_HALF_DAY}"),
     re.compile(r"^\D*(?P<hour>\d\d?)(?P<minute>\d\d)?(?P<half>)\D*$"),
 )
-_UNSURE = re.compile(
+UNSURE = re.compile(
     r"^(?:n/a|no (?:idea|answer|way|clue)\b|(?:yes|no) ?(?:/|or|and) ?(?:yes|no)\b)"
     r"|\b(?:unknown|unclear|unsure|maybe|not sure|(?:do not|don't) know|not enough|cannot|can't|unable)\b"
 )
-_MAKERS = frozenset(("microsoft", "windows", "google", "apple", "adobe", "mozilla", "app", "the"))
+MAKERS = frozenset(("microsoft", "windows", "google", "apple", "adobe", "mozilla", "app", "the"))
 _YES, _NO = r"yes|y|yep|yeah|true|correct|wahr|vrai|1$", r"no|n|nope|false|incorrect|never|falsch|faux|0$"
 
 
-def _plain(text: str) -> str:
+def plain(text: str) -> str:
     text = unicodedata.normalize("NFKC", clean(text, 2000).replace("\u00bd", ".5"))
     text = re.sub("[\u2010-\u2015\u2212]", "-", normalize(text)).replace("\u2019", "'")
     text = re.sub(r"```\w*\s|[*`\"\u201c\u201d]", "", text).strip(" _'")
@@ -49,7 +48,7 @@ def _number(text: str) -> float:
 
 
 def _in_digits(text: str) -> str:
-    text = _NUMBER_WORDS.sub(lambda found: str(_WORDS.get(found[1], 0) + _WORDS[found[2]]), _plain(text))
+    text = _NUMBER_WORDS.sub(lambda found: str(_WORDS.get(found[1], 0) + _WORDS[found[2]]), plain(text))
     text = re.sub(r"\b(\d|a) hundred(?: and)?(?: (\d\d?)\b)?", _hundreds, text)
     text = re.sub(r"(?<!and a )\bhalf (?:an )?hour", "30 min", _DATE.sub(" ", text))
     text = re.sub(r"\ban? (?=hour|minute)", "1 ", text)
@@ -120,9 +119,9 @@ def read_clock(answer: str) -> float | None:
 
 
 def read_yes_no(answer: str) -> bool | None:
-    text = _plain(answer).lstrip("([-> ")
+    text = plain(answer).lstrip("([-> ")
     opening = re.match(rf"(?:probably |likely |definitely )?(?:({_YES})|{_NO})\b", text)
-    unsure = _UNSURE.search(text)
+    unsure = UNSURE.search(text)
     if unsure and (not opening or unsure.start() == 0):
         return None
     if opening:
@@ -135,81 +134,39 @@ def read_yes_no(answer: str) -> bool | None:
 
 
 def _long_words(name: str) -> list[str]:
-    return re.findall(r"[^\W\d_]{3,}", _plain(name).removesuffix(".exe"))
+    return re.findall(r"[^\W\d_]{3,}", plain(name).removesuffix(".exe"))
 
 
 def _is_called(program: str, spoken: Sequence[str]) -> bool:
     """Whether a program's recorded name is a form of these words, as `msedge`, `WindowsTerminal` or `POWERPNT`."""
-    own = set(_long_words(program)) - _MAKERS
-    forms = {"".join(spoken)} | {maker + word for word in set(spoken) - _MAKERS for maker in ("", "ms", "win")}
+    own = set(_long_words(program)) - MAKERS
+    forms = {"".join(spoken)} | {maker + word for word in set(spoken) - MAKERS for maker in ("", "ms", "win")}
     shortened = any(len(each) > 6 and re.fullmatch("[aeiou]*".join(each), word) for each in own for word in spoken)
     return shortened or not forms.isdisjoint(own)
 
 
 def read_name(answer: str, names: Sequence[str]) -> str | None:
     """The first of the names that it mentions, in full or by its last word; else the answer as it stands."""
-    text = _plain(answer)
-    if exact := [name for name in names if _plain(name) == text]:
+    text = plain(answer)
+    if exact := [name for name in names if plain(name) == text]:
         return exact[0]
     spellings: dict[str, list[str]] = {}
     for name in names:
         spellings.setdefault("".join(_long_words(name)[-1:]), []).append(name)
     known = {word: owners[0] for word, owners in spellings.items() if len(owners) == 1}
-    known |= {_plain(name).removesuffix(".exe"): name for name in names}
+    known |= {plain(name).removesuffix(".exe"): name for name in names}
     mentions = sorted(
         (found.start(), -len(word), name)
         for word, name in known.items()
         if word and (found := re.search(rf"(?<![a-z\d]){re.escape(word)}(?![a-z\d])", text))
     )
     if not mentions:
-        if not text or _UNSURE.search(text):
+        if not text or UNSURE.search(text):
             return None
         alike = [name for name in names if _is_called(name, _long_words(text))]
-        return alike[0] if len(alike) == 1 else text
+        # One program may be recorded in two spellings.
+        return alike[0] if len({tuple(_long_words(name)) for name in alike}) == 1 else text
     start, negated_length, name = mentions[0]
     rest = text[start - negated_length :]
     hedged = any(other != name for _, _, other in mentions) and re.search(r"\bor\b|^ ?/", rest)
     return None if hedged else name
-
-
-def _is_part_of(phrase: str, name: str) -> bool:
-    """Whether it is enough of the name to stand for it: half, or 25 characters."""
-    return f" {phrase}" in f" {name}" and len(phrase) >= min(len(name) / 2, 25)
-
-
-def _shortened(answer: str, right: Sequence[str], wrong: Sequence[str], title: str) -> str | None:
-    """The right name of which the answer is a cleaned or clipped form: it adds no word that the title lacks."""
-    spoken = words(answer).split()
-    if spoken and re.search(r"(?:\u2026|\.\.\.)\W*$", answer):
-        # The last word may be cut short.
-        spoken[-1] = next((word for word in title.split() if word.startswith(spoken[-1])), spoken[-1])
-    if not spoken or not set(spoken) <= set(title.split()):
-        return None
-    for name in right:
-        own = " ".join(word for word in spoken if holds(name, word))
-        if own and _is_part_of(own, name) and not any(holds(other, own) for other in wrong if name not in other):
-            return name
-    return None
-
-
-def read_subject(answer: str, right: Sequence[str], wrong: Sequence[str], title: str) -> str | None:
-    """`right[0]` if the first subject that it names is the right one; else the name that it gives.
-
-    `right` are that subject's names and `title` a raw title of it. `wrong` are other subjects' names.
-    """
-    text, names, title = words(_plain(answer)), [words(name) for name in right], words(title)
-    # At one place the longest name counts, so that `Budget plan` is not taken for `Budget`.
-    mentions = sorted(
-        (f" {text} ".index(f" {name} "), -len(name), name) for name in (*names, *wrong) if holds(text, name)
-    )
-    if not mentions or mentions[0][2] not in (*names, text):
-        bare = re.sub(r"\([^()]*\)\W*$", "", answer)
-        for phrase in (answer, bare, *re.findall(r'["\u201c](.+?)["\u201d]', answer)[:1]):
-            if words(phrase) not in wrong and _shortened(phrase, names, wrong, title):
-                return right[0]
-    if not mentions:
-        return None if not text or _UNSURE.search(_plain(answer)) else f"({text})"
-    name = mentions[0][2]
-    if {"or", "not"}.intersection(text.split()) - {*title.split(), *name.split()}:
-        return None
-    return right[0] if name in names else f"({name})"

@@ -9,7 +9,8 @@ from ...events.errors import DayfoldError
 from ...projections.document import Json
 from ..system.text_files import read_text
 from .answer_files import MAX_BYTES, find_answers
-from .answer_values import read_clock, read_count, read_minutes, read_name, read_subject, read_yes_no
+from .answer_subjects import read_subject
+from .answer_values import read_clock, read_count, read_minutes, read_name, read_yes_no
 from .benchmark import HINTS, REPRESENTATIONS, Key, KeyDay
 from .questions import ADDED_KINDS, DEFAULT, PAPER_KINDS, STRICT, SUBJECT_KINDS, Question, Tolerance, clock_distance
 from .stats import percent

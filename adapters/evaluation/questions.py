@@ -66,12 +66,20 @@ def _yes_and_no(kind: str, wording: Callable[[str], str], yes: Sequence[str], no
     return [Question(kind, "yes_no", wording(yes[0]), True), Question(kind, "yes_no", wording(no[0]), False)]
 
 
+def _named_apps(facts: Facts) -> dict[str, float]:
+    """Those that a question can name. A recorder writes `unknown` where it could not tell."""
+    return {app: minutes for app, minutes in facts.apps.items() if "unknown" not in normalize(app)}
+
+
 def _top_apps(facts: Facts) -> Iterator[Question]:
     taken: set[str] = set()
     for ordinal, amount in zip(_ORDINALS, facts.apps.values(), strict=False):
         tied = tuple(app for app, own in facts.apps.items() if abs(own - amount) <= _TIE * amount)
         if amount and taken.isdisjoint(tied):
-            yield Question("top_app", "name", f"Which application had {ordinal} active time?", tied)
+            # `Firefox` is a fair answer for `Firefox Nightly`, even if a plain Firefox ran for a moment.
+            minor = [app for app, own in facts.apps.items() if own < _TIE * amount]
+            shorter = [app for app in minor if any(name.startswith(f"{app} ") for name in tied)]
+            yield Question("top_app", "name", f"Which application had {ordinal} active time?", (*tied, *shorter))
             if taken:
                 return
             taken.update(tied)
@@ -81,7 +89,7 @@ def _amounts(facts: Facts) -> Iterator[Question]:
     amounts = list(facts.apps.values())
     wording = "How many active minutes were spent in {}?".format
     yield Question("app_minutes", "minutes", wording("the most used application"), round(amounts[0], 2), True)
-    lesser = [app for app, own in facts.apps.items() if own >= 2 and far_apart(own, amounts[0])]
+    lesser = [app for app, own in _named_apps(facts).items() if own >= 2 and far_apart(own, amounts[0])]
     for app in lesser[:1]:
         yield Question("app_minutes", "minutes", wording(quoted(app)), round(facts.apps[app], 2))
 
@@ -107,7 +115,7 @@ def _edges(facts: Facts) -> Iterator[Question]:
 
 
 def _rankings(facts: Facts) -> list[Question]:
-    apps = facts.apps
+    apps = _named_apps(facts)
     pairs = [(more, less) for more, less in combinations(list(apps)[:8], 2) if apps[more] > _CLEAR * apps[less] + 1]
     texts = {f"{quoted(more)} than in {quoted(less)}": f"{quoted(less)} than in {quoted(more)}" for more, less in pairs}
     true = shuffled(facts.day, texts)
@@ -138,7 +146,7 @@ def _visits(facts: Facts, others: Sequence[Facts], excluded: Callable[[str], boo
     def visit(site: str) -> str:
         return f"Did the user visit {quoted(site)}?"
 
-    apps = shuffled(facts.day, facts.apps)
+    apps = shuffled(facts.day, _named_apps(facts))
     return [
         *_yes_and_no("site_visit", visit, sites, elsewhere or absent_sites[1:]),
         *_yes_and_no("probe", visit, sites[1:], absent_sites),
@@ -150,7 +158,7 @@ def _sessions(facts: Facts) -> list[Question]:
     """Asked only where the strictest and the loosest meaning of a session give the same answer."""
     longest = max(facts.apps, key=lambda app: facts.strict_sessions[app])
     length = int(facts.strict_sessions[longest] / _CLEAR)
-    brief = [app for app in facts.apps if facts.loose_sessions[app] < length]
+    brief = [app for app in _named_apps(facts) if facts.loose_sessions[app] < length]
     return _yes_and_no(
         "longest_session",
         lambda app: f"Did the longest unbroken session in {quoted(app)} last {length} minutes or more?",

@@ -13,7 +13,7 @@ from ...events.text import normalize
 from .facts import Shown
 
 _SEPARATOR = re.compile(r" [-\u2013\u2014|\u00b7\u2022] ")
-_EDGES = re.compile(r"^(?:\(\d+\+?\)|[^\w.~/(\[])+|(?: \(\d+\+?\)| \[[^\]]*\]|[^\w.)\]?!+#])+$")
+_EDGES = re.compile(r"^(?:\(\d+\+?\)|[^\w.~/(\[])+|(?: \([^()]*\d[^()]*\)| \[[^\]]*\]|[^\w.)\]?!+#])+$")
 _MORE_TABS = re.compile(r" \w{1,3} (?:\w+ \d+ \w+|\d+(?: \w+){2,3})$")
 _FOLDER = re.compile(r"(?:\S+@\S+: ?)?(?:~|[A-Za-z]:)?[/\\](?:.*[/\\])?([^/\\]+)")
 _DOCUMENT_TYPES = "pdf|docx?|xlsx?|pptx?|od[tsp]|epub"

@@ -37,7 +37,9 @@ def _is_subject(group: TitleGroup) -> bool:
     """A title of one part may be only the name of a program or a dialog."""
     if not 0 < len(group.name_words) <= _LONGEST_NAME or group.name_words in _EMPTY_TABS:
         return False
-    return group.is_file or (len(group.parts) > 1 and not holds(words(group.app.replace(".", " ")), group.name_words))
+    program = words(group.app.lower().removesuffix(".exe"))
+    names_program = holds(program, group.name_words) or holds(group.name_words, program)
+    return group.is_file or (len(group.parts) > 1 and not names_program)
 
 
 def _leads(group: TitleGroup, others: Groups) -> bool:
@@ -58,8 +60,9 @@ def _own_phrases(group: TitleGroup, day: Groups) -> list[str]:
         return _file_names(group)
     same_name = [other for other in day if other.name_words == group.name_words]
     own = _total(other for other in same_name if other.key == group.key)
-    # A first part that many titles share is a heading, as `Chat` is.
-    phrases = [group.name] if own >= _OWN_SHARE * _total(same_name) else []
+    # A first part that many titles share is a heading, as `Chat` is. So is one that the title ends with too.
+    is_heading = own < _OWN_SHARE * _total(same_name) or group.name in group.parts[1:]
+    phrases = list[str]() if is_heading else [group.name]
     for part in (*group.parts[1 : -2 if group.in_browser else -1], *group.name.split(": ")[:-1][:1]):
         holders = [other for other in day if holds(other.title_words, words(part))]
         if _total(other for other in holders if other in same_name) >= _OWN_SHARE * _total(holders):

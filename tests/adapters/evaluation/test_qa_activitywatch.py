@@ -81,3 +81,12 @@ def test_a_day_that_the_export_no_longer_holds_is_left_out(tmp_path, folder):
     Cli(watch.path, tmp_path / "store.sqlite").ok("sync")
     watch.delete(old)
     assert [day.day for day in exported(watch, folder)] == ["2026-05-08"]
+
+
+def test_apps_are_asked_about_as_a_person_would_name_them(tmp_path, folder):
+    watch = Export(tmp_path / "export.json")
+    for start, seconds, app in ((0, 1800, "Firefox Nightly"), (1800, 300, "unknown"), (2100, 30, "Firefox")):
+        watch.window(NINE + start, seconds, app)
+    [day] = exported(watch, folder)
+    assert truths(day, "top_app")["Which application had the most active time?"] == ("Firefox Nightly", "Firefox")
+    assert [each.text for each in day.questions if "unknown" in each.text] == []

@@ -4,7 +4,7 @@ from datetime import UTC
 
 import pytest
 
-from dayfold.adapters.evaluation.answer_values import read_subject
+from dayfold.adapters.evaluation.answer_subjects import read_subject
 from dayfold.adapters.evaluation.facts import Look, facts_of
 from dayfold.adapters.evaluation.subject_questions import subject_questions
 from dayfold.events.time import HOUR, MINUTE
@@ -99,6 +99,7 @@ DAY = [
     (13, 30, "Preview", "Budget plan.pdf – Page 1 of 9"),
     (13, 4, "Excel", "Budget - Excel"),
     (14, 30, CHROME, "Some Band - First Song - YouTube - Google Chrome"),
+    (15, 30, CHROME, "Google Gemini - Google Chrome"),
     (14, 2, CHROME, "Some Band - Second Song - YouTube - Google Chrome"),
 ]
 
@@ -118,8 +119,9 @@ DAY = [
             "Fix the long head|Fix the long|Fix the long nose|acme/api|Pull Request|#13 Fix the long head",
         ),
         (11, "Ola Nowak|the chat with Ola Nowak", "Ola Lis|Chat|Ola|Microsoft Teams"),
-        (12, "ChatGPT|chat.openai.com", "Google Chrome|openai.com"),
+        (12, "ChatGPT|chat.openai.com|the ChatGPT page, 30 min", "Google Chrome|openai.com|free ChatGPT prompts"),
         (13, "Budget plan.pdf|Budget plan", "Budget|Preview|pdf"),
+        (15, "Google Gemini|Gemini", "Google|Gemini horoscope"),
         (14, "Some Band - First Song|First Song", "Some Band - Second Song|Second Song|YouTube"),
     ],
 )
