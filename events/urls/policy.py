@@ -10,13 +10,27 @@ SEARCH_KEYS = words(
     """q query search search_query searchquery search_term searchterm searchterms search_text searchtext
     searchkey search_key searchstring keyword keywords field-keywords kw term terms"""
 )
-# Kept when the value is a short identifier.
-ITEM_KEYS = words(
-    """v id tab view page action type category lang folder tbm item itemid item_id productid product_id sku
-    asin courseid course_id articleid article_id topic story_fbid fbid gh_jid jobid job_id currentjobid
-    selectedissue pageid"""
+# Public things. People, accounts, orders and sessions are left out: their numbers are private.
+_ITEMS = words(
+    """article art bbs blog board book category chapter content course doc document entry episode event forum goods
+    issue item job lecture lesson log news notice ntt page post prd problem prod product question thread ticket title
+    topic unit video volume wr"""
 )
-NUMBER_KEYS = words("p t f")
+_ITEM_NAMES = frozenset(
+    item + joint + ending
+    for item in _ITEMS
+    for joint in ("", "_")
+    for ending in ("id", "idx", "no", "num", "seq", "sn", "srl", "slug")
+)
+# Kept when the value is a number.
+_ITEM_NUMBERS = words("no idx seq tid nid aid")
+NUMBER_KEYS = _ITEM_NUMBERS | words("p t f fid")
+# Parameters that say which item a page shows.
+NAMING_KEYS = _ITEM_NAMES | _ITEM_NUMBERS | words("v id item sku asin slug story_fbid fbid gh_jid currentjobid")
+# Kept when the value is a short identifier.
+ITEM_KEYS = (NAMING_KEYS - _ITEM_NUMBERS) | words(
+    "tab view page action type category lang folder tbm topic selectedissue bo_table"
+)
 TARGET_KEYS = words("url u q to target dest destination murl uddg z")
 REDIRECT_PATHS = words("url l.php redirect redir out away away.php link l go deeplink click linkfilter offsite")
 

@@ -160,7 +160,11 @@ def _names_an_item(key: str, value: str, policy: SitePolicy) -> bool:
     if key in policy.item_keys:
         return _ITEM.fullmatch(value) is not None
     if key in known.ITEM_KEYS:
-        return len(value) < 25 and _ITEM.fullmatch(value) is not None and mask_secrets(value) == value
+        return (
+            (len(value) < 25 or key.endswith("slug"))
+            and _ITEM.fullmatch(value) is not None
+            and mask_secrets(value) == value
+        )
     return key in known.NUMBER_KEYS and len(value) < 10 and value.isdecimal()
 
 

@@ -5,10 +5,11 @@ from functools import lru_cache
 
 from ....events.errors import DayfoldError
 from ....events.urls.lazy_regex import regex
-from ....events.urls.parts import UrlParts, host_patterns, split_url
+from ....events.urls.parts import UrlParts, host_patterns, split_url, words
 from ....events.urls.policy import ITEM_KEYS, NUMBER_KEYS, SEARCH_KEYS, policy_of
 from ....events.urls.scrub import MAX_URL, clean_url, redirect_target
-from .address import ROUTE, Address
+from ....events.urls.secrets import MASK
+from .address import ROUTE, Address, is_route_word
 from .catalog import RuleSet, rules_for
 from .model import PageRef, SiteRule
 from .patterns import Pattern, RuleError, as_entity
@@ -16,6 +17,12 @@ from .patterns import Pattern, RuleError, as_entity
 _CACHED_URLS = 16_384
 _HOST_PATTERN = regex(r"\*|(?:\*\.)?[^\s./:*?#@]+(?:\.[^\s./:*?#@]+)*(?:\.\*)?")
 _LOOPBACK = regex(r"127(?:\.[0-9]+){3}|0\.0\.0\.0|::1")
+_PRIVATE = regex(
+    r"(?:10\.[0-9]+|192\.168|169\.254|172\.(?:1[6-9]|2[0-9]|3[01]))(?:\.[0-9]+){2}|(?:f[cd][0-9a-f]{2}|fe80):.*"
+)
+# Pages of one item. Sites carry the search that led to one along in its URL.
+_ITEM_KINDS = words("product thread question article video job listing recipe event pdf photo paper lesson lodging")
+_NAMED_KINDS = _ITEM_KINDS | words("course assignment exercise tutorial dataset competition help profile category")
 
 
 class PageClassifier:
@@ -52,12 +59,24 @@ def _resolve(url: str, user_rules: Sequence[tuple[str, RuleSet]]) -> PageRef:
     if target := redirect_target(parts):
         return _resolve(target, user_rules)
     site_rules, shape_rules = _built_in(address.site)
-    return (
-        _first_match(site_rules, address)
-        or _search(address)
-        or _first_match(shape_rules, address)
-        or PageRef("page", address.site, _section(address))
-    )
+    page = _first_match(site_rules, address) or _guess(address, shape_rules)
+    if page.kind == "repo" and page.entity:
+        return PageRef(page.kind, page.domain, page.entity.removesuffix(".git"))
+    return page
+
+
+def _guess(address: Address, shape_rules: Sequence[RuleSet]) -> PageRef:
+    """The reference on a site with no rule for the address."""
+    address.drop_locale()
+    page = _first_match(shape_rules, address)
+    search = _search(address)
+    if search and not address.names_an_item(likely=page is not None and page.kind in _ITEM_KINDS):
+        return search
+    if page is None:
+        return PageRef("page", address.site, as_entity(address.section))
+    if page.entity and is_route_word(page.entity) and page.kind in _NAMED_KINDS:
+        return PageRef(page.kind, page.domain, as_entity(address.item))
+    return page
 
 
 def _first_match(rule_sets: Sequence[RuleSet], address: Address) -> PageRef | None:
@@ -71,6 +90,8 @@ def _first_match(rule_sets: Sequence[RuleSet], address: Address) -> PageRef | No
 def _built_in(site: str) -> tuple[tuple[RuleSet, ...], tuple[RuleSet, ...]]:
     """The rules of the first layer and of the third."""
     hosts = host_patterns("localhost" if _LOOPBACK.fullmatch(site) else site)
+    if _PRIVATE.fullmatch(site):
+        return rules_for(["private"]), ()
     label = site.partition(".")[0]
     # "mail" is a subdomain in mail.a.example, but the site's own name in mail.com.
     if f"{label}.*" in hosts:
@@ -81,13 +102,9 @@ def _built_in(site: str) -> tuple[tuple[RuleSet, ...], tuple[RuleSet, ...]]:
 def _search(address: Address) -> PageRef | None:
     for key, terms in address.params.items():
         # A number is more often a page or a school term than something searched for.
-        if (key in SEARCH_KEYS or key == "s") and (key in ("q", "query") or not terms.isdecimal()):
+        if (key in SEARCH_KEYS or (key == "s" and terms != MASK)) and (key in ("q", "query") or not terms.isdecimal()):
             return PageRef("search", address.site, as_entity(terms))
     return None
-
-
-def _section(address: Address) -> str | None:
-    return next((as_entity(segment) for segment in address.segments if segment != ROUTE), None)
 
 
 def _off_the_web(parts: UrlParts) -> PageRef:

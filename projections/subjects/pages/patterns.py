@@ -24,6 +24,10 @@ _SEGMENT = regex(r"([^{}*|]*)(?:\{([a-z_]+)(?::([^{}]+))?\}|(\*))([^{}*]*)")
 _FIELD = regex(r"\{([a-z_]+)(?::([a-z]+))?\}")
 _KIND = regex(r"[a-z][a-z0-9_]{0,39}")
 _PAGE_SUFFIX = regex(r"\.(?:s?html?|php|aspx?|jsp|cms|ece|md)$", re.I)
+_LOGIN = regex(
+    r"(?i)(?:wp|user|member|account|service|sso|web|secure)?[-_]?(?:log|sign)[-_]?(?:in|on)"
+    r"(?:[-_]?(?:form|page|view|main|user|proc|action|check|new))?(?:\.[a-z]{2,6})?"
+)
 _TRAILING_ID = regex(r" (?:[0-9]{6,}|(?=[a-z]*[0-9])[0-9a-f]{8,})$")
 
 
@@ -56,6 +60,7 @@ _SHAPES: dict[str, Callable[[str], bool]] = {
     "slug": _has_words(2),
     "title": _has_words(4),
     "headline": _is_headline,
+    "login": lambda text: _LOGIN.fullmatch(text) is not None,
     "post": lambda text: text.islower() and "." not in text and _SHAPES["title"](text),
 }
 _FILTERS: dict[str, Callable[[str], str]] = {

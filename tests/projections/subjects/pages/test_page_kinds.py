@@ -79,6 +79,40 @@ a.example/t/cannot-boot/991/3 thread cannot boot
 a.example/some/deep/path page some
 a.example/ page
 google.evil.example/maps/dir/a/b page maps
+shop.example/vp/products/1234567?itemId=42&q=desk+lamp product 1234567
+shop.example/products/lamps?q=desk search desk
+shop.example/search/products/2?q=desk search desk
+shop.example/a/green-lamp-1234567.html?keyword=desk page a
+board.example/bbs/gpu/views/55?keyword=fan&page=2 thread 55
+board.example/board/view/?id=cats&no=101 thread 101
+board.example/bbs/board.php?bo_table=cats&wr_id=7&keyword=fan thread 7
+career.corp.example/sv/LoginForm.jsp sign_in
+support.corp.example/member_login.do sign_in
+meet.corp.example/login sign_in
+a.example/blog/how-login-works article how login works
+developers.corp.example/forum/posts/123 thread 123
+support.corp.example/community/posts/9-cannot-boot thread 9 cannot boot
+http://192.168.1.20:5500/demo/index.html local_dev demo/index.html
+http://172.20.0.2/ local_dev
+http://[fd00::1]/a local_dev a
+http://172.32.0.2/a page a
+http://10.0.0.5/acme/api/-/merge_requests/3 merge_request acme/api!3
+someone.tistory.com/123 article 123
+blog.naver.com/PostView.naver?blogId=someone&logNo=2230 article 2230
+qiita.com/someone/items/0a1b article
+namu.wiki/w/사과 wiki 사과
+baike.baidu.com/item/苹果/5670 wiki 苹果
+mail.naver.com/v2/folders/0/all email
+poczta.a.example/w/mails email
+github.com/acme/api.git repo acme/api
+learn.example/course/lecture?courseSlug=intro-to-sql&unitId=7 course intro to sql
+shop.example/product/detail.html?product_no=88 product 88
+shop.example/product/view product
+vendor.example/ko/storage/ page storage
+vendor.example/us/en-us/index.html page
+vendor.example/pt-br/@someone profile someone
+meet.google.com/landing page landing
+apple.example/watch/compare page watch
 file:///docs/plan%20b.pdf file plan b.pdf
 chrome://settings/privacy browser settings
 """
