@@ -7,15 +7,20 @@ from contextlib import closing
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
-from ...events.time import Period
+from ...events.time import HOUR, Period, minutes
 from ...projections.document import Json
+from ...projections.projects import NO_PROJECT
+from ...projections.stretches import length_of
+from ...projections.work_blocks import CORRECTIONS, NAMESPACE
 from ...store.records import Inference
 from ..queries.frames import resolve_frame
 from ..queries.inferences import entry_of
 from ..queries.reader import ActivityReader
+from ..queries.timesheet import stored_corrections, work_days
 
 CONFIDENCES = ("high", "medium", "speculative")
 MAX_LABEL, MAX_EVIDENCE = 500, 1000
+MAX_CORRECTION_DAYS = 31
 
 
 def add(
@@ -27,8 +32,8 @@ def add(
     period: Period | None = None,
 ) -> Json:
     """Evidence is frames by uid, or by id within `period`. Adding the same label again changes its confidence."""
-    from ...store.writer import StoreWriter
-
+    if namespace in (NAMESPACE, CORRECTIONS):
+        raise DayfoldError(f"the namespace {namespace} is Dayfold's own; to correct a work block, use --project")
     if not re.fullmatch(r"[A-Za-z0-9][A-Za-z0-9_./:-]{0,63}", namespace):
         raise DayfoldError("a label needs a namespace of up to 64 letters, digits, dots and dashes, such as acme.tasks")
     if confidence not in CONFIDENCES:
@@ -43,10 +48,36 @@ def add(
     uids, label = sorted({frame.uid for frame in frames}), clean(label, MAX_LABEL)
     name = "i-" + hashlib.sha256("\n".join([namespace, label, *uids]).encode()).hexdigest()[:10]
     span = (min(frame.start for frame in frames), max(frame.end for frame in frames))
-    inference = Inference(name, namespace, label, confidence, uids, *span)
+    return _store(reader, Inference(name, namespace, label, confidence, uids, *span))
+
+
+def assign(reader: ActivityReader, project: str, period: Period) -> Json:
+    """Gives the time on screen within `period` to a project, or with the name `none` to no project."""
+    label = clean(project, MAX_LABEL)
+    if not label or len(project) > MAX_LABEL:
+        raise DayfoldError(f"give a project's name of 1 to {MAX_LABEL} characters, or `none`")
+    if period.end - period.start > MAX_CORRECTION_DAYS * 24 * HOUR + HOUR:
+        raise DayfoldError(
+            f"a correction covers at most {MAX_CORRECTION_DAYS} days; for more, write a [[projects]] rule"
+        )
+    period = Period(period.start, period.end)
+    time = sum(length_of(day.stretches) for day in work_days(reader, period))
+    if not time:
+        raise DayfoldError("nothing was on screen in that time, so there is none to give; check --day, --from and --to")
+    label = NO_PROJECT if label.lower() in ("none", NO_PROJECT) else label
+    # The id is the range's, so that a second word on the same range replaces the first.
+    name = "i-" + hashlib.sha256(f"{period.start} {period.end}".encode()).hexdigest()[:10]
+    rank = 1 + max((each.rank for each in stored_corrections(reader, period)), default=0)
+    correction = Inference(name, CORRECTIONS, label, "high", [], period.start, period.end, rank=rank)
+    return _store(reader, correction) | {"minutes": minutes(time)}
+
+
+def _store(reader: ActivityReader, inference: Inference) -> Json:
+    from ...store.writer import StoreWriter
+
     with closing(StoreWriter(reader.config.store)) as writer:
         writer.add_inference(inference)
-    return entry_of(inference)
+    return entry_of(inference, reader.calendar.zone)
 
 
 def remove(reader: ActivityReader, name: str) -> None:

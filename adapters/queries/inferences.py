@@ -1,28 +1,47 @@
-"""Tier 2: labels that someone inferred, stored apart from what was measured."""
+"""Tier 2: labels that someone inferred, kept apart from what was measured."""
 
-from ...events.time import Period
+from datetime import tzinfo
+
+from ...events.time import Period, moment
 from ...projections.document import Json
 from ...projections.frames import parse_uid
+from ...projections.timesheet import block_entry
+from ...projections.work_blocks import CORRECTIONS, NAMESPACE
 from ...store.records import Inference
 from .reader import ActivityReader
+from .timesheet import work_days
 
 
-def entry_of(inference: Inference) -> Json:
-    return {name: getattr(inference, name) for name in ("id", "namespace", "label", "confidence", "evidence")}
+def entry_of(inference: Inference, zone: tzinfo) -> Json:
+    entry = {name: getattr(inference, name) for name in ("id", "namespace", "label", "confidence", "evidence")}
+    if inference.namespace == CORRECTIONS:
+        entry |= {
+            edge: moment(getattr(inference, edge), zone).isoformat(timespec="seconds") for edge in ("start", "end")
+        }
+    return entry
 
 
 def listing(reader: ActivityReader, period: Period, namespace: str | None = None) -> list[Json]:
+    """The stored labels. Work blocks are not among them: they are worked out when asked for."""
     sources = {source.name for source in reader.sources}
     return [
-        entry_of(each)
+        entry_of(each, reader.calendar.zone)
         for each in reader.store.inferences(period.start, period.end)
         if namespace in (None, each.namespace)
-        and any(named[0] in sources for named in map(parse_uid, each.evidence) if named)
+        and (not each.evidence or any(named[0] in sources for named in map(parse_uid, each.evidence) if named))
     ]
 
 
 def inferred_block(reader: ActivityReader, period: Period) -> Json:
-    block: dict[str, list[Json]] = {}
+    """The document's `inferred`: the stored labels and the work blocks, by namespace."""
+    labels: dict[str, list[Json]] = {}
     for entry in listing(reader, period):
-        block.setdefault(entry.pop("namespace"), []).append(entry)
-    return dict(sorted(block.items()))
+        # A correction shows as the blocks that it makes, which have evidence.
+        if entry["evidence"]:
+            labels.setdefault(entry.pop("namespace"), []).append(entry)
+    for day in work_days(reader, period):
+        for block in day.blocks:
+            entry = block_entry(block, reader.calendar.zone)
+            del entry["subjects"]
+            labels.setdefault(NAMESPACE, []).append({"id": entry.pop("id"), "label": entry.pop("project"), **entry})
+    return dict(sorted(labels.items()))

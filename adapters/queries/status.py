@@ -2,7 +2,8 @@
 
 import msgspec
 
-from ...events.time import utc_text
+from ...events.text import clean
+from ...events.time import MINUTE, moment, now, utc_text
 from ...projections.document import Json
 from ...projections.frames import UnframedCounts
 from ...projections.settings import SourceConfig
@@ -47,3 +48,34 @@ def status(reader: ActivityReader) -> Json:
         "sources": [_source_status(reader, source) for source in reader.sources],
     }
     return with_staleness(reader, answer)
+
+
+def _ago(instant: int) -> str:
+    minutes = (now() - instant) // MINUTE
+    if minutes < 1:
+        return "just now" if minutes >= -1 else "in the future"
+    if minutes < 120:
+        return f"{minutes} min ago"
+    return f"{minutes // 60} hours ago" if minutes < 48 * 60 else f"{minutes // (24 * 60):,} days ago"
+
+
+def status_text(reader: ActivityReader) -> str:
+    """The same for a person: whether all is well, then what each source has given."""
+    answer = status(reader)
+    lines = ["Up to date with the capture." if answer["current"] else f"Not up to date: {answer['stale']}"]
+    for source, entry in zip(reader.sources, answer["sources"], strict=True):
+        state = reader.store.state(source.name)
+        name = f"Source {source.name}" if len(reader.sources) > 1 else "Capture"
+        lines.append(f"{name}: {entry['location']}" + f" ({entry['recorder']})" * bool(entry["recorder"]))
+        if entry["days"] > 1:
+            lines.append(f"  {entry['days']:,} days of history, from {entry['first_day']} to {entry['last_day']}")
+        else:
+            lines.append(f"  1 day of history, {entry['first_day']}" if entry["days"] else "  No activity yet")
+        if latest := state.latest_event_time:
+            local = moment(latest, source.settings.calendar.zone)
+            lines.append(f"  Last activity: {local:%Y-%m-%d %H:%M} ({_ago(latest)})")
+        lines += [f"  Note: {note}" for note in dict.fromkeys([*state.info.warnings, *entry.get("notes", ())])]
+    size = answer["store"]["bytes"]
+    lines.append(f"Store: {answer['store']['location']}" + (f" ({size / 1e6:,.1f} MB)" if size else ""))
+    lines.append("For every count and setting: dayfold status -f yaml")
+    return "\n".join("  " * line.startswith(" ") + clean(line, 1000) for line in lines)

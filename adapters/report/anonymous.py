@@ -6,6 +6,7 @@ from msgspec.structs import replace
 
 from ...projections.frames import Activity, Frame, UnframedCounts, with_interruptions
 from ...projections.ledger import ledger_of
+from ...projections.subjects import NO_SUBJECT
 
 
 def _numbered(noun: str, names: Iterable[str]) -> dict[str, str]:
@@ -23,7 +24,7 @@ def without_titles(activity: Activity) -> Activity:
             frame,
             monitor=monitors[frame.monitor],
             site=sites.get(frame.site, ""),
-            seen=[replace(seen, title="", kind="", entity="") for seen in frame.titles],
+            titles=[replace(each, title="", kind="", entity="", url="", subject=NO_SUBJECT) for each in frame.titles],
             interruptions=[bare(detour) for detour in frame.interruptions],
             source=sources.get(frame.source, ""),
             uid="",

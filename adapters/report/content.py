@@ -6,13 +6,16 @@ from ...projections.document import BLIND_SPOTS, Json, coverage_of
 from ...projections.frames import Activity, with_interruptions
 from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
+from ...projections.subjects import app_name
 from ..queries.activity import context
 from ..queries.reader import ActivityReader
+from ..queries.timesheet import input_and_warnings, work_days
 from ..system.tokens import count_tokens
 from .anonymous import without_titles
 from .days import day_count, stack_of
 from .lanes import timeline_of
 from .routines import top_routines
+from .work import Work
 
 MAX_DAYS = 92
 _LONGEST_TIMELINE = 25 * HOUR
@@ -52,7 +55,13 @@ def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -
         return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
 
     start_hour = reader.config.settings.day_start_hour
-    content: Json = {
+    is_timeline = bool(period.day) or (not period.days and period.end - period.start <= _LONGEST_TIMELINE)
+    work = Work(reader.calendar, start_hour, timeline=is_timeline)
+    for day in work_days(reader, period):
+        work.add(day)
+    named = None if titles else {reader.projects.named(rule.name) for rule in reader.config.file.projects}
+    apps = ledger_of(activity.frames, "app")
+    content: Json = input_and_warnings(reader) | {
         "days": period.days,
         "edges": (local(period.start), local(period.end)),
         "hours": (period.end - period.start) / HOUR,
@@ -61,13 +70,16 @@ def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -
         "written": local(now()),
         "titles": titles,
         "stale": stale,
+        "work": work.content(only_named=named),
         "totals": _totals(activity),
         "coverage": coverage_of(activity),
-        "apps": ledger_of(activity.frames, "app"),
+        "apps": apps,
+        "app_names": [(row["app"], app_name(row["app"])) for row in apps],
         "sites": ledger_of(activity.frames, "site"),
         "context": {"text": block, "tokens": count_tokens(block)},
         "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
     }
-    if period.day or (not period.days and period.end - period.start <= _LONGEST_TIMELINE):
+    if is_timeline:
         return content | {"timeline": timeline_of(activity)}
-    return content | {"stack": stack_of(activity, start_hour), "routines": top_routines(reader, period, titles=titles)}
+    stack = stack_of(activity, start_hour, work.minutes_by_day())
+    return content | {"stack": stack, "routines": top_routines(reader, period, titles=titles)}

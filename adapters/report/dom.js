@@ -44,6 +44,26 @@ function card(id, title, aside, ...body) {
   return el("section.card", { id, "aria-labelledby": `${id}-title` }, head, body);
 }
 
+/** A table whose first column is a name and whose second a bar. A button shows the lines that are hidden. */
+function foldingTable([name, ...figures], lines) {
+  const head = el(
+    "tr",
+    null,
+    el("th", { scope: "col" }, name),
+    el("td.meters", { "aria-hidden": true }),
+    figures.map((figure) => el("th.figure", { scope: "col" }, figure)),
+  );
+  const extra = lines.filter((line) => line.hidden);
+  const showAll = `Show all ${number(lines.length)}`;
+  const more = button(showAll, () => {
+    for (const line of extra) line.hidden = !line.hidden;
+    more.textContent = extra[0].hidden ? showAll : "Show fewer";
+  });
+  return [el("table", null, el("thead", null, head), el("tbody", null, lines)), extra.length > 0 && more];
+}
+
+const sampleKey = (kind, text) => el("span", null, el(`span.sample.${kind}`), text);
+
 // The apps with most time get a colour each, and the rest share grey.
 const COLOURED_APPS = 9;
 const hues = new Map(content.apps.slice(0, COLOURED_APPS).map((row, rank) => [row.app, `hue-${rank}`]));

@@ -1,4 +1,4 @@
-// The one filter that the chart, the legend and the ledgers share.
+// The one filter that the charts, the legends and the tables share.
 
 const folded = (text) =>
   text
@@ -8,7 +8,7 @@ const folded = (text) =>
 
 const filter = {
   terms: [],
-  // One app or site, as { by, name }.
+  // One app or site, as { by, name }; a project or a subject also has its `row`.
   picked: null,
   listeners: [],
 
@@ -18,8 +18,18 @@ const filter = {
 
   /** `item` has an app and maybe a site; `text` is everything about it that can be searched, folded. */
   matches(item, text) {
-    if (this.picked && item[this.picked.by] !== this.picked.name) return false;
+    const { by, name, row } = this.picked ?? {};
+    if (by && !row && item[by] !== name) return false;
+    if (row?.spans && !row.spans.some(([at, to]) => at < item.to && to > item.at)) return false;
     return this.terms.every((term) => text.includes(term));
+  },
+
+  holds({ by, name, row }) {
+    return this.picked?.by === by && this.picked.name === name && this.picked.row === row;
+  },
+
+  toggle(picked) {
+    this.set({ picked: this.holds(picked) ? null : picked });
   },
 
   set(change) {
@@ -28,12 +38,11 @@ const filter = {
   },
 };
 
-/** A button that picks one app or site, and lets go of it when pressed again. */
-function picker(by, name, ...children) {
-  const isPicked = () => filter.picked?.by === by && filter.picked.name === name;
-  const onclick = () => filter.set({ picked: isPicked() ? null : { by, name } });
-  const node = el("button.pick", { type: "button", "aria-pressed": false, title: name, onclick }, children);
-  filter.listeners.push(() => node.setAttribute("aria-pressed", isPicked()));
+/** A button that picks one thing, and lets go of it when pressed again. */
+function picker(picked, ...children) {
+  const options = { type: "button", "aria-pressed": false, title: picked.name, onclick: () => filter.toggle(picked) };
+  const node = el("button.pick", options, children);
+  filter.listeners.push(() => node.setAttribute("aria-pressed", filter.holds(picked)));
   return node;
 }
 
@@ -42,7 +51,7 @@ function legend() {
   return el(
     ".legend",
     { role: "group", "aria-label": "Show only one app" },
-    [...hues.keys()].map((app) => picker("app", app, swatch(app), captured(app))),
+    [...hues.keys()].map((app) => picker({ by: "app", name: app }, swatch(app), captured(appName(app)))),
     others > 0 && el("span.rest", null, swatch(null), counted(others, "other app")),
   );
 }
@@ -69,6 +78,7 @@ function filterBox() {
 
 /** Says what the filter has left, in the words of `describe()`, and offers to clear it. */
 function filterStatus(describe, afterClear) {
+  const pickedName = () => (filter.picked.by === "app" ? appName(filter.picked.name) : filter.picked.name);
   const text = el("span", { role: "status" });
   const clear = button(
     "Clear",
@@ -79,7 +89,7 @@ function filterStatus(describe, afterClear) {
     { hidden: "" },
   );
   filter.listeners.push(() => {
-    fill(text, filter.picked && [captured(filter.picked.name), ": "], filter.active && describe());
+    fill(text, filter.picked && [captured(pickedName()), ": "], filter.active && describe());
     clear.hidden = !filter.active;
   });
   return el(".filter-status", null, text, clear);

@@ -28,5 +28,9 @@ function inputText(input) {
   return kinds.map((kind) => counted(input[kind], INPUT_NOUNS[kind], kind).replace(" ", "\u00a0")).join(", ");
 }
 
-const placeText = ({ app, site }) => (site ? `${app} · ${site}` : app);
-const placeOf = ({ app, site }) => [captured(app), site && [el("span.quiet", null, " · "), captured(site)]];
+// Apps go by the names that people use: VS Code, and not Code.exe.
+const appNames = new Map(content.app_names);
+const appName = (app) => appNames.get(app) ?? app;
+
+const placeText = ({ app, site }) => (site ? `${appName(app)} · ${site}` : appName(app));
+const placeOf = ({ app, site }) => [captured(appName(app)), site && [el("span.quiet", null, " · "), captured(site)]];

@@ -9,7 +9,7 @@ from ...projections.frames import Activity, Frame, with_interruptions
 _FROM_DOCUMENT = ("uid", "app", "site", "start", "end", "pages", "input", "evidence")
 
 
-def _seconds(micros: int) -> float:
+def seconds(micros: int) -> float:
     return round(micros / SECOND, 3)
 
 
@@ -24,10 +24,10 @@ def _bar(frame: Frame) -> Json:
         if stats.title:
             titles[stats.title] = titles.get(stats.title, 0) + stats.dwell
     return {
-        "at": _seconds(frame.start),
-        "to": _seconds(_reach(frame)),
-        "seconds": _seconds(frame.dwell),
-        "titles": [(title, _seconds(titles[title])) for title in sorted(titles, key=lambda title: -titles[title])],
+        "at": seconds(frame.start),
+        "to": seconds(_reach(frame)),
+        "seconds": seconds(frame.dwell),
+        "titles": [(title, seconds(titles[title])) for title in sorted(titles, key=lambda title: -titles[title])],
     }
 
 
@@ -38,9 +38,10 @@ def _frame(frame: Frame, activity: Activity) -> Json:
     detours = zip(entry.get("interruptions", []), frame.interruptions, strict=True)
     return {name: entry[name] for name in _FROM_DOCUMENT if name in entry} | {
         **_bar(frame),
-        "engaged": _seconds(frame.engaged),
+        "engaged": seconds(frame.engaged),
+        "idle": seconds(frame.idle),
         "snapshots": frame.snapshots,
-        "uncredited": [(_seconds(start), _seconds(end)) for (_, start), (end, _) in pairwise(credited)],
+        "uncredited": [(seconds(start), seconds(end)) for (_, start), (end, _) in pairwise(credited)],
         "interruptions": [told | _bar(detour) | {"start": clock(detour.start)} for told, detour in detours],
     }
 
@@ -52,7 +53,7 @@ def _clock_changes(calendar: Calendar, start: int, end: int) -> list[Json]:
         local = moment(instant, calendar.zone)
         offset = shift.total_seconds() if (shift := local.utcoffset()) else 0
         if not changes or changes[-1]["offset"] != offset:
-            changes.append({"at": _seconds(instant), "offset": offset, "name": local.tzname()})
+            changes.append({"at": seconds(instant), "offset": offset, "name": local.tzname()})
     return changes
 
 
@@ -64,10 +65,10 @@ def timeline_of(activity: Activity) -> Json:
     start = min([activity.period.start, *(frame.start for frame in activity.frames)])
     end = max([activity.period.end, *map(_reach, activity.frames)])
     return {
-        "at": _seconds(start),
-        "to": _seconds(end),
+        "at": seconds(start),
+        "to": seconds(end),
         "clock": _clock_changes(activity.calendar, start, end),
-        "gaps": [(_seconds(since), _seconds(until)) for (_, since), (until, _) in pairwise(active_stretches(activity))],
+        "gaps": [(seconds(since), seconds(until)) for (_, since), (until, _) in pairwise(active_stretches(activity))],
         "lanes": [
             {
                 "monitor": monitor,

@@ -8,7 +8,7 @@ from string import Template
 
 from ...projections.document import Json
 
-_STYLES = ("colours.css", "page.css", "timeline.css", "range.css")
+_STYLES = ("colours.css", "page.css", "timeline.css", "range.css", "work.css")
 # They run as one module, in this order.
 _SCRIPTS = (
     "dom.js",
@@ -17,6 +17,7 @@ _SCRIPTS = (
     "axis.js",
     "detail.js",
     "pointer.js",
+    "work.js",
     "timeline.js",
     "range.js",
     "sections.js",

@@ -28,7 +28,7 @@ function dayDetail(day) {
     counted(day.gaps, "gap"),
   ];
   const app = ([name, minutes]) =>
-    el("li", null, swatch(name), captured(name), " ", el("span.quiet", null, minutesText(minutes)));
+    el("li", null, swatch(name), captured(appName(name)), " ", el("span.quiet", null, minutesText(minutes)));
   const rest = day.apps.length - DAY_DETAIL_APPS;
   return el(
     ".day-detail",
@@ -39,8 +39,13 @@ function dayDetail(day) {
 }
 
 function dayRow(day, extent, longest, coloured) {
+  const marks = el(".marks");
+  filter.listeners.push(() => {
+    const cells = filter.picked?.row?.cells;
+    fill(marks, cells && marksOf(cells[day.day] ?? [], extent));
+  });
   const piece = (app, style) => {
-    const node = el(`span.${hue(app)}`, { style, title: app });
+    const node = el(`span.${hue(app)}`, { style, title: appName(app) });
     coloured.push({ app, node });
     return node;
   };
@@ -50,7 +55,7 @@ function dayRow(day, extent, longest, coloured) {
   const kind = noonOf(day.day).getUTCDay() === 1 ? "day.monday" : "day";
   if (!day.frames)
     return el(`.${kind}`, null, el(".day-row.quiet", null, date, el("span.nothing", null, "nothing captured")));
-  // The bar is as long as the active time, and split as the screen time is.
+  // The bar is as long as the time on screen, and split by app.
   const shares = day.apps
     .toSorted(([a], [b]) => hue(a).localeCompare(hue(b)))
     .map(([app, minutes]) => piece(app, { flexGrow: minutes * 10 }));
@@ -62,23 +67,24 @@ function dayRow(day, extent, longest, coloured) {
       "span.strip",
       null,
       day.runs.map(([at, to, app]) => piece(app, placed(at, to, extent))),
+      marks,
     ),
-    el("span.figure", null, minutesText(day.active_minutes)),
-    el("span.shares", { style: { width: percent(day.active_minutes, longest) } }, shares),
+    el("span.figure", null, minutesText(day.minutes)),
+    el("span.shares", { style: { width: percent(day.minutes, longest) } }, shares),
   );
   return el(`details.${kind}`, null, row, dayDetail(day));
 }
 
 function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
   const extent = busyHours(days);
-  const longest = Math.max(...days.map((day) => day.active_minutes));
+  const longest = Math.max(...days.map((day) => day.minutes));
   const coloured = [];
   const ruler = el(
     ".day-row.ruler",
     { "aria-hidden": true },
     el("span"),
     el(".ticks", null, hourTicks(extent, startHour)),
-    el("span.figure", null, "Active"),
+    el("span.figure", null, "On screen"),
   );
   const rows = el(
     ".days",
@@ -98,6 +104,8 @@ function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
     for (const each of coloured) each.node.classList.toggle("dimmed", !filter.matches(each, ""));
   });
   const describe = () => {
+    const { row } = filter.picked;
+    if (row) return `${minutesText(row.minutes)} on ${counted(Object.keys(row.cells).length, "day")}`;
     const found = days.flatMap((day) => day.apps.filter(([app]) => app === filter.picked.name));
     const { minutes } = content.apps.find(({ app }) => app === filter.picked.name);
     return `${minutesText(minutes)} on ${counted(found.length, "day")}`;
@@ -115,7 +123,7 @@ function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
 
 function routinesCard({ shown, omitted }) {
   const step = ({ op, app, target, role, optional }) => {
-    const name = target ? captured(target) : el("span.quiet", null, captured(role || app));
+    const name = target ? captured(target) : el("span.quiet", null, captured(role || appName(app)));
     return el(
       "li",
       null,
@@ -141,7 +149,7 @@ function routinesCard({ shown, omitted }) {
       el(
         "small",
         null,
-        each.apps.map((app) => [swatch(app), captured(app), " "]),
+        each.apps.map((app) => [swatch(app), captured(appName(app)), " "]),
       ),
     );
     return el(

@@ -22,7 +22,7 @@ function masthead() {
     `${timezone} time`,
     days && startHour > 0 && `days start at ${twoDigits(startHour)}:00`,
     days && timeline && hours !== 24 && `a day of ${hours} hours`,
-    !content.titles && "titles, pages and site names left out",
+    !content.titles && "titles, subjects and site names left out",
   ];
   const title = el("", null, el("p.brand", null, "Dayfold"), el("h1", null, heading()));
   title.append(el("p.quiet", null, notes.filter(Boolean).join(" · ")));
@@ -33,7 +33,11 @@ function notices() {
   const { stale, totals } = content;
   const notice = (lead, text) => el("p.notice", { role: "note" }, el("strong", null, lead), " ", text);
   const pruned = `The recorder has deleted the rows behind ${counted(totals.pruned, "frame")}; Dayfold still holds what they measured.`;
-  return [stale && notice("Not current:", captured(stale)), totals.pruned > 0 && notice("Evidence pruned.", pruned)];
+  return [
+    stale && notice("Not current:", captured(stale)),
+    (content.warnings ?? []).map((warning) => notice("Warning:", warning)),
+    totals.pruned > 0 && notice("Evidence pruned.", pruned),
+  ];
 }
 
 function figures() {
@@ -49,14 +53,17 @@ function figures() {
   return el(
     "dl.figures",
     null,
-    figure("Active", minutesText(coverage.active_minutes), when),
-    figure("Screen time", minutesText(totals.minutes), "each monitor counted"),
-    totals.engaged_minutes
-      ? figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time`)
-      : figure("Engaged", "–", "no time with input"),
+    figure("On screen", minutesText(work.minutes), when),
+    totals.minutes > work.minutes + 0.5 && figure("All monitors", minutesText(totals.minutes), "each one counted"),
+    content.records_input
+      ? [
+          figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time has input`),
+          figure("Idle", minutesText(work.idle_minutes), "on screen, long without input"),
+        ]
+      : figure("Engaged", "unknown", "this source records no input"),
     figure("Frames", number(totals.frames), counted(totals.interruptions, "interruption")),
     stack
-      ? figure("Daily average", minutesText(coverage.active_minutes / activeDays), "on active days")
+      ? figure("Daily average", minutesText(work.minutes / activeDays), "on active days")
       : figure("Gaps", number(coverage.gaps.length), away ? `${minutesText(away)} in all` : "no break in the capture"),
   );
 }
@@ -64,8 +71,9 @@ function figures() {
 function ledgerCard(by, title, rows) {
   if (!rows.length) return card(`${by}s`, title, null, el("p.quiet", null, "The recorder saw no browser address."));
   const line = (row, rank) => {
-    const name = [by === "app" && swatch(row.app), captured(row[by])];
-    const engaged = el("span.engaged", { style: { width: percent(row.engaged_minutes, row.minutes) } });
+    const name = by === "app" ? [swatch(row.app), captured(appName(row.app))] : captured(row.site);
+    const width = content.records_input ? percent(row.engaged_minutes, row.minutes) : "100%";
+    const engaged = el("span.engaged", { style: { width } });
     const bar = el(
       `.meter.${by === "app" ? hue(row.app) : "hue-site"}`,
       { style: { width: percent(row.minutes, rows[0].minutes) } },
@@ -73,34 +81,19 @@ function ledgerCard(by, title, rows) {
     );
     // The range view's cells know apps only.
     const label =
-      by === "app" || content.timeline ? picker(by, row[by], name) : el("span.pick", { title: row[by] }, name);
+      by === "app" || content.timeline ? picker({ by, name: row[by] }, name) : el("span.pick", { title: row[by] }, name);
     return el(
       "tr",
       rank < LEDGER_ROWS ? null : { hidden: "" },
       el("th", { scope: "row" }, label),
       el("td.meters", { "aria-hidden": true }, bar),
       el("td.figure", null, minutesText(row.minutes)),
-      el("td.figure.quiet", null, minutesText(row.engaged_minutes)),
+      el("td.figure.quiet", null, content.records_input ? minutesText(row.engaged_minutes) : "unknown"),
     );
   };
-  const lines = rows.map(line);
-  const head = el(
-    "tr",
-    null,
-    el("th", { scope: "col" }, by === "app" ? "App" : "Site"),
-    el("td.meters", { "aria-hidden": true }),
-    ["Screen", "Engaged"].map((name) => el("th.figure", { scope: "col" }, name)),
-  );
-  const showAll = `Show all ${number(rows.length)}`;
-  const more = button(showAll, () => {
-    const expand = lines.at(-1).hidden;
-    for (const each of lines.slice(LEDGER_ROWS)) each.hidden = !expand;
-    more.textContent = expand ? "Show fewer" : showAll;
-  });
-  const key = (kind, text) => el("span", null, el(`span.sample.${kind}`), text);
-  const aside = el(".hints", null, el("", null, key("solid", "with input"), key("pale", "only on screen")));
-  const table = el("table", null, el("thead", null, head), el("tbody", null, lines));
-  return card(`${by}s`, title, aside, table, rows.length > LEDGER_ROWS && more);
+  const keys = content.records_input && [sampleKey("solid", "with input"), sampleKey("pale", "only on screen")];
+  const table = foldingTable([by === "app" ? "App" : "Site", "Screen", "Engaged"], rows.map(line));
+  return card(`${by}s`, title, el(".hints", null, el("", null, keys)), table);
 }
 
 function contextCard() {

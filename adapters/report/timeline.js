@@ -11,7 +11,7 @@ const KEY_HINTS = [
 
 function searchable(item) {
   const pages = (item.pages ?? []).flatMap(({ kind, entity }) => [kind, words(kind), entity]);
-  return folded([item.app, item.site, ...item.titles.map(([title]) => title), ...pages].join("\n"));
+  return folded([item.app, appName(item.app), item.site, ...item.titles.map(([title]) => title), ...pages].join("\n"));
 }
 
 const distance = (item, time) => Math.max(item.at - time, time - item.to, 0);
@@ -28,6 +28,7 @@ class Timeline {
     const end = this.frames.reduce((latest, frame) => Math.max(latest, frame.to), 0);
     this.axis = Axis.around(this.frames[0].at, end, timeline);
     this.tip = el(".tip", { hidden: "", "aria-hidden": true });
+    this.marks = el(".marks");
     this.detail = el(".detail", { id: "detail", role: "region", "aria-label": "Frame details", hidden: "" });
     this.axis.track.append(
       el(
@@ -38,8 +39,10 @@ class Timeline {
       el(
         "",
         null,
+        blockLane(this.axis),
         this.lanes.map((lane) => this.lane(lane)),
       ),
+      this.marks,
     );
     this.opened = null;
     this.setCurrent(this.frames[0]);
@@ -77,8 +80,11 @@ class Timeline {
         what,
       ),
     );
-    const key = (kind, text) => el("span", null, el(`span.sample.${kind}`), text);
-    const marks = [key("detours", "interruptions"), key("pale", "no time credited"), key("hatched", "gap")];
+    const marks = [
+      sampleKey("detours", "interruptions"),
+      sampleKey("pale", "no time credited"),
+      sampleKey("hatched", "gap"),
+    ];
     const node = card(
       "timeline",
       "Timeline",
@@ -150,7 +156,7 @@ class Timeline {
       },
       onblur: () => this.showTip(null),
     };
-    const lines = [frame.site || frame.app, frame.titles[0]?.[0]].filter(Boolean);
+    const lines = [frame.site || appName(frame.app), frame.titles[0]?.[0]].filter(Boolean);
     return el(
       `button.frame.${hue(frame.app)}`,
       options,
@@ -229,7 +235,7 @@ class Timeline {
     tip.hidden = !frame;
     if (!frame) return;
     const detours = frame.interruptions?.length;
-    const about = frame.host ? `interrupts ${frame.host.app}` : detours && counted(detours, "interruption");
+    const about = frame.host ? `interrupts ${appName(frame.host.app)}` : detours && counted(detours, "interruption");
     const when = [frame.start, duration(frame.seconds), about];
     fill(
       tip,
@@ -243,6 +249,8 @@ class Timeline {
   }
 
   applyFilter() {
+    const spans = filter.picked?.row?.spans;
+    fill(this.marks, spans && marksOf(spans, this.axis));
     for (const frame of this.frames) {
       for (const item of [frame, ...frame.interruptions]) {
         item.matches = filter.matches(item, item.text);
@@ -255,6 +263,9 @@ class Timeline {
   }
 
   matchText() {
+    const row = filter.picked?.row;
+    if (row && !filter.terms.length)
+      return `${minutesText(row.minutes)} in ${counted(row.spans.length, "stretch", "stretches")}`;
     const frames = this.frames.filter((frame) => frame.matches);
     const detours = this.frames.flatMap((frame) => frame.interruptions).filter((each) => each.matches);
     if (!frames.length && !detours.length) return "Nothing matches";

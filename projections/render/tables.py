@@ -2,7 +2,9 @@
 
 import io
 import re
+import unicodedata
 from collections.abc import Mapping, Sequence
+from functools import lru_cache
 from typing import Any, cast
 
 Rows = Sequence[Mapping[str, Any]]
@@ -26,30 +28,43 @@ def markdown_table(rows: Rows, columns: Sequence[str]) -> str:
     return "\n".join(lines)
 
 
-def text_table(rows: Rows, columns: Sequence[str]) -> str:
-    """Numbers to the right, text to the left."""
-    numeric = [all(isinstance(row.get(name), int | float) for row in rows) for name in columns]
+def _width(text: str) -> int:
+    """The columns that a terminal gives it."""
+    if text.isascii():
+        return len(text)
+    return sum(0 if unicodedata.combining(c) else 2 if unicodedata.east_asian_width(c) in "WF" else 1 for c in text)
+
+
+def text_table(rows: Rows, columns: Sequence[str], *, right: Sequence[str] = ()) -> str:
+    """Numbers and the columns in `right` to the right, text to the left."""
+    numeric = [name in right or all(isinstance(row.get(name), int | float) for row in rows) for name in columns]
     cells = [list(columns), *([_cell(row.get(name)) for name in columns] for row in rows)]
-    widths = [min(48, max(len(line[index]) for line in cells)) for index in range(len(columns))]
-    return "\n".join(
-        "  ".join(
-            cell.rjust(width) if right else cell.ljust(width)
-            for cell, width, right in zip(line, widths, numeric, strict=True)
-        ).rstrip()
-        for line in cells
-    )
+    widths = [min(48, max(_width(line[index]) for line in cells)) for index in range(len(columns))]
+
+    def padded(cell: str, width: int, to_right: bool) -> str:
+        space = " " * (width - _width(cell))
+        return space + cell if to_right else cell + space
+
+    return "\n".join("  ".join(map(padded, line, widths, numeric)).rstrip() for line in cells)
 
 
-def _inert(value: object) -> object:
+@lru_cache(4096)
+def _inert(text: str) -> str:
     """A spreadsheet runs a cell that starts with one of these as a formula, also after a `;` in some locales."""
-    if isinstance(value, int | float):
-        return value
-    return re.sub(r"(^|;)(?=\s*\"?[=+\-@\uff1d\uff0b\uff0d\uff20])", r"\1'", _cell(value))
+    return re.sub(r"(^|;)(?=\s*\"?[=+\-@\uff1d\uff0b\uff0d\uff20])", r"\1'", text)
 
 
-def csv_table(rows: Rows, columns: Sequence[str]) -> str:
+def csv_lines(rows: Rows, columns: Sequence[str]) -> str:
+    """The rows with no header, each ending its line."""
     import csv
 
     text = io.StringIO()
-    csv.writer(text, lineterminator="\n").writerows([columns, *([_inert(row.get(n)) for n in columns] for row in rows)])
-    return text.getvalue().removesuffix("\n")
+    csv.writer(text, lineterminator="\n").writerows(
+        [value if isinstance(value, int | float) else _inert(_cell(value)) for value in map(row.get, columns)]
+        for row in rows
+    )
+    return text.getvalue()
+
+
+def csv_table(rows: Rows, columns: Sequence[str]) -> str:
+    return csv_lines([{name: name for name in columns}, *rows], columns).removesuffix("\n")

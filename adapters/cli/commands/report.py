@@ -6,7 +6,7 @@ from pathlib import Path
 
 from ...app.bootstrap import load
 from ...report.content import check_period, content_of
-from ...report.output import checked_target, default_target, write_page
+from ...report.output import checked_target, default_target, write_file
 from ...report.page import page_of
 from ..options import add_period, open_reader, options_of, selection_of, tell
 
@@ -19,7 +19,9 @@ def add_report(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--open", action="store_true", help="show the page in your browser")
     parser.add_argument(
-        "--no-titles", action="store_true", help="fit to share: no title, page, site, label or machine name"
+        "--no-titles",
+        action="store_true",
+        help="fit to share: no title, subject, found project, site, label or machine name",
     )
 
 
@@ -28,13 +30,13 @@ def run_report(args: Namespace) -> None:
     config, titles = load(options_of(args)), not args.no_titles
     if asked := selection_of(args).named_period(config.settings.calendar):
         check_period(asked, config.settings.calendar)
-    target = checked_target(args.output or default_target(titles=titles), config)
+    target = checked_target(args.output or default_target(titles=titles), config, (".html", ".htm"))
     with open_reader(args) as reader:
         period = selection_of(args).period(reader)
         content = content_of(reader, period, titles=titles)
     if not content["totals"]["frames"]:
-        tell("no activity was captured in this window; `dayfold status` shows the days that the store holds")
-    write_page(target, page_of(content))
+        tell("no activity was captured in this period; `dayfold status` shows the days that the store holds")
+    write_file(target, [page_of(content)])
     print(target, flush=True)
     if args.open and not webbrowser.open(target.as_uri()):
         tell("no browser could be started; open the file yourself, or set BROWSER")

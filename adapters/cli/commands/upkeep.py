@@ -1,19 +1,25 @@
 """status and backup."""
 
+import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
-from ...queries.status import status
-from ..options import add_format, open_reader, print_data
+from ...queries.status import status, status_text
+from ..options import open_reader, print_data
 
 
 def add_status(parser: ArgumentParser) -> None:
-    add_format(parser, ["yaml", "json"])
+    text = "output format (default: a few plain lines at a terminal, else yaml)"
+    parser.add_argument("-f", "--format", choices=["yaml", "json", "text"], help=text)
 
 
 def run_status(args: Namespace) -> None:
     with open_reader(args) as reader:
-        print_data(status(reader), args.format)
+        form = args.format or ("text" if sys.stdout.isatty() else "yaml")
+        if form == "text":
+            print(status_text(reader))
+        else:
+            print_data(status(reader), form)
 
 
 def add_backup(parser: ArgumentParser) -> None:

@@ -63,7 +63,7 @@ def test_the_capture_and_the_store_are_never_overwritten(cli, tmp_path):
 def test_other_files_and_bad_places_are_refused(cli, tmp_path):
     (tmp_path / "notes.txt").write_text("mine")
     os.mkfifo(tmp_path / "pipe.html")
-    assert "not an HTML file" in cli.refused("report", DAY, "-o", tmp_path / "notes.txt")
+    assert "is no .html file" in cli.refused("report", DAY, "-o", tmp_path / "notes.txt")
     assert "not a regular file" in cli.refused("report", DAY, "-o", tmp_path / "pipe.html")
     assert "not a regular file" in cli.refused("report", DAY, "-o", tmp_path)
     assert "does not exist" in cli.refused("report", DAY, "-o", tmp_path / "absent" / "day.html")

@@ -70,7 +70,7 @@ def test_a_click_shows_pages_input_interruptions_and_evidence(morning, show):
 
 def test_the_timeline_works_by_keyboard_alone(morning, show):
     page = show(morning, DAY)
-    for _ in range(20):
+    for _ in range(40):
         page.keyboard.press("Tab")
         assert page.evaluate("getComputedStyle(document.activeElement).outlineStyle") == "solid"
         if page.locator(".frame:focus").count():
@@ -230,7 +230,7 @@ def test_a_thousand_frames_and_hundreds_of_interruptions_are_all_there(capture, 
     page.get_by_role("button", name="Form, ").click()
     expect(page.get_by_label("343 interruptions").locator("li")).to_have_count(343)
     assert page.locator("#detail").bounding_box()["height"] < 500
-    page.get_by_role("button", name="Show all 15").click()
+    page.locator("#apps").get_by_role("button", name="Show all 15").click()
     expect(page.locator("#apps tbody tr:visible")).to_have_count(15)
 
 
@@ -255,7 +255,7 @@ def test_a_range_stacks_its_days_and_lists_the_top_routines(simulated, show):
     page.keyboard.press("End")
     page.keyboard.press("Enter")
     expect(page.locator(".day[open]")).to_contain_text(f"{len(simulated.day()['frames'])} frames")
-    page.locator(".legend button").first.click()
+    page.locator("#days .legend button").first.click()
     expect(page.locator(".filter-status")).to_contain_text("on 4 days")
     routines = simulated.json("routines", *window)["routines"][:8]
     assert routines

@@ -1,0 +1,106 @@
+"""Days by projects, with the work blocks and the user's corrections applied."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from msgspec.structs import replace
+
+from ...events.errors import DayfoldError
+from ...events.time import MINUTE, Period
+from ...projections.document import Json
+from ...projections.filters import Filter
+from ...projections.frames import Frame
+from ...projections.projects import NO_PROJECT, Projects
+from ...projections.stretches import Stretch, cut_at, stretches_of
+from ...projections.timesheet import TENTH, WorkDay, timesheet_of
+from ...projections.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
+from ...store.records import Inference
+from .activity import with_staleness
+from .reader import MAX_PERIOD_DAYS, ActivityReader
+from .selection import check_number, range_of
+
+
+def stored_corrections(reader: ActivityReader, period: Period) -> list[Inference]:
+    """Those that touch the period, the one that wins last."""
+    labels = reader.store.inferences(period.start, period.end)
+    return sorted((each for each in labels if each.namespace == CORRECTIONS), key=lambda each: each.rank)
+
+
+def _corrections(reader: ActivityReader, day: Sequence[Stretch], projects: Projects) -> list[Correction]:
+    stored = stored_corrections(reader, Period(day[0].start, day[-1].end))
+    return [
+        Correction(each.id, "" if each.label == NO_PROJECT else projects.named(each.label), each.start, each.end)
+        for each in stored
+    ]
+
+
+def _test(only: Filter, projects: Projects) -> Callable[[Stretch], bool]:
+    """Here a project holds its inferred time too."""
+    only.test(projects)
+    rest, project = replace(only, project=None).test(projects), only.project
+
+    def test(stretch: Stretch) -> bool:
+        frame, stats = stretch.frame, stretch.stats
+        return (project is None or projects.same(project, stretch.project or NO_PROJECT)) and rest(
+            frame.app, frame.site, stats.title, stats.url, stats.entity, stats.subject
+        )
+
+    return test
+
+
+def work_days(reader: ActivityReader, period: Period, only: Filter | None = None) -> Iterator[WorkDay]:
+    """The days with time on screen. Each is labelled whole, so that no range or filter changes a moment's project."""
+    projects, longest_break = reader.projects, reader.config.settings.session_gap
+    test = _test(only, projects) if only else None
+    names = {source.name: set(reader.day_names(source, period)) for source in reader.sources}
+    for day in sorted(set[str]().union(*names.values())):
+        frames: list[Frame] = []
+        for source in reader.sources:
+            frames += reader.whole_day(source, day).frames if day in names[source.name] else []
+        stretches = stretches_of(frames, projects)
+        if not stretches:
+            continue
+        infer_blocks(stretches, longest_break)
+        stretches = corrected(stretches, _corrections(reader, stretches, projects))
+        if not period.days:
+            stretches = cut_at(stretches, (period.start, period.end))
+        blocks = blocks_of(stretches, longest_break)
+        if test or not period.days:
+            inside = stretches if period.days else [s for s in stretches if period.start <= s.start < period.end]
+            stretches = list(filter(test, inside))
+            kept = set(map(id, stretches))
+            blocks = [Block(own) for block in blocks if (own := [s for s in block.stretches if id(s) in kept])]
+        if stretches:
+            yield WorkDay(day, stretches, blocks)
+
+
+def input_and_warnings(reader: ActivityReader) -> Json:
+    """Whether idle and engaged time are known, and what the sources say that their minutes lack."""
+    infos = reader.capture_infos()
+    warnings = list(dict.fromkeys(warning for info in infos for warning in info.warnings))
+    return {"records_input": any(info.records_input for info in infos)} | ({"warnings": warnings} if warnings else {})
+
+
+def timesheet(
+    reader: ActivityReader,
+    period: Period,
+    only: Filter | None = None,
+    *,
+    round_minutes: float | None = None,
+    blocks: bool = False,
+) -> Json:
+    """`rows` has a project's time on a day, `projects` and `days` their totals, and `blocks` the work blocks."""
+    if round_minutes is not None:
+        check_number("the minutes to round to", round_minutes, 1, 480)
+        if round_minutes % 1:
+            raise DayfoldError(f"cannot round to {round_minutes:g} minutes; give a whole number, such as 6 or 15")
+    if len({day for source in reader.sources for day in reader.day_names(source, period)}) > MAX_PERIOD_DAYS:
+        raise DayfoldError(
+            f"a timesheet holds at most {MAX_PERIOD_DAYS} days; narrow it, or use `summary --by project`"
+        )
+    zone = reader.calendar.zone
+    answer = range_of(period) | {"timezone": str(zone)} | input_and_warnings(reader)
+    answer |= ({"filter": only.given()} if only else {}) | ({"round_minutes": round_minutes} if round_minutes else {})
+    step = round(round_minutes * MINUTE) if round_minutes else TENTH
+    return with_staleness(
+        reader, answer | timesheet_of(work_days(reader, period, only), zone, step=step, blocks=blocks)
+    )

@@ -1,0 +1,103 @@
+"""A timesheet as tables for people, as CSV and as iCalendar."""
+
+from collections.abc import Sequence
+from datetime import UTC, date, datetime
+
+from ..document import Json
+from ..timesheet import note_of
+from .tables import csv_table, escape_markdown, markdown_table, text_table
+
+CSV_COLUMNS = ("day", "project", "measured_minutes", "inferred_minutes", "note")
+_WIDEST_GRID = 7
+_LEGEND = "Measured: a title or URL names the project. Inferred: the work around it does, or you did."
+
+
+def hours_text(minutes: float) -> str:
+    """`1:05` for 65 minutes."""
+    return "{}:{:02}".format(*divmod(round(minutes), 60))
+
+
+def _figures(entry: Json) -> Json:
+    """A zero is left blank, so that the eye finds the rest."""
+    names = {"total": "minutes", **{name: f"{name}_minutes" for name in ("measured", "inferred", "idle")}}
+    return {name: hours_text(entry[key]) if round(entry.get(key, 0)) else "" for name, key in names.items()}
+
+
+def _day_name(day: str) -> str:
+    # Not strftime's %a, which follows the locale.
+    return f"{('Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun')[date.fromisoformat(day).weekday()]} {day}"
+
+
+def _by_day(sheet: Json) -> list[Json]:
+    lines: list[Json] = []
+    for day in sheet["days"]:
+        own = [row for row in sheet["rows"] if row["day"] == day["day"]]
+        lines.append(
+            {"day": _day_name(day["day"]), "project": "(all)", **_figures(day), "total": hours_text(day["minutes"])}
+        )
+        lines += [{"project": row["project"], **_figures(row), "on": note_of(row["subjects"])} for row in own]
+    return lines
+
+
+def _by_project(sheet: Json) -> tuple[list[Json], list[str]]:
+    """A line for each project, and a column for each day while they are few."""
+    days = sheet["days"] if len(sheet["days"]) <= _WIDEST_GRID else []
+    columns = {day["day"]: f"{_day_name(day['day'])[:3]} {day['day'][5:]}" for day in days}
+    lines = {each["project"]: {"project": each["project"], **_figures(each)} for each in sheet["projects"]}
+    for row in sheet["rows"] if days else ():
+        lines[row["project"]][columns[row["day"]]] = hours_text(row["minutes"])
+    total = {"project": "(all)", **_figures({"minutes": sheet["total_minutes"], "idle_minutes": sheet["idle_minutes"]})}
+    return [*lines.values(), total | {columns[day["day"]]: hours_text(day["minutes"]) for day in days}], [
+        *columns.values()
+    ]
+
+
+def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
+    """In hours and minutes. The sheet must be rounded to whole minutes, or its lines will not add up."""
+
+    def table(lines: Sequence[Json], columns: Sequence[str], right: Sequence[str]) -> str:
+        return markdown_table(lines, columns) if markdown else text_table(lines, columns, right=right)
+
+    plain = escape_markdown if markdown else str
+    span = sheet["from"] if sheet["from"] == sheet["to"] else f"{sheet['from']} to {sheet['to']}"
+    head = f"{span} ({sheet['timezone']}): {hours_text(sheet['total_minutes'])} on screen, in hours and minutes"
+    head += f", rounded to {sheet['round_minutes']:g} minutes" if sheet["round_minutes"] > 1 else ""
+    head += "".join(f", only {name} {value!r}" for name, value in sheet.get("filter", {}).items())
+    parts = [plain(head)]
+    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet["idle_minutes"]) else [])]
+    if len(sheet["days"]) > 1:
+        lines, days = _by_project(sheet)
+        parts.append(table(lines, ["project", *days, *figures], [*days, *figures]))
+    if sheet["days"]:
+        parts.append(table(_by_day(sheet), ["day", "project", *figures, "on"], figures))
+        parts.append(_LEGEND + " Idle: the part of the total with no input." * ("idle" in figures))
+    return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.get("warnings", ()))])
+
+
+def timesheet_csv(sheet: Json) -> str:
+    return csv_table([row | {"note": note_of(row["subjects"])} for row in sheet["rows"]], CSV_COLUMNS)
+
+
+def timesheet_calendar(sheet: Json) -> str:
+    """An event for each work block. Times are in UTC, which no change of the clocks makes ambiguous."""
+    from icalendar import Calendar, Event
+
+    def component(kind: type[Calendar | Event], properties: Json) -> Calendar | Event:
+        made = kind()
+        for name, value in properties.items():
+            made.add(name, value)
+        return made
+
+    calendar = component(Calendar, {"prodid": "-//Dayfold//Timesheet//EN", "version": "2.0"})
+    for block in sheet["blocks"]:
+        start, end = (datetime.fromisoformat(block[edge]).astimezone(UTC) for edge in ("start", "end"))
+        if end <= start:
+            continue
+        why = "assigned by you" if "correction" in block else f"inferred ({block['confidence']} confidence)"
+        lines = [f"{block['measured_minutes']:g} min measured, {block['inferred_minutes']:g} min {why}"]
+        lines += [f"{each['subject']}: {each['minutes']:g} min" for each in block["subjects"]]
+        # The stamp is the block's end, so that the same days always give the same file.
+        event: Json = {"uid": f"{block['id']}@dayfold", "dtstamp": end, "dtstart": start, "dtend": end}
+        event |= {"summary": block["project"], "description": "\n".join(lines)}
+        calendar.add_component(component(Event, event | {"class": "PRIVATE", "transp": "TRANSPARENT"}))
+    return calendar.to_ical().decode()
