@@ -2,6 +2,8 @@
 
 from functools import lru_cache
 
+from msgspec.structs import replace
+
 from .model import View
 from .text import MAX_TITLE, clean, clip
 from .urls.scrub import clean_url, scrub_title, site_of
@@ -18,3 +20,10 @@ def view_of(app: object, title: object, url: object) -> View:
     """Takes whatever a database column can hold."""
     shown = clip(scrub_title(clean(title, 4 * MAX_TITLE)), MAX_TITLE)
     return View(clean(app), shown, *_address(url)) if url else View(clean(app), shown)
+
+
+@lru_cache(1024)
+def with_file(view: View, file: str, project: str, branch: str) -> View:
+    """The view with what an editor says that it shows. Editors say "unknown" for what they lack."""
+    file, project, branch = ("" if each == "unknown" else clean(each, MAX_TITLE) for each in (file, project, branch))
+    return replace(view, file=scrub_title(file), project=scrub_title(project), branch=branch)

@@ -11,7 +11,7 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError, NoCapture
 from ...events.source import HEAD, Lag
-from ...events.time import HOUR, MINUTE, SECOND, now, parse_timestamp, utc_text
+from ...events.time import HOUR, MINUTE, SECOND, now, utc_text
 from ...projections.settings import SourceConfig
 from ...store.codec import DamagedStore, unpack
 from ...store.location import Location
@@ -23,11 +23,8 @@ from ..config.file import load_file, settings_of
 from ..config.options import Options
 from ..config.resolved import Config
 from ..recorder.status import advice, recorder_status
-from ..sources.activitywatch.source import ActivityWatchSource
 from ..sources.detect import DetectedSource, installed, kind_of
-from ..sources.kinds import AW_DATABASE, AW_EXPORT
-from ..sources.screenpipe.layout import TABLES, Layout
-from ..sources.screenpipe.source import ScreenpipeSource
+from ..sources.kinds import Health
 from ..sources.stamps import stamp_of
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
@@ -117,50 +114,31 @@ def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Findin
 
 
 def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[Finding]:
-    location = source.capture.location
+    capture = source.capture
+    assert isinstance(capture, DetectedSource)
     try:
-        kind = kind_of(location)
-        latest, has_input = _latest(source)
+        kind, health = kind_of(capture.location), capture.detected().health()
     except DayfoldError as error:
         yield _problem("capture", error)
         return
-    yield Finding("capture", OK, f"{location} can be read ({kind})")
-    yield _check_flow(kind, location, latest)
-    if latest and has_input is False:
-        cure = "for keys and clicks, let the recorder monitor input"
-        yield Finding("rows", NOTE, "the capture holds no input events", cure)
+    yield Finding("capture", OK, f"{capture.location} can be read ({kind.name})")
+    yield _check_flow(capture.location, health)
+    yield from (Finding(each.check, OK if each.is_fine else NOTE, each.detail, each.cure) for each in health.remarks)
     if reader:
         try:
-            yield from _check_progress(source, reader, latest)
+            yield from _check_progress(source, reader, health)
         except DayfoldError as error:
             yield _problem("progress", error)
 
 
-def _latest(source: SourceConfig) -> tuple[int | None, bool | None]:
-    """When the last snapshot was taken, and whether there is input, if the recorder can see any."""
-    capture = source.capture.detected() if isinstance(source.capture, DetectedSource) else source.capture
-    if isinstance(capture, ActivityWatchSource):
-        with capture.capture.session() as session:
-            return session.latest(), None
-    assert isinstance(capture, ScreenpipeSource)
-    with capture.transport.session() as select:
-        kinds = Layout(select, capture.location).kinds
-        frames, *inputs = (select(["timestamp"], f"FROM {TABLES[kind]} ORDER BY id DESC", 50) for kind in kinds)
-    times = [instant for (stamp,) in frames if (instant := parse_timestamp(stamp))]
-    # One row from the future says nothing about the flow.
-    return max([each for each in times if each <= now() + QUIET] or times, default=None), any(inputs)
-
-
-def _check_flow(kind: str, location: str, latest: int | None) -> Finding:
-    if kind == AW_EXPORT:
-        extent = f"ends at {utc_text(latest)}Z" if latest else "is empty"
-        return Finding("rows", NOTE, f"the export {extent}", "to follow ActivityWatch live, pass its database")
-    if kind == AW_DATABASE:
-        cure = "start ActivityWatch, and check that aw-watcher-window runs"
-    elif location == recorder_status().capture:
-        cure = "see `dayfold record --status`" if recorder_status().running else advice()
-    else:
-        cure = "start the recorder that writes it, and check that it may record the screen"
+def _check_flow(location: str, health: Health) -> Finding:
+    latest, cure, recorder = health.latest, health.cure, recorder_status()
+    if health.is_finished:
+        return Finding("rows", NOTE, f"the export {f'ends at {utc_text(latest)}Z' if latest else 'is empty'}", cure)
+    if location == recorder.capture:
+        cure = "see `dayfold record --status`" if recorder.running else advice()
+        if latest and health.is_paused and recorder.running:
+            return Finding("rows", NOTE, f"the recorder has been paused for {_length(now() - latest)}", cure)
     if latest is None:
         return Finding("rows", PROBLEM, "the capture holds no snapshot yet", cure)
     age = now() - latest
@@ -182,7 +160,8 @@ def _has_writer(store: Location, name: str) -> bool:
         lock.free()
 
 
-def _check_progress(source: SourceConfig, reader: StoreReader, latest: int | None) -> Iterator[Finding]:
+def _check_progress(source: SourceConfig, reader: StoreReader, health: Health) -> Iterator[Finding]:
+    latest = health.latest
     state, has_writer = reader.state(source.name), _has_writer(reader.location, source.name)
     yield Finding("writer", OK, "a writer is live" if has_writer else "no writer is live; each query catches up first")
     if source.capture.lag(reader.cursor_part(source.name, HEAD)) is not Lag.BEHIND:
@@ -206,7 +185,8 @@ def _check_progress(source: SourceConfig, reader: StoreReader, latest: int | Non
         yield Finding("progress", NOTE, detail, "give every command the same --tz and --config")
     if state.erased_at and not has_writer:
         yield Finding("progress", PROBLEM, "erased text may remain in the store's files", "run `dayfold sync`")
-    yield from (Finding("capture", NOTE, note) for note in state.info.notes)
+    told = {each.detail for each in health.remarks}
+    yield from (Finding("capture", NOTE, note) for note in state.info.notes if note not in told)
 
 
 def _is_moving(reader: StoreReader, name: str, position: int) -> bool:

@@ -25,7 +25,6 @@ from ...projections.daylog import DayLog
 from ...projections.settings import Settings
 from ...store.codec import pack_slot, unpack_slot
 from .detect import DetectedSource, kind_of
-from .kinds import SCREENPIPE
 
 # Below this, starting a process costs more than it saves.
 WORTHWHILE_BYTES = 30_000_000
@@ -33,7 +32,7 @@ WORTHWHILE_BYTES = 30_000_000
 
 class _Request(msgspec.Struct):
     location: str
-    screen: tuple[int, int]
+    screen: tuple[int, int] | None
     cursor_parts: dict[str, bytes]
     reading: Reading
     settings: Settings
@@ -102,7 +101,7 @@ class ReadAheadSource:
         local = self._source.tail(cursor_parts, reading, excluded)
         whole = not reading.live and (reading.everything or not cursor_parts)
         large = os.path.isfile(self.location) and os.path.getsize(self.location) >= WORTHWHILE_BYTES
-        if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location) == SCREENPIPE):
+        if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location).reads_ahead):
             return local
         return _ReadAheadTail(
             local, _Request(self.location, self._source.screen, dict(cursor_parts), reading, self._settings)
@@ -129,7 +128,7 @@ def _serve() -> None:
     gc.set_threshold(200_000)
     request = msgspec.msgpack.decode(_receive(sys.stdin.buffer) or b"", type=_Request)
     try:
-        source = DetectedSource(request.location, request.screen)
+        source = DetectedSource(request.location, request.screen, request.settings)
         tail = source.tail(request.cursor_parts, request.reading, request.settings.excluded.view)
         # Naming every other chunk's clicks here, and the rest in the parent, evens out the two loads.
         chunk, turns = Chunk(), cycle((True, False))

@@ -6,8 +6,9 @@ from typing import Protocol
 
 from ....events.source import Lag
 from ..stamps import Stamp
-from .cursor import Cursor, CursorHead, Span
+from .cursor import Cursor, CursorHead
 from .rows import Bucket, Parsed
+from .stretches import Span
 
 
 class Session(Protocol):
@@ -15,7 +16,8 @@ class Session(Protocol):
 
     # Those that hold events.
     buckets: list[Bucket]
-    notes: list[str]
+    # The names of the files in a folder that are no exports.
+    unread_files: list[str]
 
     def rows(self, block: int) -> Sequence[Parsed]: ...
 

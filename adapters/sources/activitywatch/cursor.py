@@ -14,10 +14,9 @@ from msgspec import Struct
 
 from ....events.source import HEAD
 from ....events.time import LATEST, merge_spans
-from .join import CELL, cells_of, end_within
 from .rows import LONGEST_EVENT, Parsed, Row
+from .stretches import CELL, Span, cells_of, end_within, without
 
-Span = tuple[int, int]
 # A row without its text: id, start, end and the checksum of its data.
 Trace = tuple[int, int, int, int]
 _AGENDA = "agenda"
@@ -88,6 +87,8 @@ class CursorHead(Struct):
     due: int = LATEST
     next_check: int = 0
     pruned: bool = False
+    # A checksum of the rules by which the capture was joined. The first release wrote none.
+    rules: int = 0
 
 
 class Agenda(Struct):
@@ -97,22 +98,13 @@ class Agenda(Struct):
     # The time that each window and afk bucket reaches over, and what of it the capture has since let go.
     covered: dict[int, list[Span]] = {}
     lost: list[Span] = []
+    # For each cell that holds part of a call, the first and the last cell that were needed to judge it.
+    looked_at: dict[int, tuple[int, int]] = {}
 
 
-def decode_head(mark: bytes | None) -> CursorHead:
-    """The mark begins with the kind of capture and a colon."""
-    return msgspec.msgpack.decode(mark.partition(b":")[2], type=CursorHead) if mark else CursorHead()
-
-
-def _without(spans: Iterable[Span], holes: Sequence[Span]) -> Iterable[Span]:
-    for start, end in spans:
-        for first, after in holes:
-            if first < end and after > start:
-                if start < first:
-                    yield start, first
-                start = after
-        if start < end:
-            yield start, end
+def decode_head(part: bytes | None) -> CursorHead:
+    """The part begins with the kind of capture and a colon."""
+    return msgspec.msgpack.decode(part.partition(b":")[2], type=CursorHead) if part else CursorHead()
 
 
 def spans_of(cells: Iterable[int]) -> list[Span]:
@@ -154,7 +146,11 @@ class Cursor:
         self._changed.add(number)
         if number not in self._warm:
             self._warm, self._cold = {number, *sorted(self._warm)[-_WARM_BLOCKS:]}, None
-        self.agenda.dirty.update(cell for cell, _ in new.cells.items() ^ old.cells.items())
+        changed = {cell for cell, _ in new.cells.items() ^ old.cells.items()}
+        self.agenda.dirty |= changed
+        for cell, (first, last) in self.agenda.looked_at.items():
+            if not changed.isdisjoint(range(first, last + 1)):
+                self.agenda.dirty.add(cell)
         for cell in old.cells:
             self.blocks_of.get(cell, set()).discard(number)
         for cell in new.cells:
@@ -174,11 +170,11 @@ class Cursor:
     def cover(self, covered: dict[int, list[Span]]) -> None:
         """Time that the capture no longer reaches over went to retention, and not at the user's wish."""
         agenda = self.agenda
-        lost = [span for key, spans in agenda.covered.items() for span in _without(spans, covered.get(key, []))]
+        lost = [span for key, spans in agenda.covered.items() for span in without(spans, covered.get(key, []))]
         agenda.covered, agenda.lost = covered, merge_spans([*agenda.lost, *lost])
         self.head.pruned |= bool(lost)
 
-    def changed_marks(self, kind: str) -> dict[str, bytes | None]:
+    def changed_parts(self, kind: str) -> dict[str, bytes | None]:
         self.add_up()
         if not self.agenda.dirty:
             self.agenda.lost = []

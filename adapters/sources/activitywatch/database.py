@@ -8,13 +8,15 @@ from typing import Any, NamedTuple
 from ....events.errors import SourceError
 from ....events.source import Lag
 from ....events.time import LATEST, parse_timestamp
-from ..kinds import AW_DATABASE, replaced
+from ..kinds import replaced
 from ..sqlite_file import Query, SqliteFile
 from ..stamps import Stamp, stamp_of
 from .capture import Session
-from .cursor import Cursor, CursorHead, Span, Trace, trace_of
+from .cursor import Cursor, CursorHead, Trace, trace_of
+from .files import AW_DATABASE
 from .hosts import Plan
-from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, length_of, parse_row, role_of
+from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, is_phones, length_of, parse_row, role_of
+from .stretches import Span
 
 BLOCK = 512
 
@@ -45,15 +47,18 @@ class _DatabaseSession:
             raise SourceError(f"{location} is not laid out as ActivityWatch's databases are; pass a JSON export")
         self._layout = layout
         created = "b.created" if (layout.buckets, "created") in columns else "NULL"
-        key = layout.bucket_columns.partition(",")[0]
+        key, data = layout.bucket_columns.partition(",")[0], layout.event_columns.rpartition(" ")[2]
         found = query(
             f"SELECT {layout.bucket_columns}, b.type, b.hostname, {created}, "
-            f"EXISTS (SELECT 1 FROM {layout.events} WHERE {layout.bucket_of_event} = {key}) FROM {layout.buckets} b"
+            f"(SELECT coalesce({data}, '') FROM {layout.events} WHERE {layout.bucket_of_event} = {key} LIMIT 1) "
+            f"FROM {layout.buckets} b"
         )
         by_row = {
-            row: Bucket(str(name), role_of(kind), str(host or "")) for row, name, kind, host, _, used in found if used
+            row: Bucket(str(name), role_of(kind), str(host or ""), is_phones(str(name), role_of(kind), sample))
+            for row, name, kind, host, _, sample in found
+            if sample is not None
         }
-        self.buckets, self.notes = list(by_row.values()), list[str]()
+        self.buckets, self.unread_files = list(by_row.values()), list[str]()
         self._keys = {row: bucket.key for row, bucket in by_row.items() if bucket.role != OTHER}
         self._windows = [int(row) for row, bucket in by_row.items() if bucket.role == WINDOW]
         self._identity = sorted(checksum(name, made) for _, name, _, _, made, _ in found)

@@ -1,6 +1,7 @@
-"""One JSON export: the server's own, or a script's dump of its API."""
+"""One export: the server's JSON, a script's dump of its API, or the web UI's CSV."""
 
 import json
+import re
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, cast
@@ -8,15 +9,46 @@ from typing import Any, cast
 from ....events.errors import DayfoldError, SourceError
 from ....events.time import parse_timestamp
 from ...system.text_files import decode_text
+from . import export_csv
 from .hosts import UNKNOWN, host_of, sole_local_host
-from .rows import AFK, OTHER, WEB, WINDOW, Bucket, Parsed, as_object, decode_json, length_of, parse_row, role_of
+from .rows import (
+    AFK,
+    EDITOR,
+    INPUTS,
+    OTHER,
+    WEB,
+    WINDOW,
+    Bucket,
+    Parsed,
+    as_object,
+    decode_json,
+    is_phones,
+    length_of,
+    parse_row,
+    role_of,
+)
 
 MAX_EXPORT_BYTES = 512 * 2**20
 _CURE = "export again from ActivityWatch (Raw Data, Export all buckets as JSON)"
+_CODE_PAGES = [f"cp{number}" for number in (1252, 1250, 1251, 1253, 1254, 1255, 1256, 1257, 932, 936, 949, 950)]
 
 
 class NotAnExport(SourceError):
     """The file holds something else, rather than a damaged export."""
+
+
+def _as_table(raw: bytes) -> str | None:
+    if not export_csv.is_table(raw[:4096].replace(b"\0", b"").lstrip(b"\xef\xbb\xbf\xfe\xff").decode("latin-1")):
+        return None
+    try:
+        return decode_text(raw, "")
+    except DayfoldError:
+        # A spreadsheet's plain "CSV" is in the code page of the system that saved it.
+        from charset_normalizer import from_bytes
+
+        foreign = b"\n".join(sorted({line for line in re.findall(rb"[^,;\t\r\n]+", raw) if not line.isascii()}))
+        best = from_bytes(foreign[:200_000], cp_isolation=_CODE_PAGES).best() if len(foreign) > 200 else None
+        return raw.decode(best.encoding if best else "cp1252", "replace")
 
 
 def _document(path: Path) -> Any:
@@ -29,6 +61,13 @@ def _document(path: Path) -> Any:
         raw = path.read_bytes()
     except OSError as error:
         raise SourceError(f"cannot read the export {path} ({error.strerror}); check --db") from error
+    if (table := _as_table(raw)) is not None:
+        events = export_csv.read_events(table, str(path))
+        if events and _role_from_data(events) == OTHER:
+            raise NotAnExport(f"{path} has none of the columns app, status, url, file and presses; {_CURE}")
+        return {"buckets": {export_csv.bucket_name(path.stem): events} if events else {}}
+    if path.suffix.lower() in (".csv", ".tsv"):
+        raise NotAnExport(f"{path} has no columns named timestamp and duration; {_CURE}")
     meant = path.name.startswith("aw-") or b'"buckets"' in raw[:200].replace(b"\0", b"")
     refusal = SourceError if meant else NotAnExport
     try:
@@ -75,7 +114,16 @@ def _role_from_data(events: list[Any]) -> str:
         return WINDOW
     if any(data.get("status") in ("afk", "not-afk") for data in samples):
         return AFK
-    return WEB if any("url" in data for data in samples) else OTHER
+    for role, key in ((WEB, "url"), (EDITOR, "file"), (INPUTS, "presses")):
+        if any(key in data for data in samples):
+            return role
+    return OTHER
+
+
+def _bucket(name: str, fields: dict[str, Any], events: list[Any]) -> Bucket:
+    role = role_of(fields["type"]) if fields.get("type") else _role_from_data(events)
+    sample = (as_object(events[0]) or {}).get("data") if events else None
+    return Bucket(name, role, str(fields.get("hostname") or ""), is_phones(name, role, sample))
 
 
 def _parse(key: int, event: object) -> Parsed:
@@ -91,21 +139,17 @@ def _parse(key: int, event: object) -> Parsed:
 def read_export(path: Path) -> dict[Bucket, list[Parsed]]:
     """The buckets that hold events."""
     document = _document(path)
-    found = [
-        (Bucket(name, role_of(kind) if kind else _role_from_data(events), str(fields.get("hostname") or "")), events)
-        for name, fields, events in _find_buckets(document)
-        for kind in (fields.get("type"),)
-    ]
+    found = [(_bucket(name, fields, events), events) for name, fields, events in _find_buckets(document)]
     if not found and (as_object(document) or {}).get("buckets") not in ({}, []):
-        raise NotAnExport(f"{path} is JSON, but holds no ActivityWatch buckets; {_CURE}")
+        raise NotAnExport(f"{path} holds no ActivityWatch buckets; {_CURE}")
     # Settled for each file, since two machines' exports can give their web buckets the same name.
     local = sole_local_host(bucket for bucket, events in found if events)
     buckets: dict[Bucket, list[Parsed]] = {}
     for bucket, events in found:
-        if bucket.role == WEB and local and host_of(bucket) == UNKNOWN:
+        if bucket.role == WEB and local and not bucket.is_phone and host_of(bucket) == UNKNOWN:
             bucket = bucket._replace(hostname=local)
         # Lists without a name differ only in their role.
-        bucket = bucket._replace(name=bucket.name or bucket.role)
+        bucket = bucket._replace(name=bucket.name or bucket.role + "-phone" * bucket.is_phone)
         key = bucket.key
         rows = ["other_bucket"] * len(events) if bucket.role == OTHER else [_parse(key, event) for event in events]
         if rows:

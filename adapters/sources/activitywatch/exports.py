@@ -1,23 +1,24 @@
-"""A JSON export, or a folder of them, as one capture in which each event stands once."""
+"""An export, or a folder of them, as one capture in which each event stands once."""
 
 import hashlib
 import os
 from collections import Counter
 from collections.abc import Generator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from ....events.errors import SourceError
 from ....events.source import Lag
 from ....events.text import clean
 from ....events.time import HOUR, merge_spans
-from ..kinds import AW_EXPORT, json_files
 from ..stamps import Stamp, stamp_of
 from .capture import Session
-from .cursor import Cursor, CursorHead, Span
+from .cursor import Cursor, CursorHead
 from .export_file import NotAnExport, read_export
-from .hosts import host_of
+from .files import AW_EXPORT, export_files, listing
+from .hosts import UNKNOWN, host_of, sole_local_host
 from .rows import AFK, OTHER, WINDOW, Bucket, Data, Parsed, Row, checksum
+from .stretches import Span
 
 # A block holds the events that begin on one UTC day. This one holds what could not be read.
 _UNREAD = 0
@@ -39,14 +40,25 @@ def _merge(copies: list[list[Row]]) -> list[Row]:
     return list(merged.values())
 
 
+def _with_host(bucket: Bucket, parsed: list[Parsed], named: Sequence[Bucket]) -> tuple[Bucket, list[Parsed]]:
+    """A CSV names no host. It belongs to the folder's one computer, if there is only one."""
+    if bucket.hostname or bucket.is_phone or bucket.role == OTHER or host_of(bucket) != UNKNOWN:
+        return bucket, parsed
+    bucket = bucket._replace(hostname=sole_local_host(named) or "")
+    key = bucket.key
+    return bucket, [row if isinstance(row, str) else row._replace(bucket=key) for row in parsed]
+
+
 class _Contents:
     def __init__(self, path: Path, stamp: str) -> None:
-        self.stamp, self.notes = stamp, list[str]()
+        self.stamp, self.unread_files = stamp, list[str]()
         copies: dict[Bucket, list[list[Row]]] = {}
         unread: dict[Bucket, Counter[str]] = {}
         reach: dict[int, list[Span]] = {}
-        for export in self._read(path):
-            for bucket, parsed in export.items():
+        exports = self._read(path)
+        named = [bucket for export in exports for bucket in export if host_of(bucket) != UNKNOWN or bucket.is_phone]
+        for export in exports:
+            for bucket, parsed in (_with_host(*each, named) for each in export.items()):
                 rows = [row for row in parsed if not isinstance(row, str)]
                 copies.setdefault(bucket, []).append(rows)
                 unread[bucket] = unread.get(bucket, Counter()) | Counter(row for row in parsed if isinstance(row, str))
@@ -69,18 +81,16 @@ class _Contents:
     def _read(self, path: Path) -> list[dict[Bucket, list[Parsed]]]:
         if not path.is_dir():
             return [read_export(path)]
-        exports: list[dict[Bucket, list[Parsed]]] = []
-        strangers: list[str] = []
-        for file in json_files(path):
-            try:
-                exports.append(read_export(file))
-            except NotAnExport:
-                strangers.append(clean(file.name, 80))
+        exports: dict[Path, dict[Bucket, list[Parsed]]] = {}
+        for file in export_files(path):
+            with suppress(NotAnExport):
+                exports[file] = read_export(file)
         if not exports:
             raise SourceError(f"the folder {path} holds no capture or ActivityWatch export; check --db")
-        if strangers:
-            self.notes.append(f"{len(strangers)} JSON file(s) are no exports and were left out, first {strangers[0]}")
-        return exports
+        self.unread_files = [
+            clean(each.name, 120) + "/" * each.is_dir() for each in listing(path) if each not in exports
+        ]
+        return list(exports.values())
 
     def rows(self, block: int) -> Sequence[Parsed]:
         return self._blocks.get(block, ())
@@ -113,9 +123,10 @@ class Exports:
         self._contents: _Contents | None = None
 
     def stamp(self) -> Stamp:
-        files = json_files(self._path) if self._path.is_dir() else [self._path]
-        stamps = [stamp_of(file) for file in files]
-        text = hashlib.sha256(os.fsencode(" ".join(stamp.text for stamp in stamps))).hexdigest()[:32]
+        is_folder = self._path.is_dir()
+        stamps = [stamp_of(file) for file in (export_files(self._path) if is_folder else [self._path])]
+        names = [each.name for each in listing(self._path)] if is_folder else []
+        text = hashlib.sha256(os.fsencode(" ".join([*(stamp.text for stamp in stamps), *names]))).hexdigest()[:32]
         # An export is written once and whole, so there is no commit to wait for.
         return Stamp(text, True, max((stamp.written for stamp in stamps), default=0))
 

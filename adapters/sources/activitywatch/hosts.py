@@ -1,4 +1,4 @@
-"""Which machine each bucket belongs to, and which browser's windows a web bucket describes."""
+"""Which machine each bucket belongs to, and which browser a web bucket is named after."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -6,7 +6,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ....events.text import clean
-from .rows import AFK, OTHER, WEB, WINDOW, Bucket, checksum
+from .rows import AFK, INPUTS, OTHER, WEB, WINDOW, Bucket, checksum
 
 UNKNOWN = "unknown"
 _SYNCED = "-synced-from-"
@@ -50,15 +50,22 @@ def host_of(bucket: Bucket) -> str:
     return next((host for host in hosts if host and host.lower() != UNKNOWN), UNKNOWN)
 
 
-def sole_local_host(buckets: Iterable[Bucket]) -> str | None:
-    """The machine whose server holds these buckets, when only one can be."""
-    hosts = {host_of(each) for each in buckets if each.role == WINDOW and _SYNCED not in each.name}
+def are_related(first: str, second: str) -> bool:
+    """Whether two host names are one machine's: a network adds its domain, and macOS a number."""
+    first, second = (re.sub(r"(-\d| \(\d\))?(\.\D.*)?$", "", name.casefold()) for name in (first, second))
+    return first == second
+
+
+def sole_local_host(buckets: Iterable[Bucket], *, phone: bool = False) -> str | None:
+    """The computer, or the phone, whose server holds these buckets, when only one can be."""
+    local = (each for each in buckets if each.role == WINDOW and _SYNCED not in each.name and each.is_phone == phone)
+    hosts = set(map(host_of, local))
     return hosts.pop() if len(hosts) == 1 else None
 
 
-def _listed(names: Iterable[str]) -> str:
+def listed(names: Iterable[str], limit: int = 6) -> str:
     ordered = sorted({clean(name, 80) for name in names})
-    return ", ".join(ordered[:6]) + (f" and {len(ordered) - 6} more" if len(ordered) > 6 else "")
+    return ", ".join(ordered[:limit]) + (f" and {len(ordered) - limit} more" if len(ordered) > limit else "")
 
 
 class Plan:
@@ -66,51 +73,65 @@ class Plan:
 
     def __init__(self, buckets: Sequence[Bucket]) -> None:
         self.streams: dict[int, Stream] = {}
-        self.blind_spots = ["ActivityWatch records no input events, so keys, clicks and steps are unknown."]
         self.notes: list[str] = []
-        machines = {host_of(each) for each in buckets if each.role == WINDOW}
-        renamed = self._pair_afk(machines, {host_of(each) for each in buckets if each.role == AFK})
-        local = sole_local_host(buckets)
+        computers = {host_of(each) for each in buckets if each.role == WINDOW and not each.is_phone}
+        renamed = self._pair_afk(computers, {host_of(each) for each in buckets if each.role == AFK})
+        self.phones: set[str] = set()
         for bucket in buckets:
             host = host_of(bucket)
-            if bucket.role == WEB:
-                host = local if host == UNKNOWN and local else host
-                self.streams[bucket.key] = Stream(WEB, host, _browser_of(bucket))
-            elif bucket.role != OTHER:
-                self.streams[bucket.key] = Stream(bucket.role, renamed.get(host, host))
+            if bucket.role == WEB and host == UNKNOWN:
+                host = sole_local_host(buckets, phone=bucket.is_phone) or host
+            if bucket.is_phone:
+                host = "phone" if host in computers else host
+                self.phones.add(host)
+            if bucket.role != OTHER:
+                host = renamed.get(host, host) if bucket.role == AFK else host
+                self.streams[bucket.key] = Stream(bucket.role, host, _browser_of(bucket) if bucket.role == WEB else "")
         self.known = set(self.streams.values())
-        self.crc = checksum(sorted(self.streams.items()))
-        self._describe(buckets, machines)
+        self.crc = checksum(sorted(self.streams.items()), sorted(self.phones))
+        self.records_input = any(stream.role == INPUTS for stream in self.known)
+        watched = [stream.host for stream in self.known if stream.role == AFK]
+        # The computers on which time away from the screen cannot be told.
+        self.unwatched = sorted(host for host in computers if not any(are_related(host, each) for each in watched))
+        self._describe(buckets, {stream.host for stream in self.known if stream.role == WINDOW})
 
-    def _pair_afk(self, machines: set[str], watched: set[str]) -> dict[str, str]:
+    def _pair_afk(self, computers: set[str], watched: set[str]) -> dict[str, str]:
         """After a rename, one watcher's bucket can carry the old name and the other's the new."""
-        bare, spare = machines - watched, watched - machines
+        bare, spare = computers - watched, watched - computers
         if len(bare) == len(spare) == 1:
-            self.notes.append(f"the afk bucket of {_listed(spare)} is taken to be that of {_listed(bare)}, renamed")
+            if UNKNOWN not in bare | spare:
+                self.notes.append(f"the afk bucket of {listed(spare)} is taken to be that of {listed(bare)}, renamed")
             return {spare.pop(): bare.pop()}
-        if bare and spare:
+        if spare and (bare := {host for host in bare if not any(are_related(host, each) for each in watched)}):
             self.notes.append(
-                f"it is ambiguous which afk bucket ({_listed(spare)}) goes with which machine's windows "
-                f"({_listed(bare)}), so none of them is used; export each machine by itself"
+                f"it is ambiguous which afk bucket ({listed(spare)}) goes with which machine's windows "
+                f"({listed(bare)}), so none of them is used; export each machine by itself"
             )
         return {}
 
     def _describe(self, buckets: Sequence[Bucket], machines: set[str]) -> None:
-        if bare := [host for host in machines if Stream(AFK, host) not in self.known]:
-            self.blind_spots.append(
-                f"ActivityWatch has no afk bucket for {_listed(bare)}, so time away from the screen counts as active."
-            )
         if not machines:
             self.notes.append("there are no window events yet; check that aw-watcher-window is running")
         homeless = [
             each.name
             for each in buckets
-            if each.role == WEB and self.streams[each.key].host not in machines - {UNKNOWN}
+            if each.role == WEB and self.streams[each.key].host not in machines - {UNKNOWN} and not each.is_phone
         ]
         if homeless and machines - {UNKNOWN}:
             self.notes.append(
-                f"it is ambiguous which machine ({_listed(machines)}) {_listed(homeless)} belongs to; where that "
-                "is in doubt, a tab is matched only to a window that shows its title"
+                f"it is ambiguous which machine ({listed(machines)}) {listed(homeless)} belongs to; "
+                "a tab goes to the window that shows its title"
             )
         if others := [each.name for each in buckets if each.role == OTHER]:
-            self.notes.append(f"buckets of other types are counted and not read: {_listed(others)}")
+            self.notes.append(f"buckets of other types are counted and not read: {listed(others)}")
+
+    @property
+    def warnings(self) -> list[str]:
+        sentence = "ActivityWatch has no afk bucket for {}, so time away from the screen counts as active."
+        return [sentence.format(listed(self.unwatched))] if self.unwatched else []
+
+    @property
+    def blind_spots(self) -> list[str]:
+        if self.records_input:
+            return ["ActivityWatch only counts keys and clicks, so steps are unknown.", *self.warnings]
+        return ["ActivityWatch records no input events, so keys, clicks and steps are unknown.", *self.warnings]

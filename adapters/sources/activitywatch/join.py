@@ -1,172 +1,68 @@
-"""Windows, cut to the time that the user was there and split by browser tab, as snapshots.
+"""Windows, cut to the time that the user was there and split by tab or file, as snapshots.
 
-Time is joined an hour (a cell) at a time, from the rows that touch the hour or its margins. A cell is a
-pure function of those rows, so it comes out the same whenever, and along with whatever, it is read.
+Time is joined an hour (a cell) at a time. A cell is a pure function of the rows that touch it, and during a call of
+those of the hours around it, so it comes out the same whenever, and along with whatever, it is read.
 """
 
-from bisect import bisect_right
-from collections.abc import Callable, Iterable, Iterator, Sequence
-from heapq import heappop, heappush
-from itertools import pairwise
-from operator import attrgetter, itemgetter
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from operator import attrgetter
 
-from ....events.model import BLANK, EXCLUDED, SNAPSHOT, Events, Skip, Snapshot, View
-from ....events.time import HOUR, MINUTE, SECOND, merge_spans
+from ....events.model import BLANK, EXCLUDED, SNAPSHOT, UNTOUCHED, Events, Input, Skip, Snapshot, View
+from ....events.time import SECOND
 from ....events.views import view_of
-from .hosts import UNKNOWN, Plan, Stream, browsers_of
-from .rows import AFK, WEB, WINDOW, Data, Row
+from ....projections.title_match import shows_page
+from .cell import Cell, Piece
+from .hosts import Stream, browsers_of
+from .rows import AFK, INPUTS, WEB, WINDOW, Data, Row
+from .stretches import PULSE, overlaps, without
+from .tabs import may_browse
+from .untouched import attended
 
-CELL, MARGIN = HOUR, 5 * MINUTE
 # Divides every day's edge and every minute.
 GRID = 30 * SECOND
-# ActivityWatch's reports close gaps up to this long, and overlaps under the second.
-PULSE, JITTER = 5 * SECOND, SECOND // 10
 MONITOR = "screen"
 
-Stretch = tuple[int, int, Row]
-# A part of a window's time, with the tab that it showed.
-MonitorBatch = tuple[int, int, Row, Data | None]
+
+class _Instants:
+    """Time and id name an event, and two machines can give out the same id."""
+
+    def __init__(self) -> None:
+        self._taken: set[tuple[int, int]] = set()
+
+    def free(self, time: int, row_id: int) -> int:
+        while (time, row_id) in self._taken:
+            time += 1
+        self._taken.add((time, row_id))
+        return time
 
 
-def cells_of(row: Row) -> range:
-    return range((row.start - MARGIN) // CELL, (row.end + MARGIN) // CELL + 1)
+def _unused(cell: Cell, host: str, used: set[Row]) -> Iterator[tuple[Row, str]]:
+    """The window events that begin in the cell and earn no time, each with the reason."""
+    shown = {row for _, _, row in cell.windows[host]}
+    away = "afk" if Stream(AFK, host) in cell.rows else "no_afk_status"
+    for row in sorted(cell.rows[Stream(WINDOW, host)], key=attrgetter("start", "id", "end", "data")):
+        # One that runs past the cell may earn its time in the next.
+        if cell.start <= row.start and row.end < cell.end and row not in used:
+            yield row, away if row in shown else "zero_duration" if row.start == row.end else "overlapped"
 
 
-def end_within(row: Row, cell: int) -> int:
-    """A cell sees no further than its margin, so a running event leaves the hours behind it alone."""
-    return min(row.end, (cell + 1) * CELL + MARGIN)
-
-
-def _close_gaps(rows: Iterable[Row], cell: int) -> list[Stretch]:
-    """Gives each short gap to the weightier neighbour, weighed as ActivityWatch's `flood` does."""
-    # Of copies, from a synced bucket or an import, the longest and then the lowest id stands for all.
-    ranked = sorted(rows, key=lambda row: (end_within(row, cell), -row.id))
-    distinct = {(row.start, row.data): row for row in ranked}.values()
-    closed: list[Stretch] = []
-    weight = 0
-    for row in sorted(distinct, key=lambda row: (row.start, end_within(row, cell), row.data)):
-        start, end = row.start, end_within(row, cell)
-        carried, weight = weight, end - start
-        if closed:
-            began, ended, before = closed[-1]
-            gap = start - ended
-            if gap and gap <= PULSE and before.data == row.data:
-                closed[-1] = (began, start, before)
-                end = max(end, ended)
-                weight = carried + gap + weight if gap > 0 and carried < weight else 0
-            elif -JITTER < gap <= PULSE and carried >= weight:
-                closed[-1] = (began, start, before)
-            elif -JITTER < gap <= PULSE:
-                start, weight = ended, weight + gap
-        closed.append((start, end, row))
-    return [each for each in closed if each[0] < each[1]]
-
-
-def _flatten(stretches: list[Stretch]) -> list[Stretch]:
-    """Each moment once, in order: where events overlap, the one that began last."""
-    if all(before[1] <= after[0] for before, after in pairwise(stretches)):
-        return stretches
-    stretches = sorted(stretches, key=itemgetter(0))
-    flat: list[Stretch] = []
-    running: list[int] = []
-    upcoming = 0
-    for start, end in pairwise(sorted({edge for each in stretches for edge in each[:2]})):
-        while upcoming < len(stretches) and stretches[upcoming][0] <= start:
-            heappush(running, -upcoming)
-            upcoming += 1
-        while running and stretches[-running[0]][1] <= start:
-            heappop(running)
-        if running:
-            row = stretches[-running[0]][2]
-            flat.append((flat.pop()[0] if flat and flat[-1][2] is row else start, end, row))
-    return flat
-
-
-def _overlaps(ordered: Sequence[tuple[int, int]] | Sequence[Stretch], start: int, end: int) -> Iterator[int]:
-    """The places of those of the disjoint spans that reach into the range."""
-    place = bisect_right(ordered, start, key=itemgetter(1))
-    while place < len(ordered) and ordered[place][0] < end:
-        yield place
-        place += 1
-
-
-def _is_titled_after(window: Data, tab: Data) -> bool:
-    return bool(tab.title) and window.title.startswith(tab.title)
-
-
-class _Cell:
-    def __init__(self, cell: int, rows: Iterable[Row], plan: Plan) -> None:
-        self.start, self.end = cell * CELL, (cell + 1) * CELL
-        self._plan = plan
-        self.rows: dict[Stream, list[Row]] = {}
-        for row in rows:
-            if stream := plan.streams.get(row.bucket):
-                self.rows.setdefault(stream, []).append(row)
-        self._closed = {stream: _close_gaps(own, cell) for stream, own in self.rows.items()}
-        self._flat = {stream: _flatten(own) for stream, own in self._closed.items() if stream.role != AFK}
-        self.hosts = sorted(stream.host for stream in self.rows if stream.role == WINDOW)
-        self._tabs_by_app: dict[tuple[str, str], tuple[list[Stretch], bool]] = {}
-
-    def _present(self, host: str) -> list[tuple[int, int]]:
-        stream = Stream(AFK, host)
-        if stream not in self._plan.known:
-            return [(self.start - MARGIN, self.end + MARGIN)]
-        return merge_spans((start, end) for start, end, row in self._closed.get(stream, ()) if row.data.present)
-
-    def _tabs(self, host: str, app: str) -> tuple[list[Stretch], bool]:
-        """The tabs that an app's windows may show, and whether they surely are this machine's."""
-        names = browsers_of(app)
-        for browser in (*names, "") if names else ():
-            own = Stream(WEB, host, browser)
-            if own in self._flat and host != UNKNOWN:
-                return self._flat[own], True
-            strays = sorted(
-                stream
-                for stream in self._flat
-                if (stream.role, stream.browser) == (WEB, browser)
-                and (stream.host == UNKNOWN or stream.host not in self.hosts)
-            )
-            if strays:
-                rivals = [each for each in self.hosts if self._runs(each, names[0])]
-                sure = rivals == [host] and [stream.host for stream in strays] == [UNKNOWN]
-                return _flatten([tab for stream in strays for tab in self._flat[stream]]), sure
-            if own in self._plan.known:
-                break
-        return [], False
-
-    def _runs(self, host: str, browser: str) -> bool:
-        return any(browser in browsers_of(row.data.app) for row in self.rows[Stream(WINDOW, host)])
-
-    def _by_tab(self, host: str, start: int, end: int, row: Row) -> Iterator[MonitorBatch]:
-        key = (host, row.data.app)
-        if key not in self._tabs_by_app:
-            self._tabs_by_app[key] = self._tabs(*key)
-        tabs, sure = self._tabs_by_app[key]
-        for place in _overlaps(tabs, start, end):
-            opened, left, tab = tabs[place]
-            if sure or _is_titled_after(row.data, tab.data):
-                if start < opened:
-                    yield start, opened, row, None
-                yield max(start, opened), min(end, left), row, tab.data
-                start = min(end, left)
-        if start < end:
-            yield start, end, row, None
-
-    def pieces(self, host: str) -> Iterator[MonitorBatch]:
-        present = self._present(host)
-        for start, end, row in self._flat[Stream(WINDOW, host)]:
-            for place in _overlaps(present, start, end):
-                yield from self._by_tab(host, max(start, present[place][0]), min(end, present[place][1]), row)
-
-    def unused(self, host: str, used: set[Row]) -> Iterator[tuple[Row, str]]:
-        """The window events that begin in the cell and earn no time, each with the reason."""
-        windows = Stream(WINDOW, host)
-        shown = {row for _, _, row in self._flat[windows]}
-        away = "afk" if Stream(AFK, host) in self.rows else "no_afk_status"
-        for row in sorted(self.rows[windows], key=attrgetter("start", "id", "end", "data")):
-            # One that runs past the cell may earn its time in the next.
-            if self.start <= row.start and row.end < self.end and row not in used:
-                yield row, away if row in shown else "zero_duration" if row.start == row.end else "overlapped"
+def _inputs(cell: Cell, host: str, snapshots: Sequence[Snapshot], instants: _Instants) -> Iterator[Input]:
+    """Each count is shared out over the snapshots that it spans, so that the shares add up to it."""
+    shown = [(each.time, each.until) for each in snapshots]
+    counts = Counter[tuple[int, str]]()
+    for row in cell.of(INPUTS, host):
+        start, end = row.start, max(row.end, row.start + 1)
+        within = [(max(start, cell.start), min(end, cell.end))]
+        parts = [shown[place] for place in overlaps(shown, start, end)] + list(without(within, shown))
+        for op, total in (("keys", row.data.keys), ("clicks", row.data.clicks)):
+            for first, after in parts if total else ():
+                before, through = max(first, start) - start, min(after, end) - start
+                counts[first, op] += total * through // (end - start) - total * before // (end - start)
+    for (time, op), count in sorted(counts.items()):
+        if count > 0:
+            row_id = int(op == "clicks")
+            yield Input(instants.free(time, row_id), row_id, host, op, chars=count)
 
 
 class Joiner:
@@ -178,44 +74,42 @@ class Joiner:
     def _is_private(self, data: Data) -> bool:
         return (self.hides_incognito and data.incognito) or self._excluded(view_of(data.app, data.title, data.url))
 
-    def _view(self, row: Row, tab: Data | None, private_tabs: Sequence[Row]) -> View | None:
-        window = row.data
-        if self._is_private(window) or (tab and self._is_private(tab)):
-            return None
+    def _is_hidden(self, cell: Cell, host: str, piece: Piece, private_tabs: Sequence[Row]) -> bool:
+        window, tab = piece.window, piece.tab
+        if self._is_private(window.data) or (tab and self._is_private(tab.data)):
+            return True
+        app, title = window.data.app, window.data.title
+        if not private_tabs or not may_browse(app) or (tab and shows_page(title, tab.data.title)):
+            return False
         # The two watchers notice a change at different moments, and a window is titled after its tab.
-        if private_tabs and browsers_of(window.app) and not (tab and _is_titled_after(window, tab)):
-            near = (each for each in private_tabs if each.start <= row.end + PULSE and row.start <= each.end + PULSE)
-            if any(_is_titled_after(window, each.data) for each in near):
-                return None
-        if tab is None:
-            return view_of(window.app, window.title, window.url)
-        return view_of(window.app, window.title or tab.title, window.url or tab.url)
+        near = [
+            each.data for each in private_tabs if each.start <= window.end + PULSE and window.start <= each.end + PULSE
+        ]
+        return any(
+            shows_page(title, each.title) or (each.title and browsers_of(app) and title.startswith(each.title))
+            for each in near
+        ) or any(self._is_private(each.data) for each in cell.tabs.doubtful(host, window, piece.start, piece.end))
 
-    def join(self, number: int, rows: Iterable[Row], plan: Plan) -> Events:
-        cell, events = _Cell(number, rows, plan), Events()
+    def join(self, cell: Cell, cell_at: Callable[[int], Cell]) -> Events:
+        """`cell_at` gives another hour's cell, by its number."""
+        events, instants, input_instants = Events(), _Instants(), _Instants()
         tabs = (row for stream, own in cell.rows.items() if stream.role == WEB for row in own)
         private_tabs = [row for row in tabs if self._is_private(row.data)]
-        taken: set[tuple[int, int]] = set()
-
-        def free_instant(time: int, row_id: int) -> int:
-            # Time and id name an event, and two machines can give out the same id.
-            while (time, row_id) in taken:
-                time += 1
-            taken.add((time, row_id))
-            return time
-
-        for host in cell.hosts:
-            used: set[Row] = set()
-            for start, end, row, tab in cell.pieces(host):
-                used.add(row)
-                view = self._view(row, tab, private_tabs)
-                start, end = max(start, cell.start), min(end, cell.end)
+        for host in cell.windows:
+            pieces = [(piece, "") for piece in cell.pieces(host, cell.present(host))]
+            pieces += [(piece, UNTOUCHED) for piece in attended(cell, host, cell_at)]
+            snapshots: list[Snapshot] = []
+            for piece, presence in sorted(pieces, key=lambda each: each[0].start):
+                hidden = EXCLUDED if self._is_hidden(cell, host, piece, private_tabs) else ""
+                view, row_id = BLANK if hidden else piece.view, piece.window.id
+                start, end = max(piece.start, cell.start), min(piece.end, cell.end)
                 while start < end:
                     until = min(end, (start // GRID + 1) * GRID)
-                    if (time := free_instant(start, row.id)) < until:
-                        hidden = EXCLUDED if view is None else ""
-                        events.snapshots.append(Snapshot(time, row.id, host, MONITOR, view or BLANK, until, hidden))
+                    if (time := instants.free(start, row_id)) < until:
+                        snapshots.append(Snapshot(time, row_id, host, MONITOR, view, until, hidden, False, presence))
                     start = until
-            for row, reason in cell.unused(host, used):
-                events.skips.append(Skip(free_instant(row.start, row.id), row.id, SNAPSHOT, reason))
+            events.snapshots += snapshots
+            events.inputs += _inputs(cell, host, snapshots, input_instants)
+            for row, reason in _unused(cell, host, {piece.window for piece, _ in pieces}):
+                events.skips.append(Skip(instants.free(row.start, row.id), row.id, SNAPSHOT, reason))
         return events

@@ -2,6 +2,7 @@
 
 import json
 import math
+import re
 import zlib
 from functools import lru_cache
 from typing import Any, NamedTuple, cast
@@ -10,15 +11,19 @@ import msgspec
 
 from ....events.time import HOUR, LATEST, SECOND
 
-WINDOW, AFK, WEB, OTHER = "window", "afk", "web", "other"
+WINDOW, AFK, WEB, EDITOR, INPUTS, OTHER = "window", "afk", "web", "editor", "input", "other"
 # No watcher's event lasts longer; one that claims to was stretched by a suspend or a clock change.
 LONGEST_EVENT = 7 * 24 * HOUR
 
 _USED = ("app", "title", "url", "incognito", "status")
+_ALSO_USED = ("audible", "file", "project", "branch", "presses", "clicks")
+_MAX_COUNT = 2**31
 _ROLES = {
     **dict.fromkeys(("currentwindow", "window"), WINDOW),
     **dict.fromkeys(("afkstatus", "afk"), AFK),
     **dict.fromkeys(("web.tab.current", "currentwebtab", "web"), WEB),
+    "app.editor.activity": EDITOR,
+    "os.hid.input": INPUTS,
 }
 
 
@@ -26,6 +31,8 @@ class Bucket(NamedTuple):
     name: str
     role: str
     hostname: str
+    # A phone logs only while it is in use, so it has no afk bucket and needs none.
+    is_phone: bool = False
 
     @property
     def key(self) -> int:
@@ -42,6 +49,12 @@ class Data(NamedTuple):
     present: bool
     # Of every field: ActivityWatch merges neighbours only when all agree.
     crc: int
+    audible: bool
+    file: str
+    project: str
+    branch: str
+    keys: int
+    clicks: int
 
 
 class Row(NamedTuple):
@@ -64,6 +77,17 @@ def role_of(bucket_type: object) -> str:
     return _ROLES.get(str(bucket_type).strip().lower(), OTHER)
 
 
+def is_phones(name: str, role: str, data: object) -> bool:
+    """By a bucket's name, or by the `data` of one of its events: Android names each app's package."""
+    if re.match(r"aw-(watcher-(android|ios)|import-screentime)", name):
+        return True
+    try:
+        fields = as_object(decode_json(data) if isinstance(data, str) else data) or {}
+    except (ValueError, RecursionError):
+        return False
+    return role == WINDOW and "package" in fields
+
+
 def decode_json(text: str) -> Any:
     try:
         return msgspec.json.decode(text)
@@ -83,17 +107,29 @@ def data_of(value: object) -> Data | None:
     if (fields := as_object(value)) is None:
         return None
     rest = str([(name, fields[name]) for name in sorted(fields) if name not in _USED])
-    return _data(*[_text(fields.get(name)) for name in _USED], rest)
+    return _data(*[_text(fields.get(name)) for name in _USED], rest, *[_text(fields.get(name)) for name in _ALSO_USED])
 
 
 def _text(value: object) -> str:
     return value if isinstance(value, str) else str(value) if isinstance(value, int | float) else ""
 
 
+def _is_true(text: str) -> bool:
+    return text.strip().lower() in ("true", "1")
+
+
+def _count(text: str) -> int:
+    whole = text.strip().partition(".")[0]
+    return min(int(whole), _MAX_COUNT) if whole.isdecimal() and len(whole) < 19 else 0
+
+
 @lru_cache(8192)
-def _data(app: str, title: str, url: str, incognito: str, status: str, rest: str) -> Data:
-    fields = (app, title, url, incognito.strip().lower() in ("true", "1"), status.strip().lower() == "not-afk")
-    return Data(*fields, checksum(*fields, rest))
+def _data(app: str, title: str, url: str, incognito: str, status: str, rest: str, *more: str) -> Data:
+    fields = (app, title, url, _is_true(incognito), status.strip().lower() == "not-afk")
+    audible, file, project, branch, keys, clicks = more
+    return Data(
+        *fields, checksum(*fields, rest), _is_true(audible), file, project, branch, _count(keys), _count(clicks)
+    )
 
 
 @lru_cache(8192)

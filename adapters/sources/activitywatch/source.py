@@ -2,12 +2,20 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
+import msgspec
+
 from ....events import time as clock
 from ....events.model import View
 from ....events.source import HEAD, Lag, Reading, Tail
+from ....projections.settings import RULES_VERSION, Settings
 from ..adoption import Adoption
+from ..kinds import Health, Remark
 from .capture import Capture
-from .cursor import Cursor, Span, decode_head, spans_of
+from .cursor import Cursor, decode_head, spans_of
+from .files import AW_EXPORT, unread_notes
+from .hosts import Plan
+from .rows import checksum
+from .stretches import Span
 
 
 def spans_read(cursor_parts: Mapping[str, bytes]) -> list[Span]:
@@ -17,8 +25,10 @@ def spans_read(cursor_parts: Mapping[str, bytes]) -> list[Span]:
 
 
 class ActivityWatchSource:
-    def __init__(self, capture: Capture) -> None:
-        self.capture, self.location = capture, capture.location
+    def __init__(self, capture: Capture, settings: Settings) -> None:
+        self.capture, self.location, self._settings = capture, capture.location, settings
+        # What is a call follows from the rules for subjects.
+        self._rules = checksum(RULES_VERSION, msgspec.json.encode((settings.site_rules, settings.title_rules)))
 
     def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         from .tail import ActivityWatchTail
@@ -28,12 +38,22 @@ class ActivityWatchSource:
                 is_replaced = session.is_replaced(decode_head(cursor_parts.get(HEAD)))
             if is_replaced:
                 return Adoption(cursor_parts, spans_read(cursor_parts), self.tail({}, reading, excluded))
-        return ActivityWatchTail(self.capture, cursor_parts, reading, excluded)
+        return ActivityWatchTail(self.capture, cursor_parts, reading, excluded, self._settings, self._rules)
+
+    def health(self) -> Health:
+        with self.capture.session() as session:
+            latest, plan, unread = session.latest(), Plan(session.buckets), session.unread_files
+        cure = "run aw-watcher-afk, and export its bucket along with the windows"
+        remarks = [Remark("rows", warning, cure) for warning in plan.warnings]
+        remarks += [Remark("capture", note) for note in unread_notes(unread)]
+        if self.capture.kind == AW_EXPORT:
+            return Health(latest, "to follow ActivityWatch live, pass its database", True, remarks=remarks)
+        return Health(latest, "start ActivityWatch, and check that aw-watcher-window runs", remarks=remarks)
 
     def lag(self, head: bytes | None) -> Lag:
         stored, stamp = decode_head(head), self.capture.stamp().trusted
         lag = Lag.NONE if stamp and stamp == stored.stamp else self.capture.lag(stored)
-        return Lag.BEHIND if not head or stored.due <= clock.now() else lag
+        return Lag.BEHIND if not head or stored.rules != self._rules or stored.due <= clock.now() else lag
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         return {}

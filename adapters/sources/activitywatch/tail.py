@@ -1,20 +1,25 @@
 """Follows an ActivityWatch capture: finds the hours whose rows changed, and hands each on again in full."""
 
 import time
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
 from heapq import nsmallest
 
 from ....events import time as clock
-from ....events.model import SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
+from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
 from ....events.source import CaptureInfo, Chunk, Label, Reading
 from ....events.time import LATEST
-from ..kinds import AW_DATABASE, replaced
+from ....projections.settings import Settings
+from ..kinds import replaced
 from ..stamps import ChangeWatch, Stamp
 from .capture import Capture, Session
+from .cell import Cell
 from .cursor import Cursor, spans_of
-from .hosts import Plan
-from .join import CELL, Joiner, cells_of
+from .files import AW_DATABASE, unread_notes
+from .hosts import Plan, listed
+from .join import Joiner
 from .rows import LONGEST_EVENT, Parsed, Row
+from .stretches import CELL, cells_of
 
 CELLS_A_CHUNK = 48
 # How many blocks of a database are checked for edited rows at each `sync`, and each round of a live run.
@@ -22,18 +27,28 @@ SYNC_BLOCKS, LIVE_BLOCKS = 64, 8
 LIVE_CHECK_SECONDS = 20.0
 # A live run spends at most this share of its time on counting rows, and on listing files.
 UPKEEP_SHARE = 1 / 400
+# A file of such a kind that was not read may be missed in the minutes.
+_DATA_SUFFIXES = (".json", ".jsonl", ".csv", ".tsv", ".xls", ".xlsx", ".ods", ".numbers", ".zip", ".gz", "/")
 
 Blocks = dict[int, Sequence[Parsed]]
 
 
 class ActivityWatchTail:
     def __init__(
-        self, capture: Capture, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]
+        self,
+        capture: Capture,
+        cursor_parts: Mapping[str, bytes],
+        reading: Reading,
+        excluded: Callable[[View], bool],
+        settings: Settings,
+        rules: int,
     ) -> None:
+        """`rules` is a checksum of what, besides the rows, decides the join."""
+        self._settings, self._rules = settings, rules
         self._capture, self._reading, self._joiner = capture, reading, Joiner(excluded)
         self._cursor = cursor = Cursor(cursor_parts)
         self._suspects: set[int] = set()
-        self._recheck = reading.everything
+        self._recheck = reading.everything or (bool(cursor_parts) and cursor.head.rules != rules)
         # Of a first reading, the cells handed on so far: in any other the log has nothing to replace.
         self._handed_on: set[int] | None = None if cursor_parts else set()
         self._watch, self._stamp = ChangeWatch(), Stamp()
@@ -82,9 +97,12 @@ class ActivityWatchTail:
             cells = nsmallest(CELLS_A_CHUNK, agenda.dirty)
             for number in self._blocks_of(cells) - loaded.keys():
                 self._load(session, number, loaded)
-        chunk = Chunk(reread_ranges=self._scopes(cells))
-        for cell, events in self._join(cells, loaded, plan):
+        chunk = Chunk(reread_ranges=self._reread_ranges(cells))
+        for cell, events, looked_at in self._join(cells, loaded, plan, self._load_more):
             agenda.waiting.pop(cell, None)
+            agenda.looked_at.pop(cell, None)
+            if looked_at != (cell, cell):
+                agenda.looked_at[cell] = looked_at
             if withheld := _withhold(events, now):
                 agenda.waiting[cell] = withheld
             chunk.events.extend(events)
@@ -94,8 +112,8 @@ class ActivityWatchTail:
         chunk.progress = self._done / (self._done + len(agenda.dirty)) if agenda.dirty else 1.0
         if chunk.caught_up and self._counted_stamp and self._counted_stamp == self._stamp.trusted:
             cursor.head.stamp = self._counted_stamp
-        chunk.cursor_parts = cursor.changed_marks(self._capture.kind)
-        chunk.info = self._info(plan, session.notes)
+        chunk.cursor_parts = cursor.changed_parts(self._capture.kind)
+        chunk.info = self._info(plan, session.unread_files)
         return chunk
 
     def _load(self, session: Session, number: int, loaded: Blocks) -> None:
@@ -141,6 +159,7 @@ class ActivityWatchTail:
 
     def _adopt_plan(self, session: Session) -> Plan:
         head, plan = self._cursor.head, Plan(session.buckets)
+        head.rules = self._rules
         if (head.plan, head.hides_incognito) != (plan.crc, self._joiner.hides_incognito):
             head.plan, head.hides_incognito = plan.crc, self._joiner.hides_incognito
             self._cursor.agenda.dirty.update(self._cursor.blocks_of)
@@ -149,16 +168,37 @@ class ActivityWatchTail:
     def _blocks_of(self, cells: Iterable[int]) -> set[int]:
         return {number for cell in cells for number in self._cursor.blocks_of.get(cell, ())}
 
-    def _join(self, cells: Sequence[int], loaded: Blocks, plan: Plan) -> Iterable[tuple[int, Events]]:
-        by_cell: dict[int, list[Row]] = {cell: [] for cell in cells}
-        for number in self._blocks_of(cells):
-            for row in loaded[number]:
-                if not isinstance(row, str):
-                    for cell in filter(by_cell.__contains__, cells_of(row)):
-                        by_cell[cell].append(row)
-        return ((cell, self._joiner.join(cell, rows, plan)) for cell, rows in by_cell.items())
+    def _load_more(self, numbers: set[int]) -> Blocks:
+        """The cursor is not told: if these have changed meanwhile, the next survey finds it."""
+        with self._capture.session() as session:
+            return {number: session.rows(number) for number in numbers}
 
-    def _scopes(self, cells: Sequence[int]) -> list[RereadRange]:
+    def _join(
+        self, numbers: Sequence[int], loaded: Blocks, plan: Plan, load_more: Callable[[set[int]], Blocks]
+    ) -> Iterator[tuple[int, Events, tuple[int, int]]]:
+        """Each cell's events, with the first and the last cell that they depend on."""
+        by_block: dict[int, dict[int, list[Row]]] = {}
+        looked_at: list[int] = []
+
+        @lru_cache(12)
+        def build(number: int) -> Cell:
+            blocks = self._blocks_of([number])
+            if missing := blocks - loaded.keys():
+                loaded.update(load_more(missing))
+            by_block.update({block: _by_cell(loaded[block]) for block in blocks - by_block.keys()})
+            rows = (row for block in sorted(blocks) for row in by_block[block].get(number, ()))
+            return Cell(number, rows, plan, self._settings)
+
+        def cell_at(number: int) -> Cell:
+            looked_at.append(number)
+            return build(number)
+
+        for number in numbers:
+            looked_at.clear()
+            events = self._joiner.join(cell_at(number), cell_at)
+            yield number, events, (min(looked_at), max(looked_at))
+
+    def _reread_ranges(self, cells: Sequence[int]) -> list[RereadRange]:
         replacing = cells
         if self._handed_on is not None:
             replacing = [cell for cell in cells if cell in self._handed_on]
@@ -170,12 +210,18 @@ class ActivityWatchTail:
             for first, after in self._cursor.agenda.lost
             if first < end and after > start
         ]
-        reread_ranges = [RereadRange(SNAPSHOT, lost, keep_before=LATEST), RereadRange(SNAPSHOT, spans)]
-        return [reread for reread in reread_ranges if reread.spans]
+        kinds = (SNAPSHOT, INPUT)
+        ranges = [RereadRange(kind, lost, keep_before=LATEST) for kind in kinds if lost]
+        return ranges + [RereadRange(kind, spans) for kind in kinds if spans]
 
-    def _info(self, plan: Plan, notes: list[str]) -> CaptureInfo:
+    def _info(self, plan: Plan, unread_files: list[str]) -> CaptureInfo:
         head = self._cursor.head
-        info = CaptureInfo("activitywatch", plan.blind_spots, head.totals.unread, [*plan.notes, *notes])
+        info = CaptureInfo(
+            "activitywatch", plan.blind_spots, head.totals.unread, plan.notes + unread_notes(unread_files)
+        )
+        info.warnings, info.records_input = plan.warnings, plan.records_input
+        if tables := [name for name in unread_files if name.lower().endswith(_DATA_SUFFIXES)]:
+            info.warnings.append(f"Files in the export's folder were not read: {listed(tables)}.")
         if head.totals.overlong:
             days = LONGEST_EVENT // (24 * CELL)
             info.notes.append(f"{head.totals.overlong:,} event(s) claim over {days} days and were cut to that")
@@ -195,7 +241,11 @@ class ActivityWatchTail:
             plan = Plan([bucket for bucket in session.buckets if bucket.key in cursor.head.totals.watched])
             cursor.cover(self._covered_now(session))
         loaded = {number: list(self._rewind(rows)) for number, rows in loaded.items()}
-        for cell, joined in self._join(cells, loaded, plan):
+
+        def load_more(numbers: set[int]) -> Blocks:
+            return {number: list(self._rewind(rows)) for number, rows in self._load_more(numbers).items()}
+
+        for cell, joined, _ in self._join(cells, loaded, plan, load_more):
             _withhold(joined, cursor.agenda.waiting.get(cell, LATEST) - 1)
             events.extend(joined)
         # A window that earns nothing since retention took its afk event has not itself changed.
@@ -225,7 +275,7 @@ class ActivityWatchTail:
     def _read_span(self) -> Chunk:
         cells, self._span = self._span[:CELLS_A_CHUNK], self._span[CELLS_A_CHUNK:]
         cells = [cell for cell in cells if cell not in self._cursor.agenda.dirty]
-        return Chunk(self._as_read(cells), self._scopes(cells), caught_up=not self._span)
+        return Chunk(self._as_read(cells), self._reread_ranges(cells), caught_up=not self._span)
 
     def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
         return [None] * len(clicks)
@@ -233,7 +283,19 @@ class ActivityWatchTail:
     def reread(self, events: Sequence[Snapshot | Input]) -> Events:
         wanted = set(map(order_of, events))
         fresh = self._as_read(sorted({event.time // CELL for event in events}))
-        return Events([each for each in fresh.snapshots if order_of(each) in wanted])
+        return Events(
+            [each for each in fresh.snapshots if order_of(each) in wanted],
+            [each for each in fresh.inputs if order_of(each) in wanted],
+        )
+
+
+def _by_cell(rows: Sequence[Parsed]) -> dict[int, list[Row]]:
+    by_cell: dict[int, list[Row]] = {}
+    for row in rows:
+        if not isinstance(row, str):
+            for cell in cells_of(row):
+                by_cell.setdefault(cell, []).append(row)
+    return by_cell
 
 
 def _withhold(events: Events, now: int) -> int | None:
@@ -241,5 +303,6 @@ def _withhold(events: Events, now: int) -> int | None:
     first = min((time for time in map(time_of, events) if time > now), default=None)
     if first:
         events.snapshots = [each for each in events.snapshots if each.time <= now]
+        events.inputs = [each for each in events.inputs if each.time <= now]
         events.skips = [each for each in events.skips if each.time <= now]
     return first

@@ -1,19 +1,17 @@
 """SQL through screenpipe's `POST /raw_sql`, for when the recorder keeps its file locked."""
 
-import http.client
-import ipaddress
 import os
 import time
 from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from functools import partial
 from typing import Any
-from urllib.parse import urlsplit
 
 import msgspec
 
 from ....events.errors import SourceError
 from ....events.text import clean
+from ...system.http import BrokenConnection, Client, is_exposed, web_address
 from ..stamps import Stamp
 from .transport import MAX_ROWS, Select
 
@@ -29,13 +27,6 @@ _Answer = list[dict[str, int | float | str | None]]
 
 class _Passing(SourceError):
     """Worth another try."""
-
-
-def is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
 
 
 def _statement(columns: Sequence[str], rest: str, limit: int) -> str:
@@ -58,23 +49,11 @@ def _value(sent: object) -> object:
 
 
 class ApiTransport:
-    """`http.client` knows no proxy and follows no redirect, so the key and the rows go nowhere else."""
-
     def __init__(self, url: str) -> None:
-        self.location = url
-        try:
-            parts = urlsplit(url)
-            self._host, self._port = parts.hostname or "", parts.port
-            usable = parts.scheme in ("http", "https") and self._host and url.isascii() and url.split() == [url]
-        except ValueError as error:
-            raise self._bad_address() from error
-        if not (usable and url.isprintable()):
-            raise self._bad_address()
-        self._secure = parts.scheme == "https"
-        self._path = f"{parts.path.removesuffix('/raw_sql')}/raw_sql"
-
-    def _bad_address(self) -> SourceError:
-        return SourceError(f"cannot read {clean(self.location)}; give screenpipe's API as http://127.0.0.1:PORT")
+        self.location, address = url, web_address(url)
+        if address is None:
+            raise SourceError(f"cannot read {clean(url)}; give screenpipe's API as http://127.0.0.1:PORT")
+        self._address = address._replace(path=f"{address.path.removesuffix('/raw_sql')}/raw_sql")
 
     def stamp(self) -> Stamp:
         """Never settled: a lookout then asks ever less often while nothing is found."""
@@ -82,16 +61,14 @@ class ApiTransport:
 
     @contextmanager
     def session(self) -> Generator[Select]:
-        kind = http.client.HTTPSConnection if self._secure else http.client.HTTPConnection
-        port = kind.default_port if self._port is None else self._port
-        with closing(kind(self._host, port, timeout=CONNECT_SECONDS)) as connection:
-            yield partial(self._select, connection, self._key())
+        with closing(Client(self._address, CONNECT_SECONDS)) as client:
+            yield partial(self._select, client, self._key())
 
     def _key(self) -> str:
         key = os.environ.get(KEY_VARIABLE, "").strip()
         if not (key.isascii() and key.isprintable()):
             raise SourceError(f"{KEY_VARIABLE} holds characters that no key has; set it to the key alone")
-        if key and not (self._secure or is_loopback(self._host)):
+        if key and is_exposed(self._address):
             raise SourceError(
                 f"{KEY_VARIABLE} would travel unencrypted to {self.location}; use https, or forward the port with ssh"
             )
@@ -99,7 +76,7 @@ class ApiTransport:
 
     def _select(
         self,
-        connection: http.client.HTTPConnection,
+        client: Client,
         key: str,
         columns: Sequence[str],
         rest: str = "",
@@ -110,11 +87,11 @@ class ApiTransport:
         body = msgspec.json.encode({"query": _statement(columns, rest, limit)})
         for pause in (*RETRY_SECONDS, None):
             try:
-                answer = msgspec.json.decode(self._post(connection, key, body), type=_Answer)
+                answer = msgspec.json.decode(self._post(client, key, body), type=_Answer)
                 rows = [tuple([_value(row[name]) for name in names]) for row in answer]
                 break
             except _Passing:
-                connection.close()
+                client.close()
                 if pause is None:
                     raise
                 time.sleep(pause)
@@ -128,28 +105,21 @@ class ApiTransport:
             "For ActivityWatch, pass its database or an export"
         )
 
-    def _post(self, connection: http.client.HTTPConnection, key: str, body: bytes) -> bytes:
-        headers = {"Content-Type": "application/json"} | ({"Authorization": f"Bearer {key}"} if key else {})
+    def _post(self, client: Client, key: str, body: bytes) -> bytes:
+        headers = {"Authorization": f"Bearer {key}"} if key else {}
         try:
-            connection.request("POST", self._path, body, headers)
-            connection.sock.settimeout(ANSWER_SECONDS)
-            response = connection.getresponse()
-            answer = response.read(MAX_ANSWER_BYTES + 1)
+            reply = client.post(body, headers, seconds=ANSWER_SECONDS, limit=MAX_ANSWER_BYTES)
         except TimeoutError:
             raise SourceError(
                 f"screenpipe at {self.location} did not answer in time; wait, or restart it if it is stuck"
             ) from None
-        except (OSError, http.client.HTTPException) as error:
-            # Not the error's own text, which may quote what the server sent.
-            reason = (isinstance(error, OSError) and error.strerror) or "the connection broke"
-            raise _Passing(f"cannot reach screenpipe at {self.location} ({reason}); start it, or check --db") from None
-        if len(answer) > MAX_ANSWER_BYTES:
+        except BrokenConnection as error:
+            raise _Passing(f"cannot reach screenpipe at {self.location} ({error}); start it, or check --db") from None
+        if len(reply.body) > MAX_ANSWER_BYTES:
             raise self._not_screenpipe(f"it sent over {MAX_ANSWER_BYTES >> 20} MiB")
-        if response.length:
-            raise _Passing(f"screenpipe at {self.location} broke off its answer; check that it is running")
-        if response.status != 200:
-            raise self._refusal(response.status, answer, key)
-        return answer
+        if reply.status != 200:
+            raise self._refusal(reply.status, reply.body, key)
+        return reply.body
 
     def _refusal(self, status: int, answer: bytes, key: str) -> SourceError:
         where = f"screenpipe at {self.location}"

@@ -5,9 +5,13 @@ from typing import Any
 
 from ....events.errors import SourceError
 from ....events.model import AWAY, INPUT, SNAPSHOT, VOUCHED
+from ....events.source import CaptureInfo
 from .transport import MAX_ROWS, Select
 
 TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
+NO_INPUT_THERE = (
+    "On Wayland and Windows the recorder sees no clicks or keys, so input, steps and routines are unknown there."
+)
 _KNOWN = "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence', 'dayfold_recorder'"
 
 
@@ -31,12 +35,28 @@ class Layout:
         self.kinds = [SNAPSHOT, INPUT] if self.has("ui_events", "id", "timestamp", "event_type") else [SNAPSHOT]
         boxes = ("left_bound", "top_bound", "width_bound", "height_bound")
         self.has_trees = self.has("elements", "frame_id", "role", "text", *boxes)
+        # OCR cannot tell a label from what the user typed. The plus keeps SQLite on the index by frame.
+        self.accessible = "+e.source IS NOT 'ocr'" if self.has("elements", "source") else "1"
 
     def has(self, table: str, *columns: str) -> bool:
         return table in self._columns and self._columns[table].issuperset(columns)
 
     def column(self, table: str, name: str) -> str:
         return name if self.has(table, name) else "NULL"
+
+    def has_input(self) -> bool:
+        return INPUT in self.kinds and bool(self.select(["1"], "FROM ui_events", 1))
+
+    def is_partly_blind(self) -> bool:
+        """Whether the built-in recorder has run where it cannot see input."""
+        return self.has("frames", "sees_input") and bool(self.select(["1"], "FROM frames WHERE sees_input = 0", 1))
+
+    def describe(self, info: CaptureInfo) -> None:
+        info.records_input = self.has_input()
+        if self.is_partly_blind():
+            info.blind_spots.append(NO_INPUT_THERE)
+        elif INPUT not in self.kinds:
+            info.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
 
     def rows(self, kind: int, where: str, limit: int = MAX_ROWS) -> list[Any]:
         """Rows by id, in the shape that `rows.py` takes. No column here holds typed text."""

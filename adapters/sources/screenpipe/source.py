@@ -7,6 +7,8 @@ import msgspec
 from ....events.model import View
 from ....events.source import Lag, Reading, Tail
 from ....events.time import parse_timestamp
+from ..kinds import Health
+from ..stamps import Stamp
 from . import cursor
 from .layout import Layout, id_list
 from .transport import Transport
@@ -18,21 +20,35 @@ def _first_field(text: str) -> str:
     return typed + tab + "…" * bool(rest)
 
 
+def _decode(head: bytes | None) -> cursor.CursorHead:
+    return msgspec.msgpack.decode(head, type=cursor.CursorHead) if head else cursor.CursorHead()
+
+
+def is_as_read(stamp: Stamp, head: bytes | None) -> bool:
+    return bool(stamp.trusted) and stamp.trusted == _decode(head).stamp
+
+
 class ScreenpipeSource:
-    def __init__(self, transport: Transport, screen: tuple[int, int]) -> None:
+    def __init__(self, transport: Transport, screen: tuple[int, int] | None) -> None:
         self.transport, self._screen = transport, screen
         self.location = transport.location
 
     def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
+        from .screens import Screens
         from .tail import ScreenpipeTail
 
-        return ScreenpipeTail(self.transport, cursor_parts, reading, excluded, self._screen)
+        return ScreenpipeTail(self.transport, cursor_parts, reading, excluded, Screens(self._screen))
+
+    def health(self) -> Health:
+        from .health import health_of
+
+        with self.transport.session() as select:
+            return health_of(Layout(select, self.location), self._screen)
 
     def lag(self, head: bytes | None) -> Lag:
-        stamp = self.transport.stamp().trusted
-        stored = msgspec.msgpack.decode(head, type=cursor.CursorHead) if head else cursor.CursorHead()
-        if stamp and stamp == stored.stamp:
+        if is_as_read(self.transport.stamp(), head):
             return Lag.NONE
+        stored = _decode(head)
         with self.transport.session() as select:
             extents, _ = cursor.extents(Layout(select, self.location), stored)
         for edge, extent in zip(stored.edges, extents, strict=True):

@@ -8,6 +8,7 @@ from ....events.source import Label
 from ....events.time import parse_timestamp
 from ....projections.clicks import TOLERANCE, Element, resolve_click
 from .layout import Layout, id_list
+from .screens import Screen, Screens, Tree
 from .transport import MAX_ROWS
 
 T = TypeVar("T")
@@ -22,43 +23,57 @@ def _tree_id(layout: Layout) -> str:
     return "coalesce(f.elements_ref_frame_id, f.id)" if layout.has("frames", "elements_ref_frame_id") else "f.id"
 
 
-def _accessible(layout: Layout) -> str:
-    # OCR cannot tell a label from what the user typed. The plus keeps SQLite on the index by frame.
-    return "+e.source IS NOT 'ocr'" if layout.has("elements", "source") else "1"
-
-
-def label_clicks(layout: Layout, clicks: Sequence[Input], screen: tuple[int, int]) -> list[Label | None]:
+def label_clicks(layout: Layout, clicks: Sequence[Input], screens: Screens) -> list[Label | None]:
     labels: list[Label | None] = [None] * len(clicks)
     if not layout.has_trees:
         return labels
-    width, height = screen
     points = {
         index: (click.x, click.y)
         for index, click in enumerate(clicks)
-        if click.x is not None and click.y is not None and 0 <= click.x <= width and 0 <= click.y <= height
+        if click.x is not None and click.y is not None and click.x >= 0 and click.y >= 0
     }
     chosen = _choose_trees(layout, {index: clicks[index].trees for index in points})
-    near: dict[int, list[Element]] = {index: [] for index in chosen}
-    for part in _slices([(index, tree, *points[index]) for index, tree in chosen.items()], _CLICKS_A_QUERY):
-        for index, role, text, left, top, right, bottom in _elements_near(layout, part, screen):
-            near[index].append(Element(_text(role), _text(text).strip(), left, top, right, bottom))
-    for index, elements in near.items():
-        labels[index] = resolve_click(*points[index], elements, screen)
+    measured = screens.of(layout, [(clicks[index].id, tree) for index, tree in chosen.items()])
+    by_screen: dict[Screen, list[tuple[int, int, float, float]]] = {}
+    for (index, tree), screen in zip(chosen.items(), measured, strict=True):
+        if points[index][0] <= screen.size[0] and points[index][1] <= screen.size[1]:
+            by_screen.setdefault(screen, []).append((index, tree.id, *points[index]))
+    for screen, on_it in by_screen.items():
+        near: dict[int, list[Element]] = {each[0]: [] for each in on_it}
+        for part in _slices(on_it, _CLICKS_A_QUERY):
+            for index, role, text, left, top, right, bottom in _elements_near(layout, part, screen.size):
+                near[index].append(Element(_text(role), _text(text).strip(), left, top, right, bottom))
+        for index, elements in near.items():
+            label = resolve_click(*points[index], elements, screen.size)
+            labels[index] = (
+                label if screen.is_known or label.resolution == "zone" else label._replace(resolution="guess")
+            )
     return labels
+
+
+def latest_screen(layout: Layout, screens: Screens) -> Screen | None:
+    """That of the newest element tree, if there is one."""
+    newest = [row for (row,) in layout.select(["id"], "FROM frames ORDER BY id DESC", 20)] if layout.has_trees else []
+    trees = _choose_trees(layout, {0: tuple(newest)})
+    last_input = layout.select(["max(id)"], "FROM ui_events")[0][0] if layout.has_input() else 0
+    return screens.of(layout, [(last_input, trees[0])])[0] if trees else None
 
 
 def _text(value: object) -> str:
     return value if isinstance(value, str) else ""
 
 
-def _choose_trees(layout: Layout, candidates: dict[int, tuple[int, ...]]) -> dict[int, int]:
+def _choose_trees(layout: Layout, candidates: dict[int, tuple[int, ...]]) -> dict[int, Tree]:
     """For each click the tree of its first candidate that has one. Stand-ins are looked up only at need."""
-    tree, chosen = _tree_id(layout), dict[int, int]()
-    exists = f"EXISTS (SELECT 1 FROM elements e WHERE e.frame_id = {tree} AND {_accessible(layout)})"
+    tree, chosen = _tree_id(layout), dict[int, Tree]()
+    machine, monitor, app = (layout.column("frames", name) for name in ("machine_id", "device_name", "app_name"))
+    exists = f"EXISTS (SELECT 1 FROM elements e WHERE e.frame_id = {tree} AND {layout.accessible})"
     while candidates := {index: rest for index, rest in candidates.items() if rest and index not in chosen}:
-        trees: dict[int, int] = {}
+        trees: dict[int, Tree] = {}
         for part in _slices(sorted({rest[0] for rest in candidates.values()}), 2000):
-            trees.update(layout.select(["f.id", tree], f"FROM frames f WHERE f.id IN ({id_list(part)}) AND {exists}"))
+            rest = f"FROM frames f WHERE f.id IN ({id_list(part)}) AND {exists}"
+            rows = layout.select(["f.id", tree, machine, monitor, app], rest)
+            trees |= {row[0]: Tree(int(row[1]), row[2:4], row[4]) for row in rows}
         chosen |= {index: trees[rest[0]] for index, rest in candidates.items() if rest[0] in trees}
         candidates = {index: rest[1:] for index, rest in candidates.items()}
     return chosen
@@ -88,7 +103,7 @@ def _elements_near(
         columns,
         f"FROM (VALUES {values}) c CROSS JOIN elements e ON e.frame_id = c.column2 "
         "WHERE e.top_bound <= c.column6 AND e.top_bound + e.height_bound >= c.column5 "
-        f"AND e.left_bound <= c.column4 AND e.left_bound + e.width_bound >= c.column3 AND {_accessible(layout)}",
+        f"AND e.left_bound <= c.column4 AND e.left_bound + e.width_bound >= c.column3 AND {layout.accessible}",
     )
     if len(rows) < MAX_ROWS or len(clicks) == 1:
         return rows

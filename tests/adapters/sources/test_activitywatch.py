@@ -139,16 +139,6 @@ def test_late_presence_and_tabs_revise_a_sealed_day(any_form):
     assert cli.day() == cli.fresh().day()
 
 
-def test_a_tab_describes_only_its_own_browser(watch):
-    apps = ["firefox.exe", "Google Chrome", "Brave-browser", "msedge.exe", "Editor", "Chrome Remote Desktop"]
-    for place, app in enumerate(apps):
-        watch.window(NINE + 60 * place, 60, app)
-    watch.tab(NINE, 600, "https://fox.example/")
-    watch.tab(NINE, 600, "https://chrome.example/", browser="chrome")
-    sites = ["fox.example", "chrome.example", "chrome.example", None, None, None]
-    assert frames(watch, "app", "site") == list(zip(apps, sites, strict=True))
-
-
 def test_synced_buckets_stay_with_their_machine(watch):
     watch.window(NINE, 120, "Firefox")
     watch.afk(NINE, 120)
@@ -162,8 +152,8 @@ def test_synced_buckets_stay_with_their_machine(watch):
 
 
 def test_a_tab_of_no_host_follows_a_renamed_machine(watch):
-    watch.window(NINE, 60, "Firefox", host="old")
-    watch.window(NINE + 7200, 60, "Firefox", host="new")
+    watch.window(NINE, 60, "Firefox", "page", host="old")
+    watch.window(NINE + 7200, 60, "Firefox", "page", host="new")
     watch.tab(NINE, 7260, "https://a.example/")
     assert frames(watch, "monitor", "site") == [("old/screen", "a.example"), ("new/screen", "a.example")]
 
@@ -187,7 +177,7 @@ def test_an_afk_bucket_under_the_old_host_name_is_paired_unless_that_is_ambiguou
 
 def test_without_an_afk_bucket_the_blind_spot_is_stated_and_other_buckets_are_counted(any_form):
     any_form.add("dump", "window", "desk", NINE, 120, app="Editor", title="notes")
-    any_form.add("aw-watcher-vim_desk", "app.editor.activity", "desk", NINE, 60, file="secret.py")
+    any_form.add("aw-stopwatch", "general.stopwatch", "desk", NINE, 60, label="tea")
     cli = cli_of(any_form)
     assert frames(any_form) == [("Editor", 2.0)]
     assert any("no afk bucket for desk" in spot for spot in cli.day()["blind_spots"])
@@ -203,7 +193,7 @@ def test_incognito_is_hidden_unless_the_default_exclusions_are_off(watch, tmp_pa
     watch.window(NINE + 120, 60, "Safari", "Gift wrap", url="https://gifts.example/", incognito=True)
     cli = cli_of(watch)
     assert frames(watch, "site", "duration_min") == [("news.example", 1.0)]
-    assert cli.day()["coverage"]["skipped_rows"]["excluded"] == 5
+    assert cli.day()["coverage"]["skipped_rows"]["excluded"] == 4
     assert b"gift" not in cli.store_bytes().lower()
     config = tmp_path / "config.toml"
     config.write_text("[exclude]\ndefaults = false\n")

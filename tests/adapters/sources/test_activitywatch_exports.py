@@ -67,9 +67,9 @@ def test_unreadable_events_are_counted_and_the_rest_are_read(tmp_path):
     for duration in (-5, "soon", None, float("nan")):
         export.window(NINE, duration)
     export.events[export.window(NINE, 60)][1]["data"] = None
-    export.window(NINE + 60, 60, "Fire\u200efox", "half \ud83d\nemoji")
+    export.window(NINE + 60, 60, "Fire\u200efox", "Café - half \ud83d\nemoji")
     cli = cli_of(export.path)
-    assert minutes(cli, "windows") == [(["Café", "half \ufffd emoji"], 2.0)]
+    assert minutes(cli, "windows") == [(["Café", "Café - half \ufffd emoji"], 2.0)]
     assert cli.json("status")["sources"][0]["skipped_rows"] == {"bad_timestamp": 1, "bad_duration": 4, "bad_data": 1}
 
 

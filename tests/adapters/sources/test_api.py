@@ -10,6 +10,7 @@ from screenpipe_api import StandIn, objection, run_sql
 
 from dayfold.adapters.sources.detect import DetectedSource
 from dayfold.adapters.sources.screenpipe import api as client
+from dayfold.adapters.system import http
 from dayfold.events.source import Reading
 
 KEY = "sp-4f9c1e77"
@@ -97,9 +98,9 @@ def test_a_key_in_the_url_is_refused_unseen(api, tmp_path):
 
 
 def test_the_key_goes_in_the_clear_only_to_this_machine(api, remote, monkeypatch):
-    assert [client.is_loopback(host) for host in ("127.0.0.1", "::1", "localhost", "desk")] == [True] * 3 + [False]
+    assert [http.is_loopback(host) for host in ("127.0.0.1", "::1", "localhost", "desk")] == [True] * 3 + [False]
     monkeypatch.setenv("SCREENPIPE_API_KEY", KEY)
-    monkeypatch.setattr(client, "is_loopback", lambda host: False)
+    monkeypatch.setattr(http, "is_loopback", lambda host: False)
     assert "unencrypted" in remote.refused("sync")
     assert not api.queries
 

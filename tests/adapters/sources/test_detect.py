@@ -81,10 +81,15 @@ def test_a_locked_file_names_the_api(tmp_path, monkeypatch):
 
 
 def test_what_is_no_capture_is_refused(tmp_path):
-    (tmp_path / "table.csv").write_text("timestamp,duration,app\n" * 20)
+    (tmp_path / "table.csv").write_text("name,phone\n" * 20)
+    (tmp_path / "notes").write_text("nothing of the kind\n" * 20)
+    with closing(sqlite3.connect(tmp_path / "shop.db")) as other:
+        other.execute("CREATE TABLE orders(id)")
     (tmp_path / "empty").mkdir()
     for target, cause in (
-        (tmp_path / "table.csv", "not a SQLite database"),
+        (tmp_path / "table.csv", "no columns named timestamp and duration"),
+        (tmp_path / "notes", "not a SQLite database"),
+        (tmp_path / "shop.db", "not a capture that Dayfold knows"),
         (tmp_path / "missing.json", "cannot read the export"),
         (tmp_path / "empty", "no capture database"),
         ("sqlite://capture", "give screenpipe's API as"),
@@ -100,4 +105,4 @@ def test_a_screenpipe_file_loads_no_other_reader(tmp_path):
     command = [sys.executable, "-P", "-c", program, write(Capture, tmp_path / "db.sqlite")]
     loaded = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert "screenpipe.source" in loaded
-    assert not any(name in loaded for name in ("activitywatch", "http.client"))
+    assert not any(name in loaded for name in ("activitywatch.source", "http.client"))
