@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 
+from ....events.text import clean
 from ....events.time import SECOND
 from ....projections.subjects import app_family
 from ....projections.title_match import has_parts, shows_page
@@ -40,7 +41,7 @@ class Tabs:
         """The machine and app of the likeliest window that showed the tab's title."""
         if tab not in self._owners:
             claims = [
-                (self._rank(stream, host, row.data.app), row.start, host, row.data.app.casefold())
+                (self._rank(stream, host, row.data.app), row.start, host, clean(row.data.app).casefold())
                 for host, windows in self._windows.items()
                 for place in overlaps(windows, tab.start - PULSE, tab.end + PULSE)
                 for row in (windows[place][2],)
@@ -50,7 +51,7 @@ class Tabs:
         return self._owners[tab]
 
     def _fits(self, stream: Stream, tab: Row, host: str, window: Row) -> bool:
-        owner = (host, window.data.app.casefold())
+        owner = (host, clean(window.data.app).casefold())
         return shows_page(window.data.title, tab.data.title) and self._owner(stream, tab) in (None, owner)
 
     def _may_be_its(self, stream: Stream, tab: Row, host: str, window: Row) -> bool:
