@@ -32,9 +32,9 @@ class SubjectClassifier:
         self.classify = lru_cache(_CACHED_VIEWS)(self._classify)
 
     def _classify(self, view: View) -> Subject:
-        from .titles.windows import read_window
+        from .titles.windows import read_view
 
-        found = read_window(view.app, view.title, view.url, self._pages)
+        found = read_view(view, self._pages)
         found = next(filter(None, (rule.apply(view, found) for rule in self._rules)), found)
         return Subject(
             found.kind, *(clip(text.strip(), MAX_NAME) for text in (found.name, found.project, found.site_name))

@@ -18,7 +18,7 @@ _REGIONAL = regex(r"([a-z]{2})[-_](?:[a-z]{2}|han[st]|419)")
 # These say what a page does, and not which one it is.
 _ROUTE_WORDS = words(
     """index default main home view views show read detail details list lists edit info overview display content
-    lecture all"""
+    lecture all results"""
 )
 _SCRIPT = regex(r"\.(?:s?html?|php|aspx?|jsp|do|cgi|action)$")
 _ITEM_ID = regex(r"(?:.*[-_])?[0-9]{6,}(?:\.[a-z]+)?")

@@ -1,14 +1,17 @@
 """The built-in sites and title rules, read on first use."""
 
+from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import NamedTuple
 
 from ....events.text import normalize
+from ....events.urls.lazy_regex import regex
 from ....events.urls.parts import host_patterns
 from ..model import Subject
 from ..tables import name_key, read_table
 from .patterns import TitlePattern
 
+_WORD = regex(r"\w+")
 _MAX_SIGNATURE = 45
 
 
@@ -23,7 +26,8 @@ class _Sites:
         self.by_host: dict[str, Site] = {}
         self.by_name: dict[str, Site] = {}
         self.by_opening: dict[str, Site] = {}
-        self.by_words: list[tuple[str, list[str], Site]] = []
+        self.by_words: list[tuple[str, tuple[str, ...], Site]] = []
+        self.by_wildcard: list[tuple[str, Site]] = []
         for kind, lines in read_table("titles/sites.rules").items():
             for line in lines:
                 names, _, hosts = line.partition(" @ ")
@@ -33,7 +37,9 @@ class _Sites:
                 for spelling in filter(None, others.split(", ")):
                     word, _, choices = normalize(spelling).partition("+")
                     if choices:
-                        self.by_words.append((word, choices.split("|"), site))
+                        self.by_words.append((word, tuple(choices.split("|")), site))
+                    elif "*" in word:
+                        self.by_wildcard.append((word, site))
                     else:
                         (self.by_opening if word.startswith("^") else self.by_name)[name_key(word)] = site
 
@@ -55,17 +61,20 @@ def site_called(signature: str) -> Site | None:
     if site := _sites().by_name.get(name_key(signature)):
         return site
     text = normalize(signature)
-    if len(text.split()) > 5:
-        return None
-    for word, choices, site in _sites().by_words:
-        if word in text and any(choice in text.replace(word, "", 1) for choice in choices):
-            return site
-    return None
+    for word, stems, site in _sites().by_words:
+        if word in text:
+            others = _WORD.findall(text.replace(word, " ", 1))
+            fitting = [other.startswith(stems) for other in others]
+            # Prepositions may join them, as in "Szukaj w Google".
+            if any(fitting) and all(fits or len(other) <= 3 for other, fits in zip(others, fitting, strict=True)):
+                return site
+    return next((site for glob, site in _sites().by_wildcard if fnmatchcase(text, glob)), None)
 
 
 def site_opening(text: str) -> Site | None:
     """The site that puts this before its titles."""
-    return _sites().by_opening.get(name_key(text)) if len(text) <= _MAX_SIGNATURE else None
+    site = site_called(text)
+    return site if site and site.kind == "calendar" else _sites().by_opening.get(name_key(text))
 
 
 def by_rule(owner: str, title: str) -> Subject | None:

@@ -18,11 +18,13 @@ from .words import is_one_of
 _ELEVATED = regex(r"^[^\s:]{3,16} ?: ")
 _PROMPT = regex(r"(?:[\w.-]+@[\w.-]+|MINGW\d\d|MSYS|UCRT64) ?: ?(.+)")
 _LOGIN = regex(r"[\w.-]+@[\w.-]+")
-_PATH = regex(r"(?:^|(?<=[ (:\"]))(?:~(?=$|[/ )])|/(?=\w)|[A-Za-z]:\\|(?:\.\.|…)/)(?:[^ )\":]| (?=[^ /\\]+[/\\]))*")
+_PATH = regex(r"(?:^|(?<=[ (:\"]))(?:~(?=$|[/ )])|/(?=\w+/)|[A-Za-z]:\\|(?:\.\.|…)/)(?:[^ )\":]| (?=[^ /\\]+[/\\]))*")
 _PANE = regex(r"(?:[\w-]+:)?[0-9]+:(\S+) - \".*")
 _VIM = regex(r"(.+?)(?: [-+=]+)?(?: \((.*)\))?(?: \([0-9]+ of [0-9]+\))? - (?i:G?N?VIM)[0-9]*")
 _ACCOUNT = regex(r"[a-z][a-z0-9.]*")
 _OWN_FORMAT = regex(r".+\.[a-z][a-z0-9]{2,5}")
+# Dialogs have spaces in their titles, or are one capitalised word.
+_FOLDER_NAME = regex(r"(?![A-Z][^\W\dA-Z_]+$)[\w.-]+")
 _COMMAND = regex(r"\S+ -|-")
 
 
@@ -38,6 +40,18 @@ def read_editor(title: str, signed: bool) -> Subject:
     return _file(" - ".join(parts[: end + 1]), "".join(parts[end + 1 : end + 2]))
 
 
+def read_open_file(file: str, workspace: str, titled: Subject) -> Subject:
+    """What an editor's own watcher says is open. `titled` is what its title gave."""
+    project = paths.project_of_workspace(workspace) if workspace else titled.project or paths.project_of_file(file)
+    return Subject("file", paths.base_name(file), project)
+
+
+def is_prompt(title: str) -> bool:
+    """Whether the title is a shell's, whatever program shows it."""
+    found = _PROMPT.fullmatch(title)
+    return found is not None and paths.is_path(found[1])
+
+
 def read_ide(title: str, signed: bool) -> Subject:
     """The project, then the file, as JetBrains's programs and Xcode write them."""
     project, rest = cut_first(title)
@@ -45,6 +59,9 @@ def read_ide(title: str, signed: bool) -> Subject:
         return _file(project, "") if _is_file(project) else _workspace(project, signed)
     if is_one_of("empty", project):
         return NO_SUBJECT
+    if not signed and " - " in title and not _is_file(rest) and not paths.is_path(project) and not paths.is_path(rest):
+        # A dialog, as in "main.R - Unsaved Changes".
+        return _file(project, "") if _is_file(project) else Subject("window", title)
     if _is_file(project) and not _is_file(rest):
         return _file(project, rest)
     if (signed and not _is_file(rest)) or (paths.is_path(project) and not _is_file(rest)):
@@ -95,8 +112,7 @@ def _file(text: str, workspace: str) -> Subject:
 def _workspace(text: str, signed: bool) -> Subject:
     """A title with no file: the workspace, or else a tab or a dialog."""
     name = _bare(text)[0]
-    is_name = paths.is_path(name) or (not any(mark in name for mark in " /") and not name.istitle())
-    is_name = is_name or (signed and ": " not in name) or "_" in name
+    is_name = paths.is_path(name) or (": " not in name if signed else _FOLDER_NAME.fullmatch(name))
     if not is_name or is_one_of("editor tabs", name):
         return Subject("window", text)
     return Subject("folder", paths.base_name(name), paths.project_of_workspace(name))

@@ -19,7 +19,8 @@ def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
     rest = title
     for depth in range(_MAX_AFTER + 1):
         rest, last = cut_last(rest)
-        if (rest or not depth) and _names(last, app, program):
+        # A title that opens with the name is dealt with below, unless the rest is the app's edition.
+        if (rest or not depth or app.endswith(cut_first(title)[1])) and _names(last, app, program):
             return without_marks(rest), True
         if not rest:
             break
@@ -34,7 +35,7 @@ def signer_of(title: str) -> Program | None:
     """The listed program whose name ends the title."""
     rest, last = cut_last(title)
     found = listed_program(last) if rest and len(last) <= _MAX_SIGNATURE else None
-    return found if found and found.name else None
+    return found if found and found.name and found.family != "system" else None
 
 
 def page_title(title: str, app: str, program: Program) -> str:
@@ -63,7 +64,8 @@ def _names(part: str, app: str, program: Program) -> bool:
         listed = listed_program(text)
         if not own.isdisjoint(keys) or (listed and listed.name and listed.name == program.name):
             return True
-        if listed and listed.family == program.family == "browser":
+        # A browser's file is often named otherwise, but "Tanzania - Safari" is a page.
+        if listed and listed.family == program.family == "browser" and (" " in text or not listed.name):
             return True
     return _describes(part, own, program)
 

@@ -1,13 +1,18 @@
 """From a window's app, title and URL to its subject, by the built-in rules."""
 
+from ....events.model import View
+from ....events.urls.lazy_regex import regex
 from ..apps import Program, program_of
 from ..model import NO_SUBJECT, Subject
 from ..pages import PageClassifier
 from . import catalog, conversations, editors, web
+from .paths import file_kind
 from .signatures import page_title, signer_of, unsign
-from .text import cut_last, without_marks, without_progress, without_state
+from .site_names import cut_listed_site
+from .text import cut_brackets, cut_last, parts_of, without_marks, without_progress, without_state
 from .words import is_one_of
 
+_CHANNEL = regex(r"#[^\W\d][\w-]*")
 _READERS = {
     "editor": editors.read_editor,
     "ide": editors.read_ide,
@@ -21,7 +26,12 @@ _BARE_KINDS = {"terminal": "terminal", "mail": "email", "chat": "messaging", "ca
 _TITLE_KINDS = {"notes": "document", "design": "design", "video": "video", "media": "media", "calendar": "calendar"}
 
 
-def read_window(app: str, title: str, url: str, pages: PageClassifier) -> Subject:
+def read_view(view: View, pages: PageClassifier) -> Subject:
+    subject = _read_window(view.app, view.title, view.url, pages)
+    return editors.read_open_file(view.file, view.project, subject) if view.file else subject
+
+
+def _read_window(app: str, title: str, url: str, pages: PageClassifier) -> Subject:
     program = program_of(app)
     title = without_marks(title)
     signer = signer_of(title)
@@ -40,7 +50,7 @@ def read_window(app: str, title: str, url: str, pages: PageClassifier) -> Subjec
     title, signed = unsign(without_state(title), app, program)
     if program.family not in ("video", "media"):
         title = without_state(title)
-    if not title or is_one_of("empty", title) or (program.family == "chat" and web.is_address(title)):
+    if not title or is_one_of("empty", title) or (program.family in ("chat", "ide") and web.is_address(title)):
         return Subject(_BARE_KINDS.get(program.family, ""), "")
     subject = catalog.by_rule(program.name, title) or _read_title(title, signed, program)
     return NO_SUBJECT if subject == Subject("window") else subject
@@ -54,24 +64,44 @@ def bare_title(app: str, title: str) -> str:
 
 def _read_site_app(site: catalog.Site, title: str) -> Subject:
     """A site's own app, whose title is often just its name, even while it plays."""
-    subject = web.read_site(site, title)
+    signer, rest = cut_listed_site(title)
+    subject = web.read_site(site, rest if signer == site else title)
     kind = site.kind if subject.kind == "feed" and not title else subject.kind
     return Subject("" if kind == "page" and not title else kind, subject.name, subject.project)
 
 
 def _read_title(title: str, signed: bool, program: Program) -> Subject:
-    family = program.family
+    family = program.family or _family_by_shape(title, signed)
     if family in _READERS:
         return _READERS[family](title, signed)
     if family == "mail":
         return conversations.read_mail(title, program.name)
-    site, rest = web.signed_by_site(title)
-    if site and (not family or (family == "chat" and not signed and site.kind != "messaging")):
+    site, rest = cut_listed_site(title)
+    # A browser that hosts a site as an app may record all its windows under that app.
+    if site and (not program.family or (family == "chat" and not signed and site.kind != "messaging")):
         return web.read_site(site, rest)
     if family == "chat":
         return conversations.read_chat(title, program.name)
     if family == "media":
         return Subject("media", "" if title.startswith(f"{program.name} ") else title)
     if file := editors.named_file(title):
-        return Subject(_TITLE_KINDS[family], file.name) if family == "notes" else file
+        return Subject("document", file.name) if family == "notes" else file
     return Subject(_TITLE_KINDS.get(family, "window"), without_progress(title))
+
+
+def _family_by_shape(title: str, signed: bool) -> str:
+    """The family of a program that is not listed, when its title is like theirs."""
+    parts = parts_of(title)
+    if editors.is_prompt(title):
+        return "terminal"
+    if cut_listed_site(title)[0]:
+        return ""
+    if conversations.is_mailbox(title):
+        return "mail"
+    if _CHANNEL.fullmatch(parts[0]):
+        return "chat"
+    if len(parts) == 2 and not any(" " in cut_brackets(part)[0] for part in parts):
+        first, second = (file_kind(cut_brackets(part)[0]) == "file" for part in parts)
+        # With no signature, what follows a file is more likely the program's name than a workspace.
+        return "editor" if first and signed else "ide" if second and not first else ""
+    return ""
