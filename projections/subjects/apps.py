@@ -18,6 +18,7 @@ _EDITION = regex(
     r"|[0-9.]+$| ?\([^()]*\)$| ?\[[^\[\]]*\]$"
 )
 _MAX_EDITIONS = 4
+_MAX_NAME = 70
 
 
 class Program(NamedTuple):
@@ -49,8 +50,11 @@ def program_of(app: str) -> Program:
     return Program(found.name or name, found.family) if found else Program(name, "")
 
 
+@lru_cache(4096)
 def listed_program(name: str) -> Program | None:
     """The program that has exactly this name, give or take its vendor, edition and version."""
+    if len(name) > _MAX_NAME:
+        return None
     programs = _programs()[0]
     return next((programs[key] for key in short_names(name) if key in programs), None)
 

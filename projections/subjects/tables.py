@@ -3,6 +3,9 @@
 import os
 
 from ...events.text import normalize
+from ...events.urls.lazy_regex import regex
+
+_PUNCTUATION = regex(r"[^\w+]+|_")
 
 
 def read_table(path: str) -> dict[str, list[str]]:
@@ -20,4 +23,4 @@ def read_table(path: str) -> dict[str, list[str]]:
 
 def name_key(name: str) -> str:
     """The form in which names of programs and sites are compared: no case, accents, spaces or punctuation."""
-    return "".join(character for character in normalize(name) if character.isalnum() or character == "+")
+    return _PUNCTUATION.sub("", normalize(name))

@@ -2,8 +2,9 @@
 
 from ....events.urls.lazy_regex import regex
 from ....events.urls.secrets import MASK
-from ..model import Subject
-from .text import cut_brackets, cut_first, cut_last, parts_of, without_counts, without_marks
+from ..apps import listed_program
+from ..model import NO_SUBJECT, Subject
+from .text import cut_brackets, cut_first, cut_last, is_count, parts_of, without_counts, without_marks
 from .words import has_one_of, is_one_of
 
 _ADDRESS = regex(r"[^\s@]++@[\w-]++(?:\.[\w-]++)++")
@@ -25,6 +26,9 @@ def is_mailbox(title: str) -> bool:
 
 def read_mail(title: str, program: str = "") -> Subject:
     title = without_counts(title)
+    first, rest = cut_first(title)
+    if rest and is_count(first):
+        title = rest
     parts = parts_of(title)
     # The account follows the folder or the message's subject.
     account = next((index for index, part in enumerate(parts) if _ADDRESS.fullmatch(part)), len(parts))
@@ -51,7 +55,8 @@ def read_chat(title: str, program: str) -> Subject:
 
 def _read_messenger(title: str) -> Subject:
     """A messenger's title is the conversation's name, and perhaps then its server's."""
-    name, rest = cut_first(without_counts(title))
+    # Telegram adds the account when there are several.
+    name, rest = cut_first(without_counts(title).partition(" @ ")[0])
     if name.startswith("@"):
         return Subject("person", name[1:])
     if name.startswith("#"):
@@ -81,6 +86,8 @@ def _read_teams(title: str) -> Subject:
     parts = without_counts(title).split(" | ")
     if len(parts) > 1 and _ADDRESS.fullmatch(parts[-1]):
         parts = parts[: max(1, len(parts) - 2)]
+    if len(parts) == 2 and parts[1].startswith("Microsoft Teams ") and has_one_of("meeting", parts[1]):
+        return Subject("meeting", parts[0])
     if len(parts) > 1 and is_one_of("direct", parts[-1]):
         parts.reverse()
     view, name = parts[0], parts[-1]
@@ -107,6 +114,8 @@ def _read_teams(title: str) -> Subject:
 
 def read_meeting(title: str, own_name: str) -> Subject:
     """A call has a word for one in its title, or is the program's name and one more word: "Zoom Spotkanie"."""
+    if listed_program(title):
+        return NO_SUBJECT
     if is_one_of("in call", title):
         return Subject("meeting", "")
     first, rest = cut_first(title)
@@ -114,11 +123,12 @@ def read_meeting(title: str, own_name: str) -> Subject:
         return Subject("messaging", rest)
     others = title.lower().replace(own_name.lower(), " ").replace("-", " ").split()
     paired = own_name.lower() in title.lower() and not rest and len(others) == 1 and others[0].isalpha()
+    paired = paired and not _is_view(others[0])
     # FaceTime names a call by who is in it.
-    named = own_name == "FaceTime" and title not in ("", own_name) and not _is_view(title)
+    named = own_name == "FaceTime" and title != "" and not _is_view(title)
     if (paired or named or has_one_of("meeting", title)) and not has_one_of("lobby", title) and not title.endswith("?"):
         return Subject("meeting", meeting_name(title))
-    return Subject("", "")
+    return NO_SUBJECT
 
 
 def meeting_name(title: str) -> str:

@@ -1,4 +1,4 @@
-"""Titles of editors, terminals, file managers and programs that show one document."""
+"""Titles of editors, file managers and programs that show one document."""
 
 from ....events.urls.lazy_regex import regex
 from ..model import NO_SUBJECT, Subject
@@ -10,29 +10,22 @@ from .text import (
     parts_of,
     without_marks,
     without_progress,
-    without_state,
     without_tab_count,
 )
 from .words import is_one_of
 
-_ELEVATED = regex(r"^[^\s:]{3,16} ?: ")
-_PROMPT = regex(r"(?:[\w.-]+@[\w.-]+|MINGW\d\d|MSYS|UCRT64) ?: ?(.+)")
-_LOGIN = regex(r"[\w.-]+@[\w.-]+")
-_PATH = regex(r"(?:^|(?<=[ (:\"]))(?:~(?=$|[/ )])|/(?=\w+/)|[A-Za-z]:\\|(?:\.\.|…)/)(?:[^ )\":]| (?=[^ /\\]+[/\\]))*")
-_PANE = regex(r"(?:[\w-]+:)?[0-9]+:(\S+) - \".*")
-_VIM = regex(r"(.+?)(?: [-+=]+)?(?: \((.*)\))?(?: \([0-9]+ of [0-9]+\))? - (?i:G?N?VIM)[0-9]*")
-_ACCOUNT = regex(r"[a-z][a-z0-9.]*")
 _OWN_FORMAT = regex(r".+\.[a-z][a-z0-9]{2,5}")
 # Dialogs have spaces in their titles, or are one capitalised word.
 _FOLDER_NAME = regex(r"(?![A-Z][^\W\dA-Z_]+$)[\w.-]+")
-_COMMAND = regex(r"\S+ -|-")
 
 
 def read_editor(title: str, signed: bool) -> Subject:
     """The file, then the workspace, as VS Code writes them."""
-    parts = parts_of(title.replace(" \u2022 (", " ("))
+    # A bullet marks an unsaved file in Sublime Text. In VS Code it follows the first line of an untitled one.
+    parts = parts_of(title.replace(" \u2022 (", " (").rpartition(" \u2022 ")[2])
     if len(parts) == 1 and not _is_file(parts[0]):
-        return _workspace(parts[0], signed)
+        # The editor's own tabs are named in the user's language, and folders seldom are.
+        return _workspace(parts[0], signed) if _bare(parts[0])[0].isascii() else Subject("window", parts[0])
     # A file's name may hold a dash, and a profile's name may follow the workspace.
     end = next((index for index, part in enumerate(parts) if _is_file(part)), 0)
     if end and end == len(parts) - 1 and not signed:
@@ -44,12 +37,6 @@ def read_open_file(file: str, workspace: str, titled: Subject) -> Subject:
     """What an editor's own watcher says is open. `titled` is what its title gave."""
     project = paths.project_of_workspace(workspace) if workspace else titled.project or paths.project_of_file(file)
     return Subject("file", paths.base_name(file), project)
-
-
-def is_prompt(title: str) -> bool:
-    """Whether the title is a shell's, whatever program shows it."""
-    found = _PROMPT.fullmatch(title)
-    return found is not None and paths.is_path(found[1])
 
 
 def read_ide(title: str, signed: bool) -> Subject:
@@ -118,54 +105,6 @@ def _workspace(text: str, signed: bool) -> Subject:
     return Subject("folder", paths.base_name(name), paths.project_of_workspace(name))
 
 
-def read_terminal(title: str, _signed: bool) -> Subject:
-    elevated = _ELEVATED.match(title)
-    if elevated and is_one_of("state", elevated[0].rstrip(": ")):
-        title = title[elevated.end() :]
-    title = without_state(title.removeprefix("Select "))
-    if found := _VIM.fullmatch(title):
-        return Subject("file", paths.base_name(found[1]), paths.project_of_folder(found[2] or ""))
-    if found := _PANE.fullmatch(title):
-        title = found[1]
-    folder, command = _folder_and_command(title)
-    project = paths.project_of_folder(folder) if paths.is_path(folder) else paths.project_of_workspace(folder)
-    if _ACCOUNT.fullmatch(folder) and not _PROMPT.search(title):
-        # macOS shows a home folder by its bare name, as it does any other.
-        project = ""
-    program, _, argument = command.removeprefix("sudo ").partition(" ")
-    file = argument.rpartition(" ")[2]
-    if is_one_of("editors", program) and paths.looks_like_file(file):
-        return Subject("file", paths.base_name(file), paths.project_of_file(file) or project)
-    if folder and not (paths.is_path(folder) and paths.is_home(folder)):
-        return Subject("folder", paths.base_name(folder), project)
-    return Subject("terminal", without_progress(command))
-
-
-def _folder_and_command(title: str) -> tuple[str, str]:
-    folder, commands = "", list[str]()
-    parts = parts_of(title.replace(" : ", " - "))
-    for part in parts:
-        prompt = _PROMPT.fullmatch(part)
-        path = _PATH.search(part)
-        if prompt or (
-            paths.is_path(part) and not paths.looks_like_file(part) and " -" not in part and ": " not in part
-        ):
-            folder = prompt[1] if prompt else part
-        elif path and not paths.looks_like_file(path[0]) and not _COMMAND.match(part):
-            folder = folder or path[0]
-            commands.append(part.replace(path[0], "").strip(" :()"))
-        elif not _is_shell(part):
-            commands.append(part)
-    if not folder and len(parts) > 1 and commands[:1] == parts[:1] and (" \u2014 " in title or " : " in title):
-        folder = commands.pop(0)
-    return folder, next(filter(None, reversed(commands)), "")
-
-
-def _is_shell(part: str) -> bool:
-    name = paths.base_name(_bare(part)[0]).lstrip("-").removesuffix(".exe")
-    return is_one_of("shells", name.rstrip("0123456789. ")) or is_one_of("shells", name) or bool(_LOGIN.fullmatch(part))
-
-
 def read_folder(title: str, signed: bool) -> Subject:
     if not signed:
         head, last = cut_last(title)
@@ -198,7 +137,7 @@ def named_file(title: str) -> Subject | None:
     after = title[len(path) :]
     if not path or not (after[:1] in ":)]-" or after[1:2] in "([@*" or not cut_first(f".{after}")[0][1:]):
         return None
-    if (start := _PATH.search(path.replace("[", "("))) and not start[0].startswith("/ "):
+    if (start := paths.PATH.search(path.replace("[", "("))) and not start[0].startswith("/ "):
         path = path[start.start() :]
         return Subject(kind, paths.base_name(path), paths.project_of_file(path))
     return Subject(kind, path.lstrip("[(") if after[:1] in ("]", ")") else path)

@@ -21,13 +21,15 @@ _KINDS = {
 }
 _EXTENSION = regex(r"(?<=\S)\.([A-Za-z0-9]{1,8})(?=$|[ :)\]]|-[0-9])")
 _ANY_FILE = regex(
-    r"[^:]*\.(?!(?:com|org|net|io|dev|app|ai|co|de)$)[A-Za-z][\w-]{0,11}|Makefile|Dockerfile|LICENSE|README"
+    r"[^:]*\.(?!(?:com|org|net|io|dev|app|ai|co|de)$)[A-Za-z][\w-]{0,11}|Untitled-[0-9]+|Makefile|Dockerfile|LICENSE|README"
 )
-_ROOTED = regex(r"~|[/\\]|[A-Za-z]:[/\\]|(?:\.{2,3}|…)[/\\]")
+_ROOTED = regex(r"~|[/\\]|[A-Za-z]:[/\\]|(?:\.{2,3}|…)[^\s/\\]*[/\\]")
+# A path among other words. It goes on past a space only when another slash follows.
+PATH = regex(r"(?:^|(?<=[ (:\"]))(?:~(?=$|[/ )])|/(?=\w+/)|[A-Za-z]:\\|(?:\.\.|…)/)(?:[^ )\":>]| (?=[^ /\\]+[/\\]))*")
 _SLASHES = regex(r"[/\\]+")
 _HOME = regex(
     r"(?i)^(?:/+wsl[\w.$]*/[^/]+)?(?:/mnt/[a-z]|/cygdrive/[a-z]|/[a-z](?=/|$)|[a-z]:|/Volumes/[^/]+|/media/[^/]+/[^/]+)?"
-    r"(?:(?:/var)?/(?:home|users)(?:/[^/]+)?|/root|~[^/]*|\.{2,3}|…|/var(?=/www)|/opt|/mnt)?(?=/|$)"
+    r"(?:(?:/var)?/(?:home|users)(?:/[^/]+)?|/root|~[^/]*|(?:\.{2,3}|…)[^/]*|/var(?=/www)|/opt|/mnt)?(?=/|$)"
 )
 _FORGES = ("github.com", "gitlab.com", "bitbucket.org", "codeberg.org")
 

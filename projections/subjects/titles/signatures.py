@@ -1,9 +1,12 @@
 """Taking off the name with which a program signs its titles."""
 
+from functools import lru_cache
+
 from ....events.text import normalize
 from ....events.urls.lazy_regex import regex
 from ..apps import Program, listed_program, short_names
 from .catalog import site_called
+from .paths import looks_like_file
 from .text import cut_first, cut_last, without_marks, without_tab_count
 from .words import is_one_of
 
@@ -21,6 +24,9 @@ def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
         rest, last = cut_last(rest)
         # A title that opens with the name is dealt with below, unless the rest is the app's edition.
         if (rest or not depth or app.endswith(cut_first(title)[1])) and _names(last, app, program):
+            # Some editors put the file after their name.
+            if depth == 1 and rest and program.family == "editor" and looks_like_file(file := cut_last(title)[1]):
+                return f"{without_marks(file)} - {rest}", True
             return without_marks(rest), True
         if not rest:
             break
@@ -34,7 +40,7 @@ def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
 def signer_of(title: str) -> Program | None:
     """The listed program whose name ends the title."""
     rest, last = cut_last(title)
-    found = listed_program(last) if rest and len(last) <= _MAX_SIGNATURE else None
+    found = listed_program(last) if rest else None
     return found if found and found.name and found.family != "system" else None
 
 
@@ -53,16 +59,16 @@ def page_title(title: str, app: str, program: Program) -> str:
         title = rest
 
 
+@lru_cache(4096)
 def _names(part: str, app: str, program: Program) -> bool:
     if len(part) > _MAX_SIGNATURE:
         return False
     part = without_marks(part)
     versioned = _VERSION.match(part)
-    own = {*short_names(app.lower().removesuffix(".exe")), *short_names(program.name)} - {""}
+    own = _own_names(app, program)
     for text in (part, versioned[1]) if versioned else (part,):
-        keys = list(short_names(text))
         listed = listed_program(text)
-        if not own.isdisjoint(keys) or (listed and listed.name and listed.name == program.name):
+        if not own.isdisjoint(short_names(text)) or (listed and listed.name and listed.name == program.name):
             return True
         # A browser's file is often named otherwise, but "Tanzania - Safari" is a page.
         if listed and listed.family == program.family == "browser" and (" " in text or not listed.name):
@@ -70,7 +76,12 @@ def _names(part: str, app: str, program: Program) -> bool:
     return _describes(part, own, program)
 
 
-def _describes(part: str, own: set[str], program: Program) -> bool:
+@lru_cache(1024)
+def _own_names(app: str, program: Program) -> frozenset[str]:
+    return frozenset(filter(None, [*short_names(app.lower().removesuffix(".exe")), *short_names(program.name)]))
+
+
+def _describes(part: str, own: frozenset[str], program: Program) -> bool:
     """A longer form of the name: "GNU Emacs at desk", "Navigation privée de Mozilla Firefox", "Anki Browser"."""
     words = normalize(part).split()
     if program.family == "browser":

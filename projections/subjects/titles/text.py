@@ -27,7 +27,7 @@ _POSITION = regex(
 _AMOUNT = regex(
     r"[0-9.,]+ ?(?:%|[KMG]B|fps|FPS)|[0-9]+ ?[x\u00d7] ?[0-9]+|(?:[0-9]{1,2}:)?[0-9]{1,2}:[0-9]{2}(?: ?/ ?[0-9:]+)?"
 )
-_MORE_PAGES = regex(r"[0-9]{1,4} ?\D{1,24}$")
+_MORE_PAGES = regex(r"(?:페이지 )?[0-9]{1,4} ?\D{1,24}$")
 _NUMBER = regex(r"[0-9]+")
 _MAX_NOISE = 4
 
@@ -67,6 +67,11 @@ def without_counts(title: str) -> str:
         if head and _counts("counted", last):
             title = head
     return title.strip(" -\u2013\u2014")
+
+
+def is_count(part: str) -> bool:
+    """Whether the part is only a number of messages: "12", "(5 unread)"."""
+    return part.isdecimal() or (part.startswith("(") and _counts("counted", part))
 
 
 def without_state(title: str) -> str:

@@ -150,7 +150,7 @@ def _without_address(title: str) -> tuple[str, str]:
 
 def is_address(text: str) -> bool:
     host = text.partition("/")[0]
-    return "/" in text and " " not in text and ("." in host or ":" in host) and split_url(text) is not None
+    return " " not in text and (":" in host or ("." in host and host != text)) and split_url(text) is not None
 
 
 def _readable_entity(page: PageRef) -> str:

@@ -5,7 +5,7 @@ from ....events.urls.lazy_regex import regex
 from ..apps import Program, program_of
 from ..model import NO_SUBJECT, Subject
 from ..pages import PageClassifier
-from . import catalog, conversations, editors, web
+from . import catalog, conversations, editors, terminals, web
 from .paths import file_kind
 from .signatures import page_title, signer_of, unsign
 from .site_names import cut_listed_site
@@ -17,7 +17,7 @@ _READERS = {
     "editor": editors.read_editor,
     "ide": editors.read_ide,
     "text": editors.read_text,
-    "terminal": editors.read_terminal,
+    "terminal": terminals.read_terminal,
     "files": editors.read_folder,
     "document": editors.read_document,
 }
@@ -92,7 +92,7 @@ def _read_title(title: str, signed: bool, program: Program) -> Subject:
 def _family_by_shape(title: str, signed: bool) -> str:
     """The family of a program that is not listed, when its title is like theirs."""
     parts = parts_of(title)
-    if editors.is_prompt(title):
+    if terminals.is_prompt(title):
         return "terminal"
     if cut_listed_site(title)[0]:
         return ""

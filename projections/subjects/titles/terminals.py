@@ -1,0 +1,74 @@
+"""Titles of terminals, which the shell or the running program writes."""
+
+from ....events.urls.lazy_regex import regex
+from ..model import Subject
+from . import paths
+from .text import cut_brackets, parts_of, without_progress, without_state
+from .words import is_one_of
+
+_ELEVATED = regex(r"^[^\s:]{3,16} ?: ")
+_PROMPT = regex(r"(?:[\w.-]+@[\w.-]+|MINGW\d\d|MSYS|UCRT64) ?: ?(.+)")
+_LOGIN = regex(r"[\w.-]+@[\w.-]+")
+_PANE = regex(r"(?:[\w-]+:)?[0-9]+:(\S+) - \".*")
+_VIM = regex(r"(.+?)(?: [-+=]+)?(?: \((.*)\))?(?: \([0-9]+ of [0-9]+\))? - (?i:G?N?VIM)[0-9]*")
+_ACCOUNT = regex(r"[a-z][a-z0-9.]*")
+_COMMAND = regex(r"\S+ -|-")
+_TAB = regex(r"^(?:\[[0-9]+/[0-9]+\] |Select )")
+# A command's options and quoted text change with every run.
+_ARGUMENTS = regex(r" (?:--?\w|[\"']).*")
+
+
+def is_prompt(title: str) -> bool:
+    """Whether the title is a shell's, whatever program shows it."""
+    found = _PROMPT.fullmatch(title)
+    return found is not None and paths.is_path(found[1])
+
+
+def read_terminal(title: str, _signed: bool) -> Subject:
+    elevated = _ELEVATED.match(title)
+    if elevated and is_one_of("state", elevated[0].rstrip(": ")):
+        title = title[elevated.end() :]
+    title = without_state(_TAB.sub("", title))
+    if found := _VIM.fullmatch(title):
+        return Subject("file", paths.base_name(found[1]), paths.project_of_folder(found[2] or ""))
+    if found := _PANE.fullmatch(title):
+        title = found[1]
+    # iTerm adds the running job in parentheses.
+    head, job = cut_brackets(title)
+    folder, command = _folder_and_command(head if job.islower() else title)
+    project = paths.project_of_folder(folder) if paths.is_path(folder) else paths.project_of_workspace(folder)
+    if _ACCOUNT.fullmatch(folder) and not _PROMPT.search(title):
+        # macOS shows a home folder by its bare name, as it does any other.
+        project = ""
+    program, _, argument = command.removeprefix("sudo ").partition(" ")
+    file = argument.rpartition(" ")[2]
+    if is_one_of("editors", program) and paths.looks_like_file(file):
+        return Subject("file", paths.base_name(file), paths.project_of_file(file) or project)
+    if folder and not (paths.is_path(folder) and paths.is_home(folder)):
+        return Subject("folder", paths.base_name(folder), project)
+    return Subject("terminal", without_progress(_ARGUMENTS.sub("", command)))
+
+
+def _folder_and_command(title: str) -> tuple[str, str]:
+    folder, commands = "", list[str]()
+    parts = parts_of(title.replace(" : ", " - "))
+    for part in parts:
+        prompt = _PROMPT.fullmatch(part)
+        path = paths.PATH.search(part)
+        if prompt or (
+            paths.is_path(part) and not paths.looks_like_file(part) and " -" not in part and ": " not in part
+        ):
+            folder = prompt[1] if prompt else part
+        elif path and not paths.looks_like_file(path[0]) and not _COMMAND.match(part):
+            folder = folder or path[0]
+            commands.append(part.replace(path[0], "").strip(" :()>"))
+        elif not _is_shell(part):
+            commands.append(part)
+    if not folder and len(parts) > 1 and commands[:1] == parts[:1] and (" \u2014 " in title or " : " in title):
+        folder = commands.pop(0)
+    return folder, next(filter(None, reversed(commands)), "")
+
+
+def _is_shell(part: str) -> bool:
+    name = paths.base_name(cut_brackets(part)[0]).lstrip("-").removesuffix(".exe")
+    return is_one_of("shells", name.rstrip("0123456789. ")) or is_one_of("shells", name) or bool(_LOGIN.fullmatch(part))
