@@ -5,7 +5,7 @@ from contextlib import closing
 from typing import Any
 
 import bytewax.operators as op
-import bytewax.testing
+import bytewax.run
 from bytewax.dataflow import Dataflow
 
 from ..events.errors import DayfoldError
@@ -17,7 +17,7 @@ from .job import Cluster, Job
 from .messages import Batch, BatchHeader, MonitorBatch
 from .operators import Assembler, RuleOperator
 
-_engine: Any = bytewax.testing
+_engine: Any = bytewax.run
 
 
 def _by_monitor(batch: Batch) -> list[tuple[str, MonitorBatch]]:
@@ -56,7 +56,7 @@ def build(job: Job, reader: StoreReader, writer: StoreWriter) -> Dataflow:
 
 def _join_cluster(flow: Dataflow, cluster: Cluster) -> None:
     try:
-        _engine.cluster_main(flow, cluster.addresses, cluster.process_id)
+        _engine.cli_main(flow, process_id=cluster.process_id, addresses=cluster.addresses)
     except BaseException as error:
         # The engine tells of a lost peer by a Rust panic, whose class cannot be imported.
         if type(error).__name__ == "PanicException":
@@ -77,7 +77,7 @@ def run(job: Job) -> None:
             if job.cluster:
                 _join_cluster(flow, job.cluster)
             else:
-                _engine.run_main(flow)
+                _engine.cli_main(flow)
         finally:
             if job.failure:
                 raise job.failure
