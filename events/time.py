@@ -143,14 +143,18 @@ class Calendar:
                 end = self.period(days[-1]).end
         return days
 
-    def clock(self, instant: int) -> str:
-        """Local `HH:MM:SS`."""
+    def local(self, instant: int) -> int:
+        """The instant plus the zone's offset then, so that local hours and minutes are multiples."""
         slot = instant // SLOT
         offset = self._offsets.get(slot)
         if offset is None:
             shift = moment(slot * SLOT, self.zone).utcoffset() or timedelta()
-            offset = self._offsets[slot] = int(shift.total_seconds())
-        second = (instant // SECOND + offset) % 86400
+            offset = self._offsets[slot] = int(shift.total_seconds()) * SECOND
+        return instant + offset
+
+    def clock(self, instant: int) -> str:
+        """Local `HH:MM:SS`."""
+        second = self.local(instant) // SECOND % 86400
         return f"{second // 3600:02}:{second // 60 % 60:02}:{second % 60:02}"
 
 

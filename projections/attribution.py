@@ -13,6 +13,7 @@ from .focus import TextGuard, stray_inputs
 from .frames import UnframedCounts
 from .naming import NamedSnapshots, is_withheld
 from .presence import IDLE_AFTER, find_idleness
+from .private_time import private_time
 from .settings import Settings
 
 PAIRING = 5 * SECOND
@@ -166,7 +167,8 @@ class MachineEvents:
                 skipped["element_without_click"] += index not in paired
             elif owner < 0 and event.op in _COUNTERS:
                 unattributed[_COUNTERS[event.op]] += event.chars if event.op in ("text", "keys", "clicks") else 1
-        return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed})
+        private = private_time(self.snapshots, start, end, self._settings) if any(hidden) else 0
+        return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed}, private)
 
     def masked_inputs(self) -> set[int]:
         """The inputs whose labels could describe a hidden window: the nearest, the one just left, or one unseen."""

@@ -1,19 +1,18 @@
 """Narrowing a question to some subjects. A filter judges each title within a frame, never the frame as a whole."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ..events.errors import DayfoldError
 from ..events.text import clean, normalize
 from .matching import Matcher
-from .projects import Projects
+from .projects import NO_PROJECT, Projects, names_site
 from .search import searchable, terms_of
 from .subjects import Subject, app_name
-
-# Takes the app, site, title, URL, page entity and subject of a title within a frame.
-Test = Callable[[str, str, str, str, str, Subject], bool]
+from .title_totals import Test
 
 
 class Filter(Struct, frozen=True, kw_only=True):
@@ -38,21 +37,24 @@ class Filter(Struct, frozen=True, kw_only=True):
     def terms(self) -> Sequence[str]:
         return () if self.match is None else terms_of(self.match)
 
+    def without_words(self) -> "Filter":
+        return replace(self, match=None)
+
     def test(self, projects: Projects) -> Test:
         if empty := [name for name, value in self.given().items() if not clean(value)]:
             raise DayfoldError(f"the filter `{empty[0]}` is empty; give it a value, or leave it out")
         terms, kind = self.terms, clean(self.kind).lower()
         apps = Matcher(apps=[self.app]) if self.app else None
         sites = Matcher(sites=[self.site]) if self.site else None
-        site_name, project = normalize(clean(self.site)), normalize(clean(self.project))
+        site_name = normalize(clean(self.site))
 
         @lru_cache(65_536)
         def test(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> bool:
             if (kind and kind != subject.kind) or (apps and not (apps.app(app) or apps.app(app_name(app)))):
                 return False
-            if sites and not (sites.site(site) or _names_site(site_name, site, normalize(subject.site_name))):
+            if sites and not (sites.site(site) or names_site(site_name, site, normalize(subject.site_name))):
                 return False
-            if project and project != normalize(projects.of(app, site, title, subject)):
+            if self.project and not projects.same(self.project, projects.of(app, site, title, subject) or NO_PROJECT):
                 return False
             text = searchable(app, site, title, url, entity, subject) if terms else ""
             return all(term in text for term in terms)
@@ -60,9 +62,4 @@ class Filter(Struct, frozen=True, kw_only=True):
         return test
 
 
-def _names_site(asked: str, site: str, site_name: str) -> bool:
-    """`youtube` and `youtube.com` both find that site, whether a URL or only a title gave it."""
-    if asked == site_name or asked in site.split(".")[:-1]:
-        return True
-    labels = asked.removeprefix("www.").split(".")
-    return not site and len(labels) == 2 and labels[0] == site_name.replace(" ", "")
+NO_FILTER = Filter()

@@ -116,12 +116,15 @@ class UnframedCounts(Struct, array_like=True):
     unattributed: dict[str, int] = {}
     skipped: dict[str, int] = {}
     repaired: dict[str, int] = {}
+    # The dwell of what is excluded or forgotten.
+    private: int = 0
 
     def __add__(self, other: "UnframedCounts") -> "UnframedCounts":
         return UnframedCounts(
             _sum(self.unattributed, other.unattributed),
             _sum(self.skipped, other.skipped),
             _sum(self.repaired, other.repaired),
+            self.private + other.private,
         )
 
 

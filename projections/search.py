@@ -1,7 +1,7 @@
 """Full-text search by folded substring, which needs no word breaks and so works in any script."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 from urllib.parse import unquote_plus
 
 from ..events.errors import DayfoldError
@@ -9,9 +9,11 @@ from ..events.model import View
 from ..events.text import clean, normalize
 from ..events.time import Calendar, minutes, utc_text
 from .document import Json, evidence_of
-from .frames import Day, Frame, TitleStats, with_interruptions
+from .frames import Day, Frame, TitleStats
+from .projects import Projects
 from .settings import Settings
 from .subjects import Subject, app_name
+from .title_totals import Test, subject_key, title_totals, titles_in
 
 MAX_QUERY = 500
 MAX_TERMS = 20
@@ -28,10 +30,6 @@ def terms_of(query: str) -> list[str]:
     return terms
 
 
-def _line(frame: Frame, stats: TitleStats) -> str:
-    return f"{stats.title}\t{stats.entity}\t{frame.site}\t{frame.app}"
-
-
 def searchable(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> str:
     """All the text by which a title within a frame can be found, normalized, as one line."""
     address = clean(unquote_plus(url), len(url)) if "%" in url or "+" in url else ""
@@ -46,43 +44,56 @@ def searchable_text(view: View, settings: Settings) -> str:
 
 
 def index_of(frames: Sequence[Frame]) -> str:
-    """A day's searchable text: one line for each thing that was seen."""
-    lines = {_line(frame, stats) for frame in with_interruptions(frames) for stats in frame.titles}
-    return "\n".join(map(normalize, sorted(lines)))
+    """A day's searchable text: one line for each of its `title_totals`, in their order."""
+    return "\n".join(
+        [
+            searchable(each.app, each.site, each.title, each.url, each.entity, each.subject)
+            for each in title_totals(frames)
+        ]
+    )
 
 
-def index_matches(index: str, terms: Sequence[str]) -> bool:
+def matching_lines(index: str, terms: Sequence[str]) -> list[int]:
     first, *rest = terms
-    return any(all(term in line for term in rest) for line in index.split("\n") if first in line)
+    lines = enumerate(index.split("\n"))
+    return [position for position, line in lines if first in line and all(term in line for term in rest)]
 
 
-def hits_in(day: Day, terms: Sequence[str], calendar: Calendar) -> list[Json]:
-    """One hit for each matching title and page of the day, the last seen first."""
-    found: dict[str, list[tuple[Frame, Frame, TitleStats]]] = {}
+def hit_key(app: str, site: str, title: str, entity: str, subject: Subject) -> Hashable:
+    """A day has one hit for each subject; without one, for each title and page."""
+    return subject_key(app, site, subject) if subject.name else (app, site, title, entity)
+
+
+def hits_in(day: Day, test: Test, calendar: Calendar, projects: Projects) -> list[Json]:
+    """The day's hits, the last seen first."""
+    found: dict[Hashable, list[tuple[Frame, Frame, TitleStats]]] = {}
     for host in day.frames:
-        for frame in (host, *host.interruptions):
-            for stats in frame.titles:
-                found.setdefault(_line(frame, stats), []).append((host, frame, stats))
+        for frame, stats in titles_in([host], test):
+            key = hit_key(frame.app, frame.site, stats.title, stats.entity, stats.subject)
+            found.setdefault(key, []).append((host, frame, stats))
     hits: list[Json] = []
-    for line, places in found.items():
-        folded = normalize(line)
-        if not all(term in folded for term in terms):
-            continue
-        host, frame, stats = max(places, key=lambda place: place[2].dwell)
-        first = min(place[2].first for place in places)
-        last = max(place[2].last for place in places)
+    for visits in found.values():
+        host, frame, stats = max(visits, key=lambda visit: visit[2].dwell)
+        # A browser names a page a moment before its URL is known.
+        _, page_frame, page = max(visits, key=lambda visit: (bool(visit[2].url), visit[2].dwell))
+        last = max(visit[2].last for visit in visits)
         hit: Json = {
             "day": day.day,
             "app": frame.app,
-            "site": frame.site,
+            "site": page_frame.site,
+            "site_name": stats.subject.site_name,
+            "subject": stats.subject.name,
+            "subject_kind": stats.subject.kind,
+            "project": projects.of(frame.app, frame.site, stats.title, stats.subject),
             "title": stats.title,
-            "kind": stats.kind,
-            "entity": stats.entity,
-            "first": calendar.clock(first),
+            "kind": page.kind,
+            "entity": page.entity,
+            "url": page.url,
+            "first": calendar.clock(min(visit[2].first for visit in visits)),
             "last": calendar.clock(last),
             "last_utc": utc_text(last),
-            "minutes": minutes(sum(place[2].dwell for place in places)),
-            "visits": len(places),
+            "minutes": minutes(sum(visit[2].dwell for visit in visits)),
+            "visits": len({visit[1].key for visit in visits}),
             # The longest visit.
             "uid": host.uid,
             "evidence": evidence_of(stats.low_id, stats.high_id, frame.pruned),

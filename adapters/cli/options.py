@@ -117,3 +117,15 @@ def print_table(rows: Sequence[dict[str, Any]], columns: Sequence[str], form: st
 
     render = {"md": tables.markdown_table, "csv": tables.csv_table}.get(form, tables.text_table)
     print(render(rows, columns))
+
+
+def print_minutes(answer: dict[str, Any], rows: Sequence[dict[str, Any]], columns: Sequence[str], form: str) -> None:
+    """A table of minutes with the answer's warnings. What the source cannot know is not shown as zero."""
+    if answer.get("input_recorded") is False and form != "csv":
+        rows = [row | {"engaged_minutes": "unknown", "idle_minutes": "unknown"} for row in rows]
+    print_table(rows, columns, form)
+    for warning in answer.get("warnings", ()):
+        if form == "csv":
+            tell(warning)
+        else:
+            print(f"\nWarning: {warning}")

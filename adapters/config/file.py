@@ -20,6 +20,7 @@ from ...projections.totals import Category
 from ..system import folders
 from ..system.text_files import read_text
 from .options import Options
+from .project_rules import check_project_rules
 
 MAX_CONFIG_BYTES = 1_000_000
 
@@ -59,7 +60,9 @@ def read_config(path: Path) -> ConfigFile:
     import tomllib
 
     try:
-        table = tomllib.loads(read_text(path, "config file", MAX_CONFIG_BYTES))
+        text = read_text(path, "config file", MAX_CONFIG_BYTES)
+        table = tomllib.loads(text)
+        check_project_rules(path, text, table)
         config = msgspec.convert(table, ConfigFile)
     except (tomllib.TOMLDecodeError, RecursionError) as error:
         hint = "use straight quotes, and 'single' ones around Windows paths"

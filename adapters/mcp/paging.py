@@ -1,15 +1,14 @@
-"""Keeping an answer within what a client's context will take."""
+"""Keeping an answer within what a client will show its model."""
 
-from typing import Any
+from typing import Any, cast
 
 import msgspec
 
 from ...events.errors import DayfoldError
 from ...projections.document import Json
 
-# About 18,000 tokens of dense JSON; clients refuse results past 25,000.
-MAX_BYTES = 52_000
-_LONGEST_INNER_LIST = 100
+# A widely used client moves a result of over 50,000 characters into a file, and shows only its start.
+MAX_BYTES = 44_000
 
 
 def _size(value: object) -> int:
@@ -22,31 +21,54 @@ def page_of(items: list[Json], offset: int, room: int = MAX_BYTES) -> tuple[list
         raise DayfoldError(f"offset must be from 0 to {max(0, len(items) - 1)}")
     page: list[Json] = []
     for item in items[offset:]:
-        room -= _size(item) + 1
-        if room < 0:
-            page = page or [clip_lists(item)]
+        if (size := _size(item) + 1) > room:
+            page = page or [fitted(item, room)]
             break
+        room -= size
         page.append(item)
     if len(page) == len(items):
         return page, None
     note: Json = {"offset": offset, "returned": len(page), "total": len(items)}
     if offset + len(page) < len(items):
-        note |= {"next_offset": offset + len(page), "more": "call again with offset set to next_offset"}
+        note = {"next_offset": offset + len(page), **note, "more": "call again with offset set to next_offset"}
     return page, note
 
 
 def paged(answer: Json, key: str, offset: int) -> Json:
-    room = max(MAX_BYTES - _size(answer | {key: None}), MAX_BYTES // 4)
-    page, note = page_of(answer[key], offset, room)
-    return answer | {key: page} | ({"page": note} if note else {})
+    """With one page of the list under `key`. The note on paging comes first, in case a client cuts it off."""
+    rest = fitted(answer | {key: None}, MAX_BYTES // 2)
+    page, note = page_of(answer[key], offset, MAX_BYTES - _size(rest))
+    return ({"page": note} if note else {}) | rest | {key: page}
 
 
-def clip_lists(item: Json, limit: int = _LONGEST_INNER_LIST) -> Json:
-    """Cuts each long list, and counts what was cut under `omitted_<its name>`."""
-    clipped = dict(item)
-    for key, value in item.items():
-        if isinstance(value, list):
-            items: list[Any] = item[key]
-            if len(items) > limit:
-                clipped |= {key: items[:limit], f"omitted_{key}": len(items) - limit}
+def continued(answer: Json, key: str, offset: int) -> tuple[Json, int]:
+    """For an answer that is a page already, and starts at `offset`: as much as fits, and how many items did not."""
+    page, _ = page_of(answer[key], 0, MAX_BYTES - _size(answer | {key: None}))
+    cut = len(answer[key]) - len(page)
+    first: Json = {"next_offset": offset + len(page)} if cut or "next_offset" in answer else {}
+    return first | answer | first | {key: page}, cut
+
+
+def fitted(answer: Json, room: int = MAX_BYTES) -> Json:
+    """With its lists cut, at any depth, as far as is needed."""
+    for limit in (400, 200, 100, 50, 25, 10, 5, 2, 1):
+        if _size(answer) <= room:
+            break
+        answer = _clipped(answer, limit)
+    return answer
+
+
+def _clipped(value: Any, limit: int) -> Any:
+    """What is cut from a list is counted under `omitted_` and its name."""
+    if not isinstance(value, dict):
+        return value
+    clipped = dict(cast(Json, value))
+    for key, item in cast(Json, value).items():
+        if not isinstance(item, list):
+            clipped[key] = _clipped(item, limit) if isinstance(item, dict) else clipped[key]
+            continue
+        items = cast("list[Any]", item)
+        clipped[key] = [_clipped(each, limit) for each in items[:limit]]
+        if len(items) > limit:
+            clipped[f"omitted_{key}"] = clipped.get(f"omitted_{key}", 0) + len(items) - limit
     return clipped

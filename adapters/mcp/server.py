@@ -7,8 +7,8 @@ from typing import Any
 
 import anyio.to_thread
 from mcp.server import MCPServer
-from mcp.server.mcpserver.exceptions import ResourceError, ToolError
-from mcp.types import Resource, ToolAnnotations
+from mcp.server.mcpserver.exceptions import ResourceNotFoundError, ToolError
+from mcp.types import Resource, Tool, ToolAnnotations
 from pydantic import ValidationError
 
 from ... import __version__
@@ -38,6 +38,16 @@ def _telling(function: Callable[..., Any], kind: type[Exception]) -> Callable[..
     return call
 
 
+def _lean(schema: dict[str, Any]) -> dict[str, Any]:
+    properties: dict[str, Any] = {}
+    for name, full in schema["properties"].items():
+        own = next((each for each in full.get("anyOf", ()) if each.get("type") != "null"), dict[str, Any]()) | full
+        properties[name] = {
+            key: value for key, value in own.items() if key not in ("title", "anyOf") and value is not None
+        }
+    return {key: value for key, value in schema.items() if key != "title"} | {"properties": properties}
+
+
 class DayfoldServer(MCPServer[Any]):
     def __init__(self, live: LiveSession, tools: Tools) -> None:
         super().__init__("dayfold", instructions=INSTRUCTIONS, version=__version__, log_level="WARNING")
@@ -62,8 +72,8 @@ class DayfoldServer(MCPServer[Any]):
             """One local day's context block."""
             return tools.get_context(day=day)
 
-        self.resource("dayfold://day/{day}", mime_type="application/json")(_telling(day, ResourceError))
-        self.resource("dayfold://context/{day}", mime_type="text/plain")(_telling(day_context, ResourceError))
+        self.resource("dayfold://day/{day}", mime_type="application/json")(_telling(day, ResourceNotFoundError))
+        self.resource("dayfold://context/{day}", mime_type="text/plain")(_telling(day_context, ResourceNotFoundError))
 
     async def call_tool(self, name: str, arguments: dict[str, Any], context: Any = None) -> Any:
         known = self._parameters.get(name)
@@ -81,6 +91,11 @@ class DayfoldServer(MCPServer[Any]):
                 first = error.__cause__.errors()[0]
                 raise ToolError(f"bad argument {first['loc'][0]}: {first['msg']}; correct it and call again") from None
             raise
+
+    async def list_tools(self) -> list[Tool]:
+        """Without the titles and null branches that pydantic adds: every agent pays for this list in tokens."""
+        tools = await super().list_tools()
+        return [tool.model_copy(update={"input_schema": _lean(tool.input_schema)}) for tool in tools]
 
     async def list_resources(self) -> list[Resource]:
         days = await anyio.to_thread.run_sync(self._recent_days)

@@ -5,24 +5,32 @@ from typing import Annotated, Literal
 from pydantic import Field
 
 from ...projections.document import Json
+from ...projections.filters import Filter
 from ...projections.render.data import to_json
 from ...projections.totals import Grouping
 from ..app.live import LiveSession
-from ..queries import activity, patterns, routines, search, status, steps, summary
+from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
+from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet
 from ..queries.selection import Selection, check_number
-from .paging import clip_lists, page_of, paged
+from .paging import MAX_BYTES, continued, fitted, page_of, paged
 
-Day = Annotated[str | None, Field(description="Local day: YYYY-MM-DD, today or yesterday. Overrides hours.")]
+Day = Annotated[str | None, Field(description="YYYY-MM-DD, today or yesterday.")]
 Hours = Annotated[float | None, Field(description="Hours back from now.")]
 Days = Annotated[float, Field(description="Days back, today included.")]
-Start = Annotated[str | None, Field(description="Range start, local: a day, HH:MM or YYYY-MM-DDTHH:MM.")]
-End = Annotated[str | None, Field(description="Range end, as start; a day is included.")]
-SourceName = Annotated[str | None, Field(description="One source from get_status. Default: all.")]
-Offset = Annotated[int, Field(description="Items to skip: the next_offset of the previous answer.")]
+Start = Annotated[str | None, Field(description="Local day, HH:MM or YYYY-MM-DDTHH:MM.")]
+End = Annotated[str | None, Field(description="As start; a day is included.")]
+SourceName = Annotated[str | None, Field(description="Only this source.")]
+Offset = Annotated[int, Field(description="The last answer's next_offset.")]
 Text = Annotated[bool, Field(description="Typed text; has effect only if the operator allowed it.")]
 Kind = Literal["email", "messaging", "messages", "notifications"]
+Match = Annotated[str | None, Field(description="Only titles, subjects or URLs with all these words.")]
+App = Annotated[str | None, Field(description="Only this app.")]
+Site = Annotated[str | None, Field(description="Only this host or site name.")]
+SubjectKind = Annotated[str | None, Field(description="Only this kind: file, document, person, channel, video...")]
+Project = Annotated[str | None, Field(description="Only this project.")]
 
 MAX_CONTEXT_BUDGET = 20_000
+DEFAULT_SUBJECTS = 50
 _WITHHELD = "typed text is withheld; only the operator can allow it, with `dayfold mcp --include-text`"
 
 
@@ -42,6 +50,7 @@ class Tools:
     def __init__(self, live: LiveSession, *, allow_text: bool, layout: str | None) -> None:
         self._fresh, self._allow_text, self._layout = live.fresh, allow_text, layout
         self._last_document: tuple[object, Json] = (None, {})
+        self._shown: Shown | None = None
 
     def get_context(
         self,
@@ -51,14 +60,23 @@ class Tools:
         end: End = None,
         budget: Annotated[int, Field(description="Most tokens to spend.")] = 1500,
         source: SourceName = None,
+        days: Annotated[float | None, Field(description="Days back.")] = None,
+        match: Match = None,
+        app: App = None,
+        site: Site = None,
+        kind: SubjectKind = None,
+        project: Project = None,
     ) -> str:
-        """What the user did, as a compact text block: coverage, gaps, minutes per app and site, and a timeline.
-        Start here. Default: the last 2 hours."""
+        """What the user worked on, as compact text: files, pages and conversations with their minutes, then a
+        timeline. Start here for "what was I doing?". Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
-        reader = self._fresh(source)
-        return activity.context(
-            reader, Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader), budget=budget
+        reader, only = self._fresh(source), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        period = (
+            Selection(day=day, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
         )
+        while len(block := activity.context(reader, period, budget=budget, only=only)) > MAX_BYTES:
+            budget = budget * 3 // 4
+        return block
 
     def get_activity(
         self,
@@ -68,29 +86,28 @@ class Tools:
         start: Start = None,
         end: End = None,
         offset: Offset = 0,
-        include_inferred: Annotated[bool, Field(description="Add stored labels, which are not measured.")] = False,
+        include_inferred: Annotated[bool, Field(description="Add work blocks and labels: not measured.")] = False,
         source: SourceName = None,
     ) -> str:
-        """The full document: each frame with its app, site, times, titles, pages, input counts and evidence.
-        Long answers are paged. Default: the last 2 hours."""
+        """The full document: each frame with its app, site, times, subjects, input counts and evidence. Long, and
+        paged. Default: the last 2 hours."""
         reader = self._fresh(source)
         # Later pages come from the first one's document, so that a window of hours does not slide under them.
         asked = (day, hours, start, end, min_minutes, include_inferred, source, reader.stale, reader.positions())
         before, document = self._last_document
         if not offset or asked != before:
-            period = Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader)
+            period = Selection(day=day, hours=hours, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
             document = activity.document(reader, period, min_minutes=min_minutes, include_inferred=include_inferred)
-            document["coverage"] = clip_lists(document["coverage"])
+            self._shown = self._shown if day or start or end else shown_now(reader, period, min_minutes)
             self._last_document = (asked, document)
         return _json(paged(document, "frames", offset))
 
     def get_day_summary(self, day: Day = None, start: Start = None, end: End = None, source: SourceName = None) -> str:
         """Coverage and exact minutes per app and per site. `minutes` counts each monitor, `wall_minutes` each
-        moment once, `engaged_minutes` only time with input. Default: today."""
+        moment once, `engaged_minutes` only time with input, `idle_minutes` long stretches with none. Default: today."""
         reader = self._fresh(source)
         summary = activity.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader))
-        summary["coverage"] = clip_lists(summary["coverage"])
-        return _json(clip_lists(summary, 80))
+        return _json(fitted(summary))
 
     def get_patterns(
         self,
@@ -116,7 +133,7 @@ class Tools:
         offset: Offset = 0,
         source: SourceName = None,
     ) -> list[str]:
-        """Mail and messaging surfaces with the window titles seen on each; no message bodies.
+        """Mail and chat: the people, channels and titles seen, with minutes; no message bodies.
         Default: the last 24 hours."""
         reader = self._fresh(source)
         found = activity.communications(
@@ -124,12 +141,12 @@ class Tools:
             Selection(day=day, hours=hours, start=start, end=end).or_last(hours=24).period(reader),
             kind and [kind],
         )
-        page, note = page_of(found, offset)
-        return _listed(page, stale=reader.stale, page=note)
+        page, note = page_of(found, offset, MAX_BYTES - 2000)
+        return _listed(page, page=note, stale=reader.stale, warnings=activity.warnings_of(reader))
 
     def get_steps(
         self,
-        frame: Annotated[str | None, Field(description="A frame's uid, or its id with the same window.")] = None,
+        frame: Annotated[str | None, Field(description="A frame's uid, or its id with the same period.")] = None,
         day: Day = None,
         hours: Hours = None,
         include_text: Text = False,
@@ -138,15 +155,17 @@ class Tools:
         start: Start = None,
         end: End = None,
         offset: Offset = 0,
-        min_minutes: Annotated[float, Field(description="As given to get_activity.")] = activity.MIN_MINUTES,
+        min_minutes: Annotated[float | None, Field(description="As given to get_activity.")] = None,
         source: SourceName = None,
     ) -> str:
-        """The ordered clicks, typing, copies and pastes behind one frame. Prefer the uid: it needs no window.
-        Default window: the last 2 hours, as in get_activity."""
+        """The ordered clicks, typing, copies and pastes behind one frame. Prefer the uid: it needs no period.
+        Default period: the hours that get_activity just showed, or the last 2."""
         reader, allowed = self._fresh(source), include_text and self._allow_text
+        selection = Selection(day=day, hours=hours, start=start, end=end)
+        period, min_minutes = frames_meant(reader, selection, min_minutes, self._shown if frame else None)
         answer = steps.steps(
             reader,
-            Selection(day=day, hours=hours, start=start, end=end).or_last(hours=2).period(reader),
+            period,
             frame=frame,
             find=find,
             include_text=allowed,
@@ -155,9 +174,9 @@ class Tools:
             offset=offset,
             min_minutes=min_minutes,
         )
-        page, cut = page_of(answer["steps"], 0)
+        answer, cut = continued(answer, "steps", offset)
         if cut:
-            answer |= {"steps": page, "step_count": len(page), "truncated": True, "next_offset": offset + len(page)}
+            answer |= {"step_count": len(answer["steps"]), "truncated": True}
         return _json(answer | ({"note": _WITHHELD} if include_text and not allowed else {}))
 
     def search_activity(
@@ -170,17 +189,15 @@ class Tools:
         offset: Offset = 0,
         source: SourceName = None,
     ) -> str:
-        """When the user saw something: searches titles, sites and pages, in any script, newest first.
-        Default: all history."""
+        """Finds a page, file or conversation. One call answers "what was that page about Y?": each hit has its
+        subject, day, minutes and the URL that reopens it. Newest first. Default: all history."""
         reader = self._fresh(source)
         answer = search.search(
             reader, query, Selection(day=day, start=start, end=end).period(reader), limit=limit, offset=offset
         )
-        page, cut = page_of(answer["hits"], 0)
+        answer, cut = continued(answer, "hits", offset)
         if cut:
-            omitted = answer.setdefault("omitted", {"hits": 0})
-            omitted["hits"] += len(answer["hits"]) - len(page)
-            answer |= {"hits": page, "next_offset": offset + len(page)}
+            answer.setdefault("omitted", {"hits": 0})["hits"] += cut
         return _json(answer)
 
     def get_range_summary(
@@ -191,15 +208,39 @@ class Tools:
         days: Days = 7,
         offset: Offset = 0,
         source: SourceName = None,
+        day: Day = None,
+        limit: Annotated[int | None, Field(description="Top rows only. Default: 50 subjects, else all.")] = None,
+        match: Match = None,
+        app: App = None,
+        site: Site = None,
+        kind: SubjectKind = None,
+        project: Project = None,
     ) -> str:
-        """Minutes over any range of days, by app, site, page kind, the user's own categories, or day.
-        Default: the last 7 days."""
-        reader = self._fresh(source)
-        return _json(
-            paged(
-                summary.summary(reader, Selection(days=days, start=start, end=end).period(reader), by), "rows", offset
-            )
-        )
+        """How long the user spent on something, over any range. One call answers "how long on X last month?": give
+        start, end and match="X" (or project), and read total_minutes. by="subject" ranks files, pages and
+        conversations. Default: the last 7 days."""
+        reader, only = self._fresh(source), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        limit = DEFAULT_SUBJECTS if limit is None and by == "subject" else limit
+        return _json(paged(summary.summary(reader, period, by, only=only, limit=limit), "rows", offset))
+
+    def get_timesheet(
+        self,
+        start: Start = None,
+        end: End = None,
+        day: Day = None,
+        days: Days = 7,
+        project: Project = None,
+        match: Match = None,
+        round_minutes: Annotated[int | None, Field(description="Round rows to this step.")] = None,
+        offset: Offset = 0,
+        source: SourceName = None,
+    ) -> str:
+        """Minutes by day and project, with each row's top subjects. One call for a stand-up, a weekly review or
+        billing. inferred_minutes is a guess from the work around it. Default: the last 7 days."""
+        reader, only = self._fresh(source), Filter(project=project, match=match)
+        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        return _json(paged(timesheet.timesheet(reader, period, only, round_minutes=round_minutes), "rows", offset))
 
     def get_routines(
         self,

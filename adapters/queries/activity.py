@@ -4,8 +4,9 @@ from collections.abc import Collection
 
 from ...events.errors import DayfoldError
 from ...events.time import Period, now
-from ...projections.document import Json, coverage_of, document_of, period_entry, shown_frames
-from ...projections.frames import Activity
+from ...projections.document import Json, coverage_of, document_of, frame_id, period_entry, shown_frames
+from ...projections.filters import NO_FILTER, Filter
+from ...projections.frames import Activity, Frame
 from ...projections.ledger import ledger_of
 from ...projections.subjects.pages import COMMUNICATION_KINDS
 from .reader import ActivityReader
@@ -19,6 +20,28 @@ def with_staleness(reader: ActivityReader, answer: Json) -> Json:
     return answer | {"stale": reader.stale} if reader.stale else answer
 
 
+def warnings_of(reader: ActivityReader) -> list[str]:
+    """Why the minutes may mislead."""
+    return list(dict.fromkeys(warning for info in reader.capture_infos() for warning in info.warnings))
+
+
+def records_input(reader: ActivityReader) -> bool:
+    return any(info.records_input for info in reader.capture_infos())
+
+
+def with_caveats(reader: ActivityReader, answer: Json) -> Json:
+    """For an answer that gives minutes. With no input, idle time is left out, and engaged time marked as unknown."""
+    if not records_input(reader):
+        answer["input_recorded"] = False
+        for key in ("frames", "apps", "sites", "rows"):
+            for entry in answer.get(key, ()):
+                entry.pop("idle_minutes", None)
+        answer.get("coverage", {}).pop("idle_minutes", None)
+    if warnings := warnings_of(reader):
+        answer["warnings"] = warnings
+    return with_staleness(reader, answer)
+
+
 def document(
     reader: ActivityReader,
     period: Period,
@@ -28,6 +51,7 @@ def document(
     layout: Layout = None,
     include_inferred: bool = False,
     debug: bool = False,
+    only: Filter = NO_FILTER,
 ) -> Json:
     check_number("min_minutes", min_minutes, 0, 1_000_000)
     activity, capture_infos = reader.activity(period), reader.capture_infos()
@@ -35,24 +59,35 @@ def document(
     if len(reader.sources) > 1:
         origin["sources"] = [{"name": source.name, "timezone": source.settings.zone} for source in reader.sources]
     spots = list(dict.fromkeys(spot for info in capture_infos for spot in info.blind_spots))
-    answer = document_of(activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots)
+    test = only.test(reader.projects) if only else None
+    answer = document_of(
+        activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots, test=test
+    )
+    if only:
+        answer["filter"] = only.given()
     if include_text:
-        _add_text(reader, activity, answer, min_minutes, layout)
+        _add_text(reader, activity, _listed(activity, answer, min_minutes), layout)
     if include_inferred:
         from .inferences import inferred_block
 
         answer["inferred"] = inferred_block(reader, period)
     if debug:
-        pairs = zip(answer["frames"], shown_frames(activity, min_minutes), strict=True)
+        pairs = _listed(activity, answer, min_minutes)
         answer["_debug"] = {"sessionization": {entry["id"]: frame.opened_by for entry, frame in pairs}}
-    return with_staleness(reader, answer)
+    return with_caveats(reader, answer)
 
 
-def _add_text(reader: ActivityReader, activity: Activity, answer: Json, min_minutes: float, layout: Layout) -> None:
+def _listed(activity: Activity, answer: Json, min_minutes: float) -> list[tuple[Json, Frame]]:
+    """The document's entries, each with its frame."""
+    frames = {frame_id(position): frame for position, frame in enumerate(shown_frames(activity, min_minutes))}
+    return [(entry, frames[entry["id"]]) for entry in answer["frames"]]
+
+
+def _add_text(reader: ActivityReader, activity: Activity, listed: list[tuple[Json, Frame]], layout: Layout) -> None:
     from ...projections.steps import actions_in
 
     texts = typed_texts(reader, [each for each in reader.actions(activity.period) if each.op == "text"], layout)
-    for entry, frame in zip(answer["frames"], shown_frames(activity, min_minutes), strict=True):
+    for entry, frame in listed:
         own = actions_in(frame, (each for each in texts if each.source == frame.source), interruptions=False)
         if own:
             entry.setdefault("input", {})["text"] = [texts[each] for each in own]
@@ -65,6 +100,7 @@ def context(
     budget: int | None = None,
     max_frames: int | None = None,
     min_minutes: float = MIN_MINUTES,
+    only: Filter = NO_FILTER,
 ) -> str:
     from ...projections.render.context import DEFAULT_BUDGET, context_block
     from ..system.tokens import count_line
@@ -78,6 +114,10 @@ def context(
         max_frames=max_frames,
         min_minutes=min_minutes,
         note=reader.stale,
+        warnings=warnings_of(reader),
+        only=only,
+        projects=reader.projects,
+        idle=records_input(reader),
     )
 
 
@@ -90,7 +130,7 @@ def day_summary(reader: ActivityReader, period: Period) -> Json:
         "apps": ledger_of(activity.frames, "app"),
         "sites": ledger_of(activity.frames, "site"),
     }
-    return with_staleness(reader, answer)
+    return with_caveats(reader, answer)
 
 
 def communications(reader: ActivityReader, period: Period, kinds: Collection[str] | None = None) -> list[Json]:

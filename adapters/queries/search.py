@@ -1,40 +1,46 @@
 """Search over all history."""
 
-from ...events.time import Period
+from collections import Counter
+
+from ...events.time import Period, minutes
 from ...projections.document import Json
-from ...projections.search import hits_in, index_matches, terms_of
+from ...projections.filters import Filter
+from ...projections.search import hit_key, hits_in
 from ...projections.settings import SourceConfig
-from .activity import with_staleness
+from .activity import with_caveats
 from .reader import ActivityReader
 from .selection import check_number, range_of
+from .titles import matching_titles
 
 DEFAULT_HITS = 20
 
 
 def search(reader: ActivityReader, query: str, period: Period, *, limit: int = DEFAULT_HITS, offset: int = 0) -> Json:
-    """Newest first. It reads days only until the page is full, and says how many it has not read."""
-    terms = terms_of(query)
+    """Newest first. The totals come from the days' roll-ups; frames are read only for the days of this page."""
     check_number("limit", limit, 1, 10_000)
     check_number("offset", offset, 0, 10_000_000)
-    candidates: dict[str, list[tuple[SourceConfig, bool]]] = {}
-    for source in reader.sources:
-        days = reader.day_names(source, period)
-        sealed = reader.sealed_days(source, days, period)
-        likely = reader.store.days_with(source.name, (days[0], days[-1]), terms) if sealed else set[str]()
-        for day in days:
-            if day in likely or day not in sealed:
-                candidates.setdefault(day, []).append((source, day in sealed))
+    only, dwell = Filter(match=query), 0
+    counts: Counter[str] = Counter()
+    sources: dict[str, list[SourceConfig]] = {}
+    for source, day, titles in matching_titles(reader, period, only):
+        dwell += sum([each.dwell for each in titles])
+        counts[day] += len({hit_key(each.app, each.site, each.title, each.entity, each.subject) for each in titles})
+        sources.setdefault(day, []).append(source)
+
+    unread, skip = sorted(counts), offset
+    while unread and counts[unread[-1]] <= skip:
+        skip -= counts[unread.pop()]
     hits: list[Json] = []
-    unread = sorted(candidates)
-    while unread and len(hits) <= offset + limit:
+    test = only.test(reader.projects)
+    while unread and len(hits) < skip + limit:
         day, found = unread.pop(), list[Json]()
-        for source, is_sealed in candidates[day]:
-            if not is_sealed or index_matches(reader.store.words(source.name, day), terms):
-                own = hits_in(reader.day(source, day, period), terms, source.settings.calendar)
-                found += [hit | {"source": source.name} for hit in own] if len(reader.sources) > 1 else own
+        for source in sources[day]:
+            own = hits_in(reader.day(source, day, period), test, source.settings.calendar, reader.projects)
+            found += [hit | {"source": source.name} for hit in own] if len(reader.sources) > 1 else own
         hits += sorted(found, key=lambda hit: hit["last_utc"], reverse=True)
-    answer: Json = {"query": query, **range_of(period), "hits": hits[offset : offset + limit]}
-    if len(hits) > offset + limit:
-        answer["next_offset"] = offset + limit
-        answer["omitted"] = {"hits": len(hits) - offset - limit, "older_days_that_may_match": len(unread)}
-    return with_staleness(reader, answer)
+
+    totals = {"total_hits": counts.total(), "total_minutes": minutes(dwell), "total_days": len(counts)}
+    answer: Json = {"query": query, **range_of(period), **totals}
+    if (more := counts.total() - offset - limit) > 0:
+        answer |= {"next_offset": offset + limit, "omitted": {"hits": more, "older_days_that_may_match": len(unread)}}
+    return with_caveats(reader, answer | {"hits": hits[skip : skip + limit]})

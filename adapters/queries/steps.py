@@ -11,6 +11,8 @@ from .selection import check_number
 from .typed_text import Layout, typed_texts
 
 DEFAULT_STEPS = 250
+# How far back words look for a frame when no period is given.
+FIND_HOURS = 3.0
 
 
 def steps(

@@ -5,29 +5,44 @@ from collections.abc import Iterator
 from ...events.errors import DayfoldError
 from ...events.time import Period
 from ...projections.document import Json
-from ...projections.totals import GROUPINGS, Totals, summarize, totals_of
-from .activity import with_staleness
+from ...projections.filters import NO_FILTER, Filter
+from ...projections.settings import SourceConfig
+from ...projections.title_totals import TitleTotal
+from ...projections.totals import GROUPINGS, Summary
+from .activity import with_caveats
 from .reader import ActivityReader
-from .selection import range_of
+from .selection import check_number, range_of
+from .titles import day_totals, matching_titles
 
 
-def summary(reader: ActivityReader, period: Period, by: str = "app") -> Json:
+def summary(
+    reader: ActivityReader, period: Period, by: str = "app", *, only: Filter = NO_FILTER, limit: int | None = None
+) -> Json:
     categories = reader.config.file.categories
     if by not in GROUPINGS:
         raise DayfoldError(f"cannot group by {by[:40]!r}; use one of: {', '.join(GROUPINGS)}")
     if by == "category" and not categories:
         raise DayfoldError("no categories are set; add [[categories]] to the config file, or group by app")
-    titles = by == "category" and any(category.titles for category in categories)
+    if limit is not None:
+        check_number("limit", limit, 1, 1_000_000)
+    sums, head = Summary(by, reader.projects, categories), range_of(period)
+    test = only.test(reader.projects) if only else None
+    needs_titles = by in ("subject", "project") or (by == "category" and any(each.titles for each in categories))
+    if only:
+        head["filter"] = only.given()
+        days = matching_titles(reader, period, only)
+    else:
+        head["active_minutes"] = 0
 
-    def days() -> Iterator[tuple[str, Totals]]:
-        for source in reader.sources:
-            names = reader.day_names(source, period)
-            sealed = set[str]() if titles else reader.sealed_days(source, names, period)
-            stored = reader.store.totals(source.name, (names[0], names[-1])) if sealed else {}
-            for day in names:
-                if day in sealed and day in stored:
-                    yield day, stored[day]
-                else:
-                    yield day, totals_of(reader.day(source, day, period).frames, titles=titles)
+        def every_day() -> Iterator[tuple[SourceConfig, str, list[TitleTotal]]]:
+            for source, day, totals, _ in day_totals(reader, period):
+                head["active_minutes"] += totals.active_minutes
+                yield source, day, totals.by_title() if needs_titles else totals.by_place()
 
-    return with_staleness(reader, range_of(period) | summarize(days(), by, categories))
+        days = every_day()
+    for source, day, titles in days:
+        if by == "hour":
+            sums.add_hours(day, reader.day(source, day, period).frames, source.settings.calendar, test)
+        else:
+            sums.add_titles(day, titles)
+    return with_caveats(reader, head | sums.answer(limit))

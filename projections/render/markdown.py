@@ -6,7 +6,8 @@ from .tables import escape_markdown, markdown_table
 
 def _on_screen(frame: Json) -> str:
     pages = [": ".join(filter(None, (page["kind"], page.get("entity")))) for page in frame.get("pages", ())]
-    shown = [*frame.get("windows", ())[:1], *pages[:3]]
+    subjects = [each["name"] for each in frame.get("subjects", ()) if each["name"]]
+    shown = [*(subjects[:3] or frame.get("windows", ())[:1]), *pages[:3]]
     return "; ".join(shown) + (f"; +{len(pages) - 3} more pages" if len(pages) > 3 else "")
 
 
@@ -21,11 +22,13 @@ def to_markdown(document: Json) -> str:
     parts = [f"# Activity {span}"]
     if "stale" in document:
         parts.append(f"**Not current:** {escape_markdown(document['stale'])}")
+    parts += [f"**Warning:** {escape_markdown(each)}" for each in document.get("warnings", ())]
     if coverage["frames_analyzed"]:
         parts.append(
             f"**Coverage:** {coverage['first_activity']} to {coverage['last_activity']} ({window['timezone']}), "
-            f"{coverage['active_minutes']} active min across {coverage['distinct_apps']} apps "
-            f"({coverage['coverage_pct']}% of the span)"
+            f"{coverage['screen_minutes']} min on screen across {coverage['distinct_apps']} apps"
+            + (f", {coverage['idle_minutes']} min of it idle" if coverage.get("idle_minutes") else "")
+            + (f"; {coverage['private_minutes']} min private, not shown" if "private_minutes" in coverage else "")
         )
     else:
         parts.append("Nothing was captured in this window.")
@@ -55,7 +58,7 @@ def to_markdown(document: Json) -> str:
     if labels := [{"namespace": name, **each} for name, own in document.get("inferred", {}).items() for each in own]:
         parts += [
             "## Inferred, not measured",
-            markdown_table(labels, ["namespace", "label", "confidence", "evidence"]),
+            markdown_table(labels, ["namespace", "label", "start", "end", "confidence", "evidence"]),
         ]
     parts += ["## Blind spots", "\n".join(f"- {escape_markdown(spot)}" for spot in document["blind_spots"])]
     return "\n\n".join(parts)

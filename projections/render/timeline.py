@@ -1,93 +1,125 @@
-"""The context block's timeline: the longest frames get a line each, and the rest are rolled up."""
+"""The context block's `when`: frames one by one, or the main subjects of each stretch of clock time."""
 
-from bisect import bisect_right
-from collections.abc import Callable, Sequence
-from itertools import pairwise
+from collections import Counter
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
 
-from ...events.text import clip
-from ...events.time import minutes
-from ..document import top_titles
-from ..frames import Frame, with_interruptions
-from .data import quoted
+from ...events.time import HOUR, MINUTE, Calendar, minutes, moment, shift_day
+from ..frames import Frame, TitleStats
+from .places import Topic, length_text, name_text, timed, title_text
 
-_PUNCTUATION = frozenset('",;:()<>')
-_ROLLED_NAMES = 3
+DAY = 24 * HOUR
+GRAINS = (5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, DAY, 7 * DAY, 28 * DAY)
 
-
-def name_text(name: str) -> str:
-    """A name that could pass for the block's own punctuation is quoted."""
-    name = clip(name, 80)
-    return name if _PUNCTUATION.isdisjoint(name) else quoted(name)
+_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
+# `what` has the whole name.
+_LONGEST_NAME = 36
 
 
-def _own_line(frame: Frame) -> str:
-    place = name_text(frame.app) + (f"/{name_text(frame.site)}" if frame.site else "")
-    dwell: dict[str, int] = {}
-    for stats in frame.titles:
-        if stats.entity and stats.kind != "page":
-            page = f"{stats.kind}:{quoted(clip(stats.entity, 50))}"
-            dwell[page] = dwell.get(page, 0) + stats.dwell
-    details = [quoted(clip(title, 60)) for title in top_titles(frame.titles, 1)]
-    details += sorted(dwell, key=dwell.__getitem__, reverse=True)[:2]
-    if len(dwell) > 2:
-        details.append(f"+{len(dwell) - 2} pages")
-    if frame.interruptions:
-        details.append(f"{len(frame.interruptions)} detour{'s' * (len(frame.interruptions) > 1)}")
-    return f"{place} ({minutes(frame.dwell)}m)" + (f": {', '.join(details)}" if details else "")
+class _Stretch:
+    def __init__(self, start: int) -> None:
+        self.start = self.end = start
+        self.dwell: Counter[Topic] = Counter()
 
 
-def _rolled_line(frames: Sequence[Frame], names: int) -> str:
-    dwell: dict[str, int] = {}
-    for frame in with_interruptions(frames):
-        dwell[frame.site or frame.app] = dwell.get(frame.site or frame.app, 0) + frame.dwell
-    line = f"{len(frames)} frame{'s' * (len(frames) > 1)} ({minutes(sum(dwell.values()))}m)"
-    if not names:
-        return line
-    top = ", ".join(map(name_text, sorted(dwell, key=dwell.__getitem__, reverse=True)[:names]))
-    return f"{line}: {top}" + (f" +{len(dwell) - names}" if len(dwell) > names else "")
+def _label(topic: Topic) -> str:
+    return title_text(topic.name, _LONGEST_NAME) if topic.name else name_text(topic.place.name)
+
+
+def _main(dwell: Counter[Topic], names: int) -> str:
+    """The first is always named, and the others unless they are a trifle beside it."""
+    top = dwell.most_common(names)
+    return ", ".join(timed(_label(topic), own) for topic, own in top if 10 * own >= top[0][1])
 
 
 class Timeline:
     def __init__(
         self,
-        frames: Sequence[Frame],
-        stretches: Sequence[tuple[int, int]],
+        titles: Sequence[tuple[Frame, TitleStats]],
+        topics: Sequence[Topic],
+        calendar: Calendar,
         clock: Callable[[int], str],
-        floor: float,
     ) -> None:
-        self._frames, self._stretches, self._clock = frames, stretches, clock
-        starts = [start for start, _ in stretches]
-        self._stretch_of = [bisect_right(starts, frame.start) - 1 for frame in frames]
-        # The frames that may have a line of their own, the longest first.
-        worthy = [index for index, frame in enumerate(frames) if minutes(frame.dwell) >= floor]
-        self.ranked = sorted(worthy, key=lambda index: -frames[index].dwell)
-        self._texts: dict[tuple[int, int, int], tuple[str, int]] = {}
+        self._titles, self._topics, self._calendar, self._clock = titles, topics, calendar, clock
+        pairs = zip(titles, topics, strict=True)
+        self._spans = sorted(
+            [(start, end, topic) for (_, stats), topic in pairs for start, end in stats.spans],
+            key=lambda span: span[:2],
+        )
+        self._stretches: dict[int, list[_Stretch]] = {}
 
-    def lines(self, own: int, *, pieces: int | None = None, names: int = _ROLLED_NAMES) -> list[str]:
-        """`own` frames on their own lines. Roll-ups end at gaps: at every one, or so as to make `pieces`."""
-        chosen = set(self.ranked[:own])
-        breaks = {
-            index for index in range(1, len(self._frames)) if self._stretch_of[index - 1] != self._stretch_of[index]
-        }
-        if pieces is not None:
-            breaks = set(sorted(breaks, key=lambda index: (-self._gap_before(index), index))[: pieces - 1])
-        cuts = sorted({0, len(self._frames), *breaks, *chosen, *(index + 1 for index in chosen)})
+    def frame_lines(self, frames: Sequence[Frame], floor: float) -> list[str]:
+        """A line for each frame of at least `floor` minutes, and one for each run of shorter ones."""
+        topics: dict[int, Counter[Topic]] = {}
+        for (frame, stats), topic in zip(self._titles, self._topics, strict=True):
+            topics.setdefault(id(frame), Counter())[topic] += stats.dwell
+        runs: list[list[Frame]] = []
+        short = False
+        for frame in frames:
+            if any(id(each) in topics for each in (frame, *frame.interruptions)):
+                was_short, short = short, minutes(frame.dwell) < floor
+                if short and was_short and frame.start - runs[-1][-1].end < 5 * MINUTE:
+                    runs[-1].append(frame)
+                else:
+                    runs.append([frame])
+        return [line for run in runs if (line := self._frame_line(run, topics))]
+
+    def _frame_line(self, run: list[Frame], topics: dict[int, Counter[Topic]]) -> str:
+        own, brief = Counter[Topic](), Counter[Topic]()
+        for frame in run:
+            own.update(topics.get(id(frame), ()))
+            for detour in frame.interruptions:
+                (own if len(run) > 1 else brief).update(topics.get(id(detour), ()))
+        if not (own or brief):
+            return ""
+        end = max(each.spans[-1][1] for each in run)
+        times = f"- {self._clock(run[0].start)}-{self._clock(end)[-5:]}"
+        places = {topic.place.name for topic in own}
+        if len(places) != 1:
+            return f"{times} {_main(own or brief, 3)}"
+        line = f"{times} {timed(name_text(places.pop()), own.total())}"
+        if named := Counter({topic: dwell for topic, dwell in own.items() if topic.name}):
+            line += f": {_label(next(iter(named))) if len(own) == 1 else _main(named, 3)}"
+        return line + (f"; in between {_main(brief, 2)}" if brief.total() else "")
+
+    def _pieces(self, grain: int) -> Iterator[tuple[int | str, int, int, Topic]]:
+        """The spans, cut where the local clock passes a multiple of the grain, each with the name of its stretch."""
+        calendar, day, day_end = self._calendar, "", 0
+        for start, end, topic in self._spans:
+            if grain < DAY:
+                while start < end:
+                    first = start - calendar.local(start) % grain
+                    yield first, start, min(end, first + grain), topic
+                    start = first + grain
+                continue
+            if start >= day_end:
+                day = calendar.day_of(start)
+                day_end = calendar.period(day).end
+                # Weeks begin on Monday.
+                day = shift_day(day, -((date.fromisoformat(day).toordinal() - 1) % (grain // DAY)))
+            yield day, start, end, topic
+
+    def stretches(self, grain: int) -> list[_Stretch]:
+        if grain not in self._stretches:
+            found: dict[int | str, _Stretch] = {}
+            for name, start, end, topic in self._pieces(grain):
+                stretch = found.get(name) or found.setdefault(name, _Stretch(start))
+                stretch.start, stretch.end = min(stretch.start, start), max(stretch.end, end)
+                stretch.dwell[topic] += end - start
+            self._stretches[grain] = sorted(found.values(), key=lambda stretch: stretch.start)
+        return self._stretches[grain]
+
+    def lines(self, grain: int, names: int) -> list[str]:
+        """Each line runs from the first to the last moment of activity within its stretch."""
         lines: list[str] = []
-        for first, after in pairwise(cuts):
-            text, end = self._text(first, after, -1 if first in chosen else names)
-            # Up to the next frame, so that only a gap leaves a hole.
-            if after < len(self._frames) and self._stretch_of[after] == self._stretch_of[after - 1]:
-                end = max(end, self._frames[after].start)
-            lines.append(f"- {self._clock(self._frames[first].start)}-{self._clock(end)[-5:]} {text}")
+        for each in self.stretches(grain):
+            if grain < DAY:
+                head = f"{self._clock(each.start)}-{self._calendar.clock(each.end)[:5]}"
+            else:
+                first, last = (moment(edge, self._calendar.zone) for edge in (each.start, each.end))
+                span = f"{first:%m-%d} to {last:%m-%d}"
+                if grain == DAY:
+                    span = f"{_WEEKDAYS[first.weekday()]} {first:%m-%d %H:%M}-{last:%H:%M}"
+                head = f"{span}, {length_text(each.dwell.total())}:"
+            lines.append(f"- {head} {_main(each.dwell, names)}")
         return lines
-
-    def _gap_before(self, index: int) -> int:
-        return self._frames[index].start - self._stretches[self._stretch_of[index - 1]][1]
-
-    def _text(self, first: int, after: int, names: int) -> tuple[str, int]:
-        key = (first, after, names)
-        if key not in self._texts:
-            frames = self._frames[first:after]
-            text = _own_line(frames[0]) if names < 0 else _rolled_line(frames, names)
-            self._texts[key] = (text, max([frame.end for frame in frames]))
-        return self._texts[key]

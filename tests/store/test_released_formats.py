@@ -14,6 +14,15 @@ from dayfold.store import records, schema
 FORMATS = Path(__file__).parent / "formats"
 
 
+def without_additions(answer, released):
+    """The answer less the fields that later releases have added."""
+    if isinstance(released, dict):
+        return {key: without_additions(answer[key], value) for key, value in released.items()}
+    if isinstance(released, list):
+        return [without_additions(*pair) for pair in zip(answer, released, strict=True)]
+    return answer
+
+
 def test_every_format_has_a_sample_and_a_way_forward():
     assert {int(file.stem) for file in FORMATS.glob("*.sql")} == set(range(1, records.FORMAT_VERSION + 1))
     assert set(schema.MIGRATIONS) == set(range(1, records.FORMAT_VERSION))
@@ -28,5 +37,5 @@ def test_a_released_store_opens_whole(dump, re_project, tmp_path):
     if re_project:
         cli.day(DAY, "--tz=Asia/Tokyo")
     document, expected = cli.day(DAY, "--inferred"), json.loads(dump.with_suffix(".json").read_text())
-    assert {key: document[key] for key in expected} == expected
+    assert without_additions(document, expected) == expected
     assert len(cli.json("search", "fix the tail")["hits"]) == 1

@@ -3,11 +3,13 @@
 from argparse import ArgumentParser, Namespace
 
 from ....events.time import Period
+from ....projections.subjects import app_name
 from ....projections.subjects.pages import COMMUNICATION_KINDS
+from ...app.shown import frames_meant, load_shown, save_shown, shown_now
 from ...queries import activity
 from ...queries.reader import ActivityReader
 from ...queries.typed_text import keyboard_map
-from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
+from ..options import add_filters, add_format, add_period, open_reader, print_data, print_minutes, selection_of, tell
 
 _DAY_HELP = "YYYY-MM-DD, today or yesterday"
 
@@ -36,9 +38,12 @@ def wants_text(args: Namespace, reader: ActivityReader) -> bool:
 def _add_frames(parser: ArgumentParser, formats: list[str]) -> None:
     add_format(parser, formats)
     add_document_options(parser)
-    parser.add_argument("--inferred", action="store_true", help="add the stored tier-2 labels")
+    parser.add_argument(
+        "--inferred", action="store_true", help="add work blocks and stored labels, which are not measured"
+    )
     parser.add_argument("--budget", type=int, help="tokens for the context block (default 1500)")
-    parser.add_argument("--max-frames", type=int, help="frames with a line of their own in the context block")
+    parser.add_argument("--max-frames", type=int, help="list frames one by one in the block only up to this many")
+    add_filters(parser)
 
 
 def add_today(parser: ArgumentParser) -> None:
@@ -52,7 +57,7 @@ def add_day(parser: ArgumentParser) -> None:
 
 
 def add_context(parser: ArgumentParser) -> None:
-    add_period(parser, hours=2)
+    add_period(parser, hours=2, lengths=["days"])
     _add_frames(parser, ["context", "yaml", "json", "md"])
 
 
@@ -65,10 +70,13 @@ def _tell_if_empty(reader: ActivityReader, period: Period) -> None:
 
 def run_day(args: Namespace) -> None:
     with open_reader(args) as reader:
-        period, include_text = selection_of(args).period(reader), wants_text(args, reader)
+        selection, include_text = selection_of(args), wants_text(args, reader)
+        period, only = selection.period(reader), selection.filter
+        if args.arguments[0] == "context":
+            save_shown(shown_now(reader, period, args.min_minutes))
         if args.format == "context":
             limits = {"budget": args.budget, "max_frames": args.max_frames, "min_minutes": args.min_minutes}
-            print(activity.context(reader, period, **limits))
+            print(activity.context(reader, period, only=only, **limits))
             return
         document = activity.document(
             reader,
@@ -78,6 +86,7 @@ def run_day(args: Namespace) -> None:
             layout=args.layout,
             include_inferred=args.inferred,
             debug=args.debug,
+            only=only,
         )
         if not document["frames"]:
             _tell_if_empty(reader, period)
@@ -118,7 +127,9 @@ def run_apps(args: Namespace) -> None:
         "longest_session_min",
         "top_windows",
     ]
-    print_table(summary[f"{name}s"], columns, args.format)
+    # A CSV's columns keep their places.
+    columns.insert(len(columns) if args.format == "csv" else 4, "idle_minutes")
+    print_minutes(summary, summary[f"{name}s"], columns, args.format)
 
 
 def add_comms(parser: ArgumentParser) -> None:
@@ -131,41 +142,48 @@ def add_comms(parser: ArgumentParser) -> None:
 def run_comms(args: Namespace) -> None:
     with open_reader(args) as reader:
         surfaces = activity.communications(reader, selection_of(args).period(reader), args.kind and [args.kind])
+        for warning in activity.warnings_of(reader):
+            tell(warning)
     if args.format != "text":
         print_data(surfaces, args.format)
         return
     if not surfaces:
         tell("no mail or messaging was seen in this window")
     for surface in surfaces:
-        place = "/".join(filter(None, (surface["app"], surface.get("site"))))
-        print(f"[{surface['kind']}] {place}  {surface['first'][:5]}-{surface['last'][:5]}")
-        for title in surface["titles"]:
-            print(f"    {title['first'][:5]}  x{title['count']:<4}{title['text']}")
-        if "omitted_titles" in surface:
-            print(f"    and {surface['omitted_titles']} earlier titles")
+        place = "/".join(filter(None, (app_name(surface["app"]), surface.get("site") or surface.get("site_name"))))
+        print(f"[{surface['kind']}] {place}  {surface['first'][:5]}-{surface['last'][:5]}  {surface['minutes']} min")
+        for subject in surface["subjects"]:
+            print(f"    {subject['minutes']:>5} min  {subject['kind']}: {subject['name']}")
+        if "omitted_subjects" in surface:
+            print(f"    and {surface['omitted_subjects']} more")
+        for title in (each for each in surface["titles"] if "subject" not in each):
+            print(f"    at {title['first'][:5]}   {title['text']}")
 
 
 def add_steps(parser: ArgumentParser) -> None:
     which = parser.add_mutually_exclusive_group()
-    which.add_argument("--frame", help="the frame's uid, or its id in this window's document")
-    which.add_argument("--find", metavar="WORDS", help="take the frame that best matches these words")
-    add_period(parser, hours=3)
+    which.add_argument(
+        "--frame", help="the frame's uid, or its id; with no period, an id of what `context` just showed"
+    )
+    which.add_argument(
+        "--find", metavar="WORDS", help="take the frame that best matches these words (default: in the last 3 hours)"
+    )
+    add_period(parser, lengths=["hours"])
     add_format(parser, ["json", "yaml"])
-    parser.add_argument("--max-steps", type=int, default=250, help="default 250")
+    parser.add_argument("--max-steps", type=int, default=250, help="steps to show (default 250)")
     parser.add_argument("--offset", type=int, default=0, help="skip this many steps")
-    parser.add_argument("--min-minutes", type=float, default=activity.MIN_MINUTES, help="the floor that ids count with")
+    parser.add_argument("--min-minutes", type=float, help="the floor that ids count with (default 0.5)")
     add_text_options(parser)
     parser.add_argument("--no-text", action="store_true", help="lengths only, whatever the config says")
 
 
 def run_steps(args: Namespace) -> None:
-    from ...queries.steps import steps
+    from ...queries.steps import FIND_HOURS, steps
 
     with open_reader(args) as reader:
-        chosen = {
-            name: getattr(args, name) for name in ("frame", "find", "layout", "max_steps", "offset", "min_minutes")
-        }
+        selection = selection_of(args).or_last(hours=FIND_HOURS) if args.find else selection_of(args)
+        period, floor = frames_meant(reader, selection, args.min_minutes, load_shown())
+        chosen = {name: getattr(args, name) for name in ("frame", "find", "layout", "max_steps", "offset")}
         print_data(
-            steps(reader, selection_of(args).period(reader), include_text=wants_text(args, reader), **chosen),
-            args.format,
+            steps(reader, period, include_text=wants_text(args, reader), min_minutes=floor, **chosen), args.format
         )

@@ -2,9 +2,20 @@
 
 from argparse import ArgumentParser, Namespace
 
+from ....projections.subjects import app_name
 from ....projections.totals import GROUPINGS
 from ...queries import patterns, search, summary
-from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
+from ..options import (
+    add_filters,
+    add_format,
+    add_period,
+    open_reader,
+    print_data,
+    print_minutes,
+    print_table,
+    selection_of,
+    tell,
+)
 from .activity import add_document_options, wants_text
 
 
@@ -44,30 +55,49 @@ def run_search(args: Namespace) -> None:
         print_data(answer, args.format)
         return
     rows = [hit | {"evidence": hit["evidence"]["frame_ids"]} for hit in answer["hits"]]
-    if rows or args.format == "csv":
-        print_table(
-            rows,
-            ["day", "first", "minutes", "app", "site", "uid", "evidence", "title", "entity"],
-            args.format,
-        )
-    if not rows:
+    if args.format == "csv":
+        columns = ["day", "first", "minutes", "app", "site", "uid", "evidence", "title", "entity"]
+        print_minutes(answer, rows, [*columns, "subject", "project", "url"], args.format)
+    elif rows:
+        print("{total_hits} hit(s) on {total_days} day(s), {total_minutes} min in all\n".format_map(answer))
+        for row in rows:
+            row["where"] = row.get("site") or row.get("site_name") or app_name(row["app"])
+            row.setdefault("subject", row.get("title") or row.get("entity"))
+        print_minutes(answer, rows, ["day", "first", "minutes", "where", "subject", "uid", "url"], args.format)
+    if not answer["total_hits"]:
         tell(f"nothing matches from {answer['from']} to {answer['to']}")
     if "next_offset" in answer:
-        tell(f"at least {answer['omitted']['hits']} more hits; go on with --offset {answer['next_offset']}")
+        tell(f"{answer['omitted']['hits']} more hits; go on with --offset {answer['next_offset']}")
 
 
 def add_summary(parser: ArgumentParser) -> None:
     add_period(parser, days=7)
     parser.add_argument("--by", choices=GROUPINGS, default="app", help="what to add up by (default app)")
+    parser.add_argument("--limit", type=int, help="show only this many rows, those with the most time")
+    add_filters(parser)
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
 
 
 def run_summary(args: Namespace) -> None:
     with open_reader(args) as reader:
-        answer = summary.summary(reader, selection_of(args).period(reader), args.by)
+        selection = selection_of(args)
+        answer = summary.summary(reader, selection.period(reader), args.by, only=selection.filter, limit=args.limit)
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
+    rows, columns = answer["rows"], [args.by, "minutes", "engaged_minutes", "share_pct", "days", "idle_minutes"]
+    if args.by == "hour":
+        columns = [args.by, "minutes", "share_pct", "days"]
     if args.format != "csv":
-        print("{from} to {to}: {active_minutes} active min on {active_days} days\n".format_map(answer))
-    print_table(answer["rows"], [args.by, "minutes", "engaged_minutes", "share_pct", "days"], args.format)
+        matched = "match" if "filter" in answer else "on screen"
+        print("{from} to {to}: {total_minutes} min {} on {active_days} day(s)\n".format(matched, **answer))
+    if args.by == "subject" and args.format == "csv":
+        columns += ["kind", "project", "app", "site", "site_name", "url"]
+    elif args.by == "subject":
+        rows = [
+            row | {"where": row.get("site") or row.get("site_name") or app_name(row.get("app", ""))} for row in rows
+        ]
+        columns = ["minutes", "idle_minutes", "share_pct", "days", "kind", "where", "project", "subject"]
+    print_minutes(answer, rows, columns, args.format)
+    if "omitted" in answer:
+        tell("{rows} more rows hold {minutes} min; raise --limit to see them".format_map(answer["omitted"]))

@@ -1,4 +1,4 @@
-"""Windows, search, summaries, patterns, communications and steps, on captures small enough to count by hand."""
+"""Periods, search, summaries, patterns, communications and steps, on captures small enough to count by hand."""
 
 from datetime import UTC, datetime, timedelta
 
@@ -55,7 +55,8 @@ def test_a_window_of_too_many_days_is_refused(capture, cli):
 def test_search_is_newest_first_with_evidence_and_pages(week, cli):
     first = cli.json("search", "TAIL", "acme", "--limit=2")
     assert [hit["day"] for hit in first["hits"]] == ["2026-05-10", "2026-05-09"]
-    assert first["omitted"] == {"hits": 1, "older_days_that_may_match": 1}
+    assert first["omitted"] == {"hits": 2, "older_days_that_may_match": 2}
+    assert (first["total_hits"], first["total_minutes"], first["total_days"]) == (4, 24.0, 4)
     last = cli.json("search", "TAIL", "acme", "--offset", first["next_offset"])["hits"][-1]
     assert (last["minutes"], last["visits"], last["evidence"]) == (6.0, 2, {"frame_ids": "61..90"})
     assert last["uid"] == cli.day()["frames"][1]["uid"]
@@ -112,7 +113,14 @@ def test_communications_are_web_and_native_surfaces(week, cli):
     mail, chat = cli.json("comms", "--day", DAY)
     assert (mail["kind"], mail["site"], chat["kind"], chat["app"]) == ("email", "mail.google.com", "messaging", "Slack")
     assert mail["titles"] == [
-        {"text": "Inbox (3)", "first": "09:15:00", "last": "09:15:50", "count": 6, "evidence": {"frame_ids": "91..96"}}
+        {
+            "text": "Inbox (3)",
+            "subject": "Inbox",
+            "first": "09:15:00",
+            "last": "09:15:50",
+            "count": 6,
+            "evidence": {"frame_ids": "91..96"},
+        }
     ]
     assert cli.json("comms", "--day", DAY, "--kind=messaging") == [chat]
 

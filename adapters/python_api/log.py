@@ -1,0 +1,458 @@
+"""`ActivityLog`: each question as a method."""
+
+import os
+from collections.abc import Collection, Sequence
+from typing import Self
+
+from ...events.errors import DayfoldError, NoCapture
+from ...events.time import Period, parse_timestamp
+from ...projections.filters import NO_FILTER, Filter
+from ...projections.routines.overhead import Assumptions
+from ..app import inferences as labels
+from ..app.bootstrap import open_session
+from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
+from ..config.options import Options
+from ..queries import activity, inferences, overhead, patterns, routines, search, status, steps, summary, timesheet
+from ..queries.constants import with_constants
+from ..queries.reader import ActivityReader
+from ..queries.selection import Selection
+from ..queries.typed_text import Layout, keyboard_map
+from .compatibility import RecorderDBNotFound
+from .records import CommSurface, Document, Record, WorkPattern, wrapped
+
+Path = str | os.PathLike[str]
+
+
+class ActivityLog:
+    """A person's activity. Each call first catches up with the capture. A mistake raises `DayfoldError`.
+
+    Arguments that several methods take:
+        day: A local day, as `YYYY-MM-DD`, `today` or `yesterday`.
+        start, end: A range, which wins over `day`, `hours` and `days`. Each is a day, `HH:MM` or
+            `YYYY-MM-DDTHH:MM`, in local time. A day as `end` is included.
+        hours, days: How far back to look. Days count today.
+        match, app, site, kind, project: Only the subjects that meet all of these. `match` takes words and
+            "phrases"; `site` takes a host or a site's name.
+        min_minutes: Frames shorter than this are not listed, and get no id. By default the log's own.
+        include_text: Read typed text from the capture. By default as the config file says.
+        layout: The keyboard map that repairs typed text. By default the log's own.
+        dwell_cap, session_gap, merge_flicker: The rules' constants in seconds, for this call alone. The
+            answer is then folded from the event log, and the store is not changed.
+    """
+
+    def __init__(
+        self,
+        db_path: Path | None = None,
+        *,
+        layout: Layout = None,
+        min_minutes: float = activity.MIN_MINUTES,
+        store: Path | None = None,
+        tz: str | None = None,
+        config: Path | None = None,
+        source: str | None = None,
+    ) -> None:
+        """Opens the history. What is left out comes from the environment, then the config file.
+
+        Args:
+            db_path: The capture: a file, a folder of exports or a local URL. By default the installed recorder's.
+            layout: `azerty`, `qwertz`, a map file, or a dict of characters.
+            min_minutes: The default for each call.
+            store: A file or a `postgresql://` URL. By default one for each capture, in the data folder.
+            tz: The zone of days and clock times, such as `Europe/Paris`.
+            config: The config file.
+            source: Only this one of the config's sources.
+        """
+        db, store, config = (None if each is None else os.fspath(each) for each in (db_path, store, config))
+        keyboard_map(layout)
+        try:
+            self._session = open_session(Options(db, store, tz, config, source))
+        except NoCapture as error:
+            raise RecorderDBNotFound(str(error)) from None
+        self._layout, self._min_minutes = layout, min_minutes
+        self._shown: Shown | None = None
+
+    def close(self) -> None:
+        """Closes the connection to the store."""
+        self._session.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _fresh(
+        self, cap: float | None = None, gap: float | None = None, flicker: float | None = None
+    ) -> ActivityReader:
+        try:
+            return with_constants(self._session.fresh(), cap, gap, flicker)
+        except DayfoldError as error:
+            config = self._session.config
+            places = [str(config.store), *(source.capture.location for source in config.sources)]
+            if any("://" in place or os.path.exists(place) for place in places):
+                raise
+            raise RecorderDBNotFound(str(error)) from None
+
+    def _floor(self, min_minutes: float | None) -> float:
+        return self._min_minutes if min_minutes is None else min_minutes
+
+    def _wants_text(self, include_text: bool | None) -> bool:
+        return self._session.config.file.include_text if include_text is None else include_text
+
+    def _document(
+        self,
+        reader: ActivityReader,
+        period: Period,
+        min_minutes: float | None,
+        include_text: bool | None,
+        layout: Layout,
+        include_inferred: bool,
+        debug: bool,
+    ) -> Document:
+        floor, text, layout = self._floor(min_minutes), self._wants_text(include_text), layout or self._layout
+        document = Document(
+            activity.document(
+                reader,
+                period,
+                min_minutes=floor,
+                include_text=text,
+                layout=layout,
+                include_inferred=include_inferred,
+                debug=debug,
+            )
+        )
+        document.min_minutes = floor
+        document.block = lambda most: self._block(reader, period, None, most, floor, NO_FILTER)
+        return document
+
+    def _block(
+        self,
+        reader: ActivityReader,
+        period: Period,
+        budget: int | None,
+        most: int | None,
+        floor: float | None,
+        only: Filter,
+    ) -> str:
+        return activity.context(
+            reader, period, budget=budget, max_frames=most, min_minutes=self._floor(floor), only=only
+        )
+
+    def day(
+        self,
+        day: str | None = None,
+        *,
+        min_minutes: float | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        include_inferred: bool = False,
+        debug: bool = False,
+        dwell_cap: float | None = None,
+        session_gap: float | None = None,
+        merge_flicker: float | None = None,
+    ) -> Document:
+        """Returns the document of one day, by default today: its coverage, and its frames with their subjects.
+
+        `include_inferred` adds work blocks and stored labels. `debug` adds why each frame begins.
+        """
+        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        period = Selection(day=day, days=1).period(reader)
+        return self._document(reader, period, min_minutes, include_text, layout, include_inferred, debug)
+
+    def recent(
+        self,
+        hours: float = RECENT_HOURS,
+        *,
+        min_minutes: float | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        include_inferred: bool = False,
+        debug: bool = False,
+        dwell_cap: float | None = None,
+        session_gap: float | None = None,
+        merge_flicker: float | None = None,
+    ) -> Document:
+        """Returns the document of the last `hours`. The other arguments are those of `day`."""
+        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        period = Selection(hours=hours).period(reader)
+        self._shown = shown_now(reader, period, self._floor(min_minutes))
+        return self._document(reader, period, min_minutes, include_text, layout, include_inferred, debug)
+
+    def window(
+        self,
+        start_utc: str,
+        end_utc: str,
+        *,
+        min_minutes: float | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        include_inferred: bool = False,
+        debug: bool = False,
+        dwell_cap: float | None = None,
+        session_gap: float | None = None,
+        merge_flicker: float | None = None,
+    ) -> Document:
+        """Returns the document from `start_utc` up to `end_utc`, which are in UTC unless they name a zone.
+
+        The other arguments are those of `day`.
+        """
+        start, end = parse_timestamp(start_utc), parse_timestamp(end_utc)
+        if start is None or end is None or end <= start:
+            raise DayfoldError("bad window; give two times such as 2026-05-07T09:00:00, the earlier first")
+        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        return self._document(reader, Period(start, end), min_minutes, include_text, layout, include_inferred, debug)
+
+    def context(
+        self,
+        hours: float | None = None,
+        *,
+        days: int | None = None,
+        start: str | None = None,
+        end: str | None = None,
+        budget: int | None = None,
+        max_frames: int | None = None,
+        min_minutes: float | None = None,
+        match: str | None = None,
+        app: str | None = None,
+        site: str | None = None,
+        kind: str | None = None,
+        project: str | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        dwell_cap: float | None = None,
+        session_gap: float | None = None,
+        merge_flicker: float | None = None,
+    ) -> str:
+        """Returns the context block, text for a prompt; by default of the last 2 hours.
+
+        `budget` is the most tokens to spend, by default 1,500. Frames are listed one by one only when there are
+        at most `max_frames`. A block never holds typed text, whatever `include_text` and `layout` say.
+        """
+        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        period = Selection(hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
+        self._shown = shown_now(reader, period, self._floor(min_minutes))
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project)
+        return self._block(reader, period, budget, max_frames, min_minutes, only)
+
+    def day_context(
+        self,
+        day: str | None = None,
+        *,
+        start: str | None = None,
+        end: str | None = None,
+        budget: int | None = None,
+        max_frames: int | None = None,
+        min_minutes: float | None = None,
+        match: str | None = None,
+        app: str | None = None,
+        site: str | None = None,
+        kind: str | None = None,
+        project: str | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        dwell_cap: float | None = None,
+        session_gap: float | None = None,
+        merge_flicker: float | None = None,
+    ) -> str:
+        """Returns the context block of one day, by default today, or of its part from `start` to `end`.
+
+        The other arguments are those of `context`.
+        """
+        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        period = Selection(day=day, days=1, start=start, end=end).period(reader)
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project)
+        return self._block(reader, period, budget, max_frames, min_minutes, only)
+
+    def day_summary(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> Record:
+        """Returns a day's `coverage`, with the rows of `apps` and of `sites`; by default today's."""
+        reader = self._fresh()
+        return Record(activity.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader)))
+
+    def apps(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> list[Record]:
+        """Returns a row for each app with its minutes, sessions and main titles, most minutes first."""
+        return self.day_summary(day, start=start, end=end).apps
+
+    def sites(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> list[Record]:
+        """Returns a row for each site, as `apps` does for each app."""
+        return self.day_summary(day, start=start, end=end).sites
+
+    def patterns(
+        self, days: int = 7, *, include_text: bool | None = None, start: str | None = None, end: str | None = None
+    ) -> list[Record]:
+        """Returns the most frequent clicks, URLs, app switches and habits, each with `kind`, `label` and `count`."""
+        reader = self._fresh()
+        period, text = Selection(days=days, start=start, end=end).period(reader), self._wants_text(include_text)
+        return wrapped(patterns.patterns(reader, period, include_text=text, layout=self._layout), WorkPattern)
+
+    def communications(
+        self,
+        hours: float = 24.0,
+        *,
+        day: str | None = None,
+        kinds: Collection[str] | None = None,
+        start: str | None = None,
+        end: str | None = None,
+    ) -> list[Record]:
+        """Returns each mail or chat app and site, with the people, channels and titles seen there.
+
+        `kinds` keeps only some of `email`, `messaging`, `messages` and `notifications`.
+        """
+        reader = self._fresh()
+        period = Selection(day=day, hours=hours, start=start, end=end).period(reader)
+        return wrapped(activity.communications(reader, period, kinds), CommSurface)
+
+    def steps(
+        self,
+        frame: str | None = None,
+        *,
+        day: str | None = None,
+        hours: float | None = None,
+        start: str | None = None,
+        end: str | None = None,
+        find: str | None = None,
+        include_text: bool | None = None,
+        layout: Layout = None,
+        max_steps: int = steps.DEFAULT_STEPS,
+        offset: int = 0,
+        min_minutes: float | None = None,
+    ) -> Record:
+        """Returns one frame's clicks, typing, copies and pastes in order, as `steps`.
+
+        `frame` is a uid or an id. With no period, an id is one of what `recent` or `context` just showed, or
+        else of the last 2 hours. In its place, `find` takes the frame that best matches some words, by default
+        in the last 3 hours. `max_steps` and `offset` choose a page of the steps.
+        """
+        reader, selection = self._fresh(), Selection(day=day, hours=hours, start=start, end=end)
+        if not frame:
+            selection = selection.or_last(hours=steps.FIND_HOURS)
+        floor = min_minutes if self._shown and not selection.names_time else self._floor(min_minutes)
+        period, floor = frames_meant(reader, selection, floor, self._shown)
+        text, layout = self._wants_text(include_text), layout or self._layout
+        return Record(
+            steps.steps(
+                reader,
+                period,
+                frame=frame,
+                find=find,
+                include_text=text,
+                layout=layout,
+                max_steps=max_steps,
+                offset=offset,
+                min_minutes=floor,
+            )
+        )
+
+    def search(
+        self,
+        query: str,
+        *,
+        start: str | None = None,
+        end: str | None = None,
+        limit: int = search.DEFAULT_HITS,
+        offset: int = 0,
+    ) -> Record:
+        """Returns the `hits` that hold every word of `query`, newest first, and `total_minutes` over all of them.
+
+        A hit is one subject on one day. `limit` and `offset` choose a page. By default all history is searched.
+        """
+        reader = self._fresh()
+        period = Selection(start=start, end=end).period(reader)
+        return Record(search.search(reader, query, period, limit=limit, offset=offset))
+
+    def summary(
+        self,
+        start: str | None = None,
+        end: str | None = None,
+        *,
+        by: str = "app",
+        days: int = 7,
+        day: str | None = None,
+        limit: int | None = None,
+        match: str | None = None,
+        app: str | None = None,
+        site: str | None = None,
+        kind: str | None = None,
+        project: str | None = None,
+    ) -> Record:
+        """Returns `total_minutes`, and `rows` of minutes.
+
+        `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `day` or `hour`. `limit` keeps only that
+        many rows, those with the most time.
+        """
+        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        return Record(summary.summary(reader, period, by, only=only, limit=limit))
+
+    def timesheet(
+        self,
+        start: str | None = None,
+        end: str | None = None,
+        *,
+        day: str | None = None,
+        days: int = 7,
+        round_minutes: int | None = None,
+        match: str | None = None,
+        app: str | None = None,
+        site: str | None = None,
+        kind: str | None = None,
+        project: str | None = None,
+    ) -> Record:
+        """Returns `rows` of measured and inferred minutes by day and project, and the work `blocks` behind them.
+
+        `round_minutes` rounds each row to that step, so that the day's total holds.
+        """
+        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        return Record(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, blocks=True))
+
+    def assign_time(self, project: str, *, start: str, end: str) -> Record:
+        """Gives the time from `start` to `end` to `project` in timesheets, and returns the stored label."""
+        reader = self._fresh()
+        return Record(labels.assign(reader, project, Selection(start=start, end=end).period(reader)))
+
+    def routines(
+        self, *, start: str | None = None, end: str | None = None, limit: int = routines.DEFAULT_ROUTINES
+    ) -> Record:
+        """Returns up to `limit` tasks that recur, best first, as `routines`; by default over all history."""
+        reader = self._fresh()
+        return Record(routines.routines(reader, Selection(start=start, end=end).period(reader), limit))
+
+    def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
+        """Returns the replay plan of `routine_or_frame`, a routine's id or a frame's uid. `to_json()` is a plan file."""
+        reader = self._fresh()
+        period = Selection(start=start, end=end).period(reader) if start or end else None
+        return Record(routines.plan(reader, routine_or_frame, period).to_dict())
+
+    def overhead(self, *, start: str | None = None, end: str | None = None, **assumptions: float) -> Record:
+        """Returns what an agent would overpay to repeat the routines, by the paper's model.
+
+        `assumptions` are named as the command's flags: `inject_share=0.3`.
+        """
+        if unknown := sorted(assumptions.keys() - overhead.ASSUMPTIONS.keys()):
+            raise DayfoldError(f"no assumption is named {unknown[0]!r}; use one of: {', '.join(overhead.ASSUMPTIONS)}")
+        reader = self._fresh()
+        period = Selection(start=start, end=end).period(reader)
+        return Record(overhead.overhead(reader, period, Assumptions(**assumptions)))
+
+    def status(self) -> Record:
+        """Returns what the store holds for each source, and whether it is `current`."""
+        return Record(status.status(self._fresh()))
+
+    def add_inference(self, namespace: str, label: str, *, confidence: str, evidence: Sequence[str]) -> Record:
+        """Stores a label, which is an interpretation and not a measurement, and returns it with its `id`.
+
+        `namespace` says who infers it. `confidence` is `high`, `medium` or `speculative`. `evidence` is the uids
+        of the frames that it rests on.
+        """
+        return Record(labels.add(self._fresh(), namespace, label, confidence, evidence))
+
+    def inferences(
+        self, *, start: str | None = None, end: str | None = None, namespace: str | None = None
+    ) -> list[Record]:
+        """Returns the stored labels, of one `namespace` or of all; by default over all history."""
+        reader = self._fresh()
+        return wrapped(inferences.listing(reader, Selection(start=start, end=end).period(reader), namespace))
+
+    def remove_inference(self, inference_id: str) -> None:
+        """Deletes the label whose id is `inference_id`."""
+        labels.remove(self._fresh(), inference_id)

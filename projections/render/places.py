@@ -1,0 +1,141 @@
+"""The context block's `what`: subjects under their app or site, with the words in which the block says them."""
+
+from collections import Counter
+from collections.abc import Sequence
+from functools import lru_cache
+
+from ...events.text import clip
+from ...events.time import MINUTE, SECOND
+from ..frames import Frame, TitleStats
+from ..projects import Projects
+from ..subjects import app_family, app_name
+from .data import quoted
+
+_PUNCTUATION = frozenset('",;:()<>')
+# A name says these by itself.
+_PLAIN_KINDS = ("", "page", "file", "window")
+_LONGEST_NAME = 70
+
+
+def length_text(duration: int) -> str:
+    seconds = round(duration / SECOND)
+    return f"{max(seconds, 1)}s" if seconds < 55 else f"{(duration + MINUTE // 2) // MINUTE}m"
+
+
+def timed(label: str, duration: int) -> str:
+    return f"{label} {length_text(duration)}" if duration else label
+
+
+@lru_cache(4096)
+def name_text(name: str) -> str:
+    """An app's or a site's name. One that could pass for the block's own punctuation is quoted."""
+    name = clip(name, 80)
+    return name if _PUNCTUATION.isdisjoint(name) else quoted(name)
+
+
+@lru_cache(4096)
+def title_text(name: str, limit: int = _LONGEST_NAME) -> str:
+    return quoted(clip(name, limit))
+
+
+class Topic:
+    """One subject within one place. With no name, it is the time that stands under the place itself."""
+
+    def __init__(self, place: "Place", name: str, kind: str) -> None:
+        self.place, self.name, self.kind = place, name, kind
+        self.dwell = self.idle = 0
+
+    def label(self) -> str:
+        kind = "" if self.kind in _PLAIN_KINDS else f"{name_text(self.kind.replace('_', ' '))} "
+        return kind + title_text(self.name)
+
+    def text(self) -> str:
+        return timed(self.label(), self.dwell) + (f" ({length_text(self.idle)} idle)" if self.idle >= MINUTE else "")
+
+
+class Place:
+    """A site, or an app's time in one project or in none."""
+
+    def __init__(self, name: str, project: str, *, is_site: bool) -> None:
+        self.name, self.project, self.is_site = name, project, is_site
+        self.dwell = 0
+        self.topics: dict[str, Topic] = {}
+
+
+class Places:
+    """A period's titles, grouped. `topics` holds the topic of each, in their order."""
+
+    def __init__(self, titles: Sequence[tuple[Frame, TitleStats]], projects: Projects, *, idle: bool) -> None:
+        self.apps: Counter[str] = Counter()
+        self.projects: Counter[str] = Counter()
+        self.topics: list[Topic] = []
+        hosts = _hosts_by_name(titles)
+        places: dict[tuple[str, str, bool], Place] = {}
+        spellings: dict[str, str] = {}
+        known: dict[object, tuple[Topic, str, str]] = {}
+        for frame, stats in titles:
+            subject = stats.subject
+            found = known.get(key := (frame.app, frame.site, stats.title, subject))
+            if found is None:
+                app = spellings.setdefault((app := app_name(frame.app)).casefold(), app)
+                project = projects.of(frame.app, frame.site, stats.title, subject)
+                site = frame.site or hosts.get(subject.site_name, subject.site_name)
+                where = (site, "", True) if site else (_without_site(frame.app, app), project, False)
+                place = places.get(where) or places.setdefault(where, Place(*where[:2], is_site=where[2]))
+                topic = place.topics.get(subject.name) or Topic(place, subject.name, subject.kind)
+                place.topics[subject.name] = topic
+                found = known[key] = (topic, app, project)
+            topic, app, project = found
+            topic.dwell += stats.dwell
+            topic.idle += stats.idle if idle else 0
+            topic.place.dwell += stats.dwell
+            self.apps[app] += stats.dwell
+            self.projects[project] += stats.dwell
+            self.topics.append(topic)
+        del self.projects[""]
+        self.places = sorted(places.values(), key=lambda place: (-place.dwell, place.name, place.project))
+        named = (topic for place in self.places for topic in place.topics.values() if topic.name and topic.dwell)
+        # The subjects that the block may name, most time first.
+        self.ranked = sorted(named, key=lambda topic: -topic.dwell)
+
+    def lines(self, count: int) -> tuple[list[str], list[Place]]:
+        """A line for each place that holds one of the first `count` subjects, and the sites that get none."""
+        shown: dict[Place, list[Topic]] = {}
+        for topic in self.ranked[:count]:
+            shown.setdefault(topic.place, []).append(topic)
+        # A site with no subject, such as a chat that titles nothing, ranks with the subjects.
+        least = max(self.ranked[count - 1].dwell, 2 * MINUTE) if count else None
+        for place in self.places:
+            if least and place.is_site and place.dwell >= least:
+                shown.setdefault(place, [])
+        lines = [_line(place, shown[place]) for place in self.places if place in shown]
+        return lines, [place for place in self.places if place.is_site and place not in shown]
+
+
+def _without_site(app: str, name: str) -> str:
+    """The line of a browser holds only a part of its time, and must not pass for the whole."""
+    return f"{name} pages of no known site" if app_family(app) == "browser" else name
+
+
+def _line(place: Place, shown: list[Topic]) -> str:
+    if not shown:
+        return f"- {timed(name_text(place.name), place.dwell)}"
+    items = [topic.text() for topic in shown]
+    if len(shown) == 1 and length_text(shown[0].dwell) == length_text(place.dwell) and shown[0].idle < MINUTE:
+        items = [shown[0].label()]
+    named = [topic.dwell for topic in place.topics.values() if topic.name and topic.dwell]
+    if len(named) > len(shown):
+        items.append(timed(f"{len(named) - len(shown)} more", sum(named) - sum(topic.dwell for topic in shown)))
+    if (rest := place.dwell - sum(named)) >= MINUTE:
+        items.append(timed("no subject", rest))
+    project = f", project {title_text(place.project)}" if place.project else ""
+    return f"- {timed(name_text(place.name), place.dwell)}{project}: {', '.join(items)}"
+
+
+def _hosts_by_name(titles: Sequence[tuple[Frame, TitleStats]]) -> dict[str, str]:
+    """A site whose titles only sometimes come with a URL is one place: the host where its name has most time."""
+    dwell: Counter[tuple[str, str]] = Counter()
+    for frame, stats in titles:
+        if frame.site and stats.subject.site_name:
+            dwell[stats.subject.site_name, frame.site] += stats.dwell
+    return dict(key for key, _ in reversed(dwell.most_common()))
