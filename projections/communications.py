@@ -7,7 +7,7 @@ from ..events.time import minutes
 from .document import Json, evidence_of
 from .frames import Activity, Frame, TitleStats
 from .subjects.pages import COMMUNICATION_KINDS
-from .title_totals import titles_in
+from .title_totals import hosts_by_name, titles_in
 
 MAX_TITLES = 30
 SCOPE = "window titles only; no message body is read"
@@ -25,11 +25,13 @@ def _kind(stats: TitleStats) -> str:
 def communications_of(activity: Activity, kinds: Collection[str]) -> list[Json]:
     """One entry for each kind, app and site, in the order first seen. The latest titles are the ones kept."""
     surfaces: dict[tuple[str, str, str, str, str], list[tuple[Frame, TitleStats]]] = {}
+    hosts = hosts_by_name(titles_in(activity.frames))
     for host in activity.frames:
         for frame, stats in titles_in([host]):
             if (kind := _kind(stats)) in kinds:
-                site_name = "" if frame.site else stats.subject.site_name
-                surfaces.setdefault((kind, frame.app, frame.site, site_name, host.source), []).append((frame, stats))
+                site = frame.site or hosts.get(stats.subject.site_name, "")
+                site_name = "" if site else stats.subject.site_name
+                surfaces.setdefault((kind, frame.app, site, site_name, host.source), []).append((frame, stats))
     entries: list[Json] = []
     for (kind, app, site, site_name, source), visits in surfaces.items():
         place = {"site": site, "site_name": site_name, "source": source if len(activity.calendars) > 1 else ""}

@@ -1,5 +1,6 @@
 """Time by title: the grain at which subjects are added up, filtered and searched."""
 
+from collections import Counter
 from collections.abc import Callable, Iterable
 
 from msgspec import Struct
@@ -61,3 +62,12 @@ def subject_key(app: str, site: str, subject: Subject) -> SubjectKey:
     """What the variants of one subject share: its name, its project and where it is."""
     place = subject.site_name or site or ("" if subject.kind in _PORTABLE_KINDS else app)
     return subject.name, subject.project, place
+
+
+def hosts_by_name(titles: Iterable[tuple[Frame, TitleStats]]) -> dict[str, str]:
+    """A site whose titles only sometimes come with a URL is one place: the host where its name has most time."""
+    dwell: Counter[tuple[str, str]] = Counter()
+    for frame, stats in titles:
+        if frame.site and stats.subject.site_name:
+            dwell[stats.subject.site_name, frame.site] += stats.dwell
+    return dict(key for key, _ in reversed(dwell.most_common()))

@@ -11,6 +11,7 @@ from ...projections.totals import Grouping
 from ..app.live import LiveSession
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
 from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet
+from ..queries.reader import ActivityReader
 from ..queries.selection import Selection, check_number
 from .paging import MAX_BYTES, continued, fitted, page_of, paged
 
@@ -51,6 +52,10 @@ class Tools:
         self._fresh, self._allow_text, self._layout = live.fresh, allow_text, layout
         self._last_document: tuple[object, Json] = (None, {})
         self._shown: Shown | None = None
+
+    def _may_show_text(self, reader: ActivityReader) -> bool:
+        """Asked at each call, since the config file can change."""
+        return self._allow_text or reader.config.file.include_text
 
     def get_context(
         self,
@@ -119,7 +124,10 @@ class Tools:
     ) -> list[str]:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
         reader = self._fresh(source)
-        period, allowed = Selection(days=days, start=start, end=end).period(reader), include_text and self._allow_text
+        period, allowed = (
+            Selection(days=days, start=start, end=end).period(reader),
+            include_text and self._may_show_text(reader),
+        )
         found = patterns.patterns(reader, period, include_text=allowed, layout=self._layout)
         return _listed(found, stale=reader.stale, note=include_text and not allowed and _WITHHELD)
 
@@ -160,7 +168,8 @@ class Tools:
     ) -> str:
         """The ordered clicks, typing, copies and pastes behind one frame. Prefer the uid: it needs no period.
         Default period: the hours that get_activity just showed, or the last 2."""
-        reader, allowed = self._fresh(source), include_text and self._allow_text
+        reader = self._fresh(source)
+        allowed = include_text and self._may_show_text(reader)
         selection = Selection(day=day, hours=hours, start=start, end=end)
         period, min_minutes = frames_meant(reader, selection, min_minutes, self._shown if frame else None)
         answer = steps.steps(

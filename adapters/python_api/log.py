@@ -418,7 +418,7 @@ class ActivityLog:
         return Record(routines.routines(reader, Selection(start=start, end=end).period(reader), limit))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
-        """Returns the replay plan of `routine_or_frame`, a routine's id or a frame's uid. `to_json()` is a plan file."""
+        """Returns the replay plan of `routine_or_frame`, a routine's id or a frame's uid, as a plan file holds it."""
         reader = self._fresh()
         period = Selection(start=start, end=end).period(reader) if start or end else None
         return Record(routines.plan(reader, routine_or_frame, period).to_dict())

@@ -9,6 +9,7 @@ from ...events.time import MINUTE, SECOND
 from ..frames import Frame, TitleStats
 from ..projects import Projects
 from ..subjects import app_family, app_name
+from ..title_totals import hosts_by_name
 from .data import quoted
 
 _PUNCTUATION = frozenset('",;:()<>')
@@ -69,7 +70,7 @@ class Places:
         self.apps: Counter[str] = Counter()
         self.projects: Counter[str] = Counter()
         self.topics: list[Topic] = []
-        hosts = _hosts_by_name(titles)
+        hosts = hosts_by_name(titles)
         places: dict[tuple[str, str, bool], Place] = {}
         spellings: dict[str, str] = {}
         known: dict[object, tuple[Topic, str, str]] = {}
@@ -103,10 +104,10 @@ class Places:
         shown: dict[Place, list[Topic]] = {}
         for topic in self.ranked[:count]:
             shown.setdefault(topic.place, []).append(topic)
-        # A site with no subject, such as a chat that titles nothing, ranks with the subjects.
+        # A place with no subject, such as a program with a constant title, ranks with the subjects.
         least = max(self.ranked[count - 1].dwell, 2 * MINUTE) if count else None
         for place in self.places:
-            if least and place.is_site and place.dwell >= least:
+            if least and place.dwell >= least:
                 shown.setdefault(place, [])
         lines = [_line(place, shown[place]) for place in self.places if place in shown]
         return lines, [place for place in self.places if place.is_site and place not in shown]
@@ -130,12 +131,3 @@ def _line(place: Place, shown: list[Topic]) -> str:
         items.append(timed("no subject", rest))
     project = f", project {title_text(place.project)}" if place.project else ""
     return f"- {timed(name_text(place.name), place.dwell)}{project}: {', '.join(items)}"
-
-
-def _hosts_by_name(titles: Sequence[tuple[Frame, TitleStats]]) -> dict[str, str]:
-    """A site whose titles only sometimes come with a URL is one place: the host where its name has most time."""
-    dwell: Counter[tuple[str, str]] = Counter()
-    for frame, stats in titles:
-        if frame.site and stats.subject.site_name:
-            dwell[stats.subject.site_name, frame.site] += stats.dwell
-    return dict(key for key, _ in reversed(dwell.most_common()))

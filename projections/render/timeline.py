@@ -73,7 +73,8 @@ class Timeline:
         if not (own or brief):
             return ""
         end = max(each.spans[-1][1] for each in run)
-        times = f"- {self._clock(run[0].start)}-{self._clock(end)[-5:]}"
+        first, last = self._clock(run[0].start), self._clock(end)
+        times = f"- {first}" if first == last else f"- {first}-{last[-5:]}"
         places = {topic.place.name for topic in own}
         if len(places) != 1:
             return f"{times} {_main(own or brief, 3)}"

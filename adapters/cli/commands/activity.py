@@ -153,7 +153,7 @@ def run_comms(args: Namespace) -> None:
         place = "/".join(filter(None, (app_name(surface["app"]), surface.get("site") or surface.get("site_name"))))
         print(f"[{surface['kind']}] {place}  {surface['first'][:5]}-{surface['last'][:5]}  {surface['minutes']} min")
         for subject in surface["subjects"]:
-            print(f"    {subject['minutes']:>5} min  {subject['kind']}: {subject['name']}")
+            print(f"    {subject['minutes'] or '<0.1':>5} min  {subject['kind']}: {subject['name']}")
         if "omitted_subjects" in surface:
             print(f"    and {surface['omitted_subjects']} more")
         for title in (each for each in surface["titles"] if "subject" not in each):

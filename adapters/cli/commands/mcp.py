@@ -53,9 +53,10 @@ def run_mcp(args: Namespace) -> None:
     from ...mcp.tools import Tools
 
     options = options_of(args)
-    allow_text = args.include_text or load_file(options).include_text
+    # A broken config stops the server at its start, where the user sees it.
+    load_file(options)
     with closing(LiveSession(options)) as live:
-        server = DayfoldServer(live, Tools(live, allow_text=allow_text, layout=args.layout))
+        server = DayfoldServer(live, Tools(live, allow_text=args.include_text, layout=args.layout))
 
         def leave(*_: object) -> None:
             # The SDK's reader of stdin cannot be interrupted, so the process ends here.

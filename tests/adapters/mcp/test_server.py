@@ -11,6 +11,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from captures import DAY
 from mcp import Client, MCPError
+from mcp.types import INVALID_PARAMS
 from running import Cli, dayfold, tool_json, tool_text
 
 from dayfold.adapters.system.tokens import count_tokens
@@ -52,11 +53,18 @@ def test_each_tool_answers_as_its_command_does(simulated):
         ("get_steps", {"find": "update ticket", "day": DAY}, ["steps", "--find=update ticket", f"--day={DAY}"]),
         ("search_activity", {"query": "github pull"}, ["search", "github", "pull"]),
         ("get_range_summary", {"start": "2026-05-05", "by": "site"}, ["summary", "--from=2026-05-05", "--by=site"]),
+        (
+            "get_range_summary",
+            {"day": DAY, "by": "subject", "match": "py", "limit": 3},
+            ["summary", f"--day={DAY}", "--by=subject", "--match=py", "--limit=3"],
+        ),
     ]
 
     async def talk(client):
         tools = (await client.list_tools()).tools
         assert all(tool.annotations.read_only_hint and tool.description for tool in tools)
+        listing = [tool.model_dump(mode="json", by_alias=True, exclude_none=True) for tool in tools]
+        assert count_tokens(json.dumps(listing, separators=(",", ":"))) < 3500
         for tool, arguments, command in pairs:
             assert await tool_json(client, tool, **arguments) == simulated.json(*command) != []
         block = await tool_text(client, "get_context", day=DAY)
@@ -67,13 +75,18 @@ def test_each_tool_answers_as_its_command_does(simulated):
         assert [resource.name for resource in listed] == [DAY, "2026-05-06", "2026-05-05", "2026-05-04"]
         assert json.loads((await client.read_resource(listed[0].uri)).contents[0].text)["window"]["day"] == DAY
         assert (await client.read_resource(f"dayfold://context/{DAY}")).contents[0].text == block
-        with pytest.raises(MCPError, match="YYYY-MM-DD"):
+        with pytest.raises(MCPError, match="YYYY-MM-DD") as refusal:
             await client.read_resource("dayfold://day/soon")
+        assert refusal.value.code == INVALID_PARAMS
+        week = {"start": "2026-05-04", "end": DAY}
+        assert len(await tool_text(client, "get_context", budget=20_000, **week)) < 45_000
+        assert (await tool_json(client, "get_timesheet", **week))["rows"][0]["day"] == "2026-05-04"
 
         frames, offset, pages = [], 0, 0
         while offset is not None:
             text = await tool_text(client, "get_activity", day=DAY, min_minutes=0, offset=offset)
-            assert count_tokens(text) < 25_000
+            assert len(text) < 45_000
+            assert "next_offset" not in text[50:].replace("set to next_offset", "")
             page = json.loads(text)
             frames, offset, pages = frames + page["frames"], page["page"].get("next_offset"), pages + 1
         assert pages > 1
