@@ -9,13 +9,11 @@ from collections.abc import Callable
 from typing import NamedTuple
 
 from ...events.model import View
-from ...events.time import HOUR, SECOND
+from ...events.time import SECOND
+from ...projections.presence import LONGEST_UNTOUCHED
 from .backend import Activity
 from .capture import CaptureFile
 from .journal import PAUSE, WITHHELD, Journal
-
-# How long after the last input a call or video still counts as presence.
-LONGEST_CALL = 3 * HOUR
 
 
 class _Snapshot(NamedTuple):
@@ -41,7 +39,7 @@ class PresenceJournal(Journal):
     def idle_since(self, time: int, activity: Activity) -> int | None:
         """When the user left, or None if they may still be there."""
         touched = max(activity.input_at, self._switched_at if self._switched_at <= time else 0)
-        longest = LONGEST_CALL if self.counts_calls or not activity.is_exact else 0
+        longest = LONGEST_UNTOUCHED if self.counts_calls or not activity.is_exact else 0
         known = max(touched, self.present_at if self.present_at <= time else 0)
         # A video that starts by itself does not bring the user back.
         watched = 0 if self._is_idle and known == self.present_at else min(activity.awake_at, touched + longest)

@@ -17,6 +17,7 @@ import sqlite3
 import subprocess
 import tempfile
 import threading
+from collections import Counter
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
@@ -119,7 +120,7 @@ class Desktop:
         self._stack.callback(end_process, process)
         return process
 
-    def _first_line(self, *command):
+    def first_line(self, *command):
         process = self.spawn(*command, stdout=subprocess.PIPE, text=True)
         self._stack.callback(process.stdout.close)
         line = process.stdout.readline().strip()
@@ -128,14 +129,14 @@ class Desktop:
 
     def start(self, *, bus=True):
         screen = ("-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset", "-s", "0")
-        self.server, number = self._first_line(require_tool("Xvfb"), "-displayfd", "1", *screen)
+        self.server, number = self.first_line(require_tool("Xvfb"), "-displayfd", "1", *screen)
         self.env["DISPLAY"] = f":{number}"
         address = f"unix:path={self.env['XDG_RUNTIME_DIR']}/bus"
         self.env["DBUS_SESSION_BUS_ADDRESS"] = address
         if bus:
             require_tool("/usr/libexec/at-spi-bus-launcher", "/usr/lib/at-spi2-core/at-spi-bus-launcher")
             flags = ("--session", "--nofork", "--print-address", f"--address={address}")
-            self._first_line(require_tool("dbus-daemon"), *flags)
+            self.first_line(require_tool("dbus-daemon"), *flags)
         ready = self.folder / "openbox-ready"
         self.spawn(require_tool("openbox"), "--sm-disable", "--startup", f"touch '{ready}'")
         wait_until(ready.exists)
@@ -143,8 +144,11 @@ class Desktop:
     def run(self, *command):
         return subprocess.run(command, env=self.env, capture_output=True, text=True, timeout=120, check=False)
 
-    def dayfold(self, command, *arguments):
-        return self.run(*COMMAND, command, f"--db={self.capture}", *map(str, arguments))
+    def command(self, name, *arguments):
+        return [*COMMAND, name, f"--db={self.capture}", *map(str, arguments)]
+
+    def dayfold(self, name, *arguments):
+        return self.run(*self.command(name, *arguments))
 
     def record(self, *flags):
         self._stack.callback(self._stop_recorder)
@@ -206,6 +210,14 @@ class Desktop:
     def rows(self, sql, *values):
         with contextlib.closing(sqlite3.connect(f"{self.capture.as_uri()}?mode=ro", uri=True)) as connection:
             return connection.execute(sql, values).fetchall()
+
+    def everything_written(self, capture=None):
+        """The bytes of the capture and its side files, in lower case."""
+        capture = capture or self.capture
+        files = [path for path in capture.parent.glob(f"{capture.name}*") if not path.name.endswith("-shm")]
+        return subprocess.run(
+            ["cat", *files], stdin=subprocess.DEVNULL, capture_output=True, check=False
+        ).stdout.lower()
 
     def wait_for_view(self, title="", url=""):
         """Waits until the newest snapshot's title and URL hold these."""
@@ -274,3 +286,13 @@ def desktop(folder, url=None, *, record=(), bus=True):
             desk.browse(url)
             desk.element("body")
         yield desk
+
+
+def seconds_by_app(document):
+    """A frame's time is given in tenths of a minute, and that of a short visit within it in tenths of a second."""
+    seconds = Counter()
+    for frame in document["frames"]:
+        seconds[frame["app"]] += frame["duration_min"] * 60
+        for visit in frame.get("interruptions", []):
+            seconds[visit["app"]] += visit["seconds"]
+    return {app: total for app, total in seconds.items() if app != "Desktop"}

@@ -17,6 +17,8 @@ from jeepney.io.blocking import open_dbus_connection
 from jeepney.wrappers import unwrap_msg
 from running import require_tool, wait_until
 
+from dayfold.adapters.recorder.wayland.kde import script_name
+
 # A GTK window. Each line on its input is its new title.
 _PROGRAM = """
 import sys, gi
@@ -69,7 +71,7 @@ class WaylandDesktop(Desktop):
             '<policy context="default"><allow own="*"/><allow send_destination="*"/><allow receive_sender="*"/>'
             "</policy></busconfig>"
         )
-        return self._first_line(require_tool("dbus-daemon"), f"--config-file={config}", "--print-address")[0]
+        return self.first_line(require_tool("dbus-daemon"), f"--config-file={config}", "--print-address")[0]
 
     def start_session_bus(self):
         require_tool("/usr/libexec/at-spi-bus-launcher")
@@ -81,6 +83,9 @@ class WaylandDesktop(Desktop):
     def call(self, name, path, interface, method, signature=None, *body):
         message = new_method_call(DBusAddress(path, name, interface), method, signature, body)
         return unwrap_msg(self._connection.send_and_get_reply(message, timeout=60))
+
+    def _children_of(self, name, path):
+        return self.call(name, path, "org.freedesktop.DBus.Introspectable", "Introspect")[0]
 
     def _wait_for_name(self, name):
         daemon = ("org.freedesktop.DBus", "/org/freedesktop/DBus", "org.freedesktop.DBus")
@@ -125,6 +130,12 @@ class Sway(WaylandDesktop):
     def activate(self, app):
         assert self.run("swaymsg", f"[app_id={app}] focus").returncode == 0
 
+    def lock(self):
+        self.spawn(require_tool("swaylock"))
+
+    def has_script(self):
+        return False
+
 
 class KWin(WaylandDesktop):
     def start_compositor(self):
@@ -135,11 +146,7 @@ class KWin(WaylandDesktop):
         self.compositor = self.spawn(program, "--virtual", "--no-global-shortcuts", "--socket", display)
         self.env["WAYLAND_DISPLAY"] = display
         self._wait_for_name("org.kde.KWin")
-        wait_until(
-            lambda: (
-                "Scripting" in self.call("org.kde.KWin", "/", "org.freedesktop.DBus.Introspectable", "Introspect")[0]
-            )
-        )
+        wait_until(lambda: "Scripting" in self._children_of("org.kde.KWin", "/"))
         self._scripts = 0
 
     def scripting(self, method, signature=None, *body):
@@ -155,6 +162,12 @@ class KWin(WaylandDesktop):
         script.write_text(f"workspace.activeClient = workspace.clientList().find(c => c.resourceClass == '{app}');")
         self.scripting("loadScript", "ss", str(script), script.stem)
         self.scripting("start")
+
+    def lock(self):
+        self.call("org.freedesktop.ScreenSaver", "/ScreenSaver", "org.freedesktop.ScreenSaver", "Lock")
+
+    def has_script(self):
+        return self.scripting("isScriptLoaded", "s", script_name(self.capture))[0]
 
 
 class Gnome(WaylandDesktop):
@@ -191,6 +204,9 @@ class Gnome(WaylandDesktop):
     def activate(self, app):
         """Only the window before this one can be reached, with Alt+Escape."""
         self._press(0xFFE9, 0xFF1B)
+
+    def has_script(self):
+        return "dayfold" in self._children_of("org.gnome.Shell", "/org")
 
 
 @contextlib.contextmanager

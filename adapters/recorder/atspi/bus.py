@@ -2,7 +2,7 @@
 
 from collections import deque
 from collections.abc import Iterable
-from contextlib import ExitStack, closing, suppress
+from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from typing import Any, NamedTuple
 
 from ..dbus import DAEMON, PROPERTIES, Bus, origin_of, session_bus
@@ -66,6 +66,20 @@ class Accessibility:
 
     def _property(self, node: Node, name: str) -> Any:
         return self._bus.property((*node, "org.a11y.atspi.Accessible"), name)
+
+    def read_ahead(self, nodes: Iterable[Node]) -> AbstractContextManager[None]:
+        """Within this, the role, states, name and box of these nodes are known without a call for each."""
+        accessible = "org.a11y.atspi.Accessible"
+        return self._bus.asked_ahead(
+            call
+            for node in nodes
+            for call in (
+                ((*node, accessible), "GetRole", "", ()),
+                ((*node, accessible), "GetState", "", ()),
+                ((*node, PROPERTIES), "Get", "ss", (accessible, "Name")),
+                ((*node, "org.a11y.atspi.Component"), "GetExtents", "u", (0,)),
+            )
+        )
 
     def programs(self) -> list[tuple[Node, int]]:
         """Each program's root, with its process id."""

@@ -16,6 +16,8 @@ class FocusReporter {
     disable() {
         global.display.disconnect(this._focusHandler);
         this._unwatch();
+        // GNOME turns extensions off for its lock screen, and the recorder should notice at once.
+        this._service.emit_signal('Changed', null);
         this._service.unexport();
         this._service = null;
     }

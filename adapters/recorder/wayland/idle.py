@@ -51,7 +51,9 @@ class IdleWatch:
     def activity(self) -> Activity:
         moment = now()
         if not self._resting:
-            return Activity(moment) if self._is_exact else Activity(self._input_at, moment, is_exact=False)
+            # A rest may have begun, and not be long enough yet.
+            latest = max(self._input_at, moment - REST)
+            return Activity(latest) if self._is_exact else Activity(self._input_at, latest, is_exact=False)
         # A video that starts during a rest does not end it, but it keeps a new notification from coming.
         if self._probe and moment - self._probed_at > 2 * REST:
             self._awake_at = moment

@@ -19,13 +19,13 @@ _SCRIPTING = (KWIN, "/Scripting", "org.kde.kwin.Scripting")
 _SILENT = "KWin does not run the recorder's script, so nothing is recorded; see why with `journalctl --user -g kwin`"
 
 
-def _script_name(capture: Path) -> str:
+def script_name(capture: Path) -> str:
     return f"dayfold-{crc32(bytes(capture)):08x}"
 
 
 def remove_script(bus: Bus, capture: Path) -> None:
     with suppress(Unanswered):
-        bus.call(_SCRIPTING, "unloadScript", "s", _script_name(capture))
+        bus.call(_SCRIPTING, "unloadScript", "s", script_name(capture))
     side_file(capture, "js").unlink(missing_ok=True)
 
 
@@ -41,7 +41,7 @@ class KdeBackend(ScriptedBackend):
         self._load()
 
     def _load(self) -> None:
-        name, script = _script_name(self._capture), side_file(self._capture, "js")
+        name, script = script_name(self._capture), side_file(self._capture, "js")
         if self._bus.call(_SCRIPTING, "isScriptLoaded", "s", name, patient=True):
             return
         source = Path(__file__).with_name("kwin.js").read_text(encoding="utf-8")

@@ -31,6 +31,7 @@ class X11Backend:
         self._tap, self._screen = Tap(), Screen()
         self._bus: Bus | None = None
         self._screen_saver: ScreenSaver | None = None
+        self._screen.watch_windows()
         self._tap.start()
 
     def input_handler(self, recorder: "Recorder") -> InputRecorder:
@@ -66,6 +67,7 @@ class X11Backend:
 
     def check(self) -> list[str]:
         self._screen.drain()
+        self._screen.forget()
         try:
             self._bus = self._bus or session_bus()
             self._screen_saver = self._screen_saver or ScreenSaver(self._bus)

@@ -33,6 +33,8 @@ class Screen:
         self.display.set_error_handler(_ignore)
         self.root = self.display.screen().root
         self.atom: Callable[[str], int] = self.display.get_atom
+        self._known_monitors: list[tuple[str, Box]] | None = None
+        self._was_dark: bool | None = None
 
     def handle(self, window: int) -> Any:
         return self.display.create_resource_object("window", window)
@@ -89,36 +91,60 @@ class Screen:
             return Box(corner.x, corner.y, size.width, size.height)
         return Box(0, 0, 0, 0)
 
-    def _monitors(self) -> list[Any]:
-        with suppress(errors.XError, AttributeError):
-            return self.root.xrandr_get_monitors().monitors
-        return []
+    def watch_windows(self) -> None:
+        """Has the server tell of windows that open, close or move, so that `is_dark` need not look each time."""
+        self.root.change_attributes(event_mask=X.SubstructureNotifyMask)
+
+    def forget(self) -> None:
+        """Needed now and then, since monitors and their power are not watched."""
+        self._known_monitors = self._was_dark = None
+
+    def _monitors(self) -> list[tuple[str, Box]]:
+        if self._known_monitors is None:
+            self._known_monitors = [("screen", self.box(0))]
+            with suppress(errors.XError, AttributeError):
+                self._known_monitors = [
+                    (
+                        self.display.get_atom_name(each.name),
+                        Box(each.x, each.y, each.width_in_pixels, each.height_in_pixels),
+                    )
+                    for each in self.root.xrandr_get_monitors().monitors
+                ] or self._known_monitors
+        return self._known_monitors
 
     def monitor_of(self, window: int) -> str:
         """The name of the monitor that shows most of the window."""
+        if len(monitors := self._monitors()) == 1:
+            return monitors[0][0]
         box = self.box(window)
 
-        def overlap(monitor: Any) -> int:
-            width = min(box.x + box.width, monitor.x + monitor.width_in_pixels) - max(box.x, monitor.x)
-            height = min(box.y + box.height, monitor.y + monitor.height_in_pixels) - max(box.y, monitor.y)
+        def overlap(monitor: Box) -> int:
+            width = min(box.x + box.width, monitor.x + monitor.width) - max(box.x, monitor.x)
+            height = min(box.y + box.height, monitor.y + monitor.height) - max(box.y, monitor.y)
             return max(width, 0) * max(height, 0)
 
-        best = max(self._monitors(), key=overlap, default=None)
-        return self.display.get_atom_name(best.name) if best else "screen"
+        return max(monitors, key=lambda monitor: overlap(monitor[1]))[0]
 
     def is_button_down(self) -> bool:
         return bool(self.root.query_pointer().mask & _BUTTONS)
 
     def is_dark(self) -> bool:
         """Whether the screen is blanked, powered down, or covered as a locker covers it."""
-        with suppress(errors.XError, AttributeError):
+        try:
             if self.root.screensaver_query_info().state == 1:
                 return True
+        except (errors.XError, AttributeError):
+            self.display.sync()
+        # That answer came after the news of every window before it. Input ends a darkness, so that is never assumed.
+        if self.drain() or self._was_dark is not False:
+            self._was_dark = self._is_powered_down()
+            with suppress(errors.XError):
+                self._was_dark = self._was_dark or self._is_covered()
+        return bool(self._was_dark)
+
+    def _is_powered_down(self) -> bool:
         with suppress(errors.XError, AttributeError):
-            if (power := self.display.dpms_info()).state and power.power_level:
-                return True
-        with suppress(errors.XError):
-            return self._is_covered()
+            return bool((power := self.display.dpms_info()).state and power.power_level)
         return False
 
     def _is_covered(self) -> bool:
@@ -127,10 +153,10 @@ class Screen:
         top = self.root.translate_coords(self.root, active.x + active.width // 2, active.y + active.height // 2).child
         if not top or not (kind := top.get_attributes()).override_redirect or kind.win_class != X.InputOutput:
             return False
-        box, whole = self.box(top.id), self.box(0)
-        sizes = [(each.width_in_pixels, each.height_in_pixels) for each in self._monitors()] or [whole[2:]]
+        box = self.box(top.id)
+        fills = any(box.width >= each.width and box.height >= each.height for _, each in self._monitors())
         # A compositor's overlay looks the same, but is left out of the tree.
-        return any(box.width >= w and box.height >= h for w, h in sizes) and top in self.root.query_tree().children
+        return fills and top in self.root.query_tree().children
 
     def drain(self) -> list[Any]:
         """Events must be taken, or they pile up."""

@@ -1,7 +1,6 @@
 """Real Chromium on a real X server, driven by xdotool."""
 
 import json
-import subprocess
 from datetime import UTC, datetime
 
 from desktop import desktop, serve
@@ -26,11 +25,6 @@ PAGES = {
     "/bank": "<!doctype html><title>Zebra savings</title><input id=sum aria-label='Zebra amount'>",
     "/private": "<!doctype html><title>Quokka surprise</title><button autofocus>Quokka gift</button>",
 }
-
-
-def everything_written(desk):
-    files = [path for path in desk.folder.glob("recorded.sqlite*") if not path.name.endswith("-shm")]
-    return subprocess.run(["cat", *files], capture_output=True, check=True).stdout.lower()
 
 
 def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_path):
@@ -84,7 +78,7 @@ def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_pa
         assert (after[-1]["app"], after[-1]["windows"], after[-1]["input"]) == ("Xmessage", ["Reminder"], {"keys": 3})
         nearest = "SELECT window_name FROM frames JOIN ui_events USING (timestamp) WHERE element_name = 'Place order'"
         assert desk.rows(nearest) == [("New order - Chromium",)]
-        written = everything_written(desk)
+        written = desk.everything_written()
         assert b"place order" in written
         assert [word for word in (b"lovelace", b"xyzzy", b"plugh", b"drafted", b"hunter2") if word in written] == []
         assert {path.stat().st_mode & 0o777 for path in desk.folder.glob("recorded.sqlite*")} == {0o600}
@@ -131,7 +125,7 @@ def test_the_opt_in_keeps_text_but_no_password_excluded_site_or_private_window(t
         assert sum(length for length, _ in typed) == 7 + 7 + 15
         assert desk.rows("SELECT count(*) FROM ui_events WHERE event_type = 'click'") == [(2,)]
         assert desk.rows("SELECT * FROM frames WHERE browser_url LIKE '%half%'") == []
-        written = everything_written(desk)
+        written = desk.everything_written()
         assert [word for word in (b"plugh", b"zebra", b"bank", b"quokka", b"private") if word in written] == []
         document = json.loads(desk.dayfold("today", "--min-minutes=0", "-f", "json", f"--tz={zone_at_noon()}").stdout)
         assert {frame["app"] for frame in document["frames"]} - {"Desktop"} == {"Chromium"}
