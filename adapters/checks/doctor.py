@@ -3,7 +3,7 @@
 import os
 import time
 from collections.abc import Iterator
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 
 import msgspec
@@ -22,6 +22,8 @@ from ..app.catch_up import STALLED_SECONDS
 from ..config.file import load_file, settings_of
 from ..config.options import Options
 from ..config.resolved import Config
+from ..queries.projects import unused_project_rules
+from ..queries.reader import ActivityReader
 from ..recorder.status import advice, recorder_status
 from ..sources.detect import DetectedSource, installed, kind_of
 from ..sources.kinds import Health
@@ -110,7 +112,15 @@ def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Findin
     for source in config.sources:
         own = _check_source(source, reader if exists else None)
         findings += (msgspec.structs.replace(each, source=source.name) for each in own)
-    return findings + of_store
+    return findings + of_store + (list(_check_projects(config)) if exists and config.file.projects else [])
+
+
+def _check_projects(config: Config) -> Iterator[Finding]:
+    cure = "compare it with `dayfold summary --by project` and `--by app`; an earlier rule may take its time"
+    # A store that cannot be read has been reported.
+    with suppress(DayfoldError), closing(ActivityReader(config)) as reader:
+        for name in unused_project_rules(reader):
+            yield Finding("projects", NOTE, f"the [[projects]] rule {name!r} matches nothing in your history", cure)
 
 
 def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[Finding]:

@@ -8,6 +8,7 @@ from collections import Counter
 from datetime import datetime, timedelta
 
 from captures import MIDNIGHT, NINE, stamp
+from running import Cli
 
 TYPES = {"window": "currentwindow", "afk": "afkstatus", "web": "web.tab.current"}
 # The tables as aw-server-rust's migrations and aw-core's models make them.
@@ -134,6 +135,23 @@ class PythonServer(RustServer):
 
 
 FORMS = {"export": (Export, "export.json"), "python": (PythonServer, "aw.db"), "rust": (RustServer, "sqlite.db")}
+
+
+def cli_of(watch):
+    return Cli(watch.path, watch.path.with_name("store.sqlite"))
+
+
+def minutes_by(watch, by="app", *flags):
+    return {
+        row[by]: row["minutes"]
+        for row in cli_of(watch).json("summary", "--from=2001-01-01", f"--by={by}", *flags)["rows"]
+    }
+
+
+def with_config(watch, text):
+    """The flag that names a config file with this text."""
+    watch.path.with_name("config.toml").write_text(text)
+    return f"--config={watch.path.with_name('config.toml')}"
 
 
 def simulate_watchers(watch, seed, start=NINE, seconds=2 * 3600):

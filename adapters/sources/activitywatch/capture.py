@@ -35,6 +35,10 @@ class Session(Protocol):
         """The blocks that have gained or lost rows."""
         ...
 
+    def oldest(self, head: CursorHead, count: int) -> list[list[Span]]:
+        """The first few events of each stream of windows or of presence."""
+        ...
+
     def covered(self, head: CursorHead) -> dict[int, list[Span]]:
         """Where a missing event was deleted by the user, for each stream of windows or of presence."""
         ...

@@ -7,6 +7,7 @@ changed block names the cells to join again. Only numbers are kept.
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from copy import copy
+from itertools import pairwise
 from operator import itemgetter
 
 import msgspec
@@ -21,6 +22,8 @@ from .stretches import CELL, Span, cells_of, end_within, without
 Trace = tuple[int, int, int, int]
 _AGENDA = "agenda"
 _WARM_BLOCKS = 8
+# Up to this many rows may outlive retention, when the next one lies further off than a night.
+SPARED_ROWS, _HOLE = 5, 18 * CELL
 
 
 def trace_of(row: Row) -> Trace:
@@ -172,6 +175,18 @@ class Cursor:
         agenda = self.agenda
         lost = [span for key, spans in agenda.covered.items() for span in without(spans, covered.get(key, []))]
         agenda.covered, agenda.lost = covered, merge_spans([*agenda.lost, *lost])
+        self.head.pruned |= bool(lost)
+
+    def emptied(self) -> list[int]:
+        """The cells yet to hand on that have lost all their rows."""
+        return [cell for cell in self.agenda.dirty if not self.blocks_of.get(cell)]
+
+    def spare(self, oldest: list[list[Span]], emptied: Iterable[int]) -> None:
+        """A few old rows that retention has spared do not make a deletion of what went after them."""
+        holes = [(end, start) for spans in oldest for (_, end), (start, _) in pairwise(spans) if start - end > _HOLE]
+        around = spans_of(cell + step for cell in emptied for step in (-1, 0, 1))
+        lost = [(max(a, c), min(b, d)) for a, b in holes for c, d in around if a < d and c < b]
+        self.agenda.lost = merge_spans([*self.agenda.lost, *lost])
         self.head.pruned |= bool(lost)
 
     def changed_parts(self, kind: str) -> dict[str, bytes | None]:

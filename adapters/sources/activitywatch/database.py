@@ -60,6 +60,7 @@ class _DatabaseSession:
         }
         self.buckets, self.unread_files = list(by_row.values()), list[str]()
         self._keys = {row: bucket.key for row, bucket in by_row.items() if bucket.role != OTHER}
+        self._timed = {bucket.key for bucket in self.buckets if bucket.role in (WINDOW, AFK)}
         self._windows = [int(row) for row, bucket in by_row.items() if bucket.role == WINDOW]
         self._identity = sorted(checksum(name, made) for _, name, _, _, made, _ in found)
         self._last_id: int = query(f"SELECT coalesce(max(id), -1) FROM {layout.events}")[0][0]
@@ -133,10 +134,19 @@ class _DatabaseSession:
         known = {(number, block.totals.count) for number, block in cursor.blocks.items()}
         return {number for number, _ in known.symmetric_difference(found)}
 
+    def oldest(self, head: CursorHead, count: int) -> list[list[Span]]:
+        found: list[list[Span]] = []
+        for row, key in self._keys.items():
+            if key in self._timed:
+                rows = self._select(f"{self._layout.bucket_of_event} = {int(row)} ORDER BY id LIMIT {count}")
+                spans = {(each.start, each.end) for each in rows if not isinstance(each, str)}
+                # A row from a wrong clock is the oldest whatever its id.
+                found.append(sorted(spans | {trace[1:3] for trace in head.totals.watched.get(key, ())})[:count])
+        return found
+
     def covered(self, head: CursorHead) -> dict[int, list[Span]]:
-        keys = {bucket.key for bucket in self.buckets if bucket.role in (WINDOW, AFK)}
         watched = head.totals.watched
-        return {key: [(min(trace[1] for trace in watched[key]), LATEST)] for key in watched if key in keys}
+        return {key: [(min(trace[1] for trace in watched[key]), LATEST)] for key in watched if key in self._timed}
 
 
 class Database:

@@ -5,6 +5,7 @@ import os
 from collections import Counter
 from collections.abc import Generator, Sequence
 from contextlib import contextmanager, suppress
+from heapq import nsmallest
 from pathlib import Path
 
 from ....events.errors import SourceError
@@ -74,6 +75,7 @@ class _Contents:
             )
         self._covered = {key: merge_spans(reach[key]) for key in sorted(reach)}
         self._blocks: dict[int, list[Parsed]] = {_UNREAD: list(sum(unread.values(), Counter[str]()).elements())}
+        self._timed = [rows for bucket, own in copies.items() if bucket.role in (WINDOW, AFK) for rows in own]
         for own in copies.values():
             for row in _merge(own):
                 self._blocks.setdefault(row.start // _DAY, []).append(row)
@@ -108,6 +110,9 @@ class _Contents:
 
     def miscounted(self, cursor: Cursor) -> set[int]:
         return set()
+
+    def oldest(self, head: CursorHead, count: int) -> list[list[Span]]:
+        return [nsmallest(count, {(row.start, row.end) for row in rows}) for rows in self._timed]
 
     def covered(self, head: CursorHead) -> dict[int, list[Span]]:
         return self._covered

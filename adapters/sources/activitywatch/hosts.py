@@ -1,11 +1,12 @@
 """Which machine each bucket belongs to, and which browser a web bucket is named after."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
 from ....events.text import clean
+from ....events.time import HOUR, now, utc_text
 from .rows import AFK, INPUTS, OTHER, WEB, WINDOW, Bucket, checksum
 
 UNKNOWN = "unknown"
@@ -129,6 +130,16 @@ class Plan:
     def warnings(self) -> list[str]:
         sentence = "ActivityWatch has no afk bucket for {}, so time away from the screen counts as active."
         return [sentence.format(listed(self.unwatched))] if self.unwatched else []
+
+    def afk_stopped(self, ends: Mapping[int, int]) -> list[str]:
+        """A warning if windows go on long after the last afk event. `ends` is when each bucket's events end."""
+        last = {WINDOW: 0, AFK: 0}
+        for key, stream in self.streams.items():
+            if stream.role in last and stream.host not in (*self.phones, *self.unwatched):
+                last[stream.role] = max(last[stream.role], ends.get(key, 0))
+        if not 0 < last[AFK] < min(last[WINDOW], now()) - HOUR:
+            return []
+        return [f"ActivityWatch's afk data ends at {utc_text(last[AFK])[:16]}Z, so no time after that is counted."]
 
     @property
     def blind_spots(self) -> list[str]:

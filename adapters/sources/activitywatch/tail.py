@@ -14,7 +14,7 @@ from ..kinds import replaced
 from ..stamps import ChangeWatch, Stamp
 from .capture import Capture, Session
 from .cell import Cell
-from .cursor import Cursor, spans_of
+from .cursor import SPARED_ROWS, Cursor, spans_of
 from .files import AW_DATABASE, unread_notes
 from .hosts import Plan, listed
 from .join import Joiner
@@ -93,6 +93,8 @@ class ActivityWatchTail:
                 return Chunk(progress=0.0)
             plan = self._adopt_plan(session)
             cursor.cover(session.covered(cursor.head))
+            if emptied := cursor.emptied():
+                cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), emptied)
             agenda.dirty.update(cell for cell, due in agenda.waiting.items() if due <= now)
             cells = nsmallest(CELLS_A_CHUNK, agenda.dirty)
             for number in self._blocks_of(cells) - loaded.keys():
@@ -222,6 +224,9 @@ class ActivityWatchTail:
         info.warnings, info.records_input = plan.warnings, plan.records_input
         if tables := [name for name in unread_files if name.lower().endswith(_DATA_SUFFIXES)]:
             info.warnings.append(f"Files in the export's folder were not read: {listed(tables)}.")
+        info.warnings += plan.afk_stopped(
+            {key: max(each[2] for each in own) for key, own in head.totals.watched.items()}
+        )
         if head.totals.overlong:
             days = LONGEST_EVENT // (24 * CELL)
             info.notes.append(f"{head.totals.overlong:,} event(s) claim over {days} days and were cut to that")
@@ -240,6 +245,8 @@ class ActivityWatchTail:
             loaded: Blocks = {number: session.rows(number) for number in self._blocks_of(cells)}
             plan = Plan([bucket for bucket in session.buckets if bucket.key in cursor.head.totals.watched])
             cursor.cover(self._covered_now(session))
+            held = {cell for rows in loaded.values() for cell in _by_cell(rows)}
+            cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), set(cells) - held)
         loaded = {number: list(self._rewind(rows)) for number, rows in loaded.items()}
 
         def load_more(numbers: set[int]) -> Blocks:

@@ -6,9 +6,8 @@ from contextlib import closing
 from datetime import timedelta
 
 import pytest
-from activitywatch import FORMS, Export, PythonServer, RustServer, own_answer, simulate_watchers
+from activitywatch import FORMS, Export, PythonServer, RustServer, cli_of, own_answer, simulate_watchers
 from captures import DAY, MIDNIGHT, NEXT_DAY, NINE
-from running import Cli
 
 from dayfold.adapters.app.bootstrap import open_session
 from dayfold.adapters.config.options import Options
@@ -31,10 +30,6 @@ def any_form(request, tmp_path):
 @pytest.fixture
 def watch(tmp_path):
     return Export(tmp_path / "export.json")
-
-
-def cli_of(watch):
-    return Cli(watch.path, watch.path.with_name("store.sqlite"))
 
 
 def frames(watch, *keys, day=DAY, flags=()):
