@@ -6,13 +6,13 @@ from typing import NamedTuple
 from ....events.model import View
 from ....events.time import merge_spans
 from ....events.views import view_of, with_file
-from ....projections.presence import is_call
+from ....projections.presence import is_call, is_watched
 from ....projections.settings import Settings
 from .editors import Edits
 from .hosts import Plan, Stream, are_related, browsers_of
 from .rows import AFK, EDITOR, WEB, WINDOW, Row
 from .stretches import CELL, MARGIN, Span, Stretch, close_gaps, distinct, flatten, overlaps, without
-from .tabs import Tabs
+from .tabs import Tabs, may_browse
 
 
 class Piece(NamedTuple):
@@ -105,13 +105,14 @@ class Cell:
                     else:
                         yield Piece(began, ended, window, tab)
 
+    def _is_playing(self, piece: Piece) -> bool:
+        """A video's page is often left paused, so a browser must say that it has sound. A player need not."""
+        judge = is_call if may_browse(piece.window.data.app) else is_watched
+        return bool(piece.tab and piece.tab.data.audible) or judge(piece.view, self._settings)
+
     def playing(self, host: str) -> list[Piece]:
-        """Where, in the hour itself, a call or a tab with sound was in front and nothing was touched."""
+        """Where, in the hour itself, a call, a film or a tab with sound was in front and nothing was touched."""
         if host not in self._playing:
             untouched = list(without([(self.start, self.end)], self.present(host)))
-            self._playing[host] = [
-                piece
-                for piece in self.pieces(host, untouched)
-                if (piece.tab and piece.tab.data.audible) or is_call(piece.view, self._settings)
-            ]
+            self._playing[host] = [piece for piece in self.pieces(host, untouched) if self._is_playing(piece)]
         return self._playing[host]

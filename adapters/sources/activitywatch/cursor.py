@@ -5,7 +5,7 @@ changed block names the cells to join again. Only numbers are kept.
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
 from operator import itemgetter
@@ -177,17 +177,22 @@ class Cursor:
         agenda.covered, agenda.lost = covered, merge_spans([*agenda.lost, *lost])
         self.head.pruned |= bool(lost)
 
-    def emptied(self) -> list[int]:
-        """The cells yet to hand on that have lost all their rows."""
-        return [cell for cell in self.agenda.dirty if not self.blocks_of.get(cell)]
+    def has_emptied_cells(self) -> bool:
+        return not all(map(self.blocks_of.get, self.agenda.dirty))
 
-    def spare(self, oldest: list[list[Span]], emptied: Iterable[int]) -> None:
-        """A few old rows that retention has spared do not make a deletion of what went after them."""
+    def spare(self, oldest: list[list[Span]], held: Collection[int]) -> None:
+        """A few old rows that retention has spared do not make a deletion of what went after them.
+
+        `held` are the cells that still have rows. A hole that holds many is one bucket's silence, not retention.
+        """
         holes = [(end, start) for spans in oldest for (_, end), (start, _) in pairwise(spans) if start - end > _HOLE]
-        around = spans_of(cell + step for cell in emptied for step in (-1, 0, 1))
-        lost = [(max(a, c), min(b, d)) for a, b in holes for c, d in around if a < d and c < b]
+        lost: list[Span] = []
+        for start, end in holes:
+            cells = [cell for cell in self.blocks_of if start < cell * CELL < end - CELL]
+            if sum(cell in held for cell in cells) <= SPARED_ROWS:
+                lost.append((start, end))
+                self.head.pruned |= any(cell not in held for cell in cells)
         self.agenda.lost = merge_spans([*self.agenda.lost, *lost])
-        self.head.pruned |= bool(lost)
 
     def changed_parts(self, kind: str) -> dict[str, bytes | None]:
         self.add_up()

@@ -93,8 +93,9 @@ class ActivityWatchTail:
                 return Chunk(progress=0.0)
             plan = self._adopt_plan(session)
             cursor.cover(session.covered(cursor.head))
-            if emptied := cursor.emptied():
-                cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), emptied)
+            if cursor.has_emptied_cells():
+                held = {cell for cell, blocks in cursor.blocks_of.items() if blocks}
+                cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), held)
             agenda.dirty.update(cell for cell, due in agenda.waiting.items() if due <= now)
             cells = nsmallest(CELLS_A_CHUNK, agenda.dirty)
             for number in self._blocks_of(cells) - loaded.keys():
@@ -246,7 +247,7 @@ class ActivityWatchTail:
             plan = Plan([bucket for bucket in session.buckets if bucket.key in cursor.head.totals.watched])
             cursor.cover(self._covered_now(session))
             held = {cell for rows in loaded.values() for cell in _by_cell(rows)}
-            cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), set(cells) - held)
+            cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), held)
         loaded = {number: list(self._rewind(rows)) for number, rows in loaded.items()}
 
         def load_more(numbers: set[int]) -> Blocks:

@@ -30,6 +30,8 @@ def leave(watch, touched, away, back=0):
         ("firefox", "Meet - abc-defg-hij — Mozilla Firefox", 150),
         ("ms-teams.exe", "Chat | Noor | Microsoft Teams", 10),
         ("zoom.us", "Zoom Workplace", 10),
+        ("mpv", "harbour.mkv - mpv", 150),
+        ("firefox", "Knots - YouTube — Mozilla Firefox", 10),
         ("Spotify", "A Band - A Song", 10),
     ],
 )
