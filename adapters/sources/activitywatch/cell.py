@@ -8,11 +8,12 @@ from ....events.time import merge_spans
 from ....events.views import view_of, with_file
 from ....projections.presence import is_call, is_watched
 from ....projections.settings import Settings
+from ....projections.subjects import app_family
 from .editors import Edits
 from .hosts import Plan, Stream, are_related, browsers_of
 from .rows import AFK, EDITOR, WEB, WINDOW, Row
 from .stretches import CELL, MARGIN, Span, Stretch, close_gaps, distinct, flatten, overlaps, without
-from .tabs import Tabs, may_browse
+from .tabs import Tabs
 
 
 class Piece(NamedTuple):
@@ -107,7 +108,7 @@ class Cell:
 
     def _is_playing(self, piece: Piece) -> bool:
         """A video's page is often left paused, so a browser must say that it has sound. A player need not."""
-        judge = is_call if may_browse(piece.window.data.app) else is_watched
+        judge = is_watched if app_family(piece.window.data.app) == "video" else is_call
         return bool(piece.tab and piece.tab.data.audible) or judge(piece.view, self._settings)
 
     def playing(self, host: str) -> list[Piece]:

@@ -275,7 +275,8 @@ def test_minutes_agree_with_activitywatchs_own_query_on_a_database_that_it_wrote
     apps, sites = own_answer(datastore, MIDNIGHT, MIDNIGHT + timedelta(1), browsers=["aw-watcher-web-firefox"])
 
     ours = Counter()
-    with closing(open_session(Options(db=str(path))).fresh()) as reader:
+    (tmp_path / "config.toml").write_text("presence = false")
+    with closing(open_session(Options(db=str(path), config=str(tmp_path / "config.toml"))).fresh()) as reader:
         for frame in with_interruptions(reader.activity(reader.history()).frames):
             ours.update({frame.app: frame.dwell / 1e6, frame.site: frame.dwell / 1e6})
     assert (len(apps), len(sites)) == (4, 4)
