@@ -1,13 +1,19 @@
 """Matching of apps, sites and titles, for exclusions, forgetting and categories."""
 
+import re
+import unicodedata
 from collections.abc import Iterable
+from contextlib import suppress
 from functools import lru_cache
+from urllib.parse import unquote
 
 from msgspec import Struct
 
 from ..events.model import View
-from ..events.text import clean, normalize
-from ..events.urls.scrub import site_of
+from ..events.private_windows import is_private_window
+from ..events.text import MAX_TITLE, clean, normalize
+from ..events.urls.parts import split_url
+from ..events.urls.scrub import MAX_URL, clean_url
 
 # The built-in recorder writes this in place of a window that it must not record.
 WITHHELD_APP = "(excluded)"
@@ -28,13 +34,6 @@ PASSWORD_SITES = (
     *("1password.com", "1password.eu", "1password.ca", "vault.bitwarden.com", "vault.bitwarden.eu"),
     *("lastpass.com", "app.dashlane.com", "pass.proton.me", "passwords.google.com", "app.nordpass.com"),
     "keepersecurity.com",
-)
-# With the punctuation that browsers add, so that an article about private browsing is not hidden.
-PRIVATE_TITLES = (
-    *("(Incognito)", "Chrome - Incognito", "Chromium - Incognito", "New Incognito Tab", "[InPrivate]"),
-    *("(Private Browsing)", "Firefox Private Browsing", "\u2014 Private Browsing", ", Private Browsing"),
-    *("- InPrivate", "Brave (Private)", "New Private Tab", "New InPrivate Tab", "(Inkognito)", "(Incógnito)"),
-    *("(Navigation privée)", "(navigation privée)", "(Privater Modus)", "(Navegación privada)"),
 )
 
 
@@ -57,20 +56,77 @@ def _app_key(name: str) -> str:
     return normalize(clean(name)).removesuffix(".exe")
 
 
-def _site_key(name: str) -> str:
-    name = name.strip().removeprefix("*.")
-    return site_of(name if "://" in name else f"https://{name}") or name.lower()
+def _title_key(pattern: str) -> str:
+    """Cleaned as titles are. A space at either end is kept, as it can mean the edge of a word."""
+    return " " * pattern[:1].isspace() + normalize(clean(pattern, MAX_TITLE)) + " " * pattern[-1:].isspace()
+
+
+def _host_key(host: str) -> str:
+    """One spelling for a name and its punycode."""
+    if host.isascii() and "xn--" not in host:
+        return host
+    labels = unicodedata.normalize("NFKC", host).replace("\u3002", ".").split(".")
+    for index, label in enumerate(labels):
+        if label.startswith("xn--"):
+            with suppress(UnicodeError):
+                labels[index] = label[4:].encode().decode("punycode")
+    return ".".join(labels).casefold()
+
+
+def _page_key(text: str) -> str:
+    return normalize(unquote(text))
+
+
+class _SiteRule:
+    """A host with its subdomains, narrowed by a port, a path or query parameters where the rule has them."""
+
+    def __init__(self, text: str) -> None:
+        address = clean(text, MAX_URL)
+        found = re.fullmatch(r"(?:[^/]*://)?(?:[^/?#]*@)?\[?([^/?#]*?)\]?(?::(\d+))?([/?#].*)?", address)
+        host, port, page = found.groups("") if found else (address, "", "")
+        self.host = _host_key(host.lower()).removeprefix("*.").strip(".").removeprefix("www.")
+        self._host_parts = f"*.{self.host}".split("*")
+        self._port = "" if port in ("80", "443") else port
+        # In the form in which URLs are stored, where a mask stands for any text.
+        stored = split_url(clean_url(f"https://{'host' if '*' in host else host}{page}")) if page else None
+        path = f"{stored.path}#{stored.fragment}" if stored and stored.fragment else stored.path if stored else ""
+        self._path = _page_key(path).rstrip("/")
+        self._query = set(_page_key(stored.query).split("&")) - {""} if stored else set[str]()
+        self.is_whole_host = not (self._port or self._path or self._query)
+
+    def covers_host(self, key: str) -> bool:
+        return _fits(self._host_parts, f".{key}")
+
+    def covers_page(self, url: str) -> bool:
+        if self.is_whole_host:
+            return True
+        parts = split_url(url)
+        if parts is None or self._port not in ("", parts.port):
+            return False
+        path = _page_key(f"{parts.path}#{parts.fragment}" if "#" in self._path else parts.path)
+        within = _fits(f"{self._path}/*".split("*"), f"{path.partition('?')[0]}/")
+        return within and self._query <= set(_page_key(parts.query).split("&"))
 
 
 class Matcher:
     """An app matches by its whole name, a site with its subdomains, a title anywhere. `*` is any text."""
 
-    def __init__(self, apps: Iterable[str] = (), sites: Iterable[str] = (), titles: Iterable[str] = ()) -> None:
+    def __init__(
+        self,
+        apps: Iterable[str] = (),
+        sites: Iterable[str] = (),
+        titles: Iterable[str] = (),
+        *,
+        private_windows: bool = False,
+    ) -> None:
         self._apps = [_app_key(app).split("*") for app in apps]
-        self._sites = tuple(f".{_site_key(site)}" for site in sites)
-        patterns = [normalize(title) for title in titles]
+        rules = list(map(_SiteRule, sites))
+        self._hosts = tuple(f".{rule.host}" for rule in rules if rule.is_whole_host and "*" not in rule.host)
+        self._sites = [rule for rule in rules if not rule.is_whole_host or "*" in rule.host]
+        patterns = list(map(_title_key, titles))
         self._phrases = [pattern for pattern in patterns if "*" not in pattern]
         self._titles = [f"*{pattern}*".split("*") for pattern in patterns if "*" in pattern]
+        self._private_windows = private_windows
         self.app = lru_cache(1024)(self._app)
         self.view = lru_cache(8192)(self._view)
 
@@ -78,8 +134,13 @@ class Matcher:
         key = _app_key(name)
         return bool(name) and any(_fits(parts, key) for parts in self._apps)
 
-    def site(self, site: str) -> bool:
-        return bool(site) and f".{site}".endswith(self._sites)
+    def site(self, site: str, url: str | None = None) -> bool:
+        """Without `url`, a rule for a part of a site stands for all of it."""
+        key = _host_key(site)
+        return bool(site) and (
+            f".{key}".endswith(self._hosts)
+            or any(rule.covers_host(key) and (url is None or rule.covers_page(url)) for rule in self._sites)
+        )
 
     def title(self, title: str) -> bool:
         text = normalize(title)
@@ -89,7 +150,28 @@ class Matcher:
 
     def _view(self, view: View) -> bool:
         """Whether any rule matches."""
-        return self.app(view.app) or self.site(view.site) or self.title(view.title)
+        return (
+            self.app(view.app)
+            or self.site(view.site, view.url)
+            or self.title(view.title)
+            or (self._private_windows and is_private_window(view.app, view.title))
+        )
+
+
+def fault_in(apps: Iterable[str], sites: Iterable[str], titles: Iterable[str]) -> str | None:
+    """Why one of these patterns must not erase anything, if so."""
+    rules = [(site, _SiteRule(site)) for site in sites]
+    for pattern, key in (
+        *((app, _app_key(app)) for app in apps),
+        *((site, rule.host.replace(".", "")) for site, rule in rules if rule.is_whole_host or not rule.host),
+        *((title, _title_key(title)) for title in titles),
+    ):
+        if not key.strip("* "):
+            return f"the {'' if clean(pattern) else 'empty '}pattern {clean(pattern, 40)!r} would match everything"
+    for site, rule in rules:
+        if re.search(r"[\s,;|^$\\]", rule.host):
+            return f"{clean(site, 40)!r} is not a site such as example.com or example.com/path"
+    return None
 
 
 class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):
@@ -101,11 +183,15 @@ class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):
     # Password managers and private windows.
     defaults: bool = True
 
+    def __post_init__(self) -> None:
+        if fault := fault_in(self.apps, self.sites, self.titles):
+            raise ValueError(f"{fault}; correct or remove it")
+
     def matcher(self) -> Matcher:
         apps = (*self.apps, WITHHELD_APP)
         if not self.defaults:
             return Matcher(apps, self.sites, self.titles)
-        return Matcher(apps + PASSWORD_APPS, self.sites + PASSWORD_SITES, self.titles + PRIVATE_TITLES)
+        return Matcher(apps + PASSWORD_APPS, self.sites + PASSWORD_SITES, self.titles, private_windows=True)
 
 
 class Selector(Struct, frozen=True):
