@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
-from ..events.model import FORGOTTEN, Events, Input, Snapshot, time_of
+from ..events.model import FORGOTTEN, MASKED, Events, Input, Snapshot, between, time_of
 from ..events.source import Chunk, Tail
 from ..events.time import EARLIEST, LATEST, MINUTE, SLOT, merge_spans
 from ..projections.attribution import (
@@ -15,23 +15,24 @@ from ..projections.attribution import (
     max_lookaround,
     split_by_machine,
 )
-from ..projections.daylog import DayLog, exclude, hide, selected
+from ..projections.daylog import DayLog, Loss
 from ..projections.frames import UnframedCounts
-from ..projections.matching import Selector
+from ..projections.hiding import exclude, exclude_day, hide, is_withheld
 from ..projections.settings import Settings
 from ..store.codec import pack_slot
 from ..store.reader import StoreReader
-from ..store.records import Commit
+from ..store.records import Commit, spans_of
 from .messages import Batch, BatchHeader, DayPlan, MonitorBatch
-from .repairs import relabel, update_masks
+from .repairs import ExcludedPages, relabel, update_masks
 
 # Input is flushed late, so a day is sealed only once capture has run on for this long.
 SEAL_GRACE = MINUTE
 
 
 class _LoadedDay:
-    def __init__(self, events: Events) -> None:
+    def __init__(self, events: Events, settings: Settings) -> None:
         self.log = DayLog(events)
+        self.excluded_pages = ExcludedPages(settings.excluded)
         # The machines have consumed the snapshots before this. None: the operators hold nothing of the day.
         self.settled_until: int | None = None
         self.settled_unframed = UnframedCounts()
@@ -50,6 +51,12 @@ class BatchBuilder:
         current = self.state.settings_fingerprint == settings.fingerprint
         self._unsealed = {each.day for each in reader.day_records(source) if current and not each.digest}
         self.tail: Tail | None = None
+        # The overfull days, whose new rows are not logged.
+        self.refused = set(self.state.overfull)
+        # Slots of the log that are being mended, and so read as empty.
+        self.damaged: set[int] = set()
+        # The text that the last batch takes out of the store.
+        self.losses: list[Loss] = []
 
     def logged_days(self, start: int = EARLIEST, end: int = LATEST) -> list[str]:
         return self._calendar.days_holding(self._reader.slot_starts(self._source, start, end))
@@ -63,14 +70,21 @@ class BatchBuilder:
     def _load(self, day: str) -> _LoadedDay:
         if day not in self._days:
             period = self._calendar.period(day)
-            self._days[day] = _LoadedDay(self._reader.events(self._source, period.start, period.end))
+            events = self._reader.events(self._source, period.start, period.end, self.damaged)
+            self._days[day] = _LoadedDay(events, self._settings)
         return self._days[day]
 
-    def take(self, chunk: Chunk, now: int) -> Batch:
+    def log_of(self, day: str) -> DayLog:
+        """The day's events. The next batch that names the day commits what was changed in them."""
+        return self._load(day).log
+
+    def take(self, chunk: Chunk, now: int, also: Iterable[str] = ()) -> Batch:
         chunk.events.sort()
-        events = self._forget_arrivals(exclude(chunk.events, self._settings.excluded))
+        captured = chunk.events.between(self.state.expiry.until, LATEST)
+        events = self._forget_arrivals(exclude(captured, self._settings.excluded))
+        self.refused.update(chunk.overfull)
         slots = {time // SLOT * SLOT for time in map(time_of, events)}
-        touched = set(self._calendar.days_holding(sorted(slots)))
+        touched = {*self._calendar.days_holding(sorted(slots)), *also}
         for start, end in merge_spans(span for reread in chunk.reread_ranges for span in reread.spans):
             first, last = (
                 self._calendar.day_of(max(start, EARLIEST)),
@@ -78,8 +92,12 @@ class BatchBuilder:
             )
             touched.update(self.logged_days(start, end), (day for day in self._days if first <= day <= last))
         for day in touched:
-            period = self._calendar.period(day)
-            self._load(day).log.take(events.between(period.start, period.end), chunk.reread_ranges)
+            period, loaded = self._calendar.period(day), self._load(day)
+            arrivals, span = events.between(period.start, period.end), (period.start, period.end)
+            loaded.log.take(loaded.log.known(arrivals) if span in self.refused else arrivals, chunk.reread_ranges)
+            loaded.excluded_pages.update(loaded.log, between(captured.snapshots, *span), self.tail)
+            if loaded.log.is_overfull:
+                self.refused.add(span)
         for day in self._calendar.days_holding(sorted(chunk.late_trees.values())):
             self._load(day).log.doubt_trees(chunk.late_trees)
             touched.add(day)
@@ -89,6 +107,8 @@ class BatchBuilder:
             info=chunk.info or self.state.info,
             caught_up_at=now if chunk.caught_up else self.state.caught_up_at,
             problem="",
+            capture_erased=self.state.capture_erased and not _hides_text(captured, events),
+            overfull=sorted({*self.state.overfull, *self.refused}),
         )
         changed = {day for day in touched if self._days[day].log.changed_slots}
         return self.batch(changed | {day for day in self._unsealed if self._is_over(day, now)}, now, chunk.cursor_parts)
@@ -96,22 +116,11 @@ class BatchBuilder:
     def refold(self, day: str, now: int, *, look_again: bool = False) -> Batch:
         """Projects a day afresh from its log, under the current exclusions."""
         loaded = self._load(day)
-        loaded.log.apply(lambda events: exclude(events, self._settings.excluded))
+        loaded.log.apply(lambda events: exclude_day(events, self._settings.excluded))
         if look_again:
             loaded.log.doubt_trees()
         loaded.settled_until = None
         return self.batch([day], now)
-
-    def forget(self, day: str, selector: Selector, now: int) -> tuple[Batch | None, list[Snapshot | Input]]:
-        log = self._load(day).log
-        chosen = selected(log.events, selector, self._settings)
-        for event in chosen:
-            log.put(hide(event, FORGOTTEN), erasing=True)
-        # Intervals may be cut anew when read again, so it is their time that stays forgotten.
-        self.remember_forgotten(
-            (each.time, each.until, each.machine) for each in chosen if isinstance(each, Snapshot) and each.until
-        )
-        return (self.batch([day], now) if chosen else None), chosen
 
     def remember_forgotten(self, ranges: Iterable[tuple[int, int, str | None]]) -> None:
         by_machine: dict[str | None, list[tuple[int, int]]] = {}
@@ -121,6 +130,7 @@ class BatchBuilder:
         self.state = replace(self.state, forgotten=merged)
 
     def _forget_arrivals(self, events: Events) -> Events:
+        events = Events(list(events.snapshots), list(events.inputs), events.skips)
         for start, end, machine in self.state.forgotten:
             for arrivals in (events.snapshots, events.inputs):
                 for index in range(bisect_left(arrivals, start - SLOT, key=time_of), len(arrivals)):
@@ -141,17 +151,23 @@ class BatchBuilder:
         slots: dict[int, bytes | None] = {}
         plans: list[DayPlan] = []
         monitor_batches: list[MonitorBatch] = []
+        self.losses = []
         for day in sorted(days):
             loaded = self._load(day)
             loaded.position = position
             plans.append(self._project(day, loaded, now, monitor_batches))
+            self.losses += loaded.log.losses()
             for slot in loaded.log.changed_slots:
                 held = loaded.log.events.between(slot * SLOT, (slot + 1) * SLOT)
                 slots[slot] = pack_slot(slot, held) if len(held) else None
             loaded.log.settle()
-        erased_at = position if any(plan.erased for plan in plans) else self.state.erased_at
+        erased_at = position if self.losses else self.state.erased_at
         self.state = replace(self.state, position=position, erased_at=erased_at)
         commit = Commit(self._source, self.state, dict(cursor_parts or {}), slots)
+        # A masked input is only near something private, and its frame stays as it was.
+        commit.erased_spans = spans_of(
+            old for old, new in self.losses if not (isinstance(new, Input) and new.hidden == MASKED)
+        )
         return Batch(BatchHeader(commit, plans, len(monitor_batches)), monitor_batches)
 
     def _project(self, day: str, loaded: _LoadedDay, now: int, monitor_batches: list[MonitorBatch]) -> DayPlan:
@@ -163,7 +179,7 @@ class BatchBuilder:
             else loaded.settled_until
         )
         events, by_machine = self._attribute(log, start)
-        if log.erased and start:
+        if start and any(log.losses()):
             start = 0
             events, by_machine = self._attribute(log, start)
         restart, sealing, empty = not start, self._is_over(day, now), not len(log.events)
@@ -198,7 +214,7 @@ class BatchBuilder:
         unframed = loaded.settled_unframed + count_unframed(events, by_machine, settled_until, LATEST)
         loaded.settled_until = None if last else settled_until
         (self._unsealed.discard if sealing or empty else self._unsealed.add)(day)
-        return DayPlan(day, restart, sealing, last, unframed, log.erased, log.pruned_until(), empty)
+        return DayPlan(day, restart, sealing, last, unframed, any(log.losses()), log.pruned_until(), empty)
 
     def _attribute(self, log: DayLog, start: int) -> tuple[Events, list[MachineEvents]]:
         events = log.events.between(start - self._lookaround, LATEST)
@@ -210,6 +226,15 @@ class BatchBuilder:
             for machine_events in by_machine:
                 relabel(log, machine_events, start, self.tail)
         return events, by_machine
+
+
+def _hides_text(captured: Events, logged: Events) -> bool:
+    """Whether the capture has text in rows that are logged as hidden."""
+    return any(
+        new is not old and not is_withheld(old)
+        for olds, news in ((captured.snapshots, logged.snapshots), (captured.inputs, logged.inputs))
+        for old, new in zip(olds, news, strict=True)
+    )
 
 
 def _latest(events: Events, now: int) -> int:

@@ -7,9 +7,10 @@ from ..events.errors import StoreError
 from ..store.reader import StoreReader
 from ..store.records import Commit
 from ..store.writer import StoreWriter
+from .committer import Pause
 from .job import Job
 from .messages import Batch
-from .source_runner import Pause, SourceRunner
+from .source_runner import SourceRunner
 
 POLL_SECONDS = 0.2
 

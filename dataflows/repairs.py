@@ -2,12 +2,14 @@
 
 from msgspec.structs import replace
 
-from ..events.model import Input, order_of
+from ..events.model import EXCLUDED, Input, Snapshot, order_of
 from ..events.source import Label, Tail
 from ..events.time import LATEST
 from ..projections.attribution import MachineEvents
-from ..projections.daylog import STALE_TREES, DayLog, exclude
+from ..projections.daylog import STALE_TREES, DayLog
+from ..projections.hiding import Key, exclude, hide, same_pages
 from ..projections.masking import apply_masks
+from ..projections.matching import Matcher
 from ..projections.settings import Settings
 
 _UNRESOLVED = Label("", "", "")
@@ -46,3 +48,35 @@ def relabel(log: DayLog, machine_events: MachineEvents, start: int, tail: Tail) 
         if label or old.trees != STALE_TREES or not click.trees:
             click.role, click.label, click.resolution = label or _UNRESOLVED
         log.put(click, erasing=old.trees == STALE_TREES and bool(old.label) and old.resolution != "zone")
+
+
+class ExcludedPages:
+    """Hides a day's snapshots that show an excluded site but lack the URL, whichever of them arrives first."""
+
+    def __init__(self, rules: Matcher) -> None:
+        self._rules = rules
+        # Hidden snapshots with their text, which the log no longer has. They stay in memory.
+        self._originals: dict[Key, Snapshot] = {}
+        self._has_asked = False
+
+    def update(self, log: DayLog, arrivals: list[Snapshot], tail: Tail | None) -> None:
+        """`arrivals` are as the capture gave them, and the log has taken them."""
+        self._remember(arrivals)
+        if tail and not self._has_asked and any(not (each.view.url or each.until) for each in arrivals):
+            self._has_asked, arrived = True, set(map(order_of, arrivals))
+            hidden = [each for each in log.events.snapshots if each.hidden == EXCLUDED and not each.pruned]
+            if wanted := {order_of(each): each for each in hidden if order_of(each) not in arrived}:
+                fresh = tail.reread(list(wanted.values())).snapshots
+                self._originals |= {order_of(each): each for each in fresh if order_of(each) in wanted}
+        pages = [each for each in self._originals.values() if self._rules.site(each.view.site, each.view.url)]
+        if not pages:
+            return
+        for each in same_pages(pages, (*self._originals.values(), *log.events.snapshots)):
+            if (logged := log.find(each)) and not logged.hidden:
+                self._originals[order_of(each)] = logged
+                log.put(hide(logged, EXCLUDED), erasing=True)
+
+    def _remember(self, arrivals: list[Snapshot]) -> None:
+        views = {view for view in {each.view for each in arrivals} if self._rules.site(view.site, view.url)}
+        if views:
+            self._originals |= {order_of(each): each for each in arrivals if each.view in views}

@@ -64,9 +64,8 @@ def _by_firefox(app: str, end: str) -> bool:
 
 def _by_chromium(app: str, end: str) -> bool:
     marks = _marks()
-    if found := _AFTER_BRAND.search(end):
-        if _key(found[2]) in marks["chromium"]:
-            return True
+    if (found := _AFTER_BRAND.search(end)) and _key(found[2]) in marks["chromium"]:
+        return True
     if not (found := _BRACKETED.search(end)):
         return False
     brand, mark = found[1], _key(found[2])

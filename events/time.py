@@ -133,6 +133,10 @@ class Calendar:
     def today(self) -> str:
         return self.day_of(now())
 
+    def days_before(self, instant: int, days: int) -> int:
+        """When the day begins that lies so many days before the instant's."""
+        return max(EARLIEST, self.period(shift_day(self.day_of(instant), -days)).start)
+
     def days_holding(self, instants: Iterable[int]) -> list[str]:
         """The days in which these ascending instants fall."""
         days: list[str] = []

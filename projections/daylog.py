@@ -1,17 +1,16 @@
 """One day's logged events, and every way in which they can change."""
 
 from bisect import bisect_left
-from collections.abc import Callable, Collection, Sequence
-from typing import Any
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import Any, NamedTuple
 
 from msgspec.structs import replace
 
-from ..events.errors import DayfoldError
 from ..events.model import (
     BLANK,
-    EXCLUDED,
     FORGOTTEN,
     MASKED,
+    UNTOUCHED,
     E,
     Event,
     Events,
@@ -19,65 +18,32 @@ from ..events.model import (
     RereadRange,
     Skip,
     Snapshot,
-    View,
     order_of,
+    time_of,
 )
-from ..events.time import LATEST, SLOT
-from .attribution import split_by_machine
-from .matching import Matcher, Selector
-from .settings import Settings
+from ..events.time import LATEST, SLOT, Calendar
+from .hiding import Key, exclude, hide
+
+__all__ = ["MAX_ROWS_A_DAY", "STALE_TREES", "DayLog", "Loss", "exclude", "hide"]
 
 MAX_ROWS_A_DAY = 2_000_000
 # No snapshot has this id, so a click that carries it is looked at again.
 STALE_TREES = (-1,)
 
 
-def hide(event: E, reason: str) -> E:
-    """The event without its text. Masking spares an input's app, which names the snapshots after it."""
-    if isinstance(event, Snapshot):
-        return replace(event, view=BLANK, hidden=reason)
-    if isinstance(event, Input):
-        app = event.app if reason == MASKED else ""
-        return replace(event, app=app, role="", label="", resolution="", trees=(), hidden=reason)
-    return event
+def overfull_problem(spans: Sequence[tuple[int, int]], calendar: Calendar) -> str:
+    days = ", ".join(calendar.day_of(start) for start, _ in spans[:5])
+    return (
+        f"{days} holds more than {MAX_ROWS_A_DAY:,} rows, the limit, and is left out; check the recorder's clock, "
+        "delete the runaway rows from the capture and run `dayfold sync`"
+    )
 
 
-def exclude(events: Events, rules: Matcher) -> Events:
-    """The events with everything hidden that the standing rules match."""
-    snapshots, inputs = events.snapshots, events.inputs
-    if views := set(filter(rules.view, {each.view for each in snapshots})):
-        snapshots = [hide(each, EXCLUDED) if each.view in views else each for each in snapshots]
-    if apps := set(filter(rules.app, {each.app for each in inputs})):
-        inputs = [hide(each, EXCLUDED) if each.app in apps else each for each in inputs]
-    return Events(snapshots, inputs, events.skips)
+class Loss(NamedTuple):
+    """A stored event whose text has left the log, and what stands in its place, if anything."""
 
-
-def selected(events: Events, selector: Selector, settings: Settings) -> list[Snapshot | Input]:
-    """The events of a day that the selector would forget."""
-    rules = Matcher(selector.apps, selector.sites, selector.titles)
-
-    def matches(view: View) -> bool:
-        return (
-            (not selector.apps or rules.app(view.app))
-            and (not selector.sites or rules.site(view.site))
-            and (not selector.titles or rules.title(view.title) or rules.title(view.url))
-        )
-
-    chosen: list[Snapshot | Input] = []
-    for machine_events in split_by_machine(events, settings):
-        # A snapshot is judged with the app that it borrowed, but the logged one is what gets hidden.
-        logged = {id(named): original for original, named in machine_events.borrowers}
-        chosen += [
-            logged.get(id(each), each)
-            for each in machine_events.snapshots + machine_events.nameless
-            if each.time < selector.end and max(each.time, each.until - 1) >= selector.start and matches(each.view)
-        ]
-        chosen += [
-            each
-            for each in machine_events.inputs
-            if selector.start <= each.time < selector.end and matches(View(each.app, each.label))
-        ]
-    return [each for each in chosen if each.hidden != FORGOTTEN]
+    old: Snapshot | Input
+    new: Snapshot | Input | None
 
 
 def _successor(old: E, new: E) -> E:
@@ -98,9 +64,31 @@ def _gained_app(event: Event) -> bool:
 
 
 def _text(event: Event) -> object:
+    """What was captured in it; None for nothing."""
     if isinstance(event, Snapshot):
-        return event.view
-    return (event.app, event.label) if isinstance(event, Input) else None
+        return None if event.view == BLANK else event.view
+    parts = (event.app, event.label, event.context) if isinstance(event, Input) else ()
+    return parts if any(parts) else None
+
+
+def _identity(event: Event) -> tuple[object, ...]:
+    """What a row keeps when it is given another id, even if it is hidden."""
+    millisecond = event.time // 1000
+    if isinstance(event, Snapshot):
+        return millisecond, event.monitor
+    if isinstance(event, Input):
+        return millisecond, event.op, event.x, event.y, event.chars
+    return millisecond, event.kind, event.reason
+
+
+def _is_same_row(old: Event, new: Event) -> bool:
+    if isinstance(old, Skip) or isinstance(new, Skip):
+        return True
+    if old.machine and new.machine and old.machine != new.machine:
+        return False
+    if isinstance(old, Snapshot) and isinstance(new, Snapshot) and not (old.hidden or new.hidden):
+        return (old.view.app, old.view.title) == (new.view.app, new.view.title)
+    return True
 
 
 class DayLog:
@@ -113,10 +101,31 @@ class DayLog:
     def settle(self) -> None:
         self.changed_slots: set[int] = set()
         self.earliest_change = LATEST
-        # Text left the log, so it must also leave older revisions and the store's files.
-        self.erased = False
+        # Stored events as they were before they were hidden, overwritten or deleted.
+        self._replaced: dict[Key, Snapshot | Input] = {}
         self._arrived: list[Events] = []
         self._unsaved: set[int] | None = None
+
+    @property
+    def is_overfull(self) -> bool:
+        return len(self.events) > MAX_ROWS_A_DAY
+
+    def losses(self) -> Iterator[Loss]:
+        """The text that has left the log, and so must also leave older revisions and the store's files."""
+        for old in self._replaced.values():
+            new = self.find(old)
+            if _text(old) and (new is None or _text(new) != _text(old)):
+                yield Loss(old, new)
+
+    def find(self, event: E) -> E | None:
+        """The logged event that has this one's time, kind and id."""
+        events = self._list_of(event)
+        index = bisect_left(events, order_of(event), key=order_of)
+        return events[index] if index < len(events) and order_of(events[index]) == order_of(event) else None
+
+    def _note_replaced(self, old: Event) -> None:
+        if not isinstance(old, Skip) and self._was_saved(old):
+            self._replaced.setdefault(order_of(old), old)
 
     def _note(self, time: int) -> None:
         self.changed_slots.add(time // SLOT)
@@ -132,8 +141,8 @@ class DayLog:
         events = self._list_of(event)
         index = bisect_left(events, order_of(event), key=order_of)
         if events[index] != event:
-            if erasing and not self.erased and _text(events[index]) != _text(event):
-                self.erased = self._was_saved(events[index])
+            if erasing:
+                self._note_replaced(events[index])
             events[index] = event
             self._note(event.time)
 
@@ -144,25 +153,73 @@ class DayLog:
 
     def take(self, new: Events, reread_ranges: Sequence[RereadRange] = ()) -> None:
         """Adds or replaces the ordered `new` events, and drops what the reread ranges show to be gone."""
-        gone: list[Event] = []
         if not reread_ranges:
             self._arrived.append(new)
-        else:
-            gone += self._sweep(self.events.snapshots, new.snapshots, reread_ranges)
-            gone += self._sweep(self.events.inputs, new.inputs, reread_ranges)
-            self._sweep(self.events.skips, new.skips, reread_ranges)
-        gone += self._merge(self.events.snapshots, new.snapshots)
-        gone += self._merge(self.events.inputs, new.inputs)
-        self._merge(self.events.skips, new.skips)
-        if gone:
+        gone = [
+            *self._take(self.events.snapshots, self._keep_forgotten(new.snapshots), reread_ranges),
+            *self._take(self.events.inputs, new.inputs, reread_ranges),
+            *self._take(self.events.skips, new.skips, reread_ranges),
+        ]
+        views = {each.view for each in self.events.snapshots} if gone else ()
+        for each in gone:
             # A recorder of intervals cuts its newest ones anew all day; that erases nothing.
-            views = {each.view for each in self.events.snapshots}
-            self.erased |= any(not (isinstance(each, Snapshot) and each.until and each.view in views) for each in gone)
-        if len(self.events) > MAX_ROWS_A_DAY:
-            raise DayfoldError(
-                f"one day holds more than {MAX_ROWS_A_DAY:,} rows, the limit; check the recorder's clock, "
-                "or delete the runaway rows from the capture"
-            )
+            if not (isinstance(each, Snapshot) and each.until and each.view in views):
+                self._note_replaced(each)
+
+    def known(self, events: Events) -> Events:
+        """Those of the events that are logged already."""
+        return Events(
+            list(filter(self.find, events.snapshots)),
+            list(filter(self.find, events.inputs)),
+            list(filter(self.find, events.skips)),
+        )
+
+    def clear(self) -> None:
+        for event in self.events:
+            self._note(event.time)
+            self._note_replaced(event)
+        self.events = Events()
+
+    def _keep_forgotten(self, new: list[Snapshot]) -> list[Snapshot]:
+        """A store from before calls counted lacks their untouched time, which must not bring a forgotten one back."""
+        if not any(each.presence == UNTOUCHED for each in new):
+            return new
+        older = (each for each in self.events.snapshots if each.hidden == FORGOTTEN and not each.presence)
+        rows = {(each.machine, each.id) for each in older}
+        return [
+            hide(each, FORGOTTEN) if each.presence == UNTOUCHED and (each.machine, each.id) in rows else each
+            for each in new
+        ]
+
+    def _take(self, logged: list[E], new: list[E], reread_ranges: Sequence[RereadRange]) -> list[E]:
+        """Returns the events that were deleted or overwritten."""
+        gone = self._sweep(logged, new, reread_ranges) if reread_ranges else []
+        return self._merge(logged, self._renumber(logged, new, gone)) + gone
+
+    def _renumber(self, logged: list[E], new: list[E], gone: list[E]) -> list[E]:
+        """Lets a row that has come back under another id succeed its old self, which leaves `logged` or `gone`."""
+        start = bisect_left(logged, new[0].time - 1000, key=time_of) if new else len(logged)
+        missing: dict[tuple[object, ...], list[E]] = {}
+        for old in (*(each for each in logged[start:] if each.pruned), *gone):
+            missing.setdefault(_identity(old), []).append(old)
+        if not missing:
+            return new
+        successors: list[E] = []
+        succeeded: set[int] = set()
+        for event in new:
+            twins = [each for each in missing.get(_identity(event), ()) if id(each) not in succeeded]
+            if twins and (own := self.find(event)) and not own.pruned:
+                twins = []
+            old = next((each for each in twins if _is_same_row(each, event)), None)
+            successors.append(event if old is None else _successor(old, event))
+            if old is not None:
+                succeeded.add(id(old))
+                self._note(old.time)
+                if _text(old) != _text(successors[-1]):
+                    self._note_replaced(old)
+        logged[start:] = [each for each in logged[start:] if id(each) not in succeeded]
+        gone[:] = [each for each in gone if id(each) not in succeeded]
+        return successors
 
     def _sweep(self, logged: list[E], read: list[E], reread_ranges: Sequence[RereadRange]) -> list[E]:
         present = set(map(order_of, read))
@@ -207,7 +264,7 @@ class DayLog:
         return overwritten
 
     def apply(self, change: Callable[[Events], Events]) -> None:
-        """Hides what `change` hides. It returns the same events in the same order."""
+        """Takes what `change` gives, which is the same events in the same order, hidden or brought back."""
         for old, new in zip(list(self.events), change(self.events), strict=True):
             if new is not old:
                 self.put(new, erasing=True)

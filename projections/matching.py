@@ -14,6 +14,7 @@ from ..events.private_windows import is_private_window
 from ..events.text import MAX_TITLE, clean, normalize
 from ..events.urls.parts import split_url
 from ..events.urls.scrub import MAX_URL, clean_url
+from .apps import with_own_app
 
 # The built-in recorder writes this in place of a window that it must not record.
 WITHHELD_APP = "(excluded)"
@@ -134,6 +135,9 @@ class Matcher:
         key = _app_key(name)
         return bool(name) and any(_fits(parts, key) for parts in self._apps)
 
+    def shows_app(self, view: View) -> bool:
+        return self.app(view.app) or self.app(with_own_app(view).app)
+
     def site(self, site: str, url: str | None = None) -> bool:
         """Without `url`, a rule for a part of a site stands for all of it."""
         key = _host_key(site)
@@ -143,7 +147,7 @@ class Matcher:
         )
 
     def title(self, title: str) -> bool:
-        text = normalize(title)
+        text = title and normalize(title)
         return bool(text) and (
             any(map(text.__contains__, self._phrases)) or any(_fits(parts, text) for parts in self._titles)
         )
@@ -151,9 +155,9 @@ class Matcher:
     def _view(self, view: View) -> bool:
         """Whether any rule matches."""
         return (
-            self.app(view.app)
+            self.shows_app(view)
             or self.site(view.site, view.url)
-            or self.title(view.title)
+            or any(map(self.title, (view.title, view.file, view.project, view.branch)))
             or (self._private_windows and is_private_window(view.app, view.title))
         )
 

@@ -9,17 +9,21 @@ from sqlalchemy import create_engine
 
 from ..events.errors import DayfoldError, StoreError
 from . import schema
-from .codec import unpack
+from .damage import is_whole, with_bit_corrected
 from .location import Location
 from .reader import StoreReader
 
 
-def back_up(location: Location, target: Path) -> None:
-    """Writes a SQLite store to `target`, which appears whole or not at all. Every record is checked."""
+def back_up(location: Location, target: Path) -> int:
+    """Writes a SQLite store to `target`, which appears whole or not at all.
+
+    Every record is checked, and a flipped bit is corrected. Returns how many records were copied damaged.
+    """
     if target.exists():
         raise DayfoldError(f"{target} already exists; name a new file for the backup")
     partial = Location(f"{target}.{os.getpid()}.partial")
     partial.create_file()
+    damaged = 0
     try:
         with closing(StoreReader(location)) as reader, closing(partial.connect()) as copy, reader.snapshot():
             engine = create_engine("sqlite://", creator=lambda: copy, isolation_level="AUTOCOMMIT")
@@ -28,9 +32,11 @@ def back_up(location: Location, target: Path) -> None:
             for table in schema.metadata.sorted_tables:
                 names = [column.name for column in table.columns]
                 for row in reader.stream(f"SELECT {', '.join(names)} FROM {table.name}"):
-                    for value in row:
-                        if isinstance(value, bytes):
-                            unpack(value, object)
+                    row = list(row)
+                    for index, value in enumerate(row):
+                        if isinstance(value, bytes) and not is_whole(value):
+                            row[index] = with_bit_corrected(value) or value
+                            damaged += row[index] is value
                     copy.execute(f"INSERT INTO {table.name} VALUES ({', '.join('?' * len(names))})", row)
             copy.execute("COMMIT")
         os.replace(partial.path, target)
@@ -38,3 +44,4 @@ def back_up(location: Location, target: Path) -> None:
         raise StoreError(f"cannot write the backup {target} ({error}); check its disk and folder") from error
     finally:
         partial.path.unlink(missing_ok=True)
+    return damaged

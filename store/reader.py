@@ -1,7 +1,8 @@
 """Reads, as plain SQL: a query on an up-to-date store should not pay for importing SQLAlchemy."""
 
+import glob
 import threading
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Container, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import Any
 
@@ -59,11 +60,13 @@ class StoreReader:
                 if not self._depth and self._connection is not None:
                     self._rows("ROLLBACK")
 
-    def stream(self, sql: str) -> Iterator[Any]:
+    def stream(self, sql: str, *values: object) -> Iterator[Any]:
         """Rows one by one, within a `snapshot`, for results too large to hold."""
         try:
             cursor = self._connection.cursor()
-            yield from cursor.stream(sql) if self.location.url else cursor.execute(sql)
+            yield from (
+                cursor.stream(sql.replace("?", "%s"), values) if self.location.url else cursor.execute(sql, values)
+            )
         except self.location.driver_errors() as error:
             raise self.location.explain(error) from error
 
@@ -73,7 +76,15 @@ class StoreReader:
             tables = self._rows("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
             tables = [row for row in tables if row[0].startswith("dayfold_")]
         elif self.location.path.exists():
-            tables = self._rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+            tables = self._tables()
+            if not tables and self._was_used():
+                # It may have been made between the two looks.
+                tables = self._tables()
+                if not tables:
+                    raise StoreError(
+                        f"the store {self.location} was emptied; restore a backup, or delete the file to start "
+                        "again from the capture, without the history that is pruned there and with what you forgot"
+                    )
         else:
             return 0
         if not tables:
@@ -89,6 +100,16 @@ class StoreReader:
                 f"{records.FORMAT_VERSION}); upgrade Dayfold, or pass another --store"
             )
         return version
+
+    def _tables(self) -> list[Any]:
+        # SQLite deletes the WAL of an empty file when it opens it.
+        is_empty = not self.location.path.stat().st_size
+        return [] if is_empty else self._rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+
+    def _was_used(self) -> bool:
+        """A writer's lock files stay beside a store, also beside one that is being made again."""
+        path = self.location.path
+        return not records.being_made(path).exists() and any(path.parent.glob(f"{glob.escape(path.name)}.*.lock"))
 
     def source_names(self) -> list[str]:
         return sorted(name for (name,) in self._rows("SELECT source FROM dayfold_sources"))
@@ -114,12 +135,18 @@ class StoreReader:
         sql = "SELECT slot FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
         return [slot * SLOT for (slot,) in self._rows(sql, source, start // SLOT, (end - 1) // SLOT)]
 
-    def events(self, source: str, start: int, end: int) -> Events:
+    def events(self, source: str, start: int, end: int, without: Container[int] = ()) -> Events:
+        """The logged events of the range, less those of the slots in `without`."""
         sql = "SELECT slot, body FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
         events = Events()
         for slot, body in self._rows(sql, source, start // SLOT, (end - 1) // SLOT):
-            events.extend(unpack_slot(slot, body))
+            if slot not in without:
+                events.extend(unpack_slot(slot, body))
         return events.between(start, end)
+
+    def withheld(self, source: str, start: int, end: int) -> Events:
+        """The events that a rule hides and that only `sync` may erase, with their text."""
+        return self.events(records.withheld_name(source), start, end)
 
     def day_records(self, source: str, days: tuple[str, str] = ALL_DAYS) -> list[DayRecord]:
         sql = (

@@ -1,11 +1,31 @@
 """What goes into and comes out of a store."""
 
+from bisect import bisect_right
+from collections.abc import Iterable, Sequence
+from operator import itemgetter
+from pathlib import Path
+
 from msgspec import Struct, field
 
+from ..events.model import Event, Snapshot
 from ..events.source import CaptureInfo
-from ..projections.frames import Frame, UnframedCounts
+from ..events.time import HOUR, merge_spans
+from ..projections.frames import Frame, UnframedCounts, parse_uid
 
 FORMAT_VERSION = 1
+LARGEST_STEP = 31 * 24 * HOUR
+
+
+class Expiry(Struct, frozen=True):
+    """How far a limit of days has been applied."""
+
+    # The limit that the user confirmed by running `sync`; 0 before that.
+    days: int = 0
+    until: int = 0
+
+    def allows(self, days: int, newest: int) -> bool:
+        """Whether a query or a server may go on to erase up to `newest`. A clock that leaps must not empty a store."""
+        return 0 < self.days <= days and newest - self.until <= LARGEST_STEP
 
 
 class SourceState(Struct):
@@ -26,6 +46,13 @@ class SourceState(Struct):
     forgotten: list[tuple[int, int, str | None]] = []
     # The position of the last commit that erased text, until the files have been scrubbed.
     erased_at: int = 0
+    # False while the built-in recorder's capture may hold text that the log hides.
+    capture_erased: bool = False
+    # What `keep_days` has erased, which is never logged again, and what `keep_capture_days` has pruned.
+    expiry: Expiry = Expiry()
+    capture_expiry: Expiry = Expiry()
+    # The days, as (start, end), that hold too many rows to be read.
+    overfull: list[tuple[int, int]] = []
 
 
 class OpenFrames(Struct, array_like=True):
@@ -71,6 +98,11 @@ class Commit(Struct):
     days: list[DayUpdate] = []
     # The settings changed: every projection goes before this commit's are written.
     drop_projections: bool = False
+    # By slot, the events that a rule hides and only `sync` may erase, with their text.
+    withheld: dict[int, bytes | None] = {}
+    # Text was erased at these times, so the labels that rest on them go.
+    erased_spans: list[tuple[int, int]] = []
+    drop_inferences: list[str] = []
 
 
 class DayRecord(Struct):
@@ -93,3 +125,35 @@ class Inference(Struct):
     evidence: list[str]
     start: int
     end: int
+    # The start and end of each frame of the evidence. Without them, all from `start` to `end` counts.
+    spans: list[tuple[int, int]] = []
+    # Of corrections that overlap, the highest wins.
+    rank: int = 0
+
+    def rests_on(self, source: str, spans: Sequence[tuple[int, int]]) -> bool:
+        """Whether its evidence lies in one of a source's ordered, disjoint spans. A correction has no evidence."""
+        if not any(named and named[0] == source for named in map(parse_uid, self.evidence)):
+            return False
+        for start, end in self.spans or [(self.start, self.end)]:
+            index = bisect_right(spans, start, key=itemgetter(1))
+            if index < len(spans) and spans[index][0] < end:
+                return True
+        return False
+
+
+def spans_of(events: Iterable[Event]) -> list[tuple[int, int]]:
+    """The events' time, for `rests_on`. An instant is widened, as a frame's first and last belong to it."""
+    return merge_spans(
+        (each.time, each.until) if isinstance(each, Snapshot) and each.until else (each.time - 1, each.time + 1)
+        for each in events
+    )
+
+
+def being_made(store: Path) -> Path:
+    """The file that stands beside a new store until it has its tables."""
+    return store.with_name(f"{store.name}.new")
+
+
+def withheld_name(source: str) -> str:
+    """The name under which a source's withheld events are logged. No source can have it."""
+    return f"{source}:withheld"

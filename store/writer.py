@@ -11,12 +11,12 @@ from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import QueuePool
 
 from ..events.errors import StoreError
-from ..projections.frames import Frame, uid_of
 from . import records, schema
 from .codec import DamagedStore, closed_frames, pack, unpack
+from .damage import damaged_records, with_bit_corrected
 from .location import BUSY_SECONDS, Location
 from .reader import StoreReader
-from .records import Commit, DayUpdate, FrameAppend, Inference, OpenFrames
+from .records import Commit, DayUpdate, FrameAppend, Inference
 
 _SCHEMA_LOCK = 0x64617966
 
@@ -37,11 +37,16 @@ class StoreWriter:
         with closing(StoreReader(location)) as reader:
             if reader.version() == records.FORMAT_VERSION:
                 return
+            sign = None if location.url or location.path.exists() else records.being_made(location.path)
+            if sign:
+                Location(sign).create_file()
             location.create_file()
             with self._transaction() as connection:
                 if location.url:
                     connection.exec_driver_sql(f"SELECT pg_advisory_xact_lock({_SCHEMA_LOCK})")
                 schema.upgrade(connection, reader.version())
+            if not location.url:
+                records.being_made(location.path).unlink(missing_ok=True)
 
     def _connect(self) -> Any:
         connection = self.location.connect()
@@ -93,6 +98,8 @@ class StoreWriter:
             cursor_parts = {name: None if body is None else pack(body) for name, body in commit.cursor_parts.items()}
             _replace(connection, schema.cursor_parts, "name", source, cursor_parts)
             _replace(connection, schema.events, "slot", source, commit.slots)
+            _replace(connection, schema.events, "slot", records.withheld_name(source), commit.withheld)
+            _drop_inferences(connection, commit)
             for update in commit.days:
                 _DayWrite(connection, source, commit.state.position, update).run()
 
@@ -117,6 +124,33 @@ class StoreWriter:
         with self._transaction() as connection:
             return bool(connection.execute(schema.inferences.delete().where(schema.inferences.c.id == name)).rowcount)
 
+    def mend(self, source: str) -> tuple[list[int], int]:
+        """Corrects the source's records in which one bit has flipped, and drops the labels that are past that.
+
+        Returns the slots of the log that stay damaged, and how many records were corrected.
+        """
+        slots: list[int] = []
+        corrected = 0
+        with closing(StoreReader(self.location)) as reader:
+            damaged = list(damaged_records(reader, source))
+        for table, key, column, blob in damaged:
+            where = [table.c[name] == value for name, value in key.items()]
+            with self._transaction() as connection:
+                if whole := with_bit_corrected(blob):
+                    connection.execute(table.update().where(*where), {column: whole})
+                    corrected += 1
+                elif table is schema.events and key["source"] == source:
+                    slots.append(key["slot"])
+                elif table in (schema.events, schema.inferences):
+                    connection.execute(table.delete().where(*where))
+        return slots, corrected
+
+    def flush(self) -> None:
+        """Makes every commit so far outlast a power cut."""
+        if not self.location.url:
+            with self._connection() as connection:
+                connection.exec_driver_sql("PRAGMA wal_checkpoint(FULL)")
+
     def scrub(self) -> bool:
         """Rewrites the files so that no deleted byte stays in them. False if a reader was in the way."""
         with self._connection() as connection:
@@ -136,6 +170,19 @@ def _replace(connection: Connection, table: Table, key: str, source: str, bodies
         connection.execute(table.delete().where(table.c.source == source, chosen))
     if rows := [{"source": source, key: name, "body": body} for name, body in bodies.items() if body is not None]:
         connection.execute(table.insert(), rows)
+
+
+def _drop_inferences(connection: Connection, commit: Commit) -> None:
+    """A label can quote the text that it rests on, so it goes when that is erased."""
+    table, names, spans = schema.inferences, list(commit.drop_inferences), commit.erased_spans
+    if spans:
+        near = select(table.c.id, table.c.body).where(
+            table.c.first_time < spans[-1][1], table.c.last_time > spans[0][0]
+        )
+        rows = connection.execute(near).all()
+        names += [name for name, body in rows if unpack(body, Inference).rests_on(commit.source, spans)]
+    for name in names:
+        connection.execute(table.delete().where(table.c.id == name))
 
 
 class _DayWrite:
@@ -158,7 +205,7 @@ class _DayWrite:
         revision = before.revision if before else 1
         appended = FrameAppend(update.closed)
         if update.complete:
-            appended, rewritten = self._difference(before.head if before else None)
+            appended, rewritten = self._difference()
             revision += bool(rewritten or (before and before.digest and digest and before.digest != digest))
             self._delete(schema.seals)
         self._delete(schema.days)
@@ -173,28 +220,18 @@ class _DayWrite:
         if update.seal:
             execute(schema.seals.insert(), self._name | {"totals": update.seal.totals, "words": update.seal.words})
 
-    def _difference(self, old_head: bytes | None) -> tuple[FrameAppend, bool]:
+    def _difference(self) -> tuple[FrameAppend, bool]:
         """What to append so that the day's closed frames become these, and whether any stored one changed."""
         update, table = self._update, schema.closings
         bodies = self._connection.scalars(select(table.c.body).where(self._of_day(table)).order_by(table.c.position))
         try:
             stored = closed_frames(bodies.all())
-            provisional = unpack(old_head, OpenFrames).frames if old_head else []
         except DamagedStore:
             self._delete(table)
             return FrameAppend(update.closed), True
         wanted = {frame.key: frame for frame in update.closed}
         retired = [key for key, frame in stored.items() if wanted.get(key) != frame]
         if update.erased:
-            current = wanted | {frame.key: frame for frame in update.head.frames}
-            self._drop_inferences([each for each in (*stored.values(), *provisional) if current.get(each.key) != each])
             self._delete(table)
             return FrameAppend(update.closed), bool(retired)
         return FrameAppend([frame for key, frame in wanted.items() if stored.get(key) != frame], retired), bool(retired)
-
-    def _drop_inferences(self, changed: list[Frame]) -> None:
-        """A label can quote the text that it rests on, so it goes when that is erased."""
-        table, uids = schema.inferences, {uid_of(self._source, frame) for frame in changed}
-        for name, body in self._connection.execute(select(table.c.id, table.c.body)).all():
-            if uids.intersection(unpack(body, Inference).evidence):
-                self._connection.execute(table.delete().where(table.c.id == name))

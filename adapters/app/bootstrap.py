@@ -1,12 +1,10 @@
 """The one place where things are wired: from options to a store, its sources and a session on them."""
 
-import hashlib
-import os
 import re
 from contextlib import closing
-from pathlib import Path
 
 import msgspec
+from msgspec.structs import replace
 
 from ...events.errors import DayfoldError, NoCapture
 from ...projections.settings import Settings, SourceConfig
@@ -15,24 +13,17 @@ from ...store.reader import StoreReader
 from ..config.file import ConfigFile, SourceEntry, config_path, load_file, settings_of
 from ..config.options import Options, from_environment
 from ..config.resolved import Config
+from ..config.watcher import ConfigWatcher
 from ..sources.detect import DetectedSource, installed
-from ..system import folders
 from .session import Session
-
-DEFAULT_SOURCE = "local"
-DEFAULT_SCREEN = "1728x1117"
+from .stores import DEFAULT_SOURCE, default_store, known_stores, store_of
 
 
 def _screen(text: str) -> tuple[int, int]:
     size = re.fullmatch(r"\s*([1-9]\d{1,4})\s*[xX,\u00d7]\s*([1-9]\d{1,4})\s*", text)
     if not size:
-        raise DayfoldError(f"bad screen size {text[:40]!r}; write it in points, such as {DEFAULT_SCREEN}")
+        raise DayfoldError(f"bad screen size {text[:40]!r}; write it in points, such as 1728x1117")
     return int(size[1]), int(size[2])
-
-
-def default_store(location: str) -> Path:
-    digest = hashlib.sha256(os.fsencode(location)).hexdigest()[:12]
-    return folders.data_folder() / "stores" / f"{digest}.sqlite"
 
 
 def _remembered(store: Location) -> list[SourceEntry]:
@@ -57,20 +48,22 @@ def _entries(db: str | None, file: ConfigFile, store: Location | None) -> list[S
         return entries
     if found := installed():
         return [SourceEntry(DEFAULT_SOURCE, str(found[0]))]
-    raise NoCapture(
-        "no capture was found; start recording with `dayfold record`, pass --db, or look around with `dayfold demo`"
-    )
+    cure = "start recording with `dayfold record`, pass --db, or look around with `dayfold demo`"
+    if any(each.days for each in known_stores()):
+        cure += "; `dayfold status` lists the stores of earlier captures, which --store opens"
+    raise NoCapture(f"no capture was found; {cure}")
 
 
-def load(options: Options) -> Config:
+def load(options: Options, file: ConfigFile | None = None, *, remembered: bool = False) -> Config:
+    """With `remembered`, the sources are those that `options.store` was filled from, whatever else names some."""
     options = options.with_environment()
-    file = load_file(options)
+    file = file or load_file(options)
     db = options.db or file.db
     # The file's store belongs to the file's sources, not to a capture named for one command.
     names_own_sources = (file.db or file.sources) and db != file.db
     target = options.store or (None if names_own_sources else file.store)
     store = Location(target) if target else None
-    entries = _entries(db, file, store)
+    entries = _remembered(store) if store and remembered else _entries(db, file, store)
     names = [entry.name for entry in entries]
     for name in names:
         if not re.fullmatch(r"[A-Za-z0-9_][A-Za-z0-9_.-]{0,63}", name):
@@ -88,24 +81,32 @@ def load(options: Options) -> Config:
         name = own or zone or file.timezone
         return by_zone.get(name) or by_zone.setdefault(name, settings_of(file, name))
 
-    sources = [
-        SourceConfig(
-            entry.name,
-            DetectedSource(entry.db, _screen(entry.screen or screen or file.screen or DEFAULT_SCREEN)),
-            settings_in(entry.timezone),
-            entry.process,
-        )
-        for entry in entries
-        if options.source in (None, entry.name)
-    ]
+    def source_of(entry: SourceEntry) -> SourceConfig:
+        size = entry.screen or screen or file.screen
+        capture = DetectedSource(entry.db, _screen(size) if size else None, settings_in(entry.timezone))
+        return SourceConfig(entry.name, capture, settings_in(entry.timezone), entry.process)
+
+    sources = [source_of(entry) for entry in entries if options.source in (None, entry.name)]
     # Listed sources share the store of the file that lists them.
-    owner = str(config_path(options).resolve()) if file.sources and not db else sources[0].capture.location
-    store = store or Location(default_store(owner))
+    if file.sources and not db:
+        store = store or Location(default_store(str(config_path(options).resolve())))
+    store = store or Location(
+        store_of(sources[0].capture, lambda db: source_of(SourceEntry(DEFAULT_SOURCE, db)).capture)
+    )
     if any(source.capture.location == str(store) for source in sources):
         raise DayfoldError("--store names the capture itself, which is never written; pass another --store")
     agreed = len({source.settings.zone for source in sources}) == 1
     return Config(options, store, sources, sources[0].settings if agreed else settings_in(None), file)
 
 
+def _reload(config: Config, file: ConfigFile) -> Config:
+    try:
+        return load(config.options, file)
+    except NoCapture:
+        # The capture that was detected has gone since, and the new rules must still apply to its store.
+        return load(replace(config.options, store=config.store.url or str(config.store.path)), file)
+
+
 def open_session(options: Options) -> Session:
-    return Session(load(options))
+    watcher = ConfigWatcher(options)
+    return Session(load(options, watcher.file), watcher, _reload)

@@ -12,6 +12,9 @@ from ...store import records
 from ...store.location import Location
 from ...store.locks import WriterLock
 from ...store.reader import StoreReader
+from ...store.records import SourceState
+from ..config.resolved import Config
+from .upkeep import upkeep_of
 
 # How long to wait for another writer: while it commits nothing, and in all.
 STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
@@ -25,8 +28,9 @@ class LiveJob:
 
 
 class CatchUp:
-    def __init__(self, store: Location, sources: list[SourceConfig], reader: StoreReader, live: LiveJob) -> None:
-        self._store, self._sources, self._reader = store, sources, reader
+    def __init__(self, config: Config, sources: list[SourceConfig], reader: StoreReader, live: LiveJob) -> None:
+        self._store, self._sources, self._reader = config.store, sources, reader
+        self._upkeep = upkeep_of(config.file)
         self._format_checked = False
         self.live = live
 
@@ -52,25 +56,30 @@ class CatchUp:
 
     def _is_due(self, source: SourceConfig, problems: dict[str, str]) -> bool:
         state = self._reader.state(source.name) if self._exists() else None
-        outdated = (
-            bool(state.position and (state.settings_fingerprint != source.settings.fingerprint or state.erased_at))
-            if state
-            else False
-        )
+        outdated = bool(state and state.position and self._is_outdated(source, state))
         try:
             lag = self._lag(source)
             if self.live.job:
                 return lag is Lag.BEHIND
-            return outdated or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(source))
+            moved = bool(state and state.location != source.capture.location)
+            return outdated or moved or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(source))
         except SourceError as error:
             problems[source.name] = str(error)
             return outdated or (state is None and self._reader.version() > 0)
 
+    def _is_outdated(self, source: SourceConfig, state: SourceState) -> bool:
+        if state.settings_fingerprint != source.settings.fingerprint or state.erased_at:
+            return True
+        keep = self._upkeep.keep_days
+        old = keep and self._reader.slot_starts(
+            source.name, EARLIEST, source.settings.calendar.days_before(now(), keep)
+        )
+        return bool(keep and old and state.expiry.allows(keep, old[-1]))
+
     def _has_changed(self, source: SourceConfig) -> bool:
         """A dry run of the tail, which spares loading the dataflow when no row of ours was touched."""
-        tail = source.capture.tail(
-            self._reader.cursor_parts(source.name), Reading(live=True), source.settings.excluded.view
-        )
+        reading = Reading(live=True, days=(source.settings.zone, source.settings.day_start_hour))
+        tail = source.capture.tail(self._reader.cursor_parts(source.name), reading, source.settings.excluded.view)
         while True:
             chunk = tail.read()
             if len(chunk.events) or chunk.reread_ranges or chunk.late_trees:
@@ -93,7 +102,7 @@ class CatchUp:
     def _catch_up(self, sources: list[SourceConfig], problems: dict[str, str]) -> set[str]:
         from ...dataflows.flow import run
 
-        job = Job(self._store, sources, preempt=False)
+        job = Job(self._store, sources, preempt=False, upkeep=self._upkeep)
         try:
             run(job)
         except StoreError as error:

@@ -1,25 +1,56 @@
-"""An open store that catches up with the capture before each question."""
+"""An open store that takes in a changed config, and catches up with the capture, before each question."""
 
+import threading
+from collections.abc import Callable
+
+from ...events.errors import DayfoldError
+from ..config.file import ConfigFile
 from ..config.resolved import Config
+from ..config.watcher import ConfigWatcher
 from ..queries.reader import ActivityReader
 from .catch_up import CatchUp, LiveJob
 
 
 class Session:
-    def __init__(self, config: Config) -> None:
+    """`config` and `stored` are replaced when the config file changes."""
+
+    def __init__(self, config: Config, watcher: ConfigWatcher, reload: Callable[[Config, ConfigFile], Config]) -> None:
+        self._watcher, self._reload = watcher, reload
+        self._changing = threading.Lock()
+        self.live = LiveJob()
+        self._open(config)
+
+    def _open(self, config: Config) -> None:
         self.config = config
         # What the store holds now, without catching up.
         self.stored = ActivityReader(config)
-        self.live = LiveJob()
         self._catch_ups: dict[str | None, CatchUp] = {}
 
     def close(self) -> None:
         self.stored.close()
 
+    def follow_config(self) -> None:
+        """Takes in the config file if it has changed, and has a live job go on under it."""
+        with self._changing:
+            if not self._watcher.poll():
+                return
+            try:
+                config = self._reload(self.config, self._watcher.file)
+            except DayfoldError as error:
+                self._watcher.reject(str(error))
+                return
+            self.stored.close()
+            self._open(config)
+            if job := self.live.job:
+                job.reconfigure(config.file.exclude)
+
     def fresh(self, source: str | None = None) -> ActivityReader:
         """A reader of one source, or of all, that has caught up."""
-        reader = self.stored.of_source(source)
-        if source not in self._catch_ups:
-            self._catch_ups[source] = CatchUp(self.config.store, reader.sources, reader.store, self.live)
-        reader.stale = self._catch_ups[source].refresh()
+        self.follow_config()
+        with self._changing:
+            reader = self.stored.of_source(source)
+            if source not in self._catch_ups:
+                self._catch_ups[source] = CatchUp(reader.config, reader.sources, reader.store, self.live)
+            catch_up = self._catch_ups[source]
+        reader.stale = "; ".join(filter(None, (catch_up.refresh(), self._watcher.problem))) or None
         return reader

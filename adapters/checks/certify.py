@@ -3,12 +3,12 @@
 import os
 import random
 import subprocess
-import tempfile
 import time
 from collections import Counter, deque
 from collections.abc import Callable, Mapping, Sequence
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
+from subprocess import DEVNULL, PIPE
 
 from msgspec.structs import replace
 
@@ -22,7 +22,8 @@ from ...projections.document import Json, digest_of
 from ...projections.settings import SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
-from ..app.bootstrap import DEFAULT_SOURCE
+from ..app.scratch import also_on_signals, scratch_folder
+from ..app.stores import DEFAULT_SOURCE
 from ..config.launch import DAYFOLD
 from ..config.resolved import Config
 
@@ -35,7 +36,8 @@ class _Piecemeal:
 
     def __init__(self, source: SourceConfig) -> None:
         self._source, self.location = source, source.capture.location
-        self._tail = source.capture.tail({}, Reading(), source.settings.excluded.view)
+        days = (source.settings.zone, source.settings.day_start_hour)
+        self._tail = source.capture.tail({}, Reading(days=days), source.settings.excluded.view)
         self._pieces: deque[Chunk] = deque()
         self._random = random.Random(0)
         self._left = 0
@@ -119,10 +121,19 @@ def _compile_elsewhere(config: Config, store: Location, source: SourceConfig) ->
     if source.name == DEFAULT_SOURCE and not config.file.sources:
         flags = replace(flags, db=source.capture.location)
     environment = os.environ | {"PYTHONHASHSEED": str(random.randrange(1, 2**32))}
-    command = [*DAYFOLD, "sync", *flags.as_flags()]
-    done = subprocess.run(command, env=environment, capture_output=True, encoding="utf-8", check=False)
-    if done.returncode:
-        raise DayfoldError(f"the second compilation failed: {done.stderr.strip().removeprefix('dayfold: ')[-400:]}")
+    command = [*DAYFOLD, "sync", "--erase-nothing", *flags.as_flags()]
+    with subprocess.Popen(command, env=environment, stdout=DEVNULL, stderr=PIPE, encoding="utf-8") as process:
+
+        def end() -> None:
+            # It would make the scratch folder again.
+            process.kill()
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(2)
+
+        with also_on_signals(end):
+            _, errors = process.communicate()
+    if process.returncode:
+        raise DayfoldError(f"the second compilation failed: {errors.strip().removeprefix('dayfold: ')[-400:]}")
 
 
 def _feed_in_pieces(store: Location, source: SourceConfig) -> tuple[_Piecemeal, str | None]:
@@ -192,8 +203,8 @@ def _certify_source(config: Config, source: SourceConfig, scratch: Path) -> Json
 
 
 def certify(config: Config) -> Json:
-    with tempfile.TemporaryDirectory(prefix="dayfold-certify-") as scratch:
-        sources = [_certify_source(config, source, Path(scratch)) for source in config.sources]
+    with scratch_folder() as scratch:
+        sources = [_certify_source(config, source, scratch) for source in config.sources]
     return {
         "passed": all(check["result"] != "FAIL" for each in sources for check in each["checks"]),
         "sources": sources,

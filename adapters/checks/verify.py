@@ -5,14 +5,16 @@ from copy import deepcopy
 
 from msgspec.structs import replace
 
+from ...dataflows.repairs import ExcludedPages
 from ...events.errors import DayfoldError, SourceError
-from ...events.model import Event, Events, Snapshot, order_of
+from ...events.model import EXCLUDED, Event, Events, Input, Snapshot, order_of
 from ...events.source import Reading
 from ...events.time import EARLIEST, LATEST, Period
-from ...projections.daylog import DayLog, exclude
+from ...projections.daylog import DayLog
 from ...projections.document import Json, digest_of
 from ...projections.fold import fold
 from ...projections.frames import Day, parse_uid
+from ...projections.hiding import exclude, hide
 from ...projections.search import index_of
 from ...projections.settings import SourceConfig
 from ...projections.totals import totals_of
@@ -81,7 +83,8 @@ def _check_day(reader: ActivityReader, source: SourceConfig, day: str, uid: str 
             raise DayfoldError(f"no frame has the uid {uid!r}; take one from `dayfold day`")
         span = Period(frame.start, frame.end + 1)
     try:
-        now_held = _as_captured(source, cursor_parts, period, events)
+        kept = Period(max(period.start, reader.store.state(source.name).expiry.until), period.end)
+        now_held = _as_captured(source, cursor_parts, kept, events)
     except SourceError as error:
         yield UNREADABLE, str(error)
         return
@@ -114,17 +117,23 @@ def _facts(event: Event | None) -> Event | None:
     """Without what changes in the ordinary course: pruning, and the end of an interval that is still running."""
     if isinstance(event, Snapshot):
         event = replace(event, until=0)
+    elif isinstance(event, Input) and event.hidden:
+        # Whether it is hidden by its own window or by its neighbour's depends on when the rule came.
+        event = hide(event, EXCLUDED)
     return event and replace(event, pruned=False)
 
 
 def _as_captured(source: SourceConfig, cursor_parts: dict[str, bytes], period: Period, logged: Events) -> Events:
     """What the day's log would be if its rows were read again now."""
-    log = DayLog(deepcopy(logged))
-    tail = source.capture.tail(cursor_parts, Reading(span=(period.start, period.end)), source.settings.excluded.view)
+    log, settings = DayLog(deepcopy(logged)), source.settings
+    reading = Reading(span=(period.start, period.end), days=(settings.zone, settings.day_start_hour))
+    tail, pages = source.capture.tail(cursor_parts, reading, settings.excluded.view), ExcludedPages(settings.excluded)
     while True:
         chunk = tail.read()
         chunk.events.sort()
-        log.take(exclude(chunk.events.between(period.start, period.end), source.settings.excluded), chunk.reread_ranges)
+        captured = chunk.events.between(period.start, period.end)
+        log.take(exclude(captured, settings.excluded), chunk.reread_ranges)
+        pages.update(log, captured.snapshots, None)
         if chunk.caught_up:
             return log.events
 

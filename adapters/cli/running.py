@@ -73,3 +73,9 @@ def run_job(job: Job, *, progress: bool = False) -> None:
         stack.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(200_000)
         run(job)
+
+
+def print_remarks(job: Job) -> None:
+    """What the run erased or mended."""
+    for name, sentence in job.remarks:
+        print(f"{name}: {sentence}")

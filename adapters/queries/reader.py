@@ -5,18 +5,22 @@ from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from typing import Any, TypeVar
 
+from msgspec.structs import replace
+
 from ...events.errors import DayfoldError
 from ...events.model import Action, Events
 from ...events.source import CaptureInfo
-from ...events.time import EARLIEST, LATEST, Period
+from ...events.time import EARLIEST, LATEST, SLOT, Period, now
 from ...projections.attribution import actions_of, split_by_machine
-from ...projections.daylog import DayLog, exclude
+from ...projections.daylog import DayLog, overfull_problem
 from ...projections.fold import fold, inherit_uids
 from ...projections.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
+from ...projections.hiding import exclude_day
 from ...projections.masking import apply_masks
 from ...projections.projects import Projects
 from ...projections.settings import SourceConfig
 from ...store.reader import StoreReader
+from ...store.records import Inference, spans_of
 from ..config.resolved import Config
 
 T = TypeVar("T")
@@ -43,6 +47,7 @@ class ActivityReader:
     def of_source(self, name: str | None) -> "ActivityReader":
         """A reader of one source, or of all. It shares this one's connection, and has its own `stale`."""
         narrowed = copy(self)
+        narrowed.projects = Projects(self.config.file.projects)
         if name:
             narrowed.sources = [self.source(name)]
             narrowed.calendar = narrowed.sources[0].settings.calendar
@@ -56,11 +61,25 @@ class ActivityReader:
         raise DayfoldError(f"no source is named {name[:70]!r}; use one of: {known}")
 
     def positions(self) -> list[int]:
-        """Changes with every commit."""
-        return [self.store.position(source.name) for source in self.sources]
+        """Changes with every commit, and with what is hidden."""
+        return [
+            part
+            for source in self.sources
+            for part in (self.store.position(source.name), hash(source.settings.fingerprint), self.kept_from(source))
+        ]
 
     def capture_infos(self) -> list[CaptureInfo]:
-        return [self.store.state(source.name).info for source in self.sources]
+        infos: list[CaptureInfo] = []
+        for source in self.sources:
+            state = self.store.state(source.name)
+            left_out = [f"{overfull_problem(state.overfull, source.settings.calendar)}."] if state.overfull else []
+            infos.append(replace(state.info, blind_spots=state.info.blind_spots + left_out))
+        return infos
+
+    def kept_from(self, source: SourceConfig) -> int:
+        """`keep_days` hides what is older, until it is erased."""
+        keep = self.config.file.keep_days
+        return source.settings.calendar.days_before(now(), keep) if keep else EARLIEST
 
     def is_projected(self, source: SourceConfig) -> bool:
         """False while the store holds days under other settings. Its log is then folded for each query."""
@@ -70,10 +89,18 @@ class ActivityReader:
         """The days with events that the period touches."""
         calendar = source.settings.calendar
         period = calendar.localize(period)
-        if self.is_projected(source):
+        state = self.store.state(source.name)
+        if state.settings_fingerprint == source.settings.fingerprint:
             days = period.days or (calendar.day_of(period.start), calendar.day_of(period.end - 1))
-            return [record.day for record in self.store.day_records(source.name, days)]
-        return calendar.days_holding(self.store.slot_starts(source.name, period.start, period.end))
+            names = [record.day for record in self.store.day_records(source.name, days)]
+        else:
+            names = calendar.days_holding(self.store.slot_starts(source.name, period.start, period.end))
+        for start, end in state.overfull:
+            if start <= period.start and period.end <= end and len(self.sources) == 1:
+                raise DayfoldError(overfull_problem([(start, end)], calendar))
+        first = calendar.day_of(self.kept_from(source)) if self.config.file.keep_days else ""
+        refused = {calendar.day_of(start) for start, _ in state.overfull}
+        return [name for name in names if name >= first and name not in refused]
 
     def history(self) -> Period:
         """The whole days from the first that holds events to the last; today, when none does."""
@@ -102,7 +129,7 @@ class ActivityReader:
         # The log may hold what these settings hide, and what masks an event may lie outside the period.
         settings = source.settings
         day = settings.calendar.period(settings.calendar.day_of(period.start))
-        log = DayLog(exclude(self.store.events(source.name, day.start, day.end), settings.excluded))
+        log = DayLog(exclude_day(self.store.events(source.name, day.start, day.end), settings.excluded))
         for machine_events in split_by_machine(log.events, settings):
             apply_masks(log, machine_events, 0)
         return log.events.between(period.start, period.end)
@@ -169,9 +196,29 @@ class ActivityReader:
         name, instant = parse_uid(uid) or ("", 0)
         if EARLIEST <= instant < LATEST:
             source = self.source(name)
-            if found := self.whole_day(source, source.settings.calendar.day_of(instant)).find(uid):
+            day = self.whole_day(source, source.settings.calendar.day_of(instant))
+            if instant >= self.kept_from(source) and (found := day.find(uid)):
                 return found
         raise DayfoldError(f"no frame has the uid {uid[:90]!r}; take one from `dayfold day` or get_activity")
+
+    def inferences(self, period: Period) -> list[Inference]:
+        """The labels and corrections, less those that an exclusion or `keep_days` hides until they are erased."""
+        with self.store.snapshot():
+            found = self.store.inferences(period.start, period.end)
+            for source in self.sources if found else ():
+                oldest, rules = self.kept_from(source), source.settings.excluded
+                found = [each for each in found if each.end > oldest and not rules.title(each.label)]
+                found = [each for each in found if not (each.evidence and self._is_hidden(source, each, oldest))]
+            return found
+
+    def _is_hidden(self, source: SourceConfig, label: Inference, oldest: int) -> bool:
+        start, end = label.start - SLOT, label.end + 1
+        hidden = self.store.withheld(source.name, start, end).snapshots
+        if not self.is_projected(source):
+            logged = self.store.events(source.name, start, end)
+            ruled = exclude_day(logged, source.settings.excluded).snapshots
+            hidden += [old for old, new in zip(logged.snapshots, ruled, strict=True) if new.hidden != old.hidden]
+        return label.start < oldest or label.rests_on(source.name, spans_of(hidden))
 
     def texts(self, actions: Sequence[Action]) -> dict[Action, str]:
         """Typed and clipboard text, read from the capture. Call this only on the operator's opt-in."""

@@ -8,18 +8,20 @@ from contextlib import closing
 
 from msgspec.structs import replace
 
-from ....dataflows.job import Job
+from ....dataflows.job import Cluster, Job
 from ....events.errors import DayfoldError
 from ....events.source import Reading
 from ....projections.settings import SourceConfig
 from ....store.reader import StoreReader
-from ...app.bootstrap import load
+from ...app.bootstrap import load, open_session
+from ...app.live import keep_live
+from ...app.upkeep import upkeep_of
 from ...config.resolved import Config
 from ...sources.detect import DetectedSource
 from ...sources.read_ahead import ReadAheadSource
 from ..cluster import add_cluster, cluster_of, run_workers
 from ..options import options_of, tell
-from ..running import run_job
+from ..running import print_remarks, run_job
 
 
 def add_watch(parser: ArgumentParser) -> None:
@@ -33,6 +35,8 @@ def add_sync(parser: ArgumentParser) -> None:
         action="store_true",
         help="accept a replaced capture: keep the memory, and read the new file",
     )
+    # For a temporary store, whose filling must change nothing else.
+    parser.add_argument("--erase-nothing", dest="erase", action="store_false", help=SUPPRESS)
     add_watch(parser)
 
 
@@ -48,12 +52,24 @@ def run_rebuild(args: Namespace) -> int:
 
 
 def run_watch(args: Namespace) -> int:
-    return _run(args, Reading(live=True))
+    with closing(open_session(options_of(args))) as session:
+        cluster = _checked_cluster(args, session.config)
+        if args.processes > 1:
+            return run_workers(args)
+        keep_live(session, lambda job: run_job(_minded(job, args)), cluster)
+    return 0
 
 
-def _stop_when_orphaned(job: Job) -> None:
-    os.read(sys.stdin.fileno(), 1)
-    job.stop()
+def _minded(job: Job, args: Namespace) -> Job:
+    """A worker of --processes stops when the process that started it is gone."""
+
+    def stop_when_orphaned() -> None:
+        os.read(sys.stdin.fileno(), 1)
+        job.stop()
+
+    if args.minded:
+        threading.Thread(target=stop_when_orphaned, daemon=True).start()
+    return job
 
 
 def _reading_ahead(sources: list[SourceConfig]) -> list[SourceConfig]:
@@ -64,26 +80,33 @@ def _reading_ahead(sources: list[SourceConfig]) -> list[SourceConfig]:
     return [replace(first, capture=ReadAheadSource(first.capture, first.settings))]
 
 
-def _run(args: Namespace, reading: Reading) -> int:
-    config, cluster = load(options_of(args)), cluster_of(args)
+def _checked_cluster(args: Namespace, config: Config) -> Cluster | None:
+    cluster = cluster_of(args)
     size = len(cluster.addresses) if cluster else args.processes
     if size > 1 and any((source.process or 0) >= size for source in config.sources):
         raise DayfoldError(f"a source is pinned to a process past the {size} of this cluster; correct its `process`")
+    return cluster
+
+
+def _run(args: Namespace, reading: Reading) -> int:
+    config = load(options_of(args))
+    cluster = _checked_cluster(args, config)
     if args.processes > 1:
         status = run_workers(args)
     else:
-        job = Job(config.store, config.sources if cluster else _reading_ahead(config.sources), reading, cluster=cluster)
-        if args.minded:
-            threading.Thread(target=_stop_when_orphaned, args=(job,), daemon=True).start()
-        run_job(job, progress=not reading.live and not cluster and (reading.everything or sys.stderr.isatty()))
-        if reading.live:
-            return 0
+        sources = config.sources if cluster else _reading_ahead(config.sources)
+        upkeep = upkeep_of(config.file) if args.erase else None
+        job = Job(config.store, sources, reading, erase=args.erase, upkeep=upkeep, cluster=cluster)
+        try:
+            run_job(_minded(job, args), progress=not cluster and (reading.everything or sys.stderr.isatty()))
+        finally:
+            print_remarks(job)
         for name, problem in job.problems.items():
             tell(f"source {name}: {problem}" if len(config.sources) > 1 else problem)
         if job.stopping:
             tell("stopped; what was read is kept, and the next run goes on from there")
         status = 130 if job.stopping else 2 if job.problems else 0
-    if not (status or cluster or reading.live):
+    if not (status or cluster):
         _print_extent(config)
     return status
 

@@ -1,18 +1,25 @@
 """Where a tail stands in a screenpipe capture, and enough about what it read to notice a change."""
 
 import zlib
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 import msgspec
 from msgspec import Struct, field
 
 from ....events.errors import SourceError
-from ....events.time import HOUR, merge_spans, parse_timestamp
-from .layout import TABLES, Layout
+from ....events.time import HOUR, Calendar, merge_spans, parse_timestamp, parse_timestamps
+from ....projections import daylog
+from .layout import TABLES, Layout, id_list
 
 BLOCK = 2048
 _DAY = 24 * HOUR
+# Ids so far apart are not those of a recorder that ran away.
+_MOST_BLOCKS = 100_000
+
+# (block number, kind)
+BlockName = tuple[int, int]
 
 
 class Edge(Struct, array_like=True):
@@ -32,6 +39,16 @@ class CursorHead(Struct, array_like=True):
     next_check: tuple[int, int] = (0, 0)
     pruned_rows: int = 0
     adoptions: int = 0
+    # Raised when rows are read in a new way, so that an older store reads them once more.
+    reader_version: int = 0
+
+
+def utc_days(times: Sequence[int]) -> list[tuple[int, int]]:
+    """The whole UTC days that hold these times."""
+    days = {min(times) // _DAY, max(times) // _DAY} if times else set[int]()
+    if days and max(days) - min(days) > 1:
+        days = {time // _DAY for time in times}
+    return merge_spans((day * _DAY, (day + 1) * _DAY) for day in days)
 
 
 class Block(Struct, array_like=True):
@@ -56,10 +73,7 @@ class Block(Struct, array_like=True):
         self.crc = zlib.crc32(memoryview(msgspec.msgpack.encode(rows))[1 if len(rows) < 16 else 3 :], self.crc)
         dated = list(filter(None, times))
         self.undated += len(times) - len(dated)
-        days = {min(dated) // _DAY, max(dated) // _DAY} if dated else set[int]()
-        if days and max(days) - min(days) > 1:
-            days = {time // _DAY for time in dated}
-        self.spans = merge_spans([*self.spans, *((day * _DAY, (day + 1) * _DAY) for day in days)])
+        self.spans = merge_spans([*self.spans, *utc_days(dated)])
 
 
 class Extent(Struct):
@@ -109,3 +123,60 @@ def replaced(location: str) -> SourceError:
         "Nothing was erased. Run `dayfold sync --adopt` to keep this memory and carry on with the new file, "
         "or pass another --store"
     )
+
+
+def may_be_overfull(rows: int) -> bool:
+    return rows > daylog.MAX_ROWS_A_DAY // 20
+
+
+def times_of(layout: Layout, kind: int, ids: Iterable[int]) -> dict[int, int | None]:
+    wanted, found = list(ids), dict[int, int | None]()
+    for first in range(0, len(wanted), BLOCK):
+        rest = f"FROM {TABLES[kind]} WHERE id IN ({id_list(wanted[first : first + BLOCK])})"
+        found |= {row: parse_timestamp(stamp) for row, stamp in layout.select(["id", "timestamp"], rest)}
+    return found
+
+
+def _suspects(layout: Layout, extents: list[Extent], calendar: Calendar) -> dict[str, set[BlockName]]:
+    """The days in which about the limit's worth of blocks begin, with those blocks and the ones before them."""
+    begun: dict[str, set[BlockName]] = {}
+    for kind in layout.kinds:
+        first = layout.select(["min(id)"], f"FROM {TABLES[kind]}")[0][0] or 0
+        numbers = range(first // BLOCK, extents[kind].last_id // BLOCK + 1)
+        starts = (max(first, number * BLOCK) for number in (numbers if len(numbers) < _MOST_BLOCKS else ()))
+        for row, time in times_of(layout, kind, starts).items():
+            if time:
+                begun.setdefault(calendar.day_of(time), set()).add((row // BLOCK, kind))
+    return {
+        day: names | {(number - 1, kind) for number, kind in names}
+        for day, names in begun.items()
+        if len(names) * BLOCK > 0.9 * daylog.MAX_ROWS_A_DAY
+    }
+
+
+def overfull_days(
+    layout: Layout, extents: list[Extent], calendar: Calendar
+) -> tuple[list[tuple[int, int]], dict[BlockName, Block]]:
+    """The days past the limit of rows, found without reading them, and the blocks that hold no other day's rows."""
+    spans: list[tuple[int, int]] = []
+    blocks: dict[BlockName, Block] = {}
+    for day, names in _suspects(layout, extents, calendar).items():
+        period, counts, inside = calendar.period(day), Counter[bool](), dict[BlockName, Block]()
+        for number, kind in names:
+            rest = f"FROM {TABLES[kind]} WHERE id BETWEEN {number * BLOCK} AND {(number + 1) * BLOCK - 1}"
+            count, first, last, *stamps = layout.select(
+                ["count(*)", "min(id)", "max(id)", "min(timestamp)", "max(timestamp)"], rest
+            )[0]
+            ends = [time for time in parse_timestamps(stamps) if time and period.start <= time < period.end]
+            if len(ends) == len(stamps):
+                counts[True] += count
+                begins = (first, times_of(layout, kind, [first])[first])
+                # With no checksum, as it was not read.
+                inside[number, kind] = Block(count, 0, 0, begins, last, utc_days(ends))
+            elif count:
+                times = parse_timestamps([stamp for (stamp,) in layout.select(["timestamp"], rest)])
+                counts.update(period.start <= (time or 0) < period.end for time in times)
+        if counts[True] > daylog.MAX_ROWS_A_DAY:
+            spans.append((period.start, period.end))
+            blocks |= inside
+    return spans, blocks

@@ -8,15 +8,17 @@ from typing import Any
 
 import msgspec
 
-from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View
+from ....events.model import SNAPSHOT, Events, Input, Snapshot, View
 from ....events.source import HEAD, CaptureInfo, Chunk, Label, Reading
-from ....events.time import LATEST, parse_timestamp, parse_timestamps
+from ....events.time import Calendar, parse_timestamp, parse_timestamps
+from ....events.zones import zone_named
 from ..stamps import ChangeWatch
 from . import audit, cursor, trees
-from .audit import BlockName, Horizon
-from .cursor import BLOCK, Block, CursorHead, Edge, Extent
+from .audit import ALL_PRUNED, Survivors, reread_range
+from .cursor import BLOCK, Block, BlockName, CursorHead, Edge, Extent
 from .layout import TABLES, Layout, id_list
 from .rows import add_inputs, add_snapshots
+from .screens import Screens
 from .transport import Transport
 
 CHUNK_ROWS = 8192
@@ -35,9 +37,9 @@ class ScreenpipeTail:
         cursor_parts: Mapping[str, bytes],
         reading: Reading,
         excluded: Callable[[View], bool],
-        screen: tuple[int, int],
+        screens: Screens,
     ) -> None:
-        self._transport, self._reading, self._excluded, self._screen = transport, reading, excluded, screen
+        self._transport, self._reading, self._excluded, self._screens = transport, reading, excluded, screens
         self._saved_head = cursor_parts.get(HEAD, b"")
         self._head = msgspec.msgpack.decode(self._saved_head, type=CursorHead) if self._saved_head else CursorHead()
         self._blocks: dict[BlockName, Block] = {
@@ -56,7 +58,12 @@ class ScreenpipeTail:
                 if any(first < end and after > start for first, after in self._blocks[name].spans)
             ]
         self._checks_planned = len(self._to_check)
-        self._horizons: dict[int, Horizon] = {}
+        # Whether this pass over the blocks has met snapshots that the user deleted.
+        self._saw_deletion = False
+        # The blocks of overfull days, which are passed over, and how many rows there were when that was found.
+        self._passed_over: dict[BlockName, Block] = {}
+        self._counted_rows = 0
+        self._emptied: set[tuple[int, int]] = set()
         self._watch = ChangeWatch()
         self._next_count = self._next_round = 0.0
         self._counted_stamp: str | None = None
@@ -90,7 +97,9 @@ class ScreenpipeTail:
                 if not self._reading.adopt:
                     raise cursor.replaced(self._transport.location)
                 self._let_go(chunk)
-            elif self._to_check:
+            elif self._finds_overfull(layout, extents, chunk):
+                chunk.progress = 0.0
+            elif self._to_check or self._plan_letting_go():
                 self._check(layout, chunk)
                 chunk.caught_up = not self._to_check and not self._is_behind(extents) and self._next_count > 0
             else:
@@ -99,23 +108,61 @@ class ScreenpipeTail:
                 if not self._is_behind(extents):
                     self._plan_checks(layout, stamp, count_due)
                     chunk.caught_up = not self._to_check
-        self._watch.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
-        if chunk.caught_up and stamp and self._counted_stamp == stamp:
-            self._head.stamp = stamp
-        head = msgspec.msgpack.encode(self._head)
-        if head != self._saved_head or chunk.cursor_parts:
-            chunk.cursor_parts[HEAD] = self._saved_head = head
-            chunk.info = self._info(layout)
+            self._watch.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
+            if chunk.caught_up and stamp and self._counted_stamp == stamp:
+                self._head.stamp = stamp
+            head = msgspec.msgpack.encode(self._head)
+            if head != self._saved_head or chunk.cursor_parts:
+                chunk.cursor_parts[HEAD] = self._saved_head = head
+                chunk.info = self._info(layout)
         return chunk
 
     def _read_span(self) -> Chunk:
         chunk = Chunk()
         with self._session() as layout:
-            if self._is_replaced(layout, cursor.extents(layout, self._head)[0]):
+            extents = cursor.extents(layout, self._head)[0]
+            if self._is_replaced(layout, extents):
                 raise cursor.replaced(self._transport.location)
-            self._check(layout, chunk)
+            if not self._finds_overfull(layout, extents, chunk):
+                self._check(layout, chunk)
         chunk.caught_up = not self._to_check
         return chunk
+
+    def _finds_overfull(self, layout: Layout, extents: list[Extent], chunk: Chunk) -> bool:
+        """Before a long read, looks for days that are past the limit of rows."""
+        rows, read = (sum(each.last_id for each in ends) for ends in (extents, self._head.edges))
+        ahead = len(self._to_check) * BLOCK + (0 if self._reading.span else rows - read)
+        if not (cursor.may_be_overfull(ahead) and cursor.may_be_overfull(rows - self._counted_rows)):
+            return False
+        self._counted_rows, (zone, start_hour) = rows, self._reading.days
+        chunk.overfull, self._passed_over = cursor.overfull_days(
+            layout, extents, Calendar(zone_named(zone), start_hour)
+        )
+        self._to_check = [name for name in self._to_check if name not in self._passed_over]
+        return bool(chunk.overfull)
+
+    def _pass_over(self, layout: Layout, kind: int, chunk: Chunk) -> str:
+        """Moves the edge past the overfull blocks that come next. Returns SQL for the ids before the one after."""
+        edge, (rows, _) = self._head.edges[kind], self._ahead[kind]
+        for name in sorted(name for name in self._passed_over if name[1] == kind):
+            block, last = self._passed_over[name], rows[-1][0] if rows else edge.last_id
+            if block.last_id <= last:
+                continue
+            between = f"FROM {TABLES[kind]} WHERE id > {last} AND id < {block.first[0]}"
+            if rows or layout.select(["id"], between, 1):
+                return f" AND id < {block.first[0]}"
+            self._save(name, block, chunk)
+            edge.last_id = block.last_id
+            edge.anchor = (block.last_id, cursor.times_of(layout, kind, [block.last_id]).get(block.last_id))
+        return ""
+
+    def _plan_letting_go(self) -> bool:
+        """When a table has lost every row read so far, the log learns that first: new rows may be those again."""
+        emptied = {(kind, edge.last_id) for kind, edge in enumerate(self._head.edges) if not edge.anchor}
+        if kinds := {kind for kind, _ in emptied - self._emptied}:
+            self._to_check = sorted((name for name in self._blocks if name[1] in kinds), key=self._age)
+        self._emptied = emptied
+        return bool(self._to_check)
 
     def _is_behind(self, extents: list[Extent]) -> bool:
         return any(extent.last_id > edge.last_id for extent, edge in zip(extents, self._head.edges, strict=True))
@@ -136,11 +183,14 @@ class ScreenpipeTail:
         """Marks all that the old file gave as pruned, a few blocks at a time, then starts on the new one."""
         self._adopting = True
         for name in sorted(self._blocks, key=self._age)[:BLOCKS_A_CHUNK]:
-            chunk.reread_ranges.append(self._scope(name, self._blocks[name], Horizon(LATEST, 0)))
+            chunk.reread_ranges.append(reread_range(name, self._blocks[name].spans, ALL_PRUNED))
             self._save(name, Block(), chunk)
         chunk.progress = 0.0
         if not self._blocks:
-            self._head = CursorHead(pruned_rows=self._head.pruned_rows, adoptions=self._head.adoptions + 1)
+            head = self._head
+            self._head = CursorHead(
+                pruned_rows=head.pruned_rows, adoptions=head.adoptions + 1, reader_version=head.reader_version
+            )
             self._ahead = {kind: ([], []) for kind in TABLES}
             self._adopting, self._to_check = False, []
 
@@ -154,10 +204,11 @@ class ScreenpipeTail:
         """Hands on new rows of both tables up to about the same instant, so that few arrive late."""
         limits: dict[int, int] = {}
         for kind in layout.kinds:
+            bound = self._pass_over(layout, kind, chunk)
             rows, times = self._ahead[kind]
             last = rows[-1][0] if rows else self._head.edges[kind].last_id
             if last < extents[kind].last_id and len(rows) < CHUNK_ROWS:
-                more = layout.rows(kind, f"id > {last}", CHUNK_ROWS - len(rows))
+                more = layout.rows(kind, f"id > {last}{bound}", CHUNK_ROWS - len(rows))
                 rows += more
                 times += parse_timestamps([row[1] for row in more])
             if rows and rows[-1][0] < extents[kind].last_id:
@@ -215,12 +266,13 @@ class ScreenpipeTail:
             # Rows that this run has only just read need no second look.
             if live or (self._resumed and not self._reading.everything):
                 names.update(audit.next_in_round(self._head, self._blocks, LIVE_BLOCKS if live else SYNC_BLOCKS))
+        names -= self._passed_over.keys()
         self._to_check = sorted(names, key=lambda name: self._age(name) if name in self._blocks else 0)
 
     def _check(self, layout: Layout, chunk: Chunk) -> None:
         """Reads some blocks again, and hands on in full those that differ."""
         names, self._to_check = self._to_check[:BLOCKS_A_CHUNK], self._to_check[BLOCKS_A_CHUNK:]
-        changed: dict[BlockName, Block] = {}
+        changed: dict[BlockName, tuple[Block, list[int]]] = {}
         for name in names:
             number, kind = name
             last = min((number + 1) * BLOCK - 1, self._head.edges[kind].last_id)
@@ -229,34 +281,24 @@ class ScreenpipeTail:
             block = Block()
             block.add(rows, times)
             if self._reading.everything or self._reading.span or block != self._blocks.get(name, Block()):
-                changed[name] = block
+                changed[name] = block, [row[0] for row in rows]
                 self._convert(kind, rows, times, chunk.events)
-        if changed:
-            counts = {name: block.count for name, block in changed.items()}
-            horizons = audit.horizons(layout, self._blocks, counts)
-            if self._horizons and horizons[INPUT].id >= 0 and self._horizons[INPUT].id < 0:
-                horizons[INPUT] = self._horizons[INPUT]
-            self._horizons = horizons
-        for name, block in changed.items():
+        survivors = Survivors(layout, dict(self._blocks), self._saw_deletion)
+        # Snapshots first, as what became of them says what became of their input.
+        for name, (block, ids) in sorted(changed.items(), key=lambda item: item[0][1]):
             if old := self._blocks.get(name):
-                horizon = self._horizons[name[1]]
-                chunk.reread_ranges.append(self._scope(name, old, horizon))
-                if old.first[0] < horizon.id:
+                ranges = survivors.reread_ranges(name, old, ids)
+                chunk.reread_ranges += ranges
+                if any(old.first[0] < each.keep_below for each in ranges):
                     self._head.pruned_rows += max(0, old.count - block.count)
             self._save(name, block, chunk)
-        if not self._to_check:
-            self._horizons = {}
+        self._saw_deletion = survivors.saw_deletion and bool(self._to_check)
         if self._checks_planned:
             chunk.progress = max(0.0, 1 - len(self._to_check) / self._checks_planned)
 
-    def _scope(self, name: BlockName, block: Block, horizon: Horizon) -> RereadRange:
-        number, kind = name
-        return RereadRange(kind, block.spans, (number * BLOCK, (number + 1) * BLOCK - 1), horizon.time, horizon.id)
-
     def _info(self, layout: Layout) -> CaptureInfo:
         head, info = self._head, CaptureInfo("dayfold" if layout.has("dayfold_recorder") else "screenpipe")
-        if INPUT not in layout.kinds:
-            info.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
+        layout.describe(info)
         if undated := sum(block.undated for block in self._blocks.values()):
             info.undated["bad_timestamp"] = undated
         if head.pruned_rows:
@@ -268,7 +310,7 @@ class ScreenpipeTail:
 
     def label(self, clicks: Sequence[Input]) -> Sequence[Label | None]:
         with self._session() as layout:
-            return trees.label_clicks(layout, clicks, self._screen)
+            return trees.label_clicks(layout, clicks, self._screens)
 
     def reread(self, events: Sequence[Snapshot | Input]) -> Events:
         fresh = Events()
