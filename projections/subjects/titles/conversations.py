@@ -9,7 +9,6 @@ from .words import has_one_of, is_one_of
 
 _ADDRESS = regex(r"[^\s@]++@[\w-]++(?:\.[\w-]++)++")
 _FORMAT = regex(r"[^()]{2,24} ?\((?:HTML|[^()]*(?:[Tt]e[xk]st?|RTF|текст)[^()]*)\)")
-_CHANNEL_NAME = regex(r"[^\sA-Z]*[a-z0-9][^\sA-Z]*")
 _PARTICLES = frozenset({"de", "da", "di", "del", "van", "von", "der", "den", "la", "bin", "al"})
 
 
@@ -63,7 +62,7 @@ def _read_messenger(title: str) -> Subject:
         return Subject("channel", name[1:].strip())
     if not name or _is_view(name) or is_one_of("chat views", rest):
         return Subject("messaging", name)
-    if is_one_of("calls", name.partition(":")[0]) or is_one_of("calls", name.rpartition(" ")[0]):
+    if is_one_of("calls", name):
         return Subject("meeting", name)
     return Subject("channel", name.strip('"')) if " | " in title else Subject("person", name)
 
@@ -72,11 +71,11 @@ def _read_slack(title: str) -> Subject:
     """Slack's channels are named in lower case with no spaces, and people are not."""
     first = without_marks(cut_first(without_counts(title))[0])
     name, note = cut_brackets(first)
-    if is_one_of("calls", name.partition(":")[0].partition(" ")[0]) and not name.islower():
+    if is_one_of("calls", name) and not name.islower():
         return Subject("meeting", name)
     if is_one_of("direct", note):
         return Subject("person", name)
-    if has_one_of("channel", note) or name.startswith("#") or _CHANNEL_NAME.fullmatch(name):
+    if has_one_of("channel", note) or name.startswith("#") or (name.islower() and " " not in name):
         return Subject("channel", name.removeprefix("#"))
     return Subject("messaging" if not name or _is_view(name) else "person", name)
 

@@ -4,6 +4,7 @@ from ....events.urls.lazy_regex import regex
 from ..model import NO_SUBJECT, Subject
 from . import paths
 from .text import (
+    SEPARATOR,
     cut_brackets,
     cut_first,
     cut_last,
@@ -14,6 +15,9 @@ from .text import (
 )
 from .words import is_one_of
 
+# What may follow a file's name. In "Why node.js is fast" a word does.
+_AFTER_FILE = regex(rf"$|[:)\]-]| [(\[@*]|{SEPARATOR}")
+# A file of the program's own format, whose extension no list has.
 _OWN_FORMAT = regex(r".+\.[a-z][a-z0-9]{2,5}")
 # Dialogs have spaces in their titles, or are one capitalised word.
 _FOLDER_NAME = regex(r"(?![A-Z][^\W\dA-Z_]+$)[\w.-]+")
@@ -51,8 +55,9 @@ def read_ide(title: str, signed: bool) -> Subject:
         return _file(project, "") if _is_file(project) else Subject("window", title)
     if _is_file(project) and not _is_file(rest):
         return _file(project, rest)
-    if (signed and not _is_file(rest)) or (paths.is_path(project) and not _is_file(rest)):
+    if (signed or paths.is_path(project)) and not _is_file(rest):
         return _workspace(project, True)
+    # A lone file opens as a project of that name; but a project may be called next.js.
     return _file(rest, "" if _is_file(project) and not project.endswith(".js") else project)
 
 
@@ -60,7 +65,7 @@ def read_text(title: str, signed: bool) -> Subject:
     if not signed and (head := cut_last(title)[0]):
         # The last part is the program's name in another language.
         return _file(head, "")
-    return _file(title, "") if signed or _is_file(title) or " " not in title else Subject("window", title)
+    return _file(title, "") if signed or _is_file(title) or paths.is_path(title) else Subject("window", title)
 
 
 def _bare(part: str) -> tuple[str, str]:
@@ -135,9 +140,9 @@ def named_file(title: str) -> Subject | None:
     if not path and first != title and _OWN_FORMAT.fullmatch(first) and paths.looks_like_file(first):
         return Subject("file", paths.base_name(first), paths.project_of_file(first))
     after = title[len(path) :]
-    if not path or not (after[:1] in ":)]-" or after[1:2] in "([@*" or not cut_first(f".{after}")[0][1:]):
+    if not path or not _AFTER_FILE.match(after):
         return None
-    if (start := paths.PATH.search(path.replace("[", "("))) and not start[0].startswith("/ "):
+    if start := paths.PATH.search(path.replace("[", "(")):
         path = path[start.start() :]
         return Subject(kind, paths.base_name(path), paths.project_of_file(path))
     return Subject(kind, path.lstrip("[(") if after[:1] in ("]", ")") else path)

@@ -46,7 +46,8 @@ class TitlePattern:
         found = self._regex.fullmatch(title)
         if found is None:
             return None
-        name, project, site_name = (_FIELD.sub(lambda field: found[field[1]], text).strip() for text in self._fields)
+        values = found.groupdict("")
+        name, project, site_name = (_FIELD.sub(lambda field: values[field[1]], text).strip() for text in self._fields)
         if self.kind in _FILE_KINDS:
             name = base_name(name)
         if "{" in self._fields[1]:

@@ -55,18 +55,22 @@ def _folder_and_command(title: str) -> tuple[str, str]:
     for part in parts:
         prompt = _PROMPT.fullmatch(part)
         path = paths.PATH.search(part)
-        if prompt or (
-            paths.is_path(part) and not paths.looks_like_file(part) and " -" not in part and ": " not in part
-        ):
+        if prompt or (paths.is_path(part) and _is_folder(part)):
             folder = prompt[1] if prompt else part
-        elif path and not paths.looks_like_file(path[0]) and not _COMMAND.match(part):
+        elif path and _is_folder(path[0]) and not _COMMAND.match(part):
             folder = folder or path[0]
             commands.append(part.replace(path[0], "").strip(" :()>"))
         elif not _is_shell(part):
             commands.append(part)
+    # Apple's Terminal and Konsole open with the folder's bare name.
     if not folder and len(parts) > 1 and commands[:1] == parts[:1] and (" \u2014 " in title or " : " in title):
         folder = commands.pop(0)
     return folder, next(filter(None, reversed(commands)), "")
+
+
+def _is_folder(path: str) -> bool:
+    """Not a file, nor a program with its options."""
+    return not (paths.file_kind(path) or ".exe" in path.lower() or " -" in path or ": " in path)
 
 
 def _is_shell(part: str) -> bool:

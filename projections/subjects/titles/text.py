@@ -3,7 +3,7 @@
 from ....events.urls.lazy_regex import regex
 from .words import has_one_of, is_one_of
 
-# Dashes, bars, dots and guillemets. A backslash stands before Anthropic's name, a tilde before Salesforce's.
+# Dashes, bars, dots, guillemets and the like, between spaces.
 SEPARATOR = r" (?:[-\u2013\u2014\u2015|\u00b7\u2022\u30fb\u00bb\u203a\u2039~\\]|--|::) "
 _SEPARATOR = regex(SEPARATOR)
 _CJK = "\u3040-\u30ff\u3400-\u9fff\uac00-\ud7af\uff01-\uff1f"
@@ -108,7 +108,7 @@ def without_tab_count(title: str) -> str:
 
 
 def _is_position(part: str) -> bool:
-    """ "Page 4 of 12" in any language: two numbers in order, with a short word between them."""
+    """Whether it is "Page 4 of 12" in any language: two numbers in order, with a short word between them."""
     found = _POSITION.fullmatch(part)
     if found and int(found[1]) <= int(found[2]) and not part.isalnum() and int(found[1]) < 1900:
         return True

@@ -30,6 +30,14 @@ _IMAGE_SIZE = regex(r" \((?:[^()]*, )?[0-9]+ ?\u00d7 ?[0-9]+[^()]*\)$")
 
 def read_page(title: str, url: str, pages: PageClassifier) -> Subject:
     """The subject of a page, from its own title and its URL. Either may be empty."""
+    subject = _read_page(title, url, pages)
+    # A page that shows only its site's name goes by it. A mailbox or a chat does not: that would be a correspondent.
+    if not subject.name and subject.kind not in _CONVERSATIONS and catalog.site_called(title):
+        return replace(subject, name=subject.site_name)
+    return subject
+
+
+def _read_page(title: str, url: str, pages: PageClassifier) -> Subject:
     title, shown = _without_address(title)
     page = pages.parse(url or shown) if url or shown else None
     if is_one_of("empty", title) or is_one_of("untitled", title):

@@ -111,6 +111,7 @@ shop.example/product/view product
 vendor.example/ko/storage/ page storage
 vendor.example/us/en-us/index.html page
 vendor.example/pt-br/@someone profile someone
+messenger.com/login/ sign_in
 meet.google.com/landing page landing
 apple.example/watch/compare page watch
 file:///docs/plan%20b.pdf file plan b.pdf
