@@ -4,7 +4,7 @@ import time
 from contextlib import closing
 
 from ...dataflows.job import Job
-from ...events.errors import DayfoldError, SourceError, StoreError
+from ...events.errors import SourceError, StoreError
 from ...events.source import HEAD, Lag, Reading
 from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
 from ...projections.settings import SourceConfig
@@ -141,7 +141,7 @@ class CatchUp:
     def _describe(self, problems: dict[str, str]) -> str:
         reader = self._reader
         if not (self._exists() and any(reader.slot_starts(source.name, EARLIEST, LATEST) for source in self._sources)):
-            raise DayfoldError(next(iter(problems.values())))
+            raise SourceError(next(iter(problems.values())))
         sentences: list[str] = []
         for name, problem in list(problems.items())[:10]:
             state = reader.state(name)
