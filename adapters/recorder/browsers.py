@@ -4,6 +4,7 @@ import re
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
+from ...events.private_windows import is_private_window
 from ...events.text import MAX_TITLE, clean
 from .backend import Window
 
@@ -41,15 +42,12 @@ _BROWSERS = {
     "mullvad browser": Browser("Mullvad Browser", "always"),
 }
 _START = re.compile(rf"({'|'.join(_BROWSERS)})(?![a-z])")
-# In every language Chromium brackets the mode after its own name, and Firefox adds words beside its name.
-_BRACKET = r" ?[(\uff08][^()]*[)\uff09]"
-_PRIVATE_CHROMIUM = re.compile(
-    rf"(Chromium|Chrome|Brave|Edge|Vivaldi|Opera|Thorium)( Beta| Dev| Canary)?{_BRACKET}$|\[InPrivate\]"
-)
+# In every language, also one that `is_private_window` lacks, Firefox adds words beside its name.
 _PRIVATE_FIREFOX = re.compile(
     r"(^| \u2014 )([^\u2014]+ Mozilla Firefox"
     r"|(Mozilla Firefox|LibreWolf|Waterfox|Floorp|Zen Browser) ?[^\u2014 ][^\u2014]*)$"
 )
+_BRACKET = re.compile(r" ?[(\uff08][^()]*[)\uff09]")
 _FIREFOX_EDITION = re.compile(r" (ESR|Beta|Nightly|Developer Edition)\b")
 
 
@@ -79,5 +77,5 @@ def is_private(window: Window, accessible_name: str = "") -> bool:
     if browser.mark == "title":
         return bool(_PRIVATE_FIREFOX.search(_FIREFOX_EDITION.sub("", title)))
     # The title of a web app, or of a window that the user has named, lacks the browser's name.
-    only_adds_a_mode = bool(title) and name.startswith(title) and re.fullmatch(_BRACKET, name[len(title) :])
-    return browser.mark == "always" or bool(only_adds_a_mode or _PRIVATE_CHROMIUM.search(name))
+    only_adds_a_mode = bool(title) and name.startswith(title) and _BRACKET.fullmatch(name[len(title) :])
+    return browser.mark == "always" or bool(only_adds_a_mode or (name and is_private_window(browser.name, name)))

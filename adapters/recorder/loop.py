@@ -39,12 +39,11 @@ class Recorder:
         self._path, self._capture, self._connect, self._always_include_text = path, capture, connect, include_text
         self._backend = connect()
         self._input = self._backend.input_handler(self)
-        self.journal = Journal(capture) if self._input else PresenceJournal(capture)
+        self.journal = Journal(capture) if self._input else PresenceJournal(capture, config.file)
         self._inspector = WindowInspector(
             config.file.exclude, has_atspi=self._backend.has_atspi, names_controls=bool(self._input)
         )
         self._config = config
-        self._configure()
         # The active window, and what the last look at it found.
         self.window = NO_WINDOW
         self.state: WindowState | None = None
@@ -120,16 +119,14 @@ class Recorder:
         except DayfoldError:
             self.after(RECONNECT_EVERY, "reconnect", self._reconnect)
 
-    def _configure(self) -> None:
-        config = self._config.file
-        self.include_text = self._always_include_text or config.include_text
-        self._inspector.set_rules(config.exclude)
+    @property
+    def include_text(self) -> bool:
+        return self._always_include_text or self._config.file.include_text
+
+    def _reconfigure(self) -> None:
+        self._inspector.set_rules(self._config.file.exclude)
         if isinstance(self.journal, PresenceJournal):
-            self.journal.away_after, self.journal.counts_calls = (
-                round(config.away_after_s * SECOND),
-                config.presence,
-            )
-            self.journal.withhold(config.exclude.matcher().view)
+            self.journal.configure(self._config.file)
 
     def _take_requests(self) -> None:
         if self._is_stopping or is_asked_to_stop(self._path):
@@ -137,7 +134,7 @@ class Recorder:
             return
         self.after(REQUESTS_EVERY, "requests", self._take_requests)
         if is_reconfigured := self._config.poll():
-            self._configure()
+            self._reconfigure()
         was_until, self._paused_until = self._paused_until, paused_until(self._path)
         if is_reconfigured or self._paused_until != was_until:
             # The next input must not go by a look that the old rules allowed.
@@ -170,9 +167,7 @@ class Recorder:
         if isinstance(self.journal, PresenceJournal) and (activity := self._backend.activity()):
             left_at = self.journal.idle_since(now(), activity)
             if left_at is None:
-                self.after(
-                    (self.journal.present_at + self.journal.away_after - now()) / SECOND, "idle", self._on_presence
-                )
+                self.after((self.journal.idle_at - now()) / SECOND, "idle", self._on_presence)
         if left_at is None and (self._paused_until or not self._backend.can_see()):
             left_at = moment
         self.is_away = left_at is not None

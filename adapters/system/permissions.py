@@ -1,6 +1,7 @@
 """Keeping a file or folder to its owner on Windows, where a mode such as 0600 does nothing."""
 
 import sys
+from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from typing import Any
@@ -35,7 +36,10 @@ def make_private(*paths: Path) -> None:
 
 def make_database_private(path: Path) -> None:
     """SQLite's side files take their rights from the folder, so call this once they are open."""
-    make_private(*(Path(f"{path}{suffix}") for suffix in ("", "-wal", "-shm")))
+    make_private(path)
+    # Another process may be deleting them.
+    with suppress(OSError):
+        make_private(Path(f"{path}-wal"), Path(f"{path}-shm"))
 
 
 @cache

@@ -18,10 +18,11 @@ import subprocess
 import tempfile
 import threading
 from collections import Counter
+from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 
-from running import COMMAND, require_tool, wait_until
+from running import COMMAND, Cli, require_tool, tool_json, tool_text, wait_until
 
 CHROMIUM_FLAGS = [
     *("--disable-gpu", "--disable-quic", "--no-first-run", "--no-default-browser-check", "--disable-sync"),
@@ -296,3 +297,22 @@ def seconds_by_app(document):
         for visit in frame.get("interruptions", []):
             seconds[visit["app"]] += visit["seconds"]
     return {app: total for app, total in seconds.items() if app != "Desktop"}
+
+
+def ask_as_an_agent(capture, store, *flags):
+    """What MCP's `get_context` and `get_activity` say of the last hour."""
+
+    async def talk(client):
+        # The server's patience with its own start is too short for a busy machine.
+        for _ in range(20):
+            if "still being read" not in (await client.call_tool("get_context", {"hours": 1})).content[0].text:
+                break
+        activity = await tool_json(client, "get_activity", hours=1, min_minutes=0)
+        return await tool_text(client, "get_context", hours=1), activity
+
+    return Cli(capture, store).with_mcp(talk, f"--tz={zone_at_noon()}", *flags)
+
+
+def zone_at_noon():
+    """A zone in which midnight cannot split a test's frames."""
+    return f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Any
 from zlib import crc32
 
+from ....events.time import now
 from ..backend import Activity, PresenceChanged
 from ..dbus import START_SECONDS, Bus, Unanswered, origin_of
 from ..status import side_file
@@ -16,6 +17,12 @@ from .wire import Connection
 
 KWIN = "org.kde.KWin"
 _SCRIPTING = (KWIN, "/Scripting", "org.kde.kwin.Scripting")
+_POWER = (
+    "org.kde.Solid.PowerManagement",
+    "/org/kde/Solid/PowerManagement/PolicyAgent",
+    "org.kde.Solid.PowerManagement.PolicyAgent",
+)
+_KEEPS_AWAKE = 4
 _SILENT = "KWin does not run the recorder's script, so nothing is recorded; see why with `journalctl --user -g kwin`"
 
 
@@ -66,7 +73,12 @@ class KdeBackend(ScriptedBackend):
 
     def activity(self) -> Activity:
         self._receive(0)
-        return self._idle.activity()
+        activity = self._idle.activity()
+        # Most programs ask Plasma to keep the screen awake, and the compositor does not hear of that.
+        with suppress(Unanswered):
+            if self._bus.call(_POWER, "HasInhibition", "u", _KEEPS_AWAKE):
+                return activity._replace(awake_at=now())
+        return activity
 
     def check(self) -> list[str]:
         super().check()

@@ -17,6 +17,26 @@ def no_display(monkeypatch):
     monkeypatch.delenv("WAYLAND_DISPLAY", raising=False)
 
 
+def test_a_compositor_that_cannot_be_reached_gets_one_line_and_never_xwayland(monkeypatch, tmp_path):
+    assert "no desktop to record" in dayfold("record").err
+    monkeypatch.setenv("WAYLAND_DISPLAY", f"{tmp_path}/none")
+    monkeypatch.setenv("DISPLAY", f"{tmp_path}/none:0")
+    result = dayfold("record")
+    assert (result.status, result.err.count("\n")) == (2, 1) and "cannot reach the Wayland compositor" in result.err
+
+
+@pytest.mark.parametrize("text", ["", "30", "m", "-5m", "0s", "30x", "1h30", "366d", "1e9s", "9" * 400 + "m"])
+def test_a_bad_pause_is_refused(text):
+    result = dayfold("record", f"--pause={text}")
+    assert result.status == 2 and "such as 30m" in result.err
+
+
+@pytest.mark.parametrize("flag", ["--pause=1h 30min", "--pause=1.5H", "--resume"])
+def test_nothing_passes_for_a_pause_when_no_recorder_runs(flag):
+    result = dayfold("record", flag)
+    assert result.status == 2 and "nothing records to" in result.err
+
+
 def test_another_recorders_file_is_refused_and_untouched(capture, monkeypatch, tmp_path):
     monkeypatch.setenv("DISPLAY", f"{tmp_path}/none:0")
     notes = tmp_path / "notes.txt"

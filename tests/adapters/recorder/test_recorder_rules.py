@@ -118,10 +118,38 @@ def test_what_a_key_means(keysyms, state, stroke):
         ("firefox", "Mozilla Firefox", False),
         ("firefox", "News — Mozilla Firefox ESR", False),
         ("Gedit", "Chromium (notes)", False),
+        ("com.google.Chrome", "News - Google Chrome (Incognito)", True),
+        ("chrome-mail.example.com__-Default", "Mail - Google Chrome (Incognito)", True),
+        ("io.gitlab.librewolf-community", "News — LibreWolf Private Browsing", True),
+        ("Tor Browser", "News", True),
+        ("zenity", "News — Mozilla Firefox Private Browsing", False),
     ],
 )
 def test_private_windows_are_known_in_any_language(kind, name, private):
     assert is_private(Window(1, "", kind, name), name) is private
+
+
+def test_a_private_window_that_lacks_the_browsers_name_is_known_by_what_its_accessible_name_adds():
+    window = Window(1, "chrome.exe", "Google Chrome", "Trip (3)")
+    assert [is_private(window, name) for name in ("Trip (3)", "Trip (3) (Inkognito)")] == [False, True]
+
+
+def test_a_browser_that_marks_no_private_window_keeps_no_title_and_says_why():
+    inspector = WindowInspector(Exclusions(), has_atspi=False)
+    assert inspector.look(Window(1, "", "org.gnome.Epiphany", "News"), steady=True).view == View("GNOME Web")
+    assert "`defaults = false`" in inspector.problems()[0]
+
+
+def test_a_lock_is_written_as_an_absence_even_after_a_private_window(tmp_path):
+    with closing(CaptureFile(tmp_path / "own.sqlite")) as capture:
+        journal = Journal(capture)
+        journal.show(at(0), WITHHELD, "one", "change")
+        journal.pause(at(20))
+        journal.heartbeat(at(60), since=at(30))
+        journal.pause(at(70))
+        journal.show(at(80), WITHHELD, "one", "change")
+    document = Cli(tmp_path / "own.sqlite", tmp_path / "store.sqlite").day("2026-05-07")
+    assert document["coverage"]["skipped_rows"] == {"away": 1, "excluded": 2}
 
 
 def test_a_browser_without_a_tree_keeps_its_title_only_if_no_rule_could_need_the_tree():

@@ -1,9 +1,8 @@
 """Real Chromium on a real X server, driven by xdotool."""
 
 import json
-from datetime import UTC, datetime
 
-from desktop import desktop, serve
+from desktop import desktop, serve, zone_at_noon
 from running import Cli, require_tool, tool_json, wait_until
 
 ORDER = """<!doctype html><title>New order</title>
@@ -82,11 +81,6 @@ def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_pa
         assert b"place order" in written
         assert [word for word in (b"lovelace", b"xyzzy", b"plugh", b"drafted", b"hunter2") if word in written] == []
         assert {path.stat().st_mode & 0o777 for path in desk.folder.glob("recorded.sqlite*")} == {0o600}
-
-
-def zone_at_noon():
-    """A zone in which midnight cannot split the test's frames."""
-    return f"Etc/GMT{datetime.now(UTC).hour - 12:+d}"
 
 
 def test_the_opt_in_keeps_text_but_no_password_excluded_site_or_private_window(tmp_path):

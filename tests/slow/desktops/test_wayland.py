@@ -4,12 +4,12 @@ import os
 import signal
 import time
 from contextlib import contextmanager
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 import pytest
-from desktop import end_process, seconds_by_app, serve
-from running import Cli, require_tool, tool_json, tool_text, wait_until
+from desktop import ask_as_an_agent, end_process, seconds_by_app, serve
+from running import require_tool, wait_until
 from wayland import wayland_desktop
 
 from dayfold.adapters.recorder.status import recorder_status
@@ -101,12 +101,7 @@ def test_an_agent_is_told_each_programs_seconds_and_none_of_the_idle_ones(tmp_pa
         times.append(newest_time(desk))
         notes.rename("Nobody sees this")
 
-        async def talk(client):
-            activity = await tool_json(client, "get_activity", hours=1, min_minutes=0)
-            return await tool_text(client, "get_context", hours=1), activity
-
-        noon = f"--tz=Etc/GMT{datetime.now(UTC).hour - 12:+d}"
-        context, activity = Cli(desk.capture, tmp_path / "store.sqlite").with_mcp(talk, f"--config={desk.config}", noon)
+        context, activity = ask_as_an_agent(desk.capture, tmp_path / "store.sqlite", f"--config={desk.config}")
         assert seconds_by_app(activity) == {
             "notes": pytest.approx(times[1] - times[0] + times[4] - times[2], abs=3.1),
             "mail": pytest.approx(times[2] - times[1], abs=0.06),

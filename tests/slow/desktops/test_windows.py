@@ -9,12 +9,12 @@ import subprocess
 import sys
 import time
 from contextlib import closing
-from datetime import UTC, datetime
+from datetime import datetime
 from pathlib import Path
 
 import pytest
-from desktop import seconds_by_app
-from running import COMMAND, Cli, tool_json, tool_text, wait_until
+from desktop import ask_as_an_agent, seconds_by_app
+from running import COMMAND, wait_until
 
 from dayfold.adapters.recorder.process import stop
 from dayfold.adapters.recorder.status import recorder_status
@@ -109,20 +109,14 @@ def test_an_agent_is_told_each_programs_seconds_and_none_of_the_idle_ones(open_w
     times.append(wait_for(*AWAY))
     assert times[-1] == pytest.approx(touched, abs=1)
 
-    async def talk(client):
-        return await tool_text(client, "get_context", hours=1), await tool_json(
-            client, "get_activity", hours=1, min_minutes=0
-        )
-
-    noon = f"--tz=Etc/GMT{datetime.now(UTC).hour - 12:+d}"
-    context, activity = Cli(recorder_capture(), tmp_path / "store.sqlite").with_mcp(talk, noon)
+    context, activity = ask_as_an_agent(recorder_capture(), tmp_path / "store.sqlite")
     assert "Notes" in context and "Mail" in context
     assert seconds_by_app(activity) == {
         "Notes": pytest.approx(times[1] - times[0] + times[3] - times[2], abs=3.1),
         "Mail": pytest.approx(times[2] - times[1], abs=0.06),
     }
     # A console's old code page changes nothing.
-    assert "Café 買い物" in dayfold("today", "--min-minutes=0", noon, PYTHONIOENCODING="cp437").stdout
+    assert "Café 買い物" in dayfold("search", "caf", PYTHONIOENCODING="cp437").stdout
 
     touch()
     configure("away_after_s = 3600")
