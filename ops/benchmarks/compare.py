@@ -48,6 +48,20 @@ def differences(ours: dict[str, Any], theirs: dict[str, Any]) -> list[str]:
     return found + [f"{a['id']}.{key}: {a[key]} against {b[key]}" for a, b in pairs for key in a if a[key] != b[key]]
 
 
+def drop_in(peer: Path, capture: Path, day: str) -> int:
+    """Runs one script on both packages, and returns how many of its expressions differ."""
+    script, environment = Path(__file__).with_name("drop_in.py"), os.environ | {"TZ": "UTC"}
+    ours, theirs = (
+        json.loads(subprocess.check_output([python, "-P", script, package, capture, day], env=environment))
+        for python, package in ((sys.executable, "dayfold"), (peer / "bin" / "python", "activity_frames"))
+    )
+    found = [
+        f"{name}: {ours[name]!s:.200} against {theirs[name]!s:.200}" for name in theirs if ours[name] != theirs[name]
+    ]
+    print(f"One script on both packages: {len(theirs)} expressions, {len(found)} differences", *found, sep="\n  ")
+    return len(found)
+
+
 def main(peer: Path) -> int:
     different = 0
     with tempfile.TemporaryDirectory() as scratch:
@@ -73,6 +87,7 @@ def main(peer: Path) -> int:
                     frames += 0 if floor else len(theirs["frames"])
             print(f"{zone}: {len(days)} days, {frames:,} frames, {len(found)} differences", *found[:10], sep="\n  ")
             different += len(found)
+        different += drop_in(peer, capture, days[-2])
     return 1 if different else 0
 
 

@@ -56,9 +56,9 @@ def test_yaml_and_json_are_the_same_document(simulated):
 def test_captured_text_stays_text_in_markdown(capture, cli):
     from markdown_it import MarkdownIt
 
-    capture.stay(NINE, 120, "A|B", "<img src=x> ![a](http://x.example/a.png) `code` **b** c|d")
+    capture.stay(NINE, 120, "A|B", "<img src=x> ![a](http://x.example/a) `code` **b** c|d")
     html = MarkdownIt("commonmark").enable("table").render(cli.ok("day", DAY, "-f", "md"))
-    assert "<td>&lt;img src=x&gt; ![a](http://x.example/a.png) `code` **b** c|d</td>" in html
+    assert "<td>&lt;img src=x&gt; ![a](http://x.example/a) `code` **b** c|d</td>" in html
     assert "<td>A|B</td>" in html
 
 

@@ -19,13 +19,16 @@ DIGESTS = Path(__file__).with_name("simulated_digests.json")
 
 
 def test_certify_passes_and_output_changes_only_on_purpose(simulated):
-    """If this fails for a change that is meant, raise RULES_VERSION and commit the new digests."""
+    """If this fails for a change that is meant, raise RULES_VERSION, and run it with UPDATE_DIGESTS=1."""
     report = simulated.json("certify")
     (source,) = report["sources"]
     assert [check["result"] for check in source["checks"]] == ["pass", "pass", "pass", "reported"]
     assert source["checks"][-1]["ratio"] > 0
     version = simulated.json("status")["sources"][0]["settings"]["rules_version"]
-    assert {"rules_version": version, "digests": source["digests"]} == json.loads(DIGESTS.read_text())
+    found = {"rules_version": version, "digests": source["digests"]}
+    if os.environ.get("UPDATE_DIGESTS"):
+        DIGESTS.write_text(json.dumps(found, indent=2) + "\n")
+    assert found == json.loads(DIGESTS.read_text())
 
 
 @pytest.mark.parametrize(("seed", "locale"), [("0", "C"), ("1", "C.UTF-8"), ("4242", "tr_TR.ISO-8859-9")])
