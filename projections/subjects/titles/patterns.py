@@ -33,7 +33,7 @@ class TitlePattern:
         try:
             self._regex = re.compile(_source(title), re.I | re.S)
         except re.error:
-            raise RuleError(f"the title {title!r} captures one name twice; give each its own") from None
+            raise RuleError("the title captures one name twice; give each its own") from None
         captured = self._regex.groupindex
         defaults = {"name": name, "project": project, "site_name": site_name}
         self._fields = [text or (f"{{{field}}}" if field in captured else "") for field, text in defaults.items()]
@@ -61,7 +61,7 @@ def _source(title: str) -> str:
     for index, token in enumerate(_TOKEN.split(title)):
         if index % 2 == 0:
             if "{" in token or "}" in token:
-                raise RuleError(f"the title {title!r} has a stray brace; write fields as {{name}}")
+                raise RuleError("the title has a stray brace; write fields as {name}")
             runs[-1] += re.escape(token)
         elif token == " - ":
             runs[-1] += SEPARATOR
