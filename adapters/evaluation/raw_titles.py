@@ -66,6 +66,9 @@ def _read(shown: Shown) -> TitleGroup:
     parts: list[str] = _SEPARATOR.split(shown.title)
     if words(parts[-1]) == "microsoft edge":
         parts = [_MORE_TABS.sub("", part) for part in parts]
+    # Teams puts a section before the conversation, and may put an organisation and an address after it.
+    if words(parts[-1]) == "microsoft teams" and len(parts) == (5 if "@" in shown.title else 3):
+        parts = [parts[1], parts[-1]]
     parts = [part for raw in parts if words(part := _EDGES.sub("", raw))] or [""]
     in_browser = bool(shown.site or _BROWSER.search(words(f"{shown.app} {parts[-1]}")))
     # An editor may put its project first. A page's title may just mention a file.

@@ -63,7 +63,7 @@ def _own_phrases(group: TitleGroup, day: Groups) -> list[str]:
     # A first part that many titles share is a heading, as `Chat` is. So is one that the title ends with too.
     is_heading = own < _OWN_SHARE * _total(same_name) or group.name in group.parts[1:]
     phrases = list[str]() if is_heading else [group.name]
-    for part in (*group.parts[1 : -2 if group.in_browser else -1], *group.name.split(": ")[:-1][:1]):
+    for part in (*group.parts[1 : -2 if group.in_browser else -1][:1], *group.name.split(": ")[:-1][:1]):
         holders = [other for other in day if holds(other.title_words, words(part))]
         if _total(other for other in holders if other in same_name) >= _OWN_SHARE * _total(holders):
             phrases.append(part)
@@ -140,8 +140,8 @@ def _conversations(day: Groups) -> Iterator[Question]:
 
     def names_of(group: TitleGroup) -> list[str]:
         if tool == "Microsoft Teams":
-            # Section, conversation, then either the program alone or organisation, address and program.
-            return group.parts[1:2] if len(group.parts) == (5 if "@" in group.title else 3) else []
+            # A meeting or a view has no section before its name.
+            return [] if group.title.startswith(group.name) else [group.name]
         name = re.sub(r" \([^()]*\)$", "", group.name)
         is_view = words(name) in {*_CHAT_VIEWS, words(tool)} or (
             tool == "Discord" and not group.title.startswith(("#", "@"))

@@ -17,8 +17,9 @@ from ...system.folders import data_folder
 from ..options import options_of, tell
 
 _NEXT = (
-    ("day yesterday -f md", "every frame of a day"),
-    ("apps yesterday", "where the time went"),
+    ("context --days 7", "the same for a week"),
+    ("summary --by subject --app Code", "the files that took the most time"),
+    ("timesheet", "time by project and day"),
     ("search invoice", "find anything that was on screen"),
     ("routines", "the tasks that repeat"),
     ("report yesterday --open", "the timeline, in your browser"),
@@ -58,7 +59,7 @@ def run_demo(args: Namespace) -> None:
     # ops/run says how it was called, since `dayfold` is then not on the PATH.
     dayfold = os.environ.get("DAYFOLD_COMMAND", "dayfold")
     for command, purpose in _NEXT:
-        print(f"  {dayfold} {command:<26}# {purpose}")
+        print(f"  {dayfold} {command:<33}# {purpose}")
     print(
         f"\nFor your own days, unset DAYFOLD_DB and run `{dayfold} record`, or `{dayfold} doctor` to find a recorder."
     )
