@@ -70,7 +70,8 @@ def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
         parts.append(table(lines, ["project", *days, *figures], [*days, *figures]))
     if sheet["days"]:
         parts.append(table(_by_day(sheet), ["day", "project", *figures, "on"], figures))
-        parts.append(_LEGEND + " Idle: the part of the total with no input." * ("idle" in figures))
+        idle = "\nIdle: the part of the total that went long without input." * ("idle" in figures)
+        parts.append(_LEGEND + (idle if sheet["records_input"] else "\nIdle time is unknown: no input is recorded."))
     return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.get("warnings", ()))])
 
 
