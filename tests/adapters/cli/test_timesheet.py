@@ -239,8 +239,17 @@ def test_an_export_has_a_row_for_each_subject_of_a_frame_and_needs_no_capture(ca
     capture.path.unlink()
     first, *others = map(json.loads, cli.ok("export", "-f", "jsonl").splitlines())
     assert first == {
-        **{"start_utc": f"{DAY}T09:00:00Z", "end_utc": f"{DAY}T09:04:05Z", "seconds": 185, "app": "Code", "site": ""},
-        **{"kind": "file", "subject": "main.py", "project": "orchard", "title": ORCHARD[1], "url": "", "uid": uid},
+        "start_utc": f"{DAY}T09:00:00Z",
+        "end_utc": f"{DAY}T09:04:05Z",
+        "seconds": 185,
+        "app": "Code",
+        "site": "",
+        "kind": "file",
+        "subject": "main.py",
+        "project": "orchard",
+        "title": ORCHARD[1],
+        "url": "",
+        "uid": uid,
     }
     assert [(row["kind"], row["seconds"], row["uid"] == uid) for row in others] == [
         ("file", 120, True),
