@@ -4,10 +4,10 @@ from collections.abc import Iterator
 
 from ..events.time import SECOND, utc_text
 from .document import Json
-from .filters import Test
 from .frames import Day, TitleStats, uid_of
 from .projects import Projects
 from .subjects import Subject
+from .title_totals import Test, passes
 
 COLUMNS = ("start_utc", "end_utc", "seconds", "app", "site", "kind", "subject", "project", "title", "url", "uid")
 
@@ -19,7 +19,7 @@ def export_rows(day: Day, projects: Projects, test: Test | None = None) -> Itera
             app, site = frame.app, frame.site
             subjects: dict[tuple[Subject, str], list[TitleStats]] = {}
             for stats in frame.titles:
-                if test is None or test(app, site, stats.title, stats.url, stats.entity, stats.subject):
+                if test is None or passes(frame, stats, test):
                     project = projects.of(app, site, stats.title, stats.subject)
                     subjects.setdefault((stats.subject, project), []).append(stats)
             for (subject, project), titles in subjects.items():

@@ -14,8 +14,8 @@ from .subjects import app_name
 
 # Why time is in a project: its title or URL says so, the work around it does, or the user does.
 Basis = Literal["measured", "inferred", "assigned"]
-# A subject's place (its site or app), kind and name.
-Topic = tuple[str, str, str]
+# A subject's place (its site or app), kind, name and found project: the README.md of two projects are two.
+Topic = tuple[str, str, str, str]
 
 
 class Stretch(Struct, gc=False):
@@ -42,7 +42,8 @@ class Stretch(Struct, gc=False):
     @property
     def topic(self) -> Topic:
         subject = self.stats.subject
-        return subject.site_name or self.frame.site or app_name(self.frame.app), subject.kind, subject.name
+        place = subject.site_name or self.frame.site or app_name(self.frame.app)
+        return place, subject.kind, subject.name, subject.project
 
     @property
     def idle(self) -> int:

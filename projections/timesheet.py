@@ -78,7 +78,7 @@ def top_subjects(topics: dict[Topic, int], limit: int = TOP_SUBJECTS) -> list[Js
     """A subject with no name goes by that of its site or app."""
     return [
         {"subject": name or place, **({"kind": kind} if kind else {}), "place": place, "minutes": minutes(time)}
-        for (place, kind, name), time in sorted(topics.items(), key=lambda each: (-each[1], each[0]))[:limit]
+        for (place, kind, name, _), time in sorted(topics.items(), key=lambda each: (-each[1], each[0]))[:limit]
         if minutes(time)
     ]
 
@@ -130,8 +130,13 @@ def block_entry(block: Block, zone: tzinfo) -> Json:
     }
 
 
-def timesheet_of(days: Iterable[WorkDay], zone: tzinfo, *, step: int = TENTH, blocks: bool = False) -> Json:
-    """Each day's total is rounded to the nearest `step`. Every other total is a sum of rows."""
+def timesheet_of(
+    days: Iterable[WorkDay], zone: tzinfo, *, step: int = TENTH, blocks: bool = False, idle: bool = True
+) -> Json:
+    """Each day's total is rounded to the nearest `step`. Every other total is a sum of rows.
+
+    Without `idle`, idle time is unknown and left out.
+    """
     rows: list[Json] = []
     entries: list[Json] = []
     listed: list[Json] = []
@@ -145,9 +150,11 @@ def timesheet_of(days: Iterable[WorkDay], zone: tzinfo, *, step: int = TENTH, bl
         by_project.setdefault(row["project"], []).append(row)
     figures = ("minutes", "measured_minutes", "inferred_minutes", "idle_minutes")
     projects = [{"project": name} | {key: _sum(own, key) for key in figures} for name, own in by_project.items()]
+    totals = {"total_minutes": _sum(entries, "minutes"), "idle_minutes": _sum(entries, "idle_minutes")}
+    for entry in () if idle else (totals, *projects, *entries, *rows):
+        del entry["idle_minutes"]
     return {
-        "total_minutes": _sum(entries, "minutes"),
-        "idle_minutes": _sum(entries, "idle_minutes"),
+        **totals,
         "projects": sorted(projects, key=lambda each: (each["project"] == NO_PROJECT, -each["minutes"])),
         "days": entries,
         "rows": rows,

@@ -6,11 +6,11 @@ from operator import itemgetter
 from ...events.time import Period
 from ...projections.document import Json
 from ...projections.export import export_rows
-from ...projections.filters import Filter
+from ...projections.filters import NO_FILTER, Filter
 from .reader import ActivityReader
 
 
-def export(reader: ActivityReader, period: Period, only: Filter | None = None) -> Iterator[list[Json]]:
+def export(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[Json]]:
     """The rows of one day at a time, in order of their start. A bad filter is refused before the first."""
     projects = reader.projects
     test = only.test(projects) if only else None

@@ -7,14 +7,15 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError
 from ...events.time import MINUTE, Period
 from ...projections.document import Json
-from ...projections.filters import Filter
+from ...projections.filters import NO_FILTER, Filter
 from ...projections.frames import Frame
 from ...projections.projects import NO_PROJECT, Projects
 from ...projections.stretches import Stretch, cut_at, stretches_of
 from ...projections.timesheet import TENTH, WorkDay, timesheet_of
+from ...projections.title_totals import passes
 from ...projections.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
 from ...store.records import Inference
-from .activity import with_staleness
+from .activity import records_input, with_caveats
 from .reader import MAX_PERIOD_DAYS, ActivityReader
 from .selection import check_number, range_of
 
@@ -39,15 +40,13 @@ def _test(only: Filter, projects: Projects) -> Callable[[Stretch], bool]:
     rest, project = replace(only, project=None).test(projects), only.project
 
     def test(stretch: Stretch) -> bool:
-        frame, stats = stretch.frame, stretch.stats
-        return (project is None or projects.same(project, stretch.project or NO_PROJECT)) and rest(
-            frame.app, frame.site, stats.title, stats.url, stats.entity, stats.subject
-        )
+        in_project = project is None or projects.same(project, stretch.project or NO_PROJECT)
+        return in_project and passes(stretch.frame, stretch.stats, rest)
 
     return test
 
 
-def work_days(reader: ActivityReader, period: Period, only: Filter | None = None) -> Iterator[WorkDay]:
+def work_days(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[WorkDay]:
     """The days with time on screen. Each is labelled whole, so that no range or filter changes a moment's project."""
     projects, longest_break = reader.projects, reader.config.settings.session_gap
     test = _test(only, projects) if only else None
@@ -73,17 +72,10 @@ def work_days(reader: ActivityReader, period: Period, only: Filter | None = None
             yield WorkDay(day, stretches, blocks)
 
 
-def input_and_warnings(reader: ActivityReader) -> Json:
-    """Whether idle and engaged time are known, and what the sources say that their minutes lack."""
-    infos = reader.capture_infos()
-    warnings = list(dict.fromkeys(warning for info in infos for warning in info.warnings))
-    return {"records_input": any(info.records_input for info in infos)} | ({"warnings": warnings} if warnings else {})
-
-
 def timesheet(
     reader: ActivityReader,
     period: Period,
-    only: Filter | None = None,
+    only: Filter = NO_FILTER,
     *,
     round_minutes: float | None = None,
     blocks: bool = False,
@@ -98,9 +90,11 @@ def timesheet(
             f"a timesheet holds at most {MAX_PERIOD_DAYS} days; narrow it, or use `summary --by project`"
         )
     zone = reader.calendar.zone
-    answer = range_of(period) | {"timezone": str(zone)} | input_and_warnings(reader)
+    answer = range_of(period) | {"timezone": str(zone)}
     answer |= ({"filter": only.given()} if only else {}) | ({"round_minutes": round_minutes} if round_minutes else {})
     step = round(round_minutes * MINUTE) if round_minutes else TENTH
-    return with_staleness(
-        reader, answer | timesheet_of(work_days(reader, period, only), zone, step=step, blocks=blocks)
+    return with_caveats(
+        reader,
+        answer
+        | timesheet_of(work_days(reader, period, only), zone, step=step, blocks=blocks, idle=records_input(reader)),
     )

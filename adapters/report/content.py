@@ -1,23 +1,25 @@
 """Everything that one page shows, as plain data."""
 
+from collections.abc import Mapping
+
 from ...events.errors import DayfoldError
-from ...events.time import HOUR, Calendar, Period, minutes, moment, now
+from ...events.time import HOUR, Calendar, Period, moment, now, shift_day
 from ...projections.document import BLIND_SPOTS, Json, coverage_of
-from ...projections.frames import Activity, with_interruptions
-from ...projections.ledger import ledger_of
 from ...projections.render.context import context_block
-from ...projections.subjects import app_name
-from ..queries.activity import context
+from ..queries.activity import context, records_input, warnings_of
 from ..queries.reader import ActivityReader
-from ..queries.timesheet import input_and_warnings, work_days
-from ..system.tokens import count_tokens
-from .anonymous import without_titles
-from .days import day_count, stack_of
+from ..queries.timesheet import work_days
+from ..system.tokens import count_line, count_tokens
+from .anonymous import numbered, without_titles
+from .days import CELL_MINUTES, day_count, day_row
 from .lanes import timeline_of
 from .routines import top_routines
+from .totals import AppNames, Totals
 from .work import Work
 
 MAX_DAYS = 92
+# Routines and the context block need all their days in memory at once, so a range gives them only its last ones.
+RECENT_DAYS = 7
 _LONGEST_TIMELINE = 25 * HOUR
 # The real note names files and sources.
 _STALE = "the store was behind the capture when this page was written"
@@ -30,56 +32,89 @@ def check_period(period: Period, calendar: Calendar) -> None:
         )
 
 
-def _totals(activity: Activity) -> Json:
-    everything = list(with_interruptions(activity.frames))
+def _part(period: Period, days: Period) -> Period:
+    """As much of these whole days as the period holds."""
+    return days if period.days else Period(max(period.start, days.start), min(period.end, days.end))
+
+
+def _stack(reader: ActivityReader, period: Period, totals: Totals, work: Work, names: AppNames) -> list[Json]:
+    """A row for each day of a range, whose time it also adds to `totals` and `work`."""
+    calendar, rows = reader.calendar, list[Json]()
+    for step in range(day_count(period, calendar)):
+        day = shift_day(calendar.day_of(period.start), step)
+        part = _part(period, calendar.period(day))
+        activity = reader.activity(part)
+        totals.add(activity)
+        on_screen = work.add(day, work_days(reader, part))
+        rows.append(day_row(day, activity, reader.config.settings.day_start_hour, names) | {"minutes": on_screen})
+    return rows
+
+
+def _context(reader: ActivityReader, period: Period, site_numbers: Mapping[str, str] | None) -> Json:
+    if site_numbers is None:
+        block = context(reader, period)
+    else:
+        activity, note = without_titles(reader.activity(period), site_numbers), reader.stale and _STALE
+        block = context_block(activity, count_line, note=note, warnings=warnings_of(reader), idle=records_input(reader))
+    return {"text": block, "tokens": count_tokens(block)}
+
+
+def _remarks(reader: ActivityReader, period: Period, *, titles: bool) -> Json:
+    """What the page says besides the measurements."""
+
+    def local(instant: int) -> str:
+        return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
+
+    own_spots = [spot for info in reader.capture_infos() for spot in info.blind_spots] if titles else []
     return {
-        "minutes": minutes(sum(frame.dwell for frame in everything)),
-        "engaged_minutes": minutes(sum(frame.engaged for frame in everything)),
-        "frames": len(activity.frames),
-        "interruptions": len(everything) - len(activity.frames),
-        "pruned": sum(frame.pruned for frame in activity.frames),
+        "days": period.days,
+        "edges": (local(period.start), local(period.end)),
+        "hours": (period.end - period.start) / HOUR,
+        "start_hour": reader.config.settings.day_start_hour,
+        "timezone": str(reader.calendar.zone),
+        "written": local(now()),
+        "titles": titles,
+        "stale": reader.stale if titles else reader.stale and _STALE,
+        "input_recorded": records_input(reader),
+        "warnings": warnings_of(reader),
+        "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
     }
 
 
 def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -> Json:
     check_period(period, reader.calendar)
-    activity, stale = reader.activity(period), reader.stale
-    if titles:
-        block = context(reader, period)
-        own_spots = [spot for info in reader.capture_infos() for spot in info.blind_spots]
-    else:
-        activity, stale, own_spots = without_titles(activity), stale and _STALE, []
-        block = context_block(activity, count_tokens, note=stale)
-
-    def local(instant: int) -> str:
-        return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
-
-    start_hour = reader.config.settings.day_start_hour
+    content = _remarks(reader, period, titles=titles)
+    calendar, start_hour = reader.calendar, reader.config.settings.day_start_hour
     is_timeline = bool(period.day) or (not period.days and period.end - period.start <= _LONGEST_TIMELINE)
-    work = Work(reader.calendar, start_hour, timeline=is_timeline)
-    for day in work_days(reader, period):
-        work.add(day)
-    named = None if titles else {reader.projects.named(rule.name) for rule in reader.config.file.projects}
-    apps = ledger_of(activity.frames, "app")
-    content: Json = input_and_warnings(reader) | {
-        "days": period.days,
-        "edges": (local(period.start), local(period.end)),
-        "hours": (period.end - period.start) / HOUR,
-        "start_hour": start_hour,
-        "timezone": str(reader.calendar.zone),
-        "written": local(now()),
-        "titles": titles,
-        "stale": stale,
+    names, recent = AppNames(), period
+    totals, work = Totals(names), Work(calendar, start_hour, timeline=is_timeline)
+    activity = reader.activity(period) if is_timeline else None
+    if activity:
+        totals.add(activity)
+        work.add("", work_days(reader, period))
+    else:
+        rows = _stack(reader, period, totals, work, names)
+        active = [row["day"] for row in rows if row["frames"]]
+        if len(active) > RECENT_DAYS:
+            content["recent"] = (active[-RECENT_DAYS], active[-1])
+            recent = _part(period, calendar.period(*content["recent"]))
+        content["stack"] = {"start_hour": start_hour, "cell_minutes": CELL_MINUTES, "days": rows}
+        content["routines"] = top_routines(reader, recent, names, titles=titles)
+
+    sites, site_numbers, named = totals.ledger("site"), None, None
+    if not titles:
+        site_numbers = numbered("site", (row["site"] for row in sites))
+        sites = [row | {"site": site_numbers[row["site"]]} for row in sites]
+        named = {reader.projects.named(rule.name) for rule in reader.config.file.projects}
+    if activity:
+        shown = activity if site_numbers is None else without_titles(activity, site_numbers)
+        coverage = coverage_of(shown)
+        content["timeline"] = timeline_of(shown, names)
+        content["coverage"] = {name: coverage[name] for name in ("first_activity", "last_activity", "gaps")}
+    return content | {
         "work": work.content(only_named=named),
-        "totals": _totals(activity),
-        "coverage": coverage_of(activity),
-        "apps": apps,
-        "app_names": [(row["app"], app_name(row["app"])) for row in apps],
-        "sites": ledger_of(activity.frames, "site"),
-        "context": {"text": block, "tokens": count_tokens(block)},
-        "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
+        "totals": totals.figures(reasons=titles),
+        "apps": totals.ledger("app"),
+        "sites": sites,
+        "context": _context(reader, recent, site_numbers),
     }
-    if is_timeline:
-        return content | {"timeline": timeline_of(activity)}
-    stack = stack_of(activity, start_hour, work.minutes_by_day())
-    return content | {"stack": stack, "routines": top_routines(reader, period, titles=titles)}

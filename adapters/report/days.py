@@ -5,12 +5,10 @@ from collections.abc import Mapping
 from datetime import date
 from functools import cache
 
-from msgspec.structs import replace
-
-from ...events.time import HOUR, MINUTE, Calendar, Period, moment, shift_day
-from ...projections.document import Json, coverage_of
-from ...projections.frames import Activity, Frame
-from ...projections.ledger import ledger_of
+from ...events.time import HOUR, MINUTE, Calendar, Period, minutes, moment
+from ...projections.document import Json, active_stretches
+from ...projections.frames import Activity, Frame, with_interruptions
+from .totals import AppNames
 
 CELL_MINUTES = 5
 _CELL = CELL_MINUTES * MINUTE
@@ -41,7 +39,7 @@ class ClockCells:
         return mask
 
 
-def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells]) -> list[tuple[int, int, str]]:
+def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells], names: AppNames) -> list[tuple[int, int, str]]:
     """(from, to, app) in minutes after the day's starting hour. Each cell goes to the app with most time in it."""
     by_clock: defaultdict[int, defaultdict[str, int]] = defaultdict(lambda: defaultdict(int))
     for frame in frames:
@@ -50,7 +48,7 @@ def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells]) -> list[tuple[i
             for start, end in each.spans:
                 for cell in range(start // _CELL, max(start, end - 1) // _CELL + 1):
                     length = min(end, (cell + 1) * _CELL) - max(start, cell * _CELL)
-                    by_clock[number(cell) * CELL_MINUTES][each.app] += length
+                    by_clock[number(cell) * CELL_MINUTES][names[each.app]] += length
     runs: list[tuple[int, int, str]] = []
     for minute in sorted(by_clock):
         app = max(by_clock[minute], key=by_clock[minute].__getitem__)
@@ -59,26 +57,19 @@ def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells]) -> list[tuple[i
     return runs
 
 
-def stack_of(activity: Activity, start_hour: int, on_screen: Mapping[str, float]) -> Json:
-    period, calendar = activity.period, activity.calendar
-    first = calendar.day_of(period.start)
-    by_day: dict[str, list[Frame]] = {shift_day(first, step): [] for step in range(day_count(period, calendar))}
-    for frame in activity.frames:
-        by_day.setdefault(activity.calendars[frame.source].day_of(frame.start), []).append(frame)
+def day_row(day: str, activity: Activity, start_hour: int, names: AppNames) -> Json:
+    whole, stretches = activity.calendar.period(day), active_stretches(activity)
     clocks = {name: ClockCells(own, start_hour) for name, own in activity.calendars.items()}
-    rows: list[Json] = []
-    for day, frames in sorted(by_day.items()):
-        whole, coverage = calendar.period(day), coverage_of(replace(activity, frames=frames))
-        rows.append(
-            {name: coverage[name] for name in ("first_activity", "last_activity")}
-            | {
-                "day": day,
-                "minutes": on_screen.get(day, 0),
-                "hours": (whole.end - whole.start) / HOUR,
-                "frames": len(frames),
-                "gaps": len(coverage["gaps"]),
-                "apps": [(row["app"], row["minutes"]) for row in ledger_of(frames, "app")],
-                "runs": _runs(frames, clocks),
-            }
-        )
-    return {"start_hour": start_hour, "cell_minutes": CELL_MINUTES, "days": rows}
+    apps: defaultdict[str, int] = defaultdict(int)
+    for frame in with_interruptions(activity.frames):
+        apps[names[frame.app]] += frame.dwell
+    edges = (stretches[0][0], stretches[-1][1]) if stretches else ()
+    return {
+        "day": day,
+        "edges": [activity.calendar.clock(edge)[:5] for edge in edges],
+        "hours": (whole.end - whole.start) / HOUR,
+        "frames": len(activity.frames),
+        "gaps": max(0, len(stretches) - 1),
+        "apps": [(app, minutes(apps[app])) for app in sorted(apps, key=lambda app: (-apps[app], app))],
+        "runs": _runs(activity.frames, clocks, names),
+    }

@@ -51,7 +51,7 @@ function legend() {
   return el(
     ".legend",
     { role: "group", "aria-label": "Show only one app" },
-    [...hues.keys()].map((app) => picker({ by: "app", name: app }, swatch(app), captured(appName(app)))),
+    [...hues.keys()].map((app) => picker({ by: "app", name: app }, swatch(app), captured(app))),
     others > 0 && el("span.rest", null, swatch(null), counted(others, "other app")),
   );
 }
@@ -78,7 +78,6 @@ function filterBox() {
 
 /** Says what the filter has left, in the words of `describe()`, and offers to clear it. */
 function filterStatus(describe, afterClear) {
-  const pickedName = () => (filter.picked.by === "app" ? appName(filter.picked.name) : filter.picked.name);
   const text = el("span", { role: "status" });
   const clear = button(
     "Clear",
@@ -89,7 +88,7 @@ function filterStatus(describe, afterClear) {
     { hidden: "" },
   );
   filter.listeners.push(() => {
-    fill(text, filter.picked && [captured(pickedName()), ": "], filter.active && describe());
+    fill(text, filter.picked && [captured(filter.picked.name), ": "], filter.active && describe());
     clear.hidden = !filter.active;
   });
   return el(".filter-status", null, text, clear);

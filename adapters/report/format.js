@@ -21,6 +21,9 @@ const dateText = (day, parts) => noonOf(day).toLocaleDateString("en-GB", { timeZ
 const longDate = (day) => dateText(day, { weekday: "long", day: "numeric", month: "long", year: "numeric" });
 const shortDate = (day) => dateText(day, { day: "numeric", month: "short", year: "numeric" });
 
+/** A long range has routines and a context block only for its last days. */
+const recentText = () => (content.recent ? ` of ${content.recent.map(shortDate).join(" – ")}` : "");
+
 const INPUT_NOUNS = { keys: "key", clicks: "click", copies: "copy", pastes: "paste" };
 
 function inputText(input) {
@@ -28,9 +31,5 @@ function inputText(input) {
   return kinds.map((kind) => counted(input[kind], INPUT_NOUNS[kind], kind).replace(" ", "\u00a0")).join(", ");
 }
 
-// Apps go by the names that people use: VS Code, and not Code.exe.
-const appNames = new Map(content.app_names);
-const appName = (app) => appNames.get(app) ?? app;
-
-const placeText = ({ app, site }) => (site ? `${appName(app)} · ${site}` : appName(app));
-const placeOf = ({ app, site }) => [captured(appName(app)), site && [el("span.quiet", null, " · "), captured(site)]];
+const placeText = ({ app, site }) => (site ? `${app} · ${site}` : app);
+const placeOf = ({ app, site }) => [captured(app), site && [el("span.quiet", null, " · "), captured(site)]];

@@ -5,8 +5,9 @@ from itertools import pairwise
 from ...events.time import SECOND, SLOT, Calendar, merge_spans, moment
 from ...projections.document import Json, active_stretches, frame_entry
 from ...projections.frames import Activity, Frame, with_interruptions
+from .totals import AppNames
 
-_FROM_DOCUMENT = ("uid", "app", "site", "start", "end", "pages", "input", "evidence")
+_FROM_DOCUMENT = ("uid", "site", "start", "end", "pages", "input", "evidence")
 
 
 def seconds(micros: int) -> float:
@@ -18,12 +19,13 @@ def _reach(frame: Frame) -> int:
     return max([frame.end, *(end for _, end in frame.spans)])
 
 
-def _bar(frame: Frame) -> Json:
+def _bar(frame: Frame, names: AppNames) -> Json:
     titles: dict[str, int] = {}
     for stats in frame.titles:
         if stats.title:
             titles[stats.title] = titles.get(stats.title, 0) + stats.dwell
     return {
+        "app": names[frame.app],
         "at": seconds(frame.start),
         "to": seconds(_reach(frame)),
         "seconds": seconds(frame.dwell),
@@ -31,18 +33,18 @@ def _bar(frame: Frame) -> Json:
     }
 
 
-def _frame(frame: Frame, activity: Activity) -> Json:
+def _frame(frame: Frame, activity: Activity, names: AppNames) -> Json:
     entry = frame_entry(0, frame, activity.calendars)
     clock = activity.calendars[frame.source].clock
     credited = merge_spans([span for each in with_interruptions([frame]) for span in each.spans], SECOND)
     detours = zip(entry.get("interruptions", []), frame.interruptions, strict=True)
     return {name: entry[name] for name in _FROM_DOCUMENT if name in entry} | {
-        **_bar(frame),
+        **_bar(frame, names),
         "engaged": seconds(frame.engaged),
         "idle": seconds(frame.idle),
         "snapshots": frame.snapshots,
         "uncredited": [(seconds(start), seconds(end)) for (_, start), (end, _) in pairwise(credited)],
-        "interruptions": [told | _bar(detour) | {"start": clock(detour.start)} for told, detour in detours],
+        "interruptions": [told | _bar(detour, names) | {"start": clock(detour.start)} for told, detour in detours],
     }
 
 
@@ -57,7 +59,7 @@ def _clock_changes(calendar: Calendar, start: int, end: int) -> list[Json]:
     return changes
 
 
-def timeline_of(activity: Activity) -> Json:
+def timeline_of(activity: Activity, names: AppNames) -> Json:
     lanes: dict[tuple[str, str], list[Frame]] = {}
     for frame in activity.frames:
         lanes.setdefault((frame.source, frame.monitor), []).append(frame)
@@ -74,7 +76,7 @@ def timeline_of(activity: Activity) -> Json:
                 "monitor": monitor,
                 "source": source if len(activity.calendars) > 1 else "",
                 "timezone": str(activity.calendars[source].zone),
-                "frames": [_frame(frame, activity) for frame in lanes[source, monitor]],
+                "frames": [_frame(frame, activity, names) for frame in lanes[source, monitor]],
             }
             for source, monitor in sorted(lanes)
         ],

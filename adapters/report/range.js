@@ -23,12 +23,12 @@ function hourTicks(extent, startHour) {
 
 function dayDetail(day) {
   const figures = [
-    `${day.first_activity} – ${day.last_activity}`,
+    day.edges.join(" – "),
     counted(day.frames, "frame"),
     counted(day.gaps, "gap"),
   ];
   const app = ([name, minutes]) =>
-    el("li", null, swatch(name), captured(appName(name)), " ", el("span.quiet", null, minutesText(minutes)));
+    el("li", null, swatch(name), captured(name), " ", el("span.quiet", null, minutesText(minutes)));
   const rest = day.apps.length - DAY_DETAIL_APPS;
   return el(
     ".day-detail",
@@ -45,7 +45,7 @@ function dayRow(day, extent, longest, coloured) {
     fill(marks, cells && marksOf(cells[day.day] ?? [], extent));
   });
   const piece = (app, style) => {
-    const node = el(`span.${hue(app)}`, { style, title: appName(app) });
+    const node = el(`span.${hue(app)}`, { style, title: app });
     coloured.push({ app, node });
     return node;
   };
@@ -123,7 +123,7 @@ function stackCard({ days, start_hour: startHour, cell_minutes: cell }) {
 
 function routinesCard({ shown, omitted }) {
   const step = ({ op, app, target, role, optional }) => {
-    const name = target ? captured(target) : el("span.quiet", null, captured(role || appName(app)));
+    const name = target ? captured(target) : el("span.quiet", null, captured(role || app));
     return el(
       "li",
       null,
@@ -134,7 +134,7 @@ function routinesCard({ shown, omitted }) {
     );
   };
   // The routine may not be found in another window, so the command names this one.
-  const [from, to] = content.days ?? content.edges.map((edge) => edge.replace(" ", "T"));
+  const [from, to] = content.recent ?? content.days ?? content.edges.map((edge) => edge.replace(" ", "T"));
   const routine = (each) => {
     const figures = [
       `${counted(each.occurrences, "run")} on ${counted(each.days, "day")}`,
@@ -149,7 +149,7 @@ function routinesCard({ shown, omitted }) {
       el(
         "small",
         null,
-        each.apps.map((app) => [swatch(app), captured(appName(app)), " "]),
+        each.apps.map((app) => [swatch(app), captured(app), " "]),
       ),
     );
     return el(
@@ -164,5 +164,5 @@ function routinesCard({ shown, omitted }) {
   const more =
     omitted > 0 && el("span.quiet", null, `${number(omitted)} more in `, el("code", null, "dayfold routines"));
   const none = el("p.quiet", null, "No task repeats often enough in these days to count as a routine.");
-  return card("routines", "Top routines", more, shown.length ? shown.map(routine) : none);
+  return card("routines", `Top routines${recentText()}`, more, shown.length ? shown.map(routine) : none);
 }

@@ -35,7 +35,7 @@ function notices() {
   const pruned = `The recorder has deleted the rows behind ${counted(totals.pruned, "frame")}; Dayfold still holds what they measured.`;
   return [
     stale && notice("Not current:", captured(stale)),
-    (content.warnings ?? []).map((warning) => notice("Warning:", warning)),
+    content.warnings.map((warning) => notice("Warning:", warning)),
     totals.pruned > 0 && notice("Evidence pruned.", pruned),
   ];
 }
@@ -49,13 +49,13 @@ function figures() {
     ? `on ${activeDays} of ${stack.days.length} days`
     : `${coverage.first_activity} to ${coverage.last_activity}`;
   const share = totals.minutes ? Math.round((100 * totals.engaged_minutes) / totals.minutes) : 0;
-  const away = sum(coverage.gaps.map((gap) => gap.minutes));
+  const away = sum(coverage?.gaps.map((gap) => gap.minutes) ?? []);
   return el(
     "dl.figures",
     null,
     figure("On screen", minutesText(work.minutes), when),
     totals.minutes > work.minutes + 0.5 && figure("All monitors", minutesText(totals.minutes), "each one counted"),
-    content.records_input
+    content.input_recorded
       ? [
           figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time has input`),
           figure("Idle", minutesText(work.idle_minutes), "on screen, long without input"),
@@ -70,9 +70,10 @@ function figures() {
 
 function ledgerCard(by, title, rows) {
   if (!rows.length) return card(`${by}s`, title, null, el("p.quiet", null, "The recorder saw no browser address."));
+  const hasIdle = rows.some((row) => row.idle_minutes > 0);
   const line = (row, rank) => {
-    const name = by === "app" ? [swatch(row.app), captured(appName(row.app))] : captured(row.site);
-    const width = content.records_input ? percent(row.engaged_minutes, row.minutes) : "100%";
+    const name = by === "app" ? [swatch(row.app), captured(row.app)] : captured(row.site);
+    const width = content.input_recorded ? percent(row.engaged_minutes, row.minutes) : "100%";
     const engaged = el("span.engaged", { style: { width } });
     const bar = el(
       `.meter.${by === "app" ? hue(row.app) : "hue-site"}`,
@@ -88,11 +89,13 @@ function ledgerCard(by, title, rows) {
       el("th", { scope: "row" }, label),
       el("td.meters", { "aria-hidden": true }, bar),
       el("td.figure", null, minutesText(row.minutes)),
-      el("td.figure.quiet", null, content.records_input ? minutesText(row.engaged_minutes) : "unknown"),
+      el("td.figure.quiet", null, content.input_recorded ? minutesText(row.engaged_minutes) : "unknown"),
+      hasIdle && el("td.figure.quiet", null, row.idle_minutes > 0 && minutesText(row.idle_minutes)),
     );
   };
-  const keys = content.records_input && [sampleKey("solid", "with input"), sampleKey("pale", "only on screen")];
-  const table = foldingTable([by === "app" ? "App" : "Site", "Screen", "Engaged"], rows.map(line));
+  const keys = content.input_recorded && [sampleKey("solid", "with input"), sampleKey("pale", "only on screen")];
+  const columns = [by === "app" ? "App" : "Site", "Screen", "Engaged", ...(hasIdle ? ["Idle"] : [])];
+  const table = foldingTable(columns, rows.map(line));
   return card(`${by}s`, title, el(".hints", null, el("", null, keys)), table);
 }
 
@@ -109,21 +112,20 @@ function contextCard() {
       outcome.textContent = "Selected; copy it with the keyboard";
     }
   });
-  const title = content.titles ? "What an agent is told" : "What an agent is told, without titles";
+  const title = `What an agent is told${recentText()}${content.titles ? "" : ", without titles"}`;
   return card("context", title, el(".tools", null, outcome, copy), block);
 }
 
 function limits() {
-  const { coverage, timeline } = content;
+  const { coverage, totals } = content;
   const counts = (rows) => Object.entries(rows ?? {}).map(([reason, count]) => `${number(count)} ${words(reason)}`);
-  const gaps = timeline
-    ? coverage.gaps.map(({ start, end, minutes }) => `${start}–${end} (${minutesText(minutes)})`)
-    : [];
+  const gaps = (coverage?.gaps ?? []).map(({ start, end, minutes }) => `${start}–${end} (${minutesText(minutes)})`);
   const measured = [
     ["Gaps", gaps.join(", ")],
-    ["Input that belongs to no frame", inputText(coverage.unattributed_input)],
-    ["Rows skipped", counts(coverage.skipped_rows).join(", ")],
-    ["Rows repaired", counts(coverage.repaired_rows).join(", ")],
+    ["Private, and in no figure above", totals.private_minutes > 0 && minutesText(totals.private_minutes)],
+    ["Input that belongs to no frame", inputText(totals.unattributed_input)],
+    ["Rows skipped", counts(totals.skipped_rows).join(", ")],
+    ["Rows repaired", counts(totals.repaired_rows).join(", ")],
   ].flatMap(([name, text]) => (text ? `${name}: ${text}.` : []));
   return el(
     "footer",
@@ -137,7 +139,7 @@ function limits() {
     el(
       "p",
       null,
-      `Written ${content.written} from ${counted(coverage.frames_analyzed, "snapshot")}. This file makes no network request.`,
+      `Written ${content.written} from ${counted(totals.snapshots, "snapshot")}. This file makes no network request.`,
     ),
   );
 }

@@ -11,7 +11,7 @@ const KEY_HINTS = [
 
 function searchable(item) {
   const pages = (item.pages ?? []).flatMap(({ kind, entity }) => [kind, words(kind), entity]);
-  return folded([item.app, appName(item.app), item.site, ...item.titles.map(([title]) => title), ...pages].join("\n"));
+  return folded([item.app, item.site, ...item.titles.map(([title]) => title), ...pages].join("\n"));
 }
 
 const distance = (item, time) => Math.max(item.at - time, time - item.to, 0);
@@ -156,7 +156,7 @@ class Timeline {
       },
       onblur: () => this.showTip(null),
     };
-    const lines = [frame.site || appName(frame.app), frame.titles[0]?.[0]].filter(Boolean);
+    const lines = [frame.site || frame.app, frame.titles[0]?.[0]].filter(Boolean);
     return el(
       `button.frame.${hue(frame.app)}`,
       options,
@@ -235,7 +235,7 @@ class Timeline {
     tip.hidden = !frame;
     if (!frame) return;
     const detours = frame.interruptions?.length;
-    const about = frame.host ? `interrupts ${appName(frame.host.app)}` : detours && counted(detours, "interruption");
+    const about = frame.host ? `interrupts ${frame.host.app}` : detours && counted(detours, "interruption");
     const when = [frame.start, duration(frame.seconds), about];
     fill(
       tip,

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Collection, Sequence
+from collections.abc import Collection, Iterable, Sequence
 
 from ...events.time import MINUTE, SECOND, Calendar, merge_spans, minutes
 from ...projections.document import Json
@@ -38,27 +38,28 @@ class Work:
         self._stretches: defaultdict[_Key, list[Stretch]] = defaultdict(list)
         self._cells_by_day: defaultdict[_Key, dict[str, int]] = defaultdict(dict)
 
-    def add(self, day: WorkDay) -> None:
-        times = add_stretches({}, day.stretches)
-        self._days[day.day] = {name: (time.measured, time.inferred) for name, time in times.items()}
+    def add(self, day: str, parts: Iterable[WorkDay]) -> float:
+        """Returns the day's minutes on screen. Sources in several zones can split one day of the page into parts."""
+        stretches: list[Stretch] = []
+        for part in parts:
+            stretches += part.stretches
+            self._blocks += part.blocks if self._cells is None else ()
+        times = add_stretches({}, stretches)
+        self._days[day] = {name: (time.measured, time.inferred) for name, time in times.items()}
         for name, time in times.items():
             self._times.setdefault(name, ProjectTime()).add(time)
-        if self._cells is None:
-            self._blocks += day.blocks
-            for stretch in day.stretches:
+        cells: defaultdict[_Key, int] = defaultdict(int)
+        for stretch in stretches:
+            if self._cells is None:
                 self._stretches[stretch.project].append(stretch)
                 self._stretches[stretch.topic].append(stretch)
-            return
-        cells: defaultdict[_Key, int] = defaultdict(int)
-        for stretch in day.stretches:
-            own = self._cells.mask(stretch.start, stretch.end)
-            cells[stretch.project] |= own
-            cells[stretch.topic] |= own
+            else:
+                own = self._cells.mask(stretch.start, stretch.end)
+                cells[stretch.project] |= own
+                cells[stretch.topic] |= own
         for key, own in cells.items():
-            self._cells_by_day[key][day.day] = own
-
-    def minutes_by_day(self) -> dict[str, float]:
-        return {day: minutes(sum(map(sum, times.values()))) for day, times in self._days.items()}
+            self._cells_by_day[key][day] = own
+        return minutes(sum(time.total for time in times.values()))
 
     def _when(self, key: _Key) -> Json:
         """Where the page marks it."""

@@ -46,7 +46,10 @@ def _by_project(sheet: Json) -> tuple[list[Json], list[str]]:
     lines = {each["project"]: {"project": each["project"], **_figures(each)} for each in sheet["projects"]}
     for row in sheet["rows"] if days else ():
         lines[row["project"]][columns[row["day"]]] = hours_text(row["minutes"])
-    total = {"project": "(all)", **_figures({"minutes": sheet["total_minutes"], "idle_minutes": sheet["idle_minutes"]})}
+    total = {
+        "project": "(all)",
+        **_figures({"minutes": sheet["total_minutes"], "idle_minutes": sheet.get("idle_minutes", 0)}),
+    }
     return [*lines.values(), total | {columns[day["day"]]: hours_text(day["minutes"]) for day in days}], [
         *columns.values()
     ]
@@ -64,14 +67,14 @@ def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
     head += f", rounded to {sheet['round_minutes']:g} minutes" if sheet["round_minutes"] > 1 else ""
     head += "".join(f", only {name} {value!r}" for name, value in sheet.get("filter", {}).items())
     parts = [plain(head)]
-    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet["idle_minutes"]) else [])]
+    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet.get("idle_minutes", 0)) else [])]
     if len(sheet["days"]) > 1:
         lines, days = _by_project(sheet)
         parts.append(table(lines, ["project", *days, *figures], [*days, *figures]))
     if sheet["days"]:
         parts.append(table(_by_day(sheet), ["day", "project", *figures, "on"], figures))
         idle = "\nIdle: the part of the total that went long without input." * ("idle" in figures)
-        parts.append(_LEGEND + (idle if sheet["records_input"] else "\nIdle time is unknown: no input is recorded."))
+        parts.append(_LEGEND + (idle if "idle_minutes" in sheet else "\nIdle time is unknown: no input is recorded."))
     return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.get("warnings", ()))])
 
 

@@ -200,7 +200,7 @@ def test_a_source_without_input_or_away_data_says_so(tmp_path):
     export.window(NINE, 600, *ORCHARD)
     cli = Cli(export.path, tmp_path / "store.sqlite")
     sheet = cli.json("timesheet", "--day", DAY)
-    assert not sheet["records_input"]
+    assert (sheet["input_recorded"], "idle_minutes" in sheet) == (False, False)
     assert any("away" in warning for warning in sheet["warnings"])
     table = cli.ok("timesheet", "--day", DAY)
     assert all(warning in table and warning in cli("timesheet", "-f", "csv").err for warning in sheet["warnings"])
@@ -213,7 +213,7 @@ def test_time_without_input_is_shown_as_idle_and_ends_a_block(capture, cli):
     work(capture, NINE + 960, (ORCHARD, 5))
     sheet = cli.json("timesheet", "--day", DAY)
     assert rows(cli) == {"orchard": (10, 0), NONE: (11, 0)}
-    assert sheet["idle_minutes"] == sheet["rows"][1]["idle_minutes"] == pytest.approx(11, abs=0.2)
+    assert [row["idle_minutes"] for row in sheet["rows"]] == pytest.approx([0, 11], abs=0.2)
     assert "idle" in cli.ok("timesheet", "--day", DAY).splitlines()[2]
 
 

@@ -108,11 +108,11 @@ def test_no_titles_leaves_no_planted_name_in_the_bytes(capture, tmp_path, window
         return set(re.findall(r"zq[a-z]+|github", re.sub(r"'sha256-[^']*'", "", page).lower()))
 
     full, shared = written(), written("--no-titles")
-    expected = {"zqtitle", "zqdetour", "zqowner", "zqhost", "github"}
-    expected |= {"zqmachine", "zqmonitor", "zqsource"} if window == [DAY] else {"zqlabel"}
+    expected = {"zqtitle", "zqdetour", "zqrepo", "zqhost", "github"}
+    expected |= {"zqowner", "zqmachine", "zqmonitor", "zqsource"} if window == [DAY] else {"zqlabel"}
     assert planted(full) >= expected | ({"zqfile"} if stale else set())
     assert "zqtyped" not in full
     assert planted(shared) == set()
     assert str(tmp_path) not in shared
-    assert "Browser/site 1" in shared
+    assert "- site 1" in shared
     assert ("not current:" in shared) == stale

@@ -50,7 +50,7 @@ def test_a_day_shows_lanes_gaps_ledgers_and_the_exact_block(morning, show):
     assert page.locator(".lane-name").all_text_contents() == ["m1", "m2"]
     assert [page.locator(kind).count() for kind in (".frame", ".detour", ".gap")] == [5, 1, 1]
     expect(page.locator(".gap .long")).to_have_text("30 min")
-    expect(page.locator("#sites tbody td.figure")).to_have_text(["9.8 min", "18 s"])
+    expect(page.locator("#sites tbody td.figure")).to_have_text(["9.8 min", "18 s", "9.7 min"])
     assert page.locator("#apps tbody th").all_text_contents() == ["Editor", "Mail", "Browser", "Music", "Chat"]
     assert page.locator("pre").text_content() + "\n" == morning.ok("context", "--day", DAY)
     tick, bar = page.locator(".tick", has_text="09:10"), page.get_by_role("button", name="Browser · github.com")
