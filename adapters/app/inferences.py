@@ -48,7 +48,8 @@ def add(
     uids, label = sorted({frame.uid for frame in frames}), clean(label, MAX_LABEL)
     name = "i-" + hashlib.sha256("\n".join([namespace, label, *uids]).encode()).hexdigest()[:10]
     span = (min(frame.start for frame in frames), max(frame.end for frame in frames))
-    return _store(reader, Inference(name, namespace, label, confidence, uids, *span))
+    spans = [(frame.start, frame.end) for frame in frames]
+    return _store(reader, Inference(name, namespace, label, confidence, uids, *span, spans=spans))
 
 
 def assign(reader: ActivityReader, project: str, period: Period) -> Json:

@@ -26,7 +26,7 @@ def listing(reader: ActivityReader, period: Period, namespace: str | None = None
     sources = {source.name for source in reader.sources}
     return [
         entry_of(each, reader.calendar.zone)
-        for each in reader.store.inferences(period.start, period.end)
+        for each in reader.inferences(period)
         if namespace in (None, each.namespace)
         and (not each.evidence or any(named[0] in sources for named in map(parse_uid, each.evidence) if named))
     ]

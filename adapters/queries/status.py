@@ -8,6 +8,7 @@ from ...projections.document import Json
 from ...projections.frames import UnframedCounts
 from ...projections.settings import SourceConfig
 from .activity import with_staleness
+from .notes import erasure_notes
 from .reader import ActivityReader
 
 
@@ -30,7 +31,7 @@ def _source_status(reader: ActivityReader, source: SourceConfig) -> Json:
         "repaired_rows": unframed.repaired,
         "settings": msgspec.json.decode(state.settings_fingerprint or "{}"),
     }
-    notes = list(state.info.notes)
+    notes = [*state.info.notes, *erasure_notes(reader, source)]
     if future := sum(day.day > source.settings.calendar.today() for day in days):
         notes.append(f"{future} day(s) lie in the future; check the clocks of the recorder and of this machine")
     if not reader.is_projected(source):

@@ -22,7 +22,7 @@ from .selection import check_number, range_of
 
 def stored_corrections(reader: ActivityReader, period: Period) -> list[Inference]:
     """Those that touch the period, the one that wins last."""
-    labels = reader.store.inferences(period.start, period.end)
+    labels = reader.inferences(period)
     return sorted((each for each in labels if each.namespace == CORRECTIONS), key=lambda each: each.rank)
 
 

@@ -4,8 +4,9 @@ import sys
 from argparse import ArgumentParser, Namespace
 from pathlib import Path
 
+from ....events.errors import SourceError
 from ...queries.status import status, status_text
-from ..options import open_reader, print_data
+from ..options import open_reader, print_data, tell
 
 
 def add_status(parser: ArgumentParser) -> None:
@@ -14,12 +15,17 @@ def add_status(parser: ArgumentParser) -> None:
 
 
 def run_status(args: Namespace) -> None:
-    with open_reader(args) as reader:
-        form = args.format or ("text" if sys.stdout.isatty() else "yaml")
-        if form == "text":
-            print(status_text(reader))
-        else:
-            print_data(status(reader), form)
+    form = args.format or ("text" if sys.stdout.isatty() else "yaml")
+    try:
+        with open_reader(args) as reader:
+            if form == "text":
+                print(status_text(reader))
+            else:
+                print_data(status(reader), form)
+    except SourceError as error:
+        from ..stores import list_stores
+
+        list_stores(error, form)
 
 
 def add_backup(parser: ArgumentParser) -> None:
@@ -30,5 +36,7 @@ def run_backup(args: Namespace) -> None:
     from ....store.backup import back_up
 
     with open_reader(args) as reader:
-        back_up(reader.config.store, args.file.expanduser())
+        damaged = back_up(reader.config.store, args.file.expanduser())
     print(f"Copied the store to {args.file}. A later `forget` does not reach this copy.")
+    if damaged:
+        tell(f"{damaged:,} damaged record(s) were copied as they are; `dayfold rebuild` mends the store, or the copy")

@@ -114,5 +114,5 @@ def test_no_titles_leaves_no_planted_name_in_the_bytes(capture, tmp_path, window
     assert "zqtyped" not in full
     assert planted(shared) == set()
     assert str(tmp_path) not in shared
-    assert "- site 1" in shared
+    assert re.search(r"USER ACTIVITY.*site 1", shared)
     assert ("not current:" in shared) == stale
