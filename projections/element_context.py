@@ -21,7 +21,7 @@ class ElementContext(Struct, frozen=True, omit_defaults=True):
     # The name of the fieldset, radio group or table around it.
     group: str = ""
     dialog: str = ""
-    # The URL template that a link leads to.
+    # The URL template that a link leads to, with a question mark at its end if the address has a query.
     link: str = ""
     # The text next to a control that has no name, or whose name may be its value.
     beside: str = ""
@@ -34,6 +34,8 @@ class ElementContext(Struct, frozen=True, omit_defaults=True):
     # The name of the field whose typed text the row, or the control's name, repeats. That text is withheld.
     row_from: str = ""
     name_from: str = ""
+    # The control is the browser's own, such as its address bar, and no part of the page.
+    browser_ui: bool = False
 
 
 NO_CONTEXT = ElementContext()

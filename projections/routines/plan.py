@@ -10,17 +10,22 @@ from msgspec import Meta, Struct
 from ...events.errors import DayfoldError
 from ...events.text import clean
 
-VERSION = 1
+VERSION = 2
 MAX_PLAN_BYTES = 4_000_000
 MAX_STEPS = 5000
 
-Op = Literal["click", "type", "paste", "copy", "key"]
-# The steps that set their field to a slot's value.
+Op = Literal["click", "double_click", "type", "paste", "choose", "upload", "copy", "key"]
+SlotKind = Literal["text", "choice", "file", "target", "url"]
+# The steps that set their field to a slot's text, and all that set a control to a slot's value.
 FILLS = ("type", "paste")
+SETS = (*FILLS, "choose", "upload")
 
 _Text = Annotated[str, Meta(max_length=4000)]
 _SlotName = Annotated[str, Meta(pattern=r"\A\w{1,64}\Z")]
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_NAMED_KEY = r"Enter|Tab|Escape|Space|Backspace|Delete|Home|End|Page(Up|Down)|Arrow(Up|Down|Left|Right)|F[1-9]|F1[0-2]"
+# The clipboard's shortcuts are left out: a slot stands in for a paste.
+_KEY = re.compile(rf"((Ctrl|Cmd|Meta|Alt|Shift)\+)*({_NAMED_KEY})|((Ctrl|Cmd|Meta|Alt)\+)+(Shift\+)?(?![CVX])[A-Z0-9]")
 
 
 class Guards(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -35,28 +40,77 @@ class Guards(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
     url: _Text = ""
 
 
+class Context(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """What tells an element from others of its name, or finds one that has none. All but `link` may hold `{slot}`."""
+
+    # A text of its table row or list item.
+    row: _Text = ""
+    group: _Text = ""
+    dialog: _Text = ""
+    # The URL template that it leads to.
+    link: _Text = ""
+    beside: _Text = ""
+    # It has the keyboard's focus.
+    focused: bool = False
+
+    @property
+    def texts(self) -> tuple[str, ...]:
+        return self.row, self.group, self.dialog, self.beside
+
+    def filled(self, values: Mapping[str, str]) -> "Context":
+        row, group, dialog, beside = (fill(text, values) for text in self.texts)
+        return Context(row, group, dialog, self.link, beside, self.focused)
+
+
+class Expectation(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
+    """What follows a step that succeeded. All that is given must hold."""
+
+    # The next page's `url_template`.
+    url: _Text = ""
+    # The page's title, and a text that it shows outside its fields. Both may hold `{slot}`.
+    title: _Text = ""
+    text: _Text = ""
+    # The dialog that holds the step's element is gone.
+    closes: bool = False
+
+
+NO_CONTEXT, NO_EXPECTATION = Context(), Expectation()
+
+
 class PlanStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     op: Op
-    # The accessible name. It may hold `{slot}`. For type and paste it is the field.
+    # The accessible name. It may hold `{slot}`. For a step that sets a value or presses a key, it is the field.
     target: _Text = ""
     # The ARIA role; empty when the recorder's role has no counterpart.
     role: _Text = ""
-    # For type and paste: the slot whose value the field is set to.
+    # For the steps in SETS: the slot whose value the control is set to.
     slot: str = ""
     # Some runs did without it. A replayer leaves it out unless asked for it, or given its slot.
     optional: bool = False
     guards: Guards = Guards()
     # Why a browser cannot perform it. A replayer leaves it out, or refuses the plan if the step matters.
     not_replayable: _Text = ""
+    # For key: its name, such as Enter or Ctrl+S.
+    key: _Text = ""
+    context: Context = NO_CONTEXT
+    expect: Expectation = NO_EXPECTATION
+
+    @property
+    def label(self) -> str:
+        """What a person would call the element."""
+        return self.target or self.context.beside
 
 
 class Slot(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """A value that each run supplies."""
 
     name: _SlotName
-    # text: what a field is set to. target: part of an element's name. url: the start URL.
-    kind: Literal["text", "target", "url"]
+    # text: what a field is set to. choice: an option, or yes or no. file: a path.
+    # target: part of an element's name or context. url: the start URL.
+    kind: SlotKind
     description: _Text = ""
+    # The value of a run that gives none.
+    default: _Text = ""
 
 
 class Plan(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -71,19 +125,30 @@ class Plan(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
     def slots_of(self, step: PlanStep) -> list[str]:
         """The slots that the step needs."""
-        used = {step.slot, *_PLACEHOLDER.findall(f"{step.target} {step.guards.element}")}
+        texts = (step.target, step.guards.element, *step.context.texts, step.expect.title, step.expect.text)
+        used = {step.slot, *_PLACEHOLDER.findall(" ".join(texts))}
         return [slot.name for slot in self.slots if slot.name in used]
 
     def required_slots(self) -> list[str]:
-        """Those of the start URL, and of the steps that are replayable and not optional."""
+        """Those without a default, of the start URL and of the steps that are replayable and not optional."""
         used = set(_PLACEHOLDER.findall(self.start_url))
         for step in self.steps:
             if not step.optional and not step.not_replayable:
                 used.update(self.slots_of(step))
-        return [slot.name for slot in self.slots if slot.name in used]
+        return [slot.name for slot in self.slots if slot.name in used and not slot.default]
 
     def to_dict(self) -> dict[str, Any]:
         return msgspec.to_builtins(self)
+
+
+def version_for(steps: list[PlanStep]) -> int:
+    """The oldest version that can say these steps, so that older readers take all the plans that they can run."""
+    new_ops = any(step.op in ("double_click", "choose", "upload") or step.key for step in steps)
+    return VERSION if new_ops or any(s.context != NO_CONTEXT or s.expect != NO_EXPECTATION for s in steps) else 1
+
+
+def is_key_name(name: str) -> bool:
+    return bool(_KEY.fullmatch(name))
 
 
 def fill(text: str, values: Mapping[str, str]) -> str:
@@ -100,9 +165,12 @@ def load_plan(text: str, name: str = "the plan") -> Plan:
     version = cast("dict[str, object]", raw).get("version") if isinstance(raw, dict) else None
     if version is None:
         raise DayfoldError(f"{name} has no version, so it is not a plan; make one with `dayfold plan ID`")
-    if version != VERSION:
+    if type(version) is not int:
+        written = clean(msgspec.json.encode(version), 20)
+        raise DayfoldError(f"{name} has the version {written}, which is no whole number; write 1 or 2, without quotes")
+    if not 1 <= version <= VERSION:
         raise DayfoldError(
-            f"{name} has version {clean(version, 20)}, and this Dayfold reads {VERSION}; "
+            f"{name} has version {clean(version, 20)}, and this Dayfold reads 1 and {VERSION}; "
             "upgrade, or run `dayfold plan` again"
         )
     try:
@@ -123,17 +191,27 @@ def _problem(plan: Plan) -> str:
     for number, step in enumerate(plan.steps, 1):
         if step.slot and step.slot not in names:
             return f"step {number} uses the slot {clean(step.slot, 64)!r}; add it to `slots`"
-        if step.slot and step.op not in FILLS:
-            return f"step {number} is a {step.op}, which takes no slot; remove its `slot`"
-        if step.not_replayable:
-            continue
-        if step.op not in ("click", *FILLS):
-            return f"step {number} is a {step.op}, which cannot be replayed; remove it, or set `not_replayable`"
-        if not step.target.strip():
-            return f"step {number} has no target; give the element's name, or set `not_replayable`"
-        if step.op in FILLS and not step.slot:
-            return f"step {number} is a {step.op} without a value; give it a `slot`"
+        if problem := _step_problem(step):
+            return f"step {number} {problem}"
     for used in _PLACEHOLDER.findall(plan.start_url):
         if used not in names:
             return f"start_url uses the slot {used[:64]!r}; add it to `slots`"
+    return ""
+
+
+def _step_problem(step: PlanStep) -> str:
+    if step.slot and step.op not in SETS:
+        return f"is a {step.op}, which takes no slot; remove its `slot`"
+    if step.key and step.op != "key":
+        return f"is a {step.op}, which takes no key; remove its `key`"
+    if step.not_replayable:
+        return ""
+    if step.op == "copy":
+        return "is a copy, which cannot be replayed; remove it, or set `not_replayable`"
+    if step.op == "key":
+        return "" if is_key_name(step.key) else "names no key that can be replayed; set `key` to one such as Enter"
+    if not step.target.strip() and (step.context == NO_CONTEXT or not (step.role or step.guards.role)):
+        return "has no target; give the element's name, or its role and a `context`, or set `not_replayable`"
+    if step.op in SETS and not step.slot:
+        return f"is a {step.op} without a value; give it a `slot`"
     return ""
