@@ -39,6 +39,11 @@ def fits(url: str, guard: str) -> bool:
     return host == wanted and any(tail.fullmatch(unquote(each)) for each in (general, literal))
 
 
+def same_page(one: str, other: str) -> bool:
+    """Whether two addresses differ in nothing but ids and their query."""
+    return url_template(one) == url_template(other)
+
+
 def hosts_of(plan: Plan) -> frozenset[str]:
     """The hosts that the plan itself names."""
     guarded = {_guard_parts(step.guards.url)[0] for step in plan.steps if step.guards.url}

@@ -5,7 +5,7 @@ from functools import lru_cache
 
 from ...events.text import clean, normalize
 
-SUBMIT, DIALOG = "submit", "dialog"
+SUBMIT, DIALOG, UPLOAD = "submit", "dialog", "upload"
 
 # Whole words; an underscore joins the words of a phrase.
 _WORDS = {
@@ -44,7 +44,7 @@ _PHRASES = {
     "delete": r" (cancel|close) (\w+ ){0,2}(order|account|subscription|booking) ",
     SUBMIT: r"^ apply( now)? $",
 }
-KINDS = tuple(_WORDS)
+KINDS = (*_WORDS, UPLOAD, DIALOG)
 
 _CAMEL = re.compile(r"(?<=[a-z])(?=[A-Z])|(?<=[A-Z])(?=[A-Z][a-z])")
 _WORD = re.compile(r"\d+|[^\W\d_]+")
@@ -68,3 +68,10 @@ def kinds_in(name: str) -> frozenset[str]:
     name = clean(name, 10_000).replace("\u200c", "").replace("\u200d", "")
     forms = {_spaced(name), _spaced(_CAMEL.sub(" ", name))}
     return frozenset(kind for kind, pattern in _PATTERNS.items() if any(map(pattern.search, forms)))
+
+
+def kinds_of_key(key: str) -> frozenset[str]:
+    """Only the keys that move about or cancel need no permission: a page can bind anything to a shortcut."""
+    if re.fullmatch(r"(Shift\+)?(Tab|Escape|Home|End|Page\w+|Arrow\w+)", key):
+        return frozenset()
+    return frozenset({"delete" if key.endswith(("Delete", "Backspace")) else SUBMIT})

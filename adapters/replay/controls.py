@@ -7,13 +7,12 @@ from typing import Literal
 import msgspec
 from msgspec import Struct
 from playwright.sync_api import ElementHandle, Error, JSHandle
+from playwright.sync_api import TimeoutError as TimedOut
 
-from ...events.text import normalize
 from .grounding import Found, await_answer, call, shown_value
-from .script import normal
+from .names import is_alike, is_yes, is_yes_or_no, normal
 from .stops import NotYet, Stop
 
-_YES, _NO = {"yes", "y", "true", "1", "x", "on"}, {"no", "n", "false", "0", "off"}
 _DATE_FORMS = {
     "date": "YYYY-MM-DD",
     "time": "HH:MM",
@@ -28,8 +27,9 @@ _DESCRIBE = """element => {
   if (tag === "select") kind = "select";
   else if (tag === "option" && element.closest("select")) kind = "option";
   else if (["checkbox", "radio"].includes(type) || element.hasAttribute("aria-checked")) kind = "toggle";
+  else if (type === "file") kind = "file";
   else if (tag === "textarea") kind = "area";
-  else if (type && !["button", "submit", "reset", "image", "file"].includes(type)) kind = "input";
+  else if (type && !["button", "submit", "reset", "image"].includes(type)) kind = "input";
   else if (element.isContentEditable) kind = "editor";
   for (let up = element; up && !submitter; up = up.assignedSlot || up.parentElement || up.getRootNode().host) {
     const control = up.localName === "label" ? up.control : up;
@@ -37,7 +37,7 @@ _DESCRIBE = """element => {
       submitter = control;
   }
   return {
-    kind, type, submits: !!submitter,
+    kind, type, submits: !!submitter, suggests: !!element.list,
     locked: !!element.closest("[aria-disabled=true]") || element.matches(":disabled")
       || (kind === "option" && element.closest("select").matches(":disabled")),
     read_only: !!element.readOnly || element.ariaReadOnly === "true",
@@ -79,15 +79,17 @@ _WATCH = """(element, blocking) => {
 
 
 class Control(Struct):
-    kind: Literal["select", "option", "toggle", "area", "input", "editor", "other"]
+    kind: Literal["select", "option", "toggle", "area", "input", "editor", "file", "other"]
     type: str
     submits: bool
+    # It has a datalist, whose suggestions are no part of the page.
+    suggests: bool
     locked: bool
     read_only: bool
     options: list[str]
 
 
-class Sighting(Struct):
+class FormEvents(Struct):
     blocked: bool = False
     submitted: bool = False
     # The label of the first field that the browser's validation refused.
@@ -101,12 +103,12 @@ class FormWatch:
         self.step, self._frame = step, found.frame
         self._watch: JSHandle = found.element.evaluate_handle(_WATCH, blocking)
 
-    def seen(self) -> Sighting:
+    def seen(self) -> FormEvents:
         # The watch goes with its document.
         with suppress(Error):
             await_answer(self._frame)
-            return msgspec.convert(self._watch.evaluate("({end, ...seen}) => seen"), Sighting)
-        return Sighting()
+            return msgspec.convert(self._watch.evaluate("({end, ...seen}) => seen"), FormEvents)
+        return FormEvents()
 
     def end(self) -> None:
         with suppress(Error):
@@ -122,18 +124,25 @@ def _is_digits_of_part(found: Found, value: str) -> bool:
     return found.is_part and bool(re.fullmatch(r"[0-9]{1,4}", value))
 
 
+def _options(control: Control, value: str) -> list[int]:
+    labels, value = list(enumerate(control.options)), normal(value)
+    exact = [index for index, label in labels if normal(label) == value]
+    return exact or [index for index, label in labels if is_alike(value, label)]
+
+
 def check_value(found: Found, control: Control, value: str) -> None:
     """Raises unless the control can take the value. It changes nothing."""
-    if control.kind in ("other", "option"):
+    if control.kind in ("other", "option", "file"):
         raise Stop("not_a_field", "the element takes no value")
     if control.read_only:
         raise NotYet("not_ready", "the field is read-only")
     if control.kind == "select":
-        count = [*map(normal, control.options)].count(normal(value))
-        if count != 1:
-            raise NotYet("ambiguous" if count else "bad_value", f"{count} options of the list have the slot's value")
+        if (count := len(_options(control, value))) != 1:
+            offered = ", ".join(filter(None, control.options[:30]))
+            why = f"{count} options of the list have the slot's value"
+            raise NotYet("ambiguous" if count else "bad_value", why, f"it offers {offered}")
     elif control.kind == "toggle":
-        if normalize(value.strip()) not in _YES | _NO:
+        if not is_yes_or_no(value):
             raise Stop("bad_value", "a checkbox or radio button takes yes or no")
     elif control.kind == "input":
         if "\n" in value:
@@ -146,10 +155,9 @@ def check_value(found: Found, control: Control, value: str) -> None:
 def set_value(found: Found, control: Control, value: str) -> None:
     element = found.element
     if control.kind == "select":
-        index = [*map(normal, control.options)].index(normal(value))
-        element.select_option(index=index)
+        element.select_option(index=_options(control, value)[0])
     elif control.kind == "toggle":
-        if element.evaluate(_CHECKED) != (normalize(value.strip()) in _YES):
+        if element.evaluate(_CHECKED) != is_yes(value):
             found.face.click()
     elif _is_digits_of_part(found, value):
         call(found.session, "DOM.focus", backendNodeId=found.node_id)
@@ -161,13 +169,32 @@ def set_value(found: Found, control: Control, value: str) -> None:
 def holds(found: Found, control: Control, value: str) -> bool:
     element = found.element
     if control.kind == "select":
-        return normal(element.evaluate("list => list.selectedOptions[0]?.label ?? ''")) == normal(value)
+        return is_alike(normal(value), element.evaluate("list => list.selectedOptions[0]?.label ?? ''"))
     if control.kind == "toggle":
-        return element.evaluate(_CHECKED) == (normalize(value.strip()) in _YES)
+        return element.evaluate(_CHECKED) == is_yes(value)
     if _is_digits_of_part(found, value):
         return shown_value(found).lstrip("0") == value.lstrip("0")
     held: str = element.evaluate(_VALUE)
     return normal(held) == normal(value) if control.kind == "editor" else held == value
+
+
+def upload(found: Found, control: Control, path: str) -> None:
+    if control.kind == "file":
+        found.element.set_input_files(path)
+        return
+    try:
+        with found.frame.page.expect_file_chooser() as chooser:
+            found.face.click()
+    except TimedOut as error:
+        raise Stop("not_a_field", "the element did not ask for a file") from error
+    chooser.value.set_files(path)
+
+
+def press(found: Found, key: str) -> None:
+    """Ctrl and Cmd stand for each other, since a plan may be replayed on another system."""
+    *held, name = key.split("+")
+    held = dict.fromkeys("ControlOrMeta" if each in ("Ctrl", "Cmd", "Meta") else each for each in held)
+    found.element.press("+".join([*held, name.lower() if len(name) == 1 and "Shift" not in held else name]))
 
 
 def was_emptied(element: ElementHandle) -> bool:

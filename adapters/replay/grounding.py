@@ -3,15 +3,17 @@
 Names are compared here as text, so none ever becomes a selector or a script.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import suppress
+from importlib.resources import files
 from typing import Any, NamedTuple, cast
 from uuid import uuid4
 
-from playwright.sync_api import CDPSession, ElementHandle, Error, Frame, Page
+import msgspec
+from playwright.sync_api import CDPSession, ElementHandle, Error, Frame, JSHandle, Page
 
-from ...projections.clicks import clean_label
-from .script import normal
+from .context import Surroundings
+from .names import is_alike, is_same
 
 Node = dict[str, Any]
 
@@ -37,26 +39,27 @@ _CONTROLS = {"link", "combobox", "listbox", "checkbox", "radio", "tab", "treeite
     _TEXT, _ITEMS, _FAMILIES["button"]
 )
 
-_HAND_OUT = "function (key) { globalThis[key] = this.nodeType === Node.TEXT_NODE ? this.parentElement : this }"
-_TAKE = "key => { const element = globalThis[key]; delete globalThis[key]; return element }"
-# A styled checkbox hides behind its label, and an option shows through its select.
-_FACE = """element => {
-  const shows = each => {
-    const box = each.getBoundingClientRect(), rtl = getComputedStyle(document.documentElement).direction === "rtl";
-    let scrolled = 0;
-    for (let up = each; up; up = up.parentElement || up.getRootNode().host)
-      scrolled += Math.abs(up.scrollLeft) + up.scrollTop;
-    const reachable = scrolled || ((rtl || box.right > 0) && box.bottom > 0);
-    return box.width > 1 && box.height > 1 && reachable && each.checkVisibility({visibilityProperty: true});
-  };
-  if (element.localName === "option") element = element.closest("select") || element;
-  if (!element.matches("input[type=checkbox], input[type=radio]")) return shows(element) ? element : null;
-  const box = element.getBoundingClientRect();
-  const top = element.getRootNode().elementFromPoint(box.left + box.width / 2, box.top + box.height / 2);
-  const label = [...element.labels].find(shows);
-  const own = shows(element) && (!top || top === element || !label || !label.contains(top));
-  return own ? element : label || null;
+# Browsers disagree on whether these have a name of their own, or only hold a text.
+_CONTAINERS = ("row", "cell")
+
+_HAND_OUT = """function (key, ...nodes) {
+  globalThis[key] = nodes.map(node => node.nodeType === Node.TEXT_NODE ? node.parentElement : node);
 }"""
+_TAKE = "key => { const elements = globalThis[key]; delete globalThis[key]; return elements }"
+_SURROUNDINGS = files(__package__).joinpath("surroundings.js").read_text("utf-8")
+TAKES_TEXT = "element => element.matches(':read-write')"
+_FOCUSED = """() => {
+  let element = document.activeElement;
+  while (element?.shadowRoot?.activeElement) element = element.shadowRoot.activeElement;
+  return element;
+}"""
+
+
+class _Match(NamedTuple):
+    node: Node
+    # The node itself, or the date that it is a part of.
+    whole: Node
+    above: list[Node]
 
 
 class Found(NamedTuple):
@@ -73,6 +76,15 @@ class Found(NamedTuple):
     is_part: bool
     # The session that knows `node_id`.
     session: CDPSession
+
+
+class Candidate(NamedTuple):
+    """An element of the wanted role and name. Most are told apart and dropped, so their handles are made on demand."""
+
+    frame: Frame
+    name: str
+    around: Surroundings
+    resolve: Callable[[], Found]
 
 
 def call(session: CDPSession, method: str, **params: object) -> dict[str, Any]:
@@ -101,12 +113,6 @@ def _roles(node: Node) -> set[str]:
     if "button" in roles and _property(node, "pressed") is not None:
         roles.add("togglebutton")
     return roles
-
-
-def _is_named(node: Node, name: str) -> bool:
-    # A recorded name was clipped and scrubbed; one written by hand was not.
-    own = _name(node)
-    return bool(own) and not node.get("ignored") and name in (normal(own), clean_label(own))
 
 
 def _ancestors(node: Node, tree: dict[str, Node]) -> Iterator[Node]:
@@ -138,34 +144,31 @@ class Finder:
         self.session = page.context.new_cdp_session(page)
         self._remote: dict[Frame, tuple[str, CDPSession | None]] = {}
 
-    def find(self, name: str, role: str) -> list[Found]:
-        """The visible elements. Without a role, controls come before plain text of the same name."""
-        controls: list[Found] = []
-        others: list[Found] = []
+    def find(self, name: str, role: str, *, with_context: bool = False) -> list[Candidate]:
+        """The visible elements with this name, or else with one that is alike. An empty name takes any.
+
+        Without a role, controls come before plain text of the same name.
+        """
+        controls: list[Candidate] = []
+        others: list[Candidate] = []
         for session in self._sessions():
             for frame_id in _frame_ids(call(session, "Page.getFrameTree")["frameTree"]):
                 nodes: list[Node] = call(session, "Accessibility.getFullAXTree", frameId=frame_id)["nodes"]
-                tree = {node["nodeId"]: node for node in nodes}
-                _name_date_parts(tree)
-                named = {key: node for key, node in tree.items() if _is_named(node, name)}
-                resolved: set[str] = set()
-                for node in named.values():
-                    roles, above = _roles(node), list(_ancestors(node, tree))
-                    if role:
-                        wanted = bool(roles & _FAMILIES.get(role, {role}))
-                    elif roles & _CONTROLS:
-                        wanted = True
-                    else:
-                        repeats = any(each["nodeId"] in named for each in above[:-1])
-                        wanted = bool(above) and not repeats and not _property(node, "editable")
-                    # The parts of a date, and the slashes between them, are one control.
-                    whole = next((each for each in above if _roles(each) & _DATES), node)
-                    if not wanted or "backendDOMNodeId" not in node or whole["nodeId"] in resolved:
-                        continue
-                    resolved.add(whole["nodeId"])
-                    if found := self._resolve(session, node, whole, above):
-                        (controls if roles & _CONTROLS else others).append(found)
-        return controls or others
+                first, second = _matches({node["nodeId"]: node for node in nodes}, name, role)
+                controls += self._resolve(session, first, with_context)
+                others += self._resolve(session, second, with_context)
+        exact = [[each for each in found if is_same(name, each.name)] for found in (controls, others)]
+        return (exact[0] or exact[1] if name else []) or controls or others
+
+    def focused(self) -> Found:
+        """The element that keys go to: the page itself, if no other."""
+        frame = self._page.main_frame
+        while True:
+            element = cast(ElementHandle, frame.evaluate_handle(_FOCUSED))
+            inner = element.content_frame()
+            if inner is None:
+                return Found(element, element, frame, (), element.evaluate(TAKES_TEXT), 0, False, self.session)
+            frame = inner
 
     def _sessions(self) -> Iterator[CDPSession]:
         """A frame of another site lives in a process, and so a session, of its own."""
@@ -180,35 +183,74 @@ class Finder:
             if session := self._remote[frame][1]:
                 yield session
 
-    def _resolve(self, session: CDPSession, node: Node, whole: Node, above: list[Node]) -> Found | None:
+    def _resolve(self, session: CDPSession, matches: list[_Match], with_context: bool) -> list[Candidate]:
+        elements = self._hand_out(session, matches) if matches else None
+        if elements is None or not _is_shown(elements[0]):
+            return []
+        frame, handle = elements
+        seen = handle.evaluate_handle(f"(elements, more) => (\n{_SURROUNDINGS})(elements, more)", with_context)
+        shown, contexts = seen.evaluate("({faces, contexts}) => [faces.map(Boolean), contexts]")
+
+        def candidate(index: int) -> Candidate:
+            node, whole, above = matches[index]
+
+            def resolve() -> Found:
+                element = cast(ElementHandle, handle.get_property(str(index)))
+                face = cast(ElementHandle, seen.evaluate_handle("({faces}, index) => faces[index]", index))
+                names = (_name(node), *[_name(each) for each in above if _roles(each) & {"button", "link"}][:1])
+                takes_text, node_id = bool(_roles(whole) & _TEXT), node["backendDOMNodeId"]
+                return Found(element, face, frame, names, takes_text, node_id, whole is not node, session)
+
+            around = msgspec.convert(contexts[index] if contexts else {}, Surroundings)
+            return Candidate(frame, _name(node), around, resolve)
+
+        return [candidate(index) for index in range(len(matches)) if shown[index]]
+
+    def _hand_out(self, session: CDPSession, matches: list[_Match]) -> tuple[Frame, JSHandle] | None:
+        """Passes the nodes of one frame from the protocol to Playwright, as an array."""
         key = f"dayfold{uuid4().hex}"
-        remote = call(session, "DOM.resolveNode", backendNodeId=whole["backendDOMNodeId"])["object"]["objectId"]
-        call(
-            session,
-            "Runtime.callFunctionOn",
-            objectId=remote,
-            functionDeclaration=_HAND_OUT,
-            arguments=[{"value": key}],
-        )
-        call(session, "Runtime.releaseObject", objectId=remote)
+        nodes = [each.whole["backendDOMNodeId"] for each in matches]
+        remotes = [call(session, "DOM.resolveNode", backendNodeId=each, objectGroup=key) for each in nodes]
+        ids = [{"objectId": each["object"]["objectId"]} for each in remotes]
+        arguments = [{"value": key}, *ids]
+        call(session, "Runtime.callFunctionOn", **ids[0], functionDeclaration=_HAND_OUT, arguments=arguments)
+        call(session, "Runtime.releaseObjectGroup", objectGroup=key)
         # A lazy frame that has not loaded has no URL, and would never answer.
         for frame in [each for each in self._page.frames if each.url]:
-            if element := frame.evaluate_handle(_TAKE, key).as_element():
-                face = element.evaluate_handle(_FACE).as_element()
-                if face is None or not _is_shown(frame):
-                    return None
-                names = (_name(node), *[_name(each) for each in above if _roles(each) & {"button", "link"}][:1])
-                takes_text = bool(_roles(whole) & _TEXT)
-                return Found(
-                    element, face, frame, names, takes_text, node["backendDOMNodeId"], whole is not node, session
-                )
+            if (handle := frame.evaluate_handle(_TAKE, key)).evaluate("Array.isArray"):
+                return frame, handle
         return None
+
+
+def _matches(tree: dict[str, Node], name: str, role: str) -> tuple[list[_Match], list[_Match]]:
+    """The nodes of that name that have the role or are controls, and those that are plain text."""
+    _name_date_parts(tree)
+    named = {
+        key: node
+        for key, node in tree.items()
+        if not node.get("ignored") and "backendDOMNodeId" in node and (not name or is_alike(name, _name(node)))
+    }
+    first: dict[str, _Match] = {}
+    second: dict[str, _Match] = {}
+    for node in named.values():
+        roles = _roles(node)
+        fits = bool(roles & (_FAMILIES.get(role, {role}) if role else _CONTROLS))
+        if not fits and not (name and (not role or role in _CONTAINERS)):
+            continue
+        above = list(_ancestors(node, tree))
+        # The parts of a date, and the slashes between them, are one control.
+        whole = next((each for each in above if _roles(each) & _DATES), node)
+        repeats = any(each["nodeId"] in named for each in above[:-1])
+        if fits or (above and not repeats and not _property(node, "editable")):
+            (first if fits else second).setdefault(whole["nodeId"], _Match(node if name else whole, whole, above))
+    return list(first.values()), list(second.values())
 
 
 def _is_shown(frame: Frame) -> bool:
     if frame.parent_frame is None:
         return True
-    return frame.frame_element().evaluate_handle(_FACE).as_element() is not None and _is_shown(frame.parent_frame)
+    shows = frame.frame_element().evaluate(f"element => !!(\n{_SURROUNDINGS})([element]).faces[0]")
+    return shows and _is_shown(frame.parent_frame)
 
 
 def shown_value(found: Found) -> str:

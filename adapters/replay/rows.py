@@ -13,15 +13,21 @@ from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...projections.routines.names import slot_name
 from ..system.text_files import read_text
+from .code_pages import decode_legacy
 
 MAX_BYTES = 10_000_000
 MAX_ROWS = 10_000
 MAX_VALUE = 20_000
+MAX_LINE = 500_000
+# A worksheet has no more.
+MAX_COLUMNS = 16_384
+# Where a file of rejected rows says why. It is passed over when that file is read.
+ERROR_COLUMN = "dayfold_error"
 
 _DELIMITERS = ",;\t|"
-_HEADER_WITHIN = 20
+_HEADER_WITHIN, _HEADER_CHARACTERS = 20, 100_000
 # How spreadsheets are made to keep leading zeros.
-_TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_TEXT_FORMULA = re.compile(r'="((?:[^"]|"")*+)"')
 
 
 class Row(NamedTuple):
@@ -29,6 +35,16 @@ class Row(NamedTuple):
     # Counted from 1 below the header, without blank rows. Both are 0 when there is no file.
     number: int = 0
     line: int = 0
+    # As they stand in the file.
+    cells: Sequence[str] = ()
+
+
+class Sheet(NamedTuple):
+    rows: list[Row]
+    header: list[str]
+    delimiter: str
+    # What the user should know of how the file was read.
+    remarks: list[str]
 
 
 def listed(slots: Sequence[str]) -> str:
@@ -57,9 +73,36 @@ def _checked(value: str, what: str) -> str:
     return value.replace("\r\n", "\n").replace("\r", "\n")
 
 
-def read_rows(path: Path, slots: Sequence[str]) -> tuple[list[Row], int]:
-    """The rows, and how many lines of text stood above the header."""
-    text = read_text(path, "rows file", MAX_BYTES)
+def _read(path: Path, encoding: str) -> tuple[str, list[str]]:
+    try:
+        return read_text(path, "rows file", MAX_BYTES), []
+    except DayfoldError as error:
+        cause = error.__cause__
+        if not isinstance(cause, UnicodeDecodeError) or cause.encoding != "utf-8":
+            raise
+        raw = cause.object
+    if raw.startswith((b"PK\x03\x04", b"\xd0\xcf\x11\xe0")):
+        raise DayfoldError(f"{path} is a workbook; save it as CSV UTF-8")
+    try:
+        text, remark = (raw.decode(encoding), "") if encoding else decode_legacy(raw, str(path))
+    except (LookupError, UnicodeError) as error:
+        raise DayfoldError(f"{path} cannot be read as {clean(encoding, 30)}; give a name such as cp1252") from error
+    return text.replace("\r\n", "\n").replace("\r", "\n"), [remark] if remark else []
+
+
+def _has_long_line(text: str) -> bool:
+    start = 0
+    while len(text) - start > MAX_LINE:
+        if not (start := text.rfind("\n", start, start + MAX_LINE + 1) + 1):
+            return True
+    return False
+
+
+def read_rows(path: Path, slots: Sequence[str], encoding: str = "") -> Sheet:
+    """`encoding` is that of a file that is not Unicode; without it, such a file must allow only one reading."""
+    text, remarks = _read(path, encoding)
+    if _has_long_line(text):
+        raise DayfoldError(f"{path} has a line of over {MAX_LINE:,} characters; give each row a line of its own")
     if text.startswith("PK\x03\x04"):
         raise DayfoldError(f"{path} is a workbook; save it as CSV UTF-8")
     spellings = {_loose(slot): slot for slot in slots}
@@ -68,11 +111,11 @@ def read_rows(path: Path, slots: Sequence[str]) -> tuple[list[Row], int]:
         return cell if cell in slots else spellings.get(_loose(cell[:200]), "") if cell else ""
 
     # The header is the line, and the delimiter the one, that names the most slots.
-    best = (0, 0, ",")
+    best, head = (0, 0, ","), text[:_HEADER_CHARACTERS]
     for delimiter in _DELIMITERS:
         with suppress(DayfoldError):
-            for index, (_, cells) in enumerate(islice(_records(text, delimiter, path), _HEADER_WITHIN)):
-                named = len(set(map(slot_of, cells)) - {""})
+            for index, (_, cells) in enumerate(islice(_records(head, delimiter, path), _HEADER_WITHIN)):
+                named = len(set(map(slot_of, set(cells[:1000]))) - {""})
                 if (named, -index) > (best[0], -best[1]):
                     best = (named, index, delimiter)
     if not best[0]:
@@ -80,14 +123,16 @@ def read_rows(path: Path, slots: Sequence[str]) -> tuple[list[Row], int]:
     records = islice(_records(text, best[2], path), best[1], None)
     _, header = next(records)
     columns = [slot_of(cell) for cell in header]
-    for cell, slot in zip(header, columns, strict=True):
-        if cell and not slot:
-            raise DayfoldError(
-                f"{path} has the column {clean(cell, 64)!r}, which is no slot; "
-                f"remove it, or rename it to one of: {listed(slots)}"
-            )
-        if slot and columns.count(slot) > 1:
-            raise DayfoldError(f"{path} has two columns for the slot {slot}; remove one")
+    if twice := next((slot for slot in slots if columns.count(slot) > 1), None):
+        raise DayfoldError(f"{path} has two columns for the slot {twice}; remove one")
+    if (above := best[1] - text[:4].lower().startswith("sep=")) > 0:
+        remarks.append(f"lines above the header of {path} that were left out: {above}")
+    extra = [cell for cell, slot in zip(header, columns, strict=True) if cell and not slot and cell != ERROR_COLUMN]
+    if extra:
+        unused = [slot for slot in slots if slot not in columns]
+        hint = f"; these slots have no column: {listed(unused)}" if unused else ""
+        names = listed([repr(clean(cell, 64)) for cell in extra])
+        remarks.append(f"ignoring the column {names} of {path}, which is no slot{hint}")
     rows: list[Row] = []
     for line, cells in records:
         where = f"line {line} of {path}"
@@ -95,20 +140,24 @@ def read_rows(path: Path, slots: Sequence[str]) -> tuple[list[Row], int]:
             raise DayfoldError(f"{path} is over the limit of {MAX_ROWS:,} rows; split it")
         if cells == header:
             raise DayfoldError(f"{where} repeats the header; remove it")
-        if any(cells[len(columns) :]) or any(cell and not slot for cell, slot in zip(cells, columns, strict=False)):
+        if any(cells[len(columns) :]) or any(cell and not name for cell, name in zip(cells, header, strict=False)):
             raise DayfoldError(f"{where} has a value under no column name; quote values that hold {best[2]!r}")
         cells += [""] * (len(columns) - len(cells))
         values = {
             slot: _checked(cell, f"{slot} on {where}") for slot, cell in zip(columns, cells, strict=False) if slot
         }
-        rows.append(Row(values, len(rows) + 1, line))
+        rows.append(Row(values, len(rows) + 1, line, cells[: len(columns)]))
     if not rows:
         raise DayfoldError(f"{path} has no row below its header; add one")
-    return rows, best[1] - text.lower().startswith("sep=")
+    return Sheet(rows, header, best[2], remarks)
 
 
 def _loose(name: str) -> str:
     return slot_name(name, name).replace("_", "")
+
+
+def _plain(cell: str) -> str:
+    return found[1].replace('""', '"') if cell[:1] == "=" and (found := _TEXT_FORMULA.fullmatch(cell)) else cell
 
 
 def _records(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -121,8 +170,9 @@ def _records(text: str, delimiter: str, path: Path) -> Iterator[tuple[int, list[
     line = 1
     try:
         for record in reader:
-            cells = [found[1] if (found := _TEXT_FORMULA.fullmatch(cell)) else cell for cell in map(str.strip, record)]
-            if any(cells):
+            if len(record) > MAX_COLUMNS:
+                raise DayfoldError(f"line {line} of {path} is over the limit of {MAX_COLUMNS:,} columns; shorten it")
+            if any(record) and any(cells := [_plain(cell) for cell in map(str.strip, record)]):
                 yield line, cells
             line = reader.line_num + 1
     except csv.Error as error:

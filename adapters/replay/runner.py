@@ -1,29 +1,31 @@
-"""Performing a run's actions, each only while all its guards hold."""
+"""Performing a run's actions, each only while all its guards hold, and checking what came of each submit."""
 
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import partial
 
-from playwright.sync_api import BrowserContext, ElementHandle, Error, Frame, Page
-from playwright.sync_api import TimeoutError as TimedOut
+from playwright.sync_api import BrowserContext, ElementHandle, Error
 
-from ...projections.routines.plan import FILLS
-from . import controls
-from .addresses import fits, host_of
-from .consent import DIALOG, SUBMIT, kinds_in
+from ...projections.routines.plan import FILLS, NO_EXPECTATION, SETS
+from . import controls, suggestions
+from .consent import DIALOG, SUBMIT, UPLOAD, kinds_in
 from .controls import Control, FormWatch
-from .grounding import Found, await_answer
+from .grounding import Found
 from .handover import Progress
-from .script import ENTER, Action, RowScript, Script
-from .stops import NotYet, Stop
+from .locator import Locator
+from .outcomes import Submission, Verdict, judge
+from .script import Action, RowScript, Script
+from .signs import Field, fields_of, read_signs
+from .stops import LOGIN, NotYet, Stop
 from .tabs import Tabs
 
-# Two views of an app overlap for a moment while one replaces the other.
-_AMBIGUITY_LASTS_S = 0.5
-# Scripts and frames get this long to load; a page whose images never end is used after it.
-_LOAD_S = 3
 # How long a page's scripts get to start a request.
 _QUIET_MS, _QUIET_AFTER_COMMIT_MS = 20, 300
+# How long a page gets to show an outcome that the plan does not expect; and how long a success must last.
+_SIGN_S, _SECOND_LOOK_MS = 1.5, 100
+# The statuses with which a server says that the values were wrong.
+_REFUSALS = (400, 409, 422)
 _BLOCKED = "the page tried to submit a form, which was blocked; pass --allow submit"
 _NO_ANSWER = "the server has not answered; find out whether the step took effect"
 
@@ -32,20 +34,23 @@ class Runner:
     def __init__(
         self, context: BrowserContext, script: Script, timeout: float, interrupted: Callable[[], bool]
     ) -> None:
-        self._script, self._allow, self._timeout = script, script.choices.allow, timeout
-        self._interrupted = interrupted
+        self._script, self._allow, self._interrupted = script, script.choices.allow, interrupted
         self._tabs = Tabs(context, timeout, accept_dialogs=DIALOG in self._allow)
+        self._locator = Locator(self._tabs, script.hosts, self._check_calm)
         self._watch: FormWatch | None = None
-        self._list: Found | None = None
+        # The text fields that were filled since the last press of a button, and since the last submit.
         self._filled: dict[int, ElementHandle] = {}
+        self._unsent: dict[int, tuple[ElementHandle, str]] = {}
+        self._has_submitted = self._was_stopped = False
 
     def run(self, run: RowScript) -> Progress:
         tabs, progress = self._tabs, Progress(run)
-        self._list, self._filled, tabs.dialogs = None, {}, progress.dialogs
+        self._filled, self._unsent, self._has_submitted, tabs.dialogs = {}, {}, False, progress.dialogs
+        self._locator.open_list = self._locator.last_field = None
         try:
             self._check_calm()
             if run.url:
-                tabs.go_to(run.url)
+                tabs.go_to(run.url, abandon=self._was_stopped)
             else:
                 tabs.take_over(run.actions[0].step.guards.url, self._script.choices.tab)
             for action in run.actions:
@@ -63,6 +68,7 @@ class Runner:
             progress.commits |= progress.acted and tabs.wrote
         finally:
             self._end_watch()
+        self._was_stopped = progress.stop is not None
         if progress.stop and tabs.open:
             progress.page = tabs.current.url
             with suppress(Error):
@@ -70,49 +76,81 @@ class Runner:
         return progress
 
     def _perform(self, action: Action, progress: Progress) -> None:
-        tabs = self._tabs
-        found, control = self._reach(action)
+        tabs, locator = self._tabs, self._locator
+        following = next((each for each in progress.run.actions if each.number > action.number), None)
+        next_url = following.step.guards.url if following else ""
+        next_url = "" if next_url == action.step.guards.url else next_url
+        found, control = locator.reach(action, next_url, partial(_check_value, action))
         needs = self._needs(action, found, control)
-        if lacking := sorted(needs - self._allow):
-            raise Stop("not_allowed", f"the control would {' and '.join(lacking)}; pass --allow {','.join(lacking)}")
-        if needs:
+        self._permit(needs)
+        commits = bool(needs - {UPLOAD})
+        if commits:
             for number, field in self._filled.items():
                 if controls.was_emptied(field):
                     raise Stop("value_mismatch", f"the page has emptied the field of step {number}", undone=number)
         self._end_watch()
-        self._watch = FormWatch(found, action.number, blocking=not needs and SUBMIT not in self._allow)
-        is_last = action is progress.run.actions[-1]
-        is_press = action.op not in FILLS and control.kind == "other"
-        tabs.begin(committing=bool(needs) or is_press)
-        progress.commits = bool(needs)
-        progress.acted = action.op not in FILLS or bool(needs)
-        wanted = None
-        if action.op == ENTER:
-            found.element.press("Enter")
-        elif action.op in FILLS:
-            controls.set_value(found, control, action.value)
-        else:
-            wanted = controls.click(found, control)
-        answered = tabs.settle(_QUIET_AFTER_COMMIT_MS if needs or is_last else _QUIET_MS)
-        self._check_outcome(progress, answered=answered, needs=bool(needs))
-        if action.op in FILLS and not tabs.wait(lambda: self._holds(action, found, control)):
-            raise Stop("value_mismatch", "the field holds something other than the slot's value")
-        if wanted is not None and not tabs.wait(lambda: controls.has_state(found, control, wanted)):
-            progress.acted = progress.commits
-            raise Stop("value_mismatch", "the click did not change the control's state")
-        self._list = found if control.kind == "select" else None
-        if is_press or action.op == ENTER:
-            self._filled.clear()
-        elif action.op in FILLS and found.takes_text and not found.is_part:
-            self._filled[action.number] = found.element
+        self._watch = FormWatch(found, action.number, blocking=not commits and SUBMIT not in self._allow)
+        is_press = bool(action.key) or (action.op not in SETS and control.kind == "other")
+        is_submit = commits or action.expect != NO_EXPECTATION
+        fields, submission = [], None
+        if is_submit or not following or (is_press and self._unsent):
+            fields = fields_of([element for element, _ in self._unsent.values()])
+            values = [value for _, value in self._unsent.values()]
+            may_ask = bool(following and following.needs)
+            submission = Submission(read_signs(found.frame, fields), action.expect, values, next_url, may_ask)
 
-    def _check_outcome(self, progress: Progress, *, answered: bool, needs: bool) -> None:
+        tabs.begin(committing=is_submit or is_press or not following or action.op == "upload")
+        progress.commits, progress.acted = commits, action.op not in SETS or commits
+        has_effect = self._act(action, found, control)
+        answered = tabs.settle(_QUIET_AFTER_COMMIT_MS if is_submit or not following else _QUIET_MS)
+        self._check_browser(progress, answered=answered, commits=is_submit)
+        if tabs.failure:
+            raise self._server_stop(progress, found, submission, fields)
+        if not tabs.wait(has_effect):
+            progress.acted = progress.commits
+            why = "the field holds something other than the slot's value"
+            raise Stop("value_mismatch", why if action.op in SETS else "the click did not change the control's state")
+
+        is_text = action.op in FILLS and found.takes_text and not found.is_part
+        locator.open_list, locator.last_field = found if control.kind == "select" else None, found if is_text else None
+        if is_press:
+            self._filled.clear()
+        elif is_text:
+            self._filled[action.number] = found.element
+            self._unsent[action.number] = (found.element, action.value)
+        if submission:
+            is_submit |= is_press and bool(fields) and tabs.traffic.wrote
+            # Once a row is saved, the page that a mere link leads to says nothing about it.
+            if is_submit or tabs.traffic.wrote or not (following or self._has_submitted):
+                self._check_outcome(progress, found, submission, fields, is_submit=is_submit)
+        if not following:
+            self._check_sent(progress)
+
+    def _act(self, action: Action, found: Found, control: Control) -> Callable[[], bool]:
+        """Returns the test of whether the control took it."""
+        if action.key:
+            controls.press(found, action.key)
+        elif action.op == "double_click":
+            found.face.dblclick()
+        elif action.op == "upload":
+            controls.upload(found, control, action.value)
+        elif _has_own_list(action, control):
+            suggestions.choose(self._tabs, found, action.value, self._permit_option)
+        elif action.op in SETS:
+            controls.set_value(found, control, action.value)
+            return partial(self._holds, action, found, control)
+        elif (wanted := controls.click(found, control)) is not None:
+            return partial(controls.has_state, found, control, wanted)
+        return lambda: True
+
+    def _check_browser(self, progress: Progress, *, answered: bool, commits: bool) -> None:
+        """What the browser itself says of the step."""
         tabs = self._tabs
-        seen = self._watch.seen() if self._watch else controls.Sighting()
+        seen = self._watch.seen() if self._watch else controls.FormEvents()
         progress.commits |= tabs.wrote or seen.submitted
         progress.acted |= progress.commits
         declined = tabs.refused_dialog is not None and tabs.refused_dialog.type != "alert"
-        invalid = needs and seen.invalid is not None and not seen.submitted
+        invalid = commits and seen.invalid is not None and not seen.submitted
         if (declined or invalid or seen.blocked) and not tabs.wrote:
             progress.acted = progress.commits = False
         if tabs.refused_dialog:
@@ -121,108 +159,106 @@ class Runner:
             raise Stop("not_allowed", _BLOCKED)
         if invalid and not tabs.wrote:
             raise Stop("invalid_form", "the browser refused the form, as a field is not valid", seen.invalid or "")
-        if tabs.failure:
-            raise Stop("server_error", tabs.failure)
-        if not answered and needs:
+        if not answered and commits and not tabs.failure:
             raise Stop("no_answer", _NO_ANSWER)
+
+    def _server_stop(
+        self, progress: Progress, found: Found, submission: Submission | None, fields: list[Field]
+    ) -> Stop:
+        failure, status = self._tabs.failure, self._tabs.status
+        verdict = self._await_verdict(found, submission, fields, _SIGN_S) if submission else Verdict("unconfirmed")
+        if verdict.kind == "login":
+            return Stop("wrong_page", LOGIN)
+        if status in _REFUSALS and self._tabs.traffic.wrote:
+            return self._rejection(progress, failure, verdict.seen)
+        return Stop("server_error", failure, verdict.seen)
+
+    def _check_outcome(
+        self, progress: Progress, found: Found, submission: Submission, fields: list[Field], *, is_submit: bool
+    ) -> None:
+        tabs, is_last = self._tabs, progress.failed is progress.run.actions[-1]
+        expects = submission.expect != NO_EXPECTATION
+        if not (expects or is_last or submission.values or tabs.traffic.wrote):
+            # A "Delete" or "Reply" that only opened the next page or dialog.
+            return
+        patience = tabs.timeout if expects else _SIGN_S if is_submit else 0
+        verdict = self._await_verdict(found, submission, fields, patience)
+        # A request or a dialog may have come while the page was watched.
+        answered = tabs.settle(0)
+        self._check_browser(progress, answered=answered, commits=is_submit)
+        if tabs.failure:
+            raise self._server_stop(progress, found, submission, fields)
+        if verdict.kind == "rejected":
+            raise self._rejection(progress, verdict.why, verdict.seen)
+        if verdict.kind == "login":
+            raise Stop("wrong_page", LOGIN)
+        if verdict.kind == "unexpected":
+            raise Stop("unexpected_outcome", f"{verdict.why}; find out whether it took effect", verdict.seen)
+        if is_submit or not self._has_submitted:
+            progress.doubt = verdict.why
+        if is_submit:
+            self._has_submitted = True
+            # A step that only asked for confirmation has not sent the values yet.
+            if verdict.kind == "confirmed" or tabs.traffic.wrote or not submission.may_ask:
+                self._unsent.clear()
+
+    def _await_verdict(self, found: Found, submission: Submission, fields: list[Field], patience: float) -> Verdict:
+        tabs, started = self._tabs, time.monotonic()
+        last: Verdict | None = None
+        while tabs.open:
+            frame = tabs.current.main_frame if found.frame.page.is_closed() else found.frame
+            # The step may have opened the page that it leads to in a new tab.
+            elsewhere = tabs.current is not frame.page
+            signs = read_signs(tabs.current.main_frame if elsewhere else frame, fields)
+            verdict = judge(submission, signs, tabs.traffic)
+            limit = min(patience, _SIGN_S) if verdict.kind == "unconfirmed" else patience
+            limit = tabs.timeout if tabs.is_waiting or not signs.loaded else limit
+            if (verdict.is_final and verdict == last) or (last and time.monotonic() - started > limit):
+                return verdict
+            last = verdict
+            tabs.pause(_SECOND_LOOK_MS)
+        return Verdict("unconfirmed", "the page closed its tab")
+
+    def _rejection(self, progress: Progress, why: str, seen: str) -> Stop:
+        """Nothing was saved, so the values are to be entered again."""
+        progress.acted = progress.commits = False
+        again = [each for each in progress.run.actions if each.sets_field and each.number > progress.committed]
+        undone = min([each.number for each in again] + [progress.failed.number])
+        return Stop("rejected", f"the row was not saved, as {why}", seen, undone=undone)
+
+    def _check_sent(self, progress: Progress) -> None:
+        """Values that still stand in their fields, because the step that sends them was left out, are not saved."""
+        dropped = self._script.drops_submit(progress.run)
+        if dropped and not progress.committed > dropped and not self._tabs.traffic.wrote and progress.doubt:
+            progress.acted = False
+            why = f"the values were entered but not sent, as {self._script.name_of(dropped)} was left out"
+            raise Stop("not_submitted", why)
 
     def _holds(self, action: Action, found: Found, control: Control) -> bool:
         with suppress(Error, NotYet):
             # Some pages draw the field anew on each input.
-            current = found if _is_attached(found.element) else self._ground(action)
-            return controls.holds(current, control, action.value)
+            is_attached = found.element.evaluate("element => element.isConnected")
+            return controls.holds(found if is_attached else self._locator.ground(action), control, action.value)
         # A list or a checkbox may lead to another page.
         return control.kind in ("select", "toggle")
 
     def _needs(self, action: Action, found: Found, control: Control) -> frozenset[str]:
         """What the plan showed, and what only the page can."""
         needs = action.needs
-        if action.op == ENTER:
-            return needs
+        if action.op == "upload":
+            return needs.union(*map(kinds_in, found.names)) if control.kind != "file" else needs
         if control.kind == "select":
             needs |= kinds_in(action.value)
-        elif not found.takes_text:
+        elif not found.takes_text and not (action.key and not needs) and not _has_own_list(action, control):
             needs = needs.union(*map(kinds_in, found.names))
-        return needs or frozenset({SUBMIT} if control.submits else ())
+        return needs or frozenset({SUBMIT} if control.submits and not action.key else ())
 
-    def _reach(self, action: Action) -> tuple[Found, Control]:
-        """Waits for the element. The guards are checked anew after the last wait."""
-        started = time.monotonic()
-        ambiguous_since: float | None = None
-        ready: Found | None = None
-        while True:
-            self._check_calm()
-            left = started + self._timeout - time.monotonic()
-            try:
-                found = self._ground(action, hurry=time.monotonic() - started > min(_LOAD_S, self._timeout / 2))
-                control = controls.describe(found)
-                if control.locked:
-                    raise NotYet("not_ready", "the element is disabled")
-                if action.op in FILLS:
-                    controls.check_value(found, control, action.value)
-                if ready and (ready.frame, ready.node_id) == (found.frame, found.node_id):
-                    self._check_calm()
-                    return found, control
-                if ready and left < 0:
-                    raise NotYet("not_ready", "the page keeps replacing the element")
-                self._tabs.use(found.frame.page)
-                try:
-                    # This waits until the element is still and nothing covers it.
-                    found.face.hover(timeout=1000 * max(left, 2))
-                except TimedOut as error:
-                    raise NotYet("not_ready", "the element is covered, or keeps moving") from error
-                ready = found
-                continue
-            except NotYet as not_yet:
-                obstacle: Stop = not_yet
-            except Error as error:
-                # A page that navigates takes its elements with it.
-                obstacle = Stop("browser_error", "the page cannot be read", error.message.partition("\n")[0])
-            ready, now = None, time.monotonic()
-            ambiguous_since = (ambiguous_since or now) if obstacle.reason == "ambiguous" else None
-            if now > started + self._timeout or (ambiguous_since and now - ambiguous_since > _AMBIGUITY_LASTS_S):
-                raise obstacle
-            self._tabs.pause()
+    def _permit(self, needs: frozenset[str]) -> None:
+        if lacking := sorted(needs - self._allow):
+            raise Stop("not_allowed", f"the control would {' and '.join(lacking)}; pass --allow {','.join(lacking)}")
 
-    def _ground(self, action: Action, *, hurry: bool = True) -> Found:
-        guard = action.step.guards.url
-        page = self._page_for(guard)
-        await_answer(page.main_frame)
-        state = page.evaluate("document.readyState")
-        if state == "loading" or (state != "complete" and not hurry):
-            raise NotYet("not_found", "the page is still loading")
-        named = self._tabs.finder(page).find(action.name, action.role)
-        if (chosen := self._list) and action.role in ("option", "menuitem"):
-            own = [each for each in named if each.frame == chosen.frame and _is_same(each.face, chosen.element)]
-            # The option of another list is not the one that the step before opened.
-            named = own or [each for each in named if controls.describe(each).kind != "option"]
-        found = [each for each in named if self._is_guarded(each.frame, guard)]
-        if len(found) > 1:
-            raise NotYet("ambiguous", f"{len(found)} visible elements have this role and name")
-        if named and not found:
-            message = "the element is in a page or frame that the step's url guard does not name"
-            raise NotYet("wrong_page", message, host_of(named[0].frame.url))
-        if not found:
-            raise NotYet("not_found", "no visible element has this role and name")
-        return found[0]
-
-    def _page_for(self, guard: str) -> Page:
-        if self._tabs.current.url == "about:blank":
-            raise NotYet("wrong_page", "the tab is blank")
-        for page in self._tabs.open:
-            if any(self._is_guarded(frame, guard) for frame in page.frames):
-                return page
-        raise NotYet("wrong_page", f"the page is not {guard or 'an http or https page'}")
-
-    def _is_guarded(self, frame: Frame, guard: str) -> bool:
-        """A guard covers its page's frames of the same host. Another host's frame needs a guard that names it."""
-        parent = frame.parent_frame
-        if parent is None:
-            return fits(frame.url, guard)
-        if guard and fits(frame.url, guard):
-            return host_of(frame.page.url) in self._script.hosts
-        inherits = frame.url in ("about:blank", "about:srcdoc") or host_of(frame.url) == _host_of_frame(parent)
-        return inherits and self._is_guarded(parent, guard)
+    def _permit_option(self, option: Found) -> None:
+        self._permit(frozenset[str]().union(*map(kinds_in, option.names)))
 
     def _check_calm(self) -> None:
         if self._interrupted():
@@ -244,16 +280,13 @@ class Runner:
         self._watch = None
 
 
-def _host_of_frame(frame: Frame) -> str:
-    parent = frame.parent_frame
-    return _host_of_frame(parent) if parent and frame.url.startswith("about:") else host_of(frame.url)
+def _has_own_list(action: Action, control: Control) -> bool:
+    """Whether the value is to be picked from options that the page draws itself."""
+    if action.op == "choose":
+        return control.kind not in ("select", "toggle") and not control.suggests
+    return action.op in FILLS and action.role == "combobox" and control.kind == "other"
 
 
-def _is_attached(element: ElementHandle) -> bool:
-    return element.evaluate("element => element.isConnected")
-
-
-def _is_same(one: ElementHandle, other: ElementHandle) -> bool:
-    with suppress(Error):
-        return one.evaluate("(one, other) => one === other", other)
-    return False
+def _check_value(action: Action, found: Found, control: Control) -> None:
+    if action.op in SETS and action.op != "upload" and not _has_own_list(action, control):
+        controls.check_value(found, control, action.value)

@@ -1,26 +1,22 @@
 """From a plan and its values to the actions of each run. All that can be refused without a browser is refused here."""
 
-import re
 from collections.abc import Sequence
+from pathlib import Path
 from typing import NamedTuple
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
-from ...events.text import clean, normalize
-from ...projections.routines.names import aria_role
-from ...projections.routines.plan import FILLS, Plan, PlanStep, fill
-from . import addresses
-from .consent import SUBMIT, kinds_in
-from .rows import MAX_VALUE, Row, listed
+from ...events.text import clean
+from ...projections.routines.plan import FILLS, SETS, Context, Expectation, Plan, PlanStep, fill
+from . import addresses, obstacles
+from .consent import SUBMIT, UPLOAD, kinds_in, kinds_of_key
+from .names import is_yes_or_no, normal
+from .obstacles import CHOICE_ROLES, FIELD_ROLES, role_of
+from .rows import Row, listed
 
 ENTER = "enter"
-FIELD_ROLES = frozenset({"textbox", "searchbox", "spinbutton", "combobox"})
-_CHOICE_ROLES = frozenset({"checkbox", "radio", "switch", "option"})
-_BROWSERS = re.compile(
-    r"chrom|browser|firefox|safari|msedge|librewolf|waterfox|floorp|epiphany|duckduckgo|thorium|yandex|vivaldi"
-    r"|\b(edge|brave|opera|arc|zen|dia|comet|orion|atlas|whale|navigator|web|iexplore|internet explorer)\b"
-)
 
 
 class Choices(Struct, frozen=True, kw_only=True):
@@ -34,6 +30,8 @@ class Choices(Struct, frozen=True, kw_only=True):
     url: str = ""
     attached: bool = False
     tab: str = ""
+    # Where the relative path of a file to upload begins.
+    folder: Path = Path()
 
 
 class Action(NamedTuple):
@@ -46,10 +44,17 @@ class Action(NamedTuple):
     role: str
     value: str
     needs: frozenset[str]
+    # These two with their slots filled.
+    context: Context
+    expect: Expectation
+
+    @property
+    def key(self) -> str:
+        return "Enter" if self.op == ENTER else self.step.key
 
     @property
     def sets_field(self) -> bool:
-        return self.op in FILLS or (self.op == "click" and self.role in _CHOICE_ROLES)
+        return self.op in SETS or (self.op == "click" and self.role in CHOICE_ROLES)
 
 
 class RowScript(NamedTuple):
@@ -60,30 +65,19 @@ class RowScript(NamedTuple):
     first_step: int
 
 
-def normal(name: str) -> str:
-    return clean(name, 2 * MAX_VALUE)
-
-
-def role_of(step: PlanStep) -> str:
-    return _aria(step.role or step.guards.role)
-
-
-def _aria(role: str) -> str:
-    """A recorder's role without a counterpart says nothing; any other word is taken as ARIA's."""
-    return aria_role(role) or (role if role.isalpha() and role.islower() else "")
-
-
 class Script:
     def __init__(self, plan: Plan, choices: Choices) -> None:
         self.plan, self.choices, self.hosts = plan, choices, addresses.hosts_of(plan)
         self._steps = dict(enumerate(plan.steps, 1))
         self._slots = {number: plan.slots_of(step) for number, step in self._steps.items()}
+        self._defaults = {slot.name: slot.default for slot in plan.slots if slot.default}
         self._check_numbers()
         self._fields = {number: self._field_before(number) for number in choices.enter}
 
     def runs(self, rows: Sequence[Row]) -> list[RowScript]:
         """`--from-step`, `--url` and `--tab` concern the first row only."""
-        self._check_steps(self.choices.from_step if len(rows) == 1 else 1)
+        first = self.choices.from_step if len(rows) == 1 else 1
+        obstacles.check_steps(self._steps, first, decided=self.choices.skip | self.choices.enter)
         runs: list[RowScript] = []
         for row in rows:
             try:
@@ -101,7 +95,7 @@ class Script:
             return ""
         run, action = lacking[0]
         kinds = ",".join(sorted({kind for _, each in lacking for kind in each.needs} - self.choices.allow))
-        what = "Enter" if action.op == ENTER else repr(clean(action.step.target, 60))
+        what = action.key or repr(clean(action.step.label, 60))
         row = f" of row {run.row.number}" if run.row.number else ""
         verbs = " and ".join(sorted(action.needs))
         return f"step {action.number}{row} ({what}) may {verbs}; pass --allow {kinds} if you mean it"
@@ -113,6 +107,18 @@ class Script:
             for number, step in self._steps.items()
             if number >= run.first_step and number not in taken
         ]
+
+    def name_of(self, number: int) -> str:
+        return obstacles.name_of(self._steps, number)
+
+    def drops_submit(self, run: RowScript) -> int:
+        """The step, after the run's last value, that was left out and may be what saves it; 0 if there is none."""
+        last = max((action.number for action in run.actions if action.op in SETS), default=len(self._steps))
+        if any(action.needs for action in run.actions if action.number > last):
+            return 0
+        taken = {action.number for action in run.actions}
+        left = [number for number in self._steps if number > last and number not in taken]
+        return next((number for number in left if obstacles.may_submit(self._steps, number)), 0)
 
     def _check_numbers(self) -> None:
         choices = self.choices
@@ -133,40 +139,6 @@ class Script:
             raise DayfoldError(f"step {number} is not a key that follows a filled field; drop --enter {number}")
         return before
 
-    def _check_steps(self, first: int) -> None:
-        obstacles: list[int] = []
-        for number, step in self._steps.items():
-            if number < first or number in self.choices.skip or number in self.choices.enter:
-                continue
-            if step.not_replayable:
-                obstacles += [number] * self._matters(number)
-            elif problem := _contradiction(step):
-                raise DayfoldError(f"step {number} can never pass its guards: {problem}; correct the plan")
-        if obstacles:
-            number, step = obstacles[0], self._steps[obstacles[0]]
-            enter = f"--enter {number} if it was Enter, or " if step.op == "key" else ""
-            raise DayfoldError(
-                f"step {number} ({step.op}) cannot be replayed, as {clean(step.not_replayable)}, and the task may "
-                f"need it; correct the plan, or pass {enter}--skip {','.join(map(str, obstacles))} to do without"
-            )
-
-    def _matters(self, number: int) -> bool:
-        """Slots stand in for fetching values elsewhere, and for the keys that move between fields."""
-        step, following = self._steps[number], self._steps.get(number + 1)
-        if step.optional or step.op == "copy":
-            return False
-        if step.op in FILLS or kinds_in(step.target):
-            return True
-        if following and following.op == "copy":
-            return False
-        if step.op == "click" and not step.guards.url:
-            return _is_browser(step.guards.app)
-        if not step.guards.url:
-            return True
-        if following is None or following.not_replayable or following.guards.url != step.guards.url:
-            return True
-        return step.op == "click" or not (following.op in FILLS or role_of(following) in FIELD_ROLES | _CHOICE_ROLES)
-
     def _is_taken(self, number: int, values: dict[str, str]) -> bool:
         step = self._steps[number]
         if number in self.choices.enter:
@@ -178,14 +150,16 @@ class Script:
         if step.slot:
             return step.slot in values
         following = self._steps.get(number + 1)
-        if following and following.op in FILLS and following.target == step.target:
+        if following and following.op in SETS and (following.target, following.context) == (step.target, step.context):
             return self._is_taken(number + 1, values)
+        if step.op == "key" and (field := self._steps.get(number - 1)) and field.slot and field.label == step.label:
+            return self._is_taken(number - 1, values)
         return bool(self._slots[number]) and all(slot in values for slot in self._slots[number])
 
     def _run(self, row: Row, *, is_first: bool) -> RowScript:
         choices, plan = self.choices, self.plan
         first = choices.from_step if is_first else 1
-        values = {name: value for name, value in row.values.items() if normal(value)}
+        values = self._defaults | {name: value for name, value in row.values.items() if normal(value)}
         numbers = [number for number in self._steps if number >= first and self._is_taken(number, values)]
         if not numbers:
             raise DayfoldError(f"no step from step {first} on can be replayed in a browser; there is nothing to do")
@@ -212,12 +186,28 @@ class Script:
 
     def _action(self, number: int, values: dict[str, str]) -> Action:
         step = self._steps[self._fields.get(number, number)]
-        name, role = normal(fill(step.target, values)), role_of(step)
+        name, role, value = normal(fill(step.target, values)), role_of(step), values.get(step.slot, "")
+        expect = self._steps[number].expect
+        expect = replace(expect, title=fill(expect.title, values), text=fill(expect.text, values))
+        action = Action(number, step.op, step, name, role, value, frozenset(), step.context.filled(values), expect)
         if number in self._fields:
-            return Action(number, ENTER, step, name, role, "", frozenset({SUBMIT}))
+            return action._replace(op=ENTER, value="", needs=frozenset({SUBMIT}))
+        if step.op == "upload":
+            return action._replace(value=self._file(step.slot, value), needs=frozenset({UPLOAD}))
+        if step.op == "choose" and role in ("checkbox", "switch") and not is_yes_or_no(value):
+            raise DayfoldError(f"the slot {step.slot} is for a checkbox; give yes or no")
         only_text = role in FIELD_ROLES or (step.op in FILLS and not role)
         needs = frozenset[str]() if only_text else kinds_in(name)
-        return Action(number, step.op, step, name, role, values.get(step.slot, ""), needs)
+        return action._replace(needs=needs or (kinds_of_key(step.key) if step.key else needs))
+
+    def _file(self, slot: str, value: str) -> str:
+        try:
+            path = (self.choices.folder / Path(value).expanduser()).resolve()
+            if path.is_file():
+                return str(path)
+        except (OSError, RuntimeError):
+            pass
+        raise DayfoldError(f"the slot {slot} names {clean(value)!r}, which is no file; correct the path")
 
     def _check_lists(self, actions: Sequence[Action]) -> None:
         """To open a list and leave out its optional choice would send the default unnoticed."""
@@ -228,8 +218,8 @@ class Script:
             opens = (action.op, action.role) == ("click", "combobox")
             if opens and step and number not in decided and role_of(step) in ("option", "menuitem"):
                 raise DayfoldError(
-                    f"step {number} chooses {clean(step.target, 60)!r} from a list, but is optional; "
-                    f"pass --include {number}, or --skip {number} to keep the page's default"
+                    f"step {number} chooses {clean(step.target, 60)!r} from a list, but is optional; pass "
+                    f"--include {number}, or remove steps {action.number} and {number} to keep the page's default"
                 )
 
     def _check_fresh_start(self, url: str, action: Action, values: dict[str, str]) -> None:
@@ -246,18 +236,3 @@ class Script:
                     )
                 if earlier.needs:
                     return
-
-
-def _is_browser(app: str) -> bool:
-    return bool(_BROWSERS.search(normalize(app)))
-
-
-def _contradiction(step: PlanStep) -> str:
-    guards = step.guards
-    if guards.element and normal(guards.element) != normal(step.target):
-        return "its target and its element guard differ"
-    if step.role and guards.role and _aria(step.role) != _aria(guards.role):
-        return "its role and its role guard differ"
-    if guards.app and not _is_browser(guards.app):
-        return f"its app guard, {clean(guards.app, 60)!r}, is not a browser"
-    return ""

@@ -1,5 +1,10 @@
 """Why a replay ends before its last step."""
 
+LOGIN = (
+    "the site shows a login page, which the plan does not expect; log in once in `chromium --user-data-dir=FOLDER`, "
+    "close it and pass --profile FOLDER, or pass --attach to use a browser that is logged in"
+)
+
 
 class Stop(Exception):
     """`reason` is for programs. `seen` is text from the page or the browser, and may hold a slot's value.

@@ -3,13 +3,15 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
+from http import HTTPStatus
 from typing import Any, cast
 
 from playwright.sync_api import BrowserContext, Dialog, Error, Page, Request, Response
 
 from .addresses import fits, host_of
 from .grounding import Finder, call
-from .stops import Stop
+from .outcomes import Traffic
+from .stops import LOGIN, Stop
 
 _POLL_MS = 50
 # A short timeout is meant for elements, and should not fail a page that is slow to arrive.
@@ -18,7 +20,7 @@ _LEAST_LOAD_S = 30
 
 class Tabs:
     def __init__(self, context: BrowserContext, timeout: float, *, accept_dialogs: bool) -> None:
-        self._context, self._timeout, self._accept_dialogs = context, timeout, accept_dialogs
+        self._context, self.timeout, self._accept_dialogs = context, timeout, accept_dialogs
         # The tab in use comes last.
         self._finders: dict[Page, Finder | None] = {}
         self._ids: dict[Page, str] = {}
@@ -30,7 +32,10 @@ class Tabs:
         # What the requests since `begin` came to.
         self.wrote = False
         self.failure = ""
-        self._committing = False
+        # The status of a request that failed; 0 when there was no answer.
+        self.status = 0
+        self.traffic = Traffic()
+        self._committing = self._abandoning = False
         # With no listener, Playwright would dismiss the dialogs of the user's own tabs.
         context.on("dialog", self._on_dialog)
 
@@ -58,16 +63,21 @@ class Tabs:
             self._finders[page] = self._finders.pop(page)
             page.bring_to_front()
 
-    def go_to(self, url: str) -> None:
+    def go_to(self, url: str, *, abandon: bool = False) -> None:
+        """`abandon` leaves a page though it warns of unsaved changes."""
         for page in self.open[1:]:
             page.close()
         if not self.open:
             self._adopt(self._context.new_page())
         self.begin(committing=False)
         # A change of fragment alone would keep the last row's document.
+        self._abandoning = abandon
         if "#" in url:
             self.current.goto("about:blank")
         self.current.goto(url, wait_until="domcontentloaded")
+        self._abandoning = False
+        if self.status == HTTPStatus.UNAUTHORIZED:
+            raise Stop("wrong_page", LOGIN)
         if self.failure:
             raise Stop("server_error", f"the first page did not load: {self.failure}")
 
@@ -98,6 +108,7 @@ class Tabs:
 
     def begin(self, *, committing: bool) -> None:
         self._committing, self.wrote, self.failure = committing, False, ""
+        self.status, self.traffic = 0, Traffic()
         self._pending.clear()
         self._followed.clear()
 
@@ -111,7 +122,7 @@ class Tabs:
                 raise
 
     def wait(self, condition: Callable[[], bool]) -> bool:
-        deadline = time.monotonic() + self._timeout
+        deadline = time.monotonic() + self.timeout
         while not condition():
             if time.monotonic() > deadline:
                 return False
@@ -128,8 +139,8 @@ class Tabs:
 
     def _adopt(self, page: Page) -> None:
         self._finders[page] = None
-        page.set_default_timeout(1000 * self._timeout)
-        page.set_default_navigation_timeout(1000 * max(self._timeout, _LEAST_LOAD_S))
+        page.set_default_timeout(1000 * self.timeout)
+        page.set_default_navigation_timeout(1000 * max(self.timeout, _LEAST_LOAD_S))
         page.on("popup", self._on_popup)
         page.on("request", self._on_request)
         page.on("response", self._on_response)
@@ -156,11 +167,13 @@ class Tabs:
         site = host_of(frame.url).partition(":")[0].split(".")[-2:]
         if loads or host_of(request.url).partition(":")[0].split(".")[-2:] == site:
             self._followed.add(request)
+            wrote, loaded, _ = self.traffic
+            self.traffic = Traffic(wrote or writes, loaded or loads, loads and writes)
 
     def _on_response(self, response: Response) -> None:
         self._pending.discard(response.request)
         if response.request in self._followed and response.status >= 400:
-            self.failure = f"the server answered {response.status}"
+            self.failure, self.status = f"the server answered {response.status}", response.status
 
     def _on_failure(self, request: Request) -> None:
         # A download, or a navigation that another one replaces, is aborted.
@@ -172,7 +185,9 @@ class Tabs:
         if dialog.page not in self._finders:
             return
         accepted = self._accept_dialogs and dialog.type != "prompt"
-        if accepted:
+        if self._abandoning and dialog.type == "beforeunload":
+            accepted = True
+        elif accepted:
             self.dialogs.append({"type": dialog.type, "text": dialog.message})
         else:
             self.refused_dialog = dialog

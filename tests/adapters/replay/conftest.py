@@ -1,89 +1,26 @@
-import contextlib
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
-from urllib.parse import parse_qsl
+from functools import partial
 
 import pytest
-
-_COMMON = """<!doctype html><meta charset=utf-8><script>
-function note(what) { const call = new XMLHttpRequest; call.open("GET", "/note?" + what, false); call.send() }
-</script>"""
-
-
-class Site:
-    """A local server. A page is HTML, or a function that gives HTML or a status. `note(text)` in a page tells it."""
-
-    def __init__(self):
-        self.pages = {"/done": "<title>Thanks</title><h1>Thanks</h1>"}
-        self.posts, self.notes, self.visits = [], [], []
-        self.port = 0
-
-    @property
-    def host(self):
-        return f"127.0.0.1:{self.port}"
-
-    @property
-    def other_host(self):
-        """The same server, as a browser sees another site."""
-        return f"localhost:{self.port}"
-
-    def answer(self, method, target, body):
-        path, _, query = target.partition("?")
-        if path == "/note":
-            self.notes.append(query)
-            return 200, ""
-        self.visits.append(target)
-        if method == "POST":
-            self.posts.append(dict(parse_qsl(body)))
-        page = self.pages.get(path, 404)
-        page = page() if callable(page) else page
-        return (page, "Sorry") if isinstance(page, int) else (200, _COMMON + page)
-
-    def plan(self, *steps, start="/form", slots=()):
-        """A step is (op, role, target, slot), perhaps with a dict of more fields; its `url` is the guard."""
-        built, names = [], list(slots)
-        for step in steps:
-            more = dict(step[-1]) if isinstance(step[-1], dict) else {}
-            op, role, target, slot = [*(each for each in step if isinstance(each, str)), ""][:4]
-            url = more.pop("url", "/form")
-            guards = {"element": target, "role": role, "app": "Google Chrome"}
-            guards |= {"url": self.host + url if url.startswith("/") else url} | more.pop("guards", {})
-            built.append({"op": op, "role": role, "target": target, "slot": slot, "guards": guards} | more)
-            names += [slot] if slot and slot not in names else []
-        return {
-            "version": 1,
-            "start_url": f"http://{self.host}{start}" if start.startswith("/") else start,
-            "slots": [{"name": name, "kind": "text"} for name in names],
-            "steps": built,
-        }
+from browser import chromium
+from local_site import local_site, replay_in
 
 
 @pytest.fixture
 def site():
-    site = Site()
-
-    class Handler(BaseHTTPRequestHandler):
-        def do_GET(self):
-            body = self.rfile.read(int(self.headers["Content-Length"] or 0)).decode()
-            status, text = site.answer(self.command, self.path, body)
-            with contextlib.suppress(ConnectionError):
-                self.send_response(status)
-                self.send_header("Content-Type", "text/html; charset=utf-8")
-                self.send_header("Cache-Control", "no-store")
-                self.end_headers()
-                self.wfile.write(text.encode())
-
-        do_POST = do_GET
-
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        site.port = server.server_port
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+    with local_site() as site:
         yield site
-        server.shutdown()
+
+
+@pytest.fixture(scope="module")
+def browser():
+    with chromium("--site-per-process") as browser:
+        yield browser
+
+
+@pytest.fixture
+def replay(browser):
+    return partial(replay_in, browser)
 
 
 @pytest.fixture

@@ -54,6 +54,7 @@ def test_rows_resume_in_a_new_browser_with_its_login_and_no_second_submit(site, 
         "status": "stopped",
         "rows_done": 1,
         "rows_left": 1,
+        "rows_unconfirmed": 0,
         "row": 2,
         "line": 3,
         "steps_done": [1, 2, 3],
@@ -107,3 +108,30 @@ def test_a_port_that_is_no_browser_is_a_mistake_with_a_cure(site, saved):
     result = dayfold("replay", saved(site.plan(CLOSE)), f"--attach={site.port}")
     assert (result.status, result.err.count("\n")) == (2, 1)
     assert "--remote-debugging-port" in result.err
+
+
+def test_a_rejected_row_is_set_aside_and_can_be_fed_back(site, saved, tmp_path):
+    chromium_path()
+    refusal = FORM.replace("<button>", "<p class=error>=Code 008 is taken</p><button>")
+    answers = {"007": "<p role=status>Saved</p>", "008": refusal, "009": "<p>Next"}
+    site.pages |= {"/form": FORM, "/done": lambda: answers[site.posts[-1]["code"]]}
+    flags = [saved(site.plan(*STEPS)), "--allow=send", "--timeout=60", "--headless", "--keep-going"]
+    result = dayfold("replay", *flags, "--rows", saved(ROWS.replace("Hopper", "=Hopper"), "rows.csv"))
+    told, rejected = json.loads(result.out), tmp_path / "rows.rejected.csv"
+    counts = [told[f"rows_{kind}"] for kind in ("done", "unconfirmed", "rejected", "left")]
+    assert (result.status, told["status"], counts, told["rejected_file"]) == (1, "partial", [2, 1, 1, 0], str(rejected))
+    assert told["rejected"][0]["seen"] == "=Code {code} is taken"
+    why = "step 3 (click 'Send'): the row was not saved, as the page reports an error: =Code 008 is taken"
+    doubt = "the page shows no sign of success or failure"
+    assert result.err.splitlines()[:3] == [
+        "dayfold: row 1 of 3 is done",
+        f"dayfold: row 2 of 3 is rejected at {why}",
+        f"dayfold: row 3 of 3 is done but unconfirmed: {doubt}; check it in the app",
+    ]
+    assert rejected.read_text("utf-8-sig") == f'name,code,dayfold_error\n"=""=Hopper""",008,"{why}"\n'
+    assert rejected.stat().st_mode & 0o777 == 0o600
+    again = dayfold("replay", *flags, "--rows", rejected, "--dry-run")
+    assert ([run["values"] for run in json.loads(again.out)["runs"]], again.err) == (
+        [{"name": "=Hopper", "code": "008"}],
+        "",
+    )

@@ -4,13 +4,7 @@ import json
 import threading
 
 import pytest
-from browser import chromium
-
-from dayfold.adapters.replay.handover import outcome
-from dayfold.adapters.replay.rows import Row
-from dayfold.adapters.replay.runner import Runner
-from dayfold.adapters.replay.script import Choices, Script
-from dayfold.projections.routines.plan import load_plan
+from local_site import stopped
 
 NAME, SEND = ("type", "textbox", "Name", "name"), ("click", "button", "Send")
 GO = ("click", "button", "Go")
@@ -19,43 +13,6 @@ FIELD = "<label>Name <input name=name></label>"
 
 def form(inner):
     return f"<form method=post action=/done>{inner}<button>Send</button></form>"
-
-
-@pytest.fixture(scope="module")
-def browser():
-    with chromium("--site-per-process") as browser:
-        yield browser
-
-
-@pytest.fixture
-def replay(browser, monkeypatch):
-    def run(plan, values=None, *, allow="", misses=None, **choices):
-        """`misses` is the step and reason expected of a wait that runs out. Only that wait is cut short."""
-        script = Script(load_plan(json.dumps(plan)), Choices(allow=frozenset(allow.split()), **choices))
-        runs = script.runs([Row(values or {})])
-        assert not script.missing_permission(runs)
-        with browser.new_context() as context:
-            runner = Runner(context, script, 60, lambda: False)
-            if misses:
-                perform = runner._perform
-
-                def impatient(action, progress):
-                    if action.number == misses[0]:
-                        runner._tabs.current.wait_for_load_state()
-                        runner._timeout = runner._tabs._timeout = 0.3
-                    perform(action, progress)
-
-                monkeypatch.setattr(runner, "_perform", impatient)
-            result = outcome(script, runs, [runner.run(runs[0])])
-        if misses:
-            assert stopped(result) == misses, result
-        return result
-
-    return run
-
-
-def stopped(result):
-    return (result["step_failed"]["step"], result["reason"]) if result["status"] == "stopped" else None
 
 
 def test_every_kind_of_control_under_each_platforms_role_names(site, replay):
@@ -125,7 +82,7 @@ def test_frames_shadow_roots_late_content_and_new_tabs(site, replay):
     site.pages["/form"] = """<iframe src=/inner></iframe><iframe src=/inner hidden></iframe><div id=host></div>
         <iframe loading=lazy src=/inner style="margin-top:30000px;display:block"></iframe>
         <button hidden>Go</button><button style="visibility:hidden">Go</button><button aria-hidden=true>Go</button>
-        <button style="position:absolute;left:-9999px">Go</button><button>Go on</button><button>go</button>
+        <button style="position:absolute;left:-9999px">Go</button><button>Go on</button>
         <script>function later() { setTimeout(() => {
           const root = host.attachShadow({mode: "open"});
           root.innerHTML = `<button disabled onclick="note('shadow')">Go</button><a href=/next target=_blank>Next</a>`;
@@ -260,3 +217,11 @@ def test_a_query_that_could_submit_again_is_not_offered_for_resuming(site, repla
     plan = site.plan(NAME, SEND, (*GO, {"url": "/done"}))
     result = replay(plan, {"name": "Lovelace"}, allow="send", misses=(3, "not_found"))
     assert (result["resume"], result["page"]) == (["--from-step", "3"], f"{site.host}/done")
+
+
+def test_values_whose_submit_was_skipped_are_not_called_done(site, replay):
+    site.pages["/form"] = form(FIELD)
+    plan = site.plan(NAME, ("key", "", "", {"not_replayable": "unknown key"}))
+    result = replay(plan, {"name": "Ada"}, skip=frozenset({2}))
+    assert (stopped(result), site.posts) == ((1, "not_submitted"), [])
+    assert "step 2 (key after 'Name') was left out" in result["why"]

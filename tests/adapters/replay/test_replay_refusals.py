@@ -1,6 +1,7 @@
 """All that is settled before a browser opens."""
 
 import json
+import re
 import sys
 
 import pytest
@@ -97,16 +98,70 @@ def test_only_steps_that_matter_must_be_replayable(site, refused, dry):
     fetching = site.plan(("click", "cell", "B4", EXCEL), ("copy", "cell", "B4", EXCEL), NAME, KEY, ZIP)
     values = ("--slot=first_name=Ada", "--slot=zip=1")
     assert [each["step"] for each in dry(fetching, *values)["skipped"]] == [1, 2, 4]
-    assert "--enter 2 if it was Enter, or --skip 2" in refused(site.plan(ZIP, KEY), "--slot=zip=1")
     for step in [("click", "", "", {"not_replayable": "no name"}), ("paste", "cell", "B4", EXCEL)]:
         assert "step 1" in refused(site.plan(step, GO))
         assert [each["step"] for each in dry(site.plan(step, GO), "--skip=1")["steps"]] == [2]
     assert "nothing to do" in refused(site.plan(("click", "cell", "B4", EXCEL)))
 
 
+UNNAMED = {"not_replayable": "its element has no name"}
+
+
+@pytest.mark.parametrize(
+    ("steps", "named", "flag"),
+    [
+        ((ZIP, KEY), "step 2 (key after 'Zip')", "--enter 2"),
+        ((ZIP, KEY, (*GO, {"url": "/done"})), "step 2 (key after 'Zip')", "--enter 2"),
+        ((ZIP, KEY, ("click", "checkbox", "", UNNAMED)), "step 2 (key after 'Zip')", "--enter 2"),
+        ((ZIP, KEY, ("type", "textbox", "", UNNAMED), SEND), "step 3 (type on an unnamed textbox after 'Zip')", ""),
+        ((ZIP, ("click", "button", "", UNNAMED), GO), "step 2 (click on an unnamed button after 'Zip')", ""),
+        ((GO, ("click", "checkbox", "", UNNAMED), SEND), "step 2", ""),
+        ((GO, ("click", "", "", UNNAMED)), "step 2", ""),
+        ((("paste", "cell", "B4", EXCEL), GO), "step 1 (paste 'B4')", ""),
+        ((("click", "", "", UNNAMED), ZIP), "step 1", "--skip 1"),
+    ],
+)
+def test_advice_never_drops_a_submit_or_a_value_nor_takes_tab_for_enter(site, refused, steps, named, flag):
+    told = refused(site.plan(*steps), "--dry-run")
+    assert named in told
+    assert re.findall(r"--(?:skip|enter) [\d,]+", told) == [flag] * bool(flag)
+
+
+def test_an_unknown_key_before_the_forms_own_button_was_tab(site, dry):
+    assert [each["step"] for each in dry(site.plan(ZIP, KEY, KEY, SEND), "--slot=zip=1")["steps"]] == [1, 4]
+
+
+@pytest.mark.parametrize(
+    ("step", "needs"),
+    [
+        (("key", "textbox", "Zip", {"key": "Enter"}), ["submit"]),
+        (("key", "", "", {"key": "Ctrl+S"}), ["submit"]),
+        (("key", "", "", {"key": "Delete"}), ["delete"]),
+        (("key", "button", "Pay now", {"key": "Space"}), ["pay"]),
+        (("key", "", "", {"key": "Escape"}), []),
+        (("double_click", "", "Remove"), ["delete"]),
+    ],
+)
+def test_keys_and_double_clicks_need_permission(site, dry, step, needs):
+    assert dry(site.plan(step))["needs"] == needs
+
+
+def test_an_upload_needs_permission_and_a_file_beside_the_rows(site, refused, saved):
+    plan, rows = site.plan(("upload", "button", "Photo", "photo")), saved("photo\nme.png\n", "rows.csv")
+    assert "row 1 (line 2): the slot photo names 'me.png', which is no file" in refused(plan, "--rows", rows)
+    saved("picture", "me.png")
+    assert "pass --allow upload" in refused(plan, "--rows", rows, "--allow=submit")
+
+
+def test_a_checkbox_takes_yes_or_no_before_the_first_row_runs(site, refused, saved):
+    plan, rows = site.plan(("choose", "checkbox", "Paid", "paid")), saved("paid\nTRUE\nmaybe\n", "rows.csv")
+    assert "row 2 (line 3): the slot paid is for a checkbox" in refused(plan, "--rows", rows)
+
+
 def test_an_optional_choice_from_a_list_that_is_opened_must_be_decided(site, refused, dry):
     plan = site.plan(("click", "combobox", "Country"), ("click", "menuitem", "France", {"optional": True}))
-    assert "--include 2, or --skip 2" in refused(plan)
+    assert "--include 2" in refused(plan)
+    assert "--skip" not in refused(plan)
     assert [len(dry(plan, flag)["steps"]) for flag in ("--include=2", "--skip=2")] == [2, 1]
 
 
@@ -166,19 +221,52 @@ def test_rows_as_spreadsheets_save_them(site, dry, saved, content):
     ("content", "message"),
     [
         ("first_name,zip\nAda,1\n\nBob,\n", "row 2 (line 4): no value for the slot zip"),
-        ("first_name,zip,city\nAda,1,Rome", "column 'city', which is no slot"),
         ("first_name,zip,Zip\nAda,1,2", "two columns"),
         ("first_name,zip\nAda,B,1", "value under no column"),
         ('first_name,zip\nAda,"1\nBob,2', "line 2"),
         ("first_name,zip\nAda,1\nfirst_name,zip\n", "repeats the header"),
         ("first_name,zip\n", "no row"),
         ("Ada,1\n", "no header"),
-        ("first_name,zip\nZoë,1".encode("cp1252"), "save it as UTF-8"),
+        ("first_name,zip\nSøren,1".encode("cp1252"), "could say 'Søren' (cp1252) or 'Sřren' (cp1250)"),
+        (b"PK\x03\x04\x14\x00\xff\xfe", "is a workbook"),
+        pytest.param("first_name,zip," * 633_000, "a line of over 500,000 characters", id="one line"),
+        pytest.param("first_name,zip\n" + "," * 20_000, "16,384 columns", id="wide"),
         pytest.param("first_name,zip\n" + "Ada,1\n" * 10_001, "10,000 rows", id="long"),
     ],
 )
 def test_one_bad_row_refuses_all(site, refused, saved, content, message):
     assert message in refused(site.plan(NAME, ZIP), "--rows", saved(content, "rows.csv"))
+
+
+@pytest.mark.parametrize(
+    ("names", "page"),
+    [
+        ("Zoë|Müller|José|François|Straße|O’Neil|€5", "cp1252"),
+        ("€5", "cp1252"),
+        ("Łukasz|Żaneta", "cp1250"),
+        ("Иван Петров|Ольга", "cp1251"),
+        ("Γιώργος|Ελένη", "cp1253"),
+        ("山田 太郎|さくら", "cp932"),
+        ("José|Zoë", "mac_roman"),
+    ],
+)
+def test_a_legacy_code_page_is_read_where_it_has_one_reading(site, dry, saved, names, page):
+    rows = saved(("first_name\r\n" + names.replace("|", "\r\n")).encode(page), "rows.csv")
+    assert [run["values"]["first_name"] for run in dry(site.plan(NAME), "--rows", rows)["runs"]] == names.split("|")
+
+
+def test_an_ambiguous_code_page_is_read_once_it_is_named(site, dry, refused, saved):
+    flags = ("--rows", saved("first_name\nDvořák".encode("cp1250"), "rows.csv"))
+    assert "--encoding" in refused(site.plan(NAME), *flags)
+    assert "cannot be read as klingon" in refused(site.plan(NAME), *flags, "--encoding=klingon")
+    assert dry(site.plan(NAME), *flags, "--encoding=cp1250")["runs"][0]["values"] == {"first_name": "Dvořák"}
+
+
+def test_an_extra_column_is_ignored_with_a_remark(site, saved):
+    rows = saved("first_name,Notes\nAda,call first\n", "rows.csv")
+    result = dayfold("replay", saved(site.plan(NAME)), "--dry-run", "--rows", rows)
+    assert json.loads(result.out)["runs"][0]["values"] == {"first_name": "Ada"}
+    assert "ignoring the column 'Notes'" in result.err
 
 
 def test_the_dry_run_hides_passwords_and_needs_no_playwright(site, refused, dry, monkeypatch):
