@@ -52,7 +52,7 @@ class Filter(Struct, frozen=True, kw_only=True):
         def test(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> bool:
             if (kind and kind != subject.kind) or (apps and not (apps.app(app) or apps.app(app_name(app)))):
                 return False
-            if sites and not (sites.site(site) or names_site(site_name, site, normalize(subject.site_name))):
+            if sites and not (sites.site(site, url) or names_site(site_name, site, normalize(subject.site_name))):
                 return False
             if self.project and not projects.same(self.project, projects.of(app, site, title, subject) or NO_PROJECT):
                 return False

@@ -47,6 +47,17 @@ class CatchUp:
             problems[source.name] = (self._exists() and self._reader.state(source.name).problem) or _STILL_READING
         return self._describe(problems) if problems else None
 
+    def is_projected(self) -> bool:
+        """Whether the store holds every source under the present settings, so that only new rows can be missing."""
+        return self._exists() and all(
+            self._reader.state(source.name).settings_fingerprint == source.settings.fingerprint
+            for source in self._sources
+        )
+
+    def lacks_a_writer(self) -> bool:
+        """Whether new rows wait, and no process is reading them."""
+        return any(self._lag(source) is Lag.BEHIND and self._is_free(source) for source in self._sources)
+
     def _exists(self) -> bool:
         self._format_checked = self._format_checked or self._reader.version() == records.FORMAT_VERSION
         return self._format_checked

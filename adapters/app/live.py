@@ -1,5 +1,6 @@
 """Keeping a store live: the job that follows the capture, under the config as it is now."""
 
+import subprocess
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -8,16 +9,19 @@ from ...dataflows.job import Cluster, Job
 from ...events.errors import DayfoldError, SourceError
 from ...events.logger import log
 from ...events.source import Reading
+from ..config.launch import DAYFOLD
 from ..config.options import Options
 from ..queries.reader import ActivityReader
-from ..system.tokens import count_tokens
+from ..system.tokens import count_line
 from .bootstrap import open_session
-from .catch_up import require_something_to_read
+from .catch_up import CatchUp, require_something_to_read
 from .session import Session
 from .upkeep import upkeep_of
 
 RETRY_SECONDS = 5.0
 CONFIG_SECONDS = 1.0
+# A server loads the dataflow this long after its start, or this long after its first question.
+HOLD_SECONDS, ANSWER_SECONDS = 3.0, 0.5
 
 
 def keep_live(session: Session, run: Callable[[Job], None], cluster: Cluster | None = None) -> None:
@@ -48,6 +52,9 @@ class LiveSession:
     """The session behind a server, kept live by a thread.
 
     It starts without a capture too: the tools then say what is missing, which a client that fails to start cannot.
+
+    Loading the dataflow would hold up the first answer, so the thread waits for that. If new rows wait meanwhile,
+    a `watch` process reads them on another core, and the thread then takes over from it.
     """
 
     def __init__(self, options: Options) -> None:
@@ -56,8 +63,27 @@ class LiveSession:
         self._opening = threading.Lock()
         self._closing = threading.Event()
         self._thread = threading.Thread(target=self._keep_live, name="dataflow", daemon=True)
+        self._asked = threading.Event()
+        self._holding = False
+        self._stand_in: subprocess.Popen[bytes] | None = None
         with suppress(SourceError):
             self._opened()
+        with suppress(DayfoldError, OSError):
+            self._prepare(self._opened())
+
+    def _prepare(self, session: Session) -> None:
+        catch_up = CatchUp(session.config, session.config.sources, session.stored.store, session.live)
+        self._holding = catch_up.is_projected()
+        if self._holding and catch_up.lacks_a_writer():
+            # It stops when its stdin closes, so it cannot outlive this process.
+            command = [*DAYFOLD, "watch", "--minded", *self._options.as_flags()]
+            quiet = subprocess.DEVNULL
+            self._stand_in = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
+
+    def _dismiss_stand_in(self) -> None:
+        if process := self._stand_in:
+            self._stand_in = None
+            process.communicate()
 
     def _opened(self) -> Session:
         with self._opening:
@@ -69,9 +95,15 @@ class LiveSession:
 
     def fresh(self, source: str | None = None) -> ActivityReader:
         """A view for one call, caught up with the capture."""
-        return self._opened().fresh(source)
+        try:
+            return self._opened().fresh(source)
+        finally:
+            self._asked.set()
 
     def _keep_live(self) -> None:
+        if self._holding and self._asked.wait(HOLD_SECONDS):
+            self._closing.wait(ANSWER_SECONDS)
+        self._dismiss_stand_in()
         told = ""
         while not self._closing.is_set():
             try:
@@ -88,7 +120,7 @@ class LiveSession:
         require_something_to_read(job.store, job.sources)
         from ...dataflows.flow import run
 
-        threading.Thread(target=count_tokens, args=("",), name="tokenizer").start()
+        count_line("Loads the tokenizer.")
         if self._closing.is_set():
             job.stop()
         else:
@@ -96,6 +128,7 @@ class LiveSession:
 
     def close(self) -> None:
         self._closing.set()
+        self._asked.set()
         if job := self._session and self._session.live.job:
             job.stop()
             job.wake()

@@ -8,7 +8,6 @@ from contextlib import closing
 
 from ....projections.document import Json
 from ....projections.render.data import to_json
-from ...config.file import load_file
 from ...config.launch import DAYFOLD, portable, portable_environment
 from ...queries.typed_text import keyboard_map
 from ...system.folders import data_folder
@@ -49,13 +48,14 @@ def run_mcp(args: Namespace) -> None:
         print(to_json({"mcpServers": {"dayfold": _client_entry(args)}}))
         return
     from ...app.live import LiveSession
-    from ...mcp.server import DayfoldServer
-    from ...mcp.tools import Tools
 
     options = options_of(args)
-    # A broken config stops the server at its start, where the user sees it.
-    load_file(options)
     with closing(LiveSession(options)) as live:
+        # Only now, so that new rows are read meanwhile. Collecting among the SDK's objects would slow its import.
+        gc.disable()
+        from ...mcp.server import DayfoldServer
+        from ...mcp.tools import Tools
+
         server = DayfoldServer(live, Tools(live, allow_text=args.include_text, layout=args.layout))
 
         def leave(*_: object) -> None:
@@ -68,6 +68,7 @@ def run_mcp(args: Namespace) -> None:
         # The SDK's many objects are here to stay, and collecting among them would slow every answer.
         gc.freeze()
         gc.set_threshold(20_000)
+        gc.enable()
         live.start()
         if args.http:
             from ...mcp.http import serve_http
