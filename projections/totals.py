@@ -112,7 +112,7 @@ class Summary:
                 return day
 
     def _add(self, name: str, day: str, total: TitleTotal) -> None:
-        key = subject_key(total.app, total.site, total.subject) if name and self._by == "subject" else name
+        key = subject_key(total.app, total.site, total.subject) if self._by == "subject" else name
         # Windows writes one program's name in several cases.
         key = name.casefold() if self._by == "app" else key
         group = self._groups.get(key)
@@ -140,7 +140,7 @@ class Summary:
         if self._by != "hour":
             row |= {"engaged_minutes": minutes(group.engaged), "idle_minutes": minutes(group.idle)}
         row |= {"share_pct": round(100 * group.dwell / total, 1) if total else 0.0, "days": len(group.days)}
-        if self._by == "subject" and group.name:
+        if self._by == "subject":
             best, subject = group.longest, group.longest.subject
             project = self._project_of(best.app, best.site, best.title, subject)
             details = {"kind": subject.kind, "app": best.app, "site": best.site, "site_name": subject.site_name}

@@ -16,7 +16,8 @@ from ...projections.document import Json
 from ...projections.frames import Frame, UnframedCounts
 from ...projections.render.data import to_json
 from ...projections.settings import SourceConfig
-from ..queries.activity import document, with_staleness
+from ..queries.activity import document
+from ..queries.caveats import with_staleness
 from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .capture_counts import CaptureCounts

@@ -11,6 +11,7 @@ from ...projections.totals import Grouping
 from ..app.live import LiveSession
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
 from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet
+from ..queries.caveats import warnings_of
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection, check_number
 from .paging import MAX_BYTES, continued, fitted, page_of, paged
@@ -150,7 +151,7 @@ class Tools:
             kind and [kind],
         )
         page, note = page_of(found, offset, MAX_BYTES - 2000)
-        return _listed(page, page=note, stale=reader.stale, warnings=activity.warnings_of(reader))
+        return _listed(page, page=note, stale=reader.stale, warnings=warnings_of(reader))
 
     def get_steps(
         self,

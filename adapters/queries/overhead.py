@@ -7,7 +7,7 @@ from ...projections.routines.overhead import Assumptions
 from ...projections.routines.overhead import overhead as figures_of
 from ...projections.routines.symbols import corpora
 from ..system.tokens import count_tokens
-from .activity import with_staleness
+from .caveats import with_staleness
 from .reader import ActivityReader
 from .selection import check_number, range_of
 

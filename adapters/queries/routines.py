@@ -10,7 +10,7 @@ from ...projections.routines.consensus import Step
 from ...projections.routines.names import aria_role
 from ...projections.routines.plan import MAX_STEPS, Plan
 from ...projections.routines.routine import Routine, Run, demonstrated, mine, name_of
-from .activity import with_staleness
+from .caveats import with_staleness
 from .frames import frame_actions, resolve_frame
 from .reader import ActivityReader
 from .selection import check_number, range_of

@@ -7,7 +7,7 @@ from ...projections.document import Json
 from ...projections.filters import Filter
 from ...projections.search import hit_key, hits_in
 from ...projections.settings import SourceConfig
-from .activity import with_caveats
+from .caveats import with_caveats
 from .reader import ActivityReader
 from .selection import check_number, range_of
 from .titles import matching_titles

@@ -7,7 +7,7 @@ from ...events.time import MINUTE, moment, now, utc_text
 from ...projections.document import Json
 from ...projections.frames import UnframedCounts
 from ...projections.settings import SourceConfig
-from .activity import with_staleness
+from .caveats import with_staleness
 from .notes import erasure_notes
 from .reader import ActivityReader
 

@@ -4,7 +4,8 @@ from ...events.errors import DayfoldError
 from ...events.time import Period, utc_text
 from ...projections.document import Json, evidence_of
 from ...projections.steps import script_of
-from .activity import MIN_MINUTES, with_staleness
+from .activity import MIN_MINUTES
+from .caveats import with_staleness
 from .frames import find_frame, frame_actions, resolve_frame
 from .reader import ActivityReader
 from .selection import check_number

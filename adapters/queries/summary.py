@@ -9,7 +9,7 @@ from ...projections.filters import NO_FILTER, Filter
 from ...projections.settings import SourceConfig
 from ...projections.title_totals import TitleTotal
 from ...projections.totals import GROUPINGS, Summary
-from .activity import with_caveats
+from .caveats import with_caveats
 from .reader import ActivityReader
 from .selection import check_number, range_of
 from .titles import day_totals, matching_titles

@@ -15,7 +15,7 @@ from ...projections.timesheet import TENTH, WorkDay, timesheet_of
 from ...projections.title_totals import passes
 from ...projections.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
 from ...store.records import Inference
-from .activity import records_input, with_caveats
+from .caveats import records_input, with_caveats
 from .reader import MAX_PERIOD_DAYS, ActivityReader
 from .selection import check_number, range_of
 

@@ -6,7 +6,8 @@ from ...events.errors import DayfoldError
 from ...events.time import HOUR, Calendar, Period, moment, now, shift_day
 from ...projections.document import BLIND_SPOTS, Json, coverage_of
 from ...projections.render.context import context_block
-from ..queries.activity import context, records_input, warnings_of
+from ..queries.activity import context
+from ..queries.caveats import records_input, warnings_of
 from ..queries.reader import ActivityReader
 from ..queries.timesheet import work_days
 from ..system.tokens import count_line, count_tokens

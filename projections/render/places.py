@@ -13,9 +13,11 @@ from ..title_totals import hosts_by_name
 from .data import quoted
 
 _PUNCTUATION = frozenset('",;:()<>')
-# A name says these by itself.
-_PLAIN_KINDS = ("", "page", "file", "window")
-_LONGEST_NAME = 70
+# The name and the place say these by themselves.
+_PLAIN_KINDS = frozenset(
+    ("", "page", "file", "window", "article", "docs", "code", "feed", "local_dev", "ai_chat", "drive")
+)
+_LONGEST_NAME = 64
 
 
 def length_text(duration: int) -> str:
@@ -25,6 +27,10 @@ def length_text(duration: int) -> str:
 
 def timed(label: str, duration: int) -> str:
     return f"{label} {length_text(duration)}" if duration else label
+
+
+def timed_from_a_minute(label: str, duration: int) -> str:
+    return timed(label, duration) if duration >= MINUTE else label
 
 
 @lru_cache(4096)
@@ -46,12 +52,13 @@ class Topic:
         self.place, self.name, self.kind = place, name, kind
         self.dwell = self.idle = 0
 
-    def label(self) -> str:
-        kind = "" if self.kind in _PLAIN_KINDS else f"{name_text(self.kind.replace('_', ' '))} "
+    def label(self, *, with_kind: bool = True) -> str:
+        kind = f"{name_text(self.kind.replace('_', ' '))} " if with_kind and self.kind not in _PLAIN_KINDS else ""
         return kind + title_text(self.name)
 
-    def text(self) -> str:
-        return timed(self.label(), self.dwell) + (f" ({length_text(self.idle)} idle)" if self.idle >= MINUTE else "")
+    def text(self, *, with_kind: bool) -> str:
+        idle = f" ({length_text(self.idle)} idle)" if self.idle >= MINUTE else ""
+        return timed(self.label(with_kind=with_kind), self.dwell) + idle
 
 
 class Place:
@@ -59,6 +66,10 @@ class Place:
 
     def __init__(self, name: str, project: str, *, is_site: bool) -> None:
         self.name, self.project, self.is_site = name, project, is_site
+        # A site's name can be a guess from a title, and is then quoted as titles are.
+        self.label = title_text(name) if is_site and " " in name else name_text(name)
+        # Whether a URL gave the site, and not only a title.
+        self.is_host = False
         self.dwell = 0
         self.topics: dict[str, Topic] = {}
 
@@ -83,6 +94,7 @@ class Places:
                 site = frame.site or hosts.get(subject.site_name, subject.site_name)
                 where = (site, "", True) if site else (_without_site(frame.app, app), project, False)
                 place = places.get(where) or places.setdefault(where, Place(*where[:2], is_site=where[2]))
+                place.is_host |= bool(frame.site)
                 topic = place.topics.get(subject.name) or Topic(place, subject.name, subject.kind)
                 place.topics[subject.name] = topic
                 found = known[key] = (topic, app, project)
@@ -119,15 +131,19 @@ def _without_site(app: str, name: str) -> str:
 
 
 def _line(place: Place, shown: list[Topic]) -> str:
-    if not shown:
-        return f"- {timed(name_text(place.name), place.dwell)}"
-    items = [topic.text() for topic in shown]
+    # A site's front page is named after the site.
+    if not shown or (len(place.topics) == 1 and shown[0].name == place.name and shown[0].idle < MINUTE):
+        return f"- {timed(place.label, place.dwell)}"
+    mixed = len({topic.kind for topic in shown}) > 1
+    items = [topic.text(with_kind=mixed or topic is shown[0]) for topic in shown]
     if len(shown) == 1 and length_text(shown[0].dwell) == length_text(place.dwell) and shown[0].idle < MINUTE:
         items = [shown[0].label()]
     named = [topic.dwell for topic in place.topics.values() if topic.name and topic.dwell]
     if len(named) > len(shown):
-        items.append(timed(f"{len(named) - len(shown)} more", sum(named) - sum(topic.dwell for topic in shown)))
+        items.append(
+            timed_from_a_minute(f"{len(named) - len(shown)} more", sum(named) - sum(topic.dwell for topic in shown))
+        )
     if (rest := place.dwell - sum(named)) >= MINUTE:
         items.append(timed("no subject", rest))
     project = f", project {title_text(place.project)}" if place.project else ""
-    return f"- {timed(name_text(place.name), place.dwell)}{project}: {', '.join(items)}"
+    return f"- {timed(place.label, place.dwell)}{project}: {', '.join(items)}"

@@ -6,7 +6,7 @@ from datetime import date
 
 from ...events.time import HOUR, MINUTE, Calendar, minutes, moment, shift_day
 from ..frames import Frame, TitleStats
-from .places import Topic, length_text, name_text, timed, title_text
+from .places import Topic, length_text, timed, title_text
 
 DAY = 24 * HOUR
 GRAINS = (5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, DAY, 7 * DAY, 28 * DAY)
@@ -23,7 +23,7 @@ class _Stretch:
 
 
 def _label(topic: Topic) -> str:
-    return title_text(topic.name, _LONGEST_NAME) if topic.name else name_text(topic.place.name)
+    return title_text(topic.name, _LONGEST_NAME) if topic.name else topic.place.label
 
 
 def _main(dwell: Counter[Topic], names: int) -> str:
@@ -75,10 +75,10 @@ class Timeline:
         end = max(each.spans[-1][1] for each in run)
         first, last = self._clock(run[0].start), self._clock(end)
         times = f"- {first}" if first == last else f"- {first}-{last[-5:]}"
-        places = {topic.place.name for topic in own}
+        places = {topic.place.label for topic in own}
         if len(places) != 1:
             return f"{times} {_main(own or brief, 3)}"
-        line = f"{times} {timed(name_text(places.pop()), own.total())}"
+        line = f"{times} {timed(places.pop(), own.total())}"
         if named := Counter({topic: dwell for topic, dwell in own.items() if topic.name}):
             line += f": {_label(next(iter(named))) if len(own) == 1 else _main(named, 3)}"
         return line + (f"; in between {_main(brief, 2)}" if brief.total() else "")

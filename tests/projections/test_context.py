@@ -57,7 +57,7 @@ def test_a_short_period_says_what_then_each_frame_then_the_last_thing(morning, c
         '- VS Code 10m, project "orchard": "main.py" 7m, "prune.py" 3m',
         '- YouTube 4m: video "Fixing a bike chain"',
         '- Slack 10s: channel "design"',
-        "apps: VS Code 10m, Chrome 4m, Slack 10s; longest stay VS Code 8m",
+        "apps: VS Code 10m, Chrome 4m, Slack; longest stay VS Code 8m",
         'projects: "orchard" 10m',
         "when:",
         '- 09:00-09:08 VS Code 8m: "main.py" 5m, "prune.py" 3m; in between "design" 10s',

@@ -7,6 +7,7 @@ from ....projections.subjects import app_name
 from ....projections.subjects.pages import COMMUNICATION_KINDS
 from ...app.shown import frames_meant, load_shown, save_shown, shown_now
 from ...queries import activity
+from ...queries.caveats import warnings_of
 from ...queries.reader import ActivityReader
 from ...queries.typed_text import keyboard_map
 from ..options import add_filters, add_format, add_period, open_reader, print_data, print_minutes, selection_of, tell
@@ -142,7 +143,7 @@ def add_comms(parser: ArgumentParser) -> None:
 def run_comms(args: Namespace) -> None:
     with open_reader(args) as reader:
         surfaces = activity.communications(reader, selection_of(args).period(reader), args.kind and [args.kind])
-        for warning in activity.warnings_of(reader):
+        for warning in warnings_of(reader):
             tell(warning)
     if args.format != "text":
         print_data(surfaces, args.format)
