@@ -6,7 +6,7 @@ from functools import cache
 from pathlib import Path
 from typing import Any
 
-_FILE, _ACCESS_LIST, _NOT_INHERITED = 1, 4, 0x80000000
+_ACCESS_LIST = 4
 _TOKEN_QUERY, _TOKEN_USER = 8, 1
 
 
@@ -22,16 +22,15 @@ def make_private(*paths: Path) -> None:
     security, kernel = _libraries()
     for path in filter(Path.exists, paths):
         inherit = "OICI" if path.is_dir() else ""
+        # P keeps the folder above from adding its own rules, and SY is the system.
         rules = f"D:P(A;{inherit};FA;;;{_user_id()})(A;{inherit};FA;;;SY)"
-        descriptor, access, flag = ctypes.c_void_p(), ctypes.c_void_p(), ctypes.byref(ctypes.c_int())
-        if not security.ConvertStringSecurityDescriptorToSecurityDescriptorW(rules, 1, ctypes.byref(descriptor), None):
-            raise ctypes.WinError()
-        security.GetSecurityDescriptorDacl(descriptor, flag, ctypes.byref(access), flag)
-        what = ctypes.c_ulong(_ACCESS_LIST | _NOT_INHERITED)
-        failure = security.SetNamedSecurityInfoW(str(path), _FILE, what, None, None, access, None)
+        descriptor = ctypes.c_void_p()
+        security.ConvertStringSecurityDescriptorToSecurityDescriptorW(rules, 1, ctypes.byref(descriptor), None)
+        is_done = descriptor and security.SetFileSecurityW(str(path), _ACCESS_LIST, descriptor)
+        reason = ctypes.FormatError(ctypes.get_last_error()).strip()
         kernel.LocalFree(descriptor)
-        if failure:
-            raise OSError(f"cannot make {path} private ({ctypes.FormatError(failure).strip()})")
+        if not is_done:
+            raise OSError(f"cannot make {path} private ({reason})")
 
 
 def make_database_private(path: Path) -> None:
@@ -47,7 +46,7 @@ def _libraries() -> tuple[Any, Any]:
     import ctypes
 
     windows: Any = ctypes
-    return windows.WinDLL("advapi32"), windows.WinDLL("kernel32")
+    return windows.WinDLL("advapi32", use_last_error=True), windows.WinDLL("kernel32")
 
 
 @cache
