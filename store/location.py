@@ -1,15 +1,118 @@
-"""Where a store is, how to connect to it, and what its driver's errors mean to a user."""
+"""Where a store is, how to open it or any other SQLite file, clear or encrypted, and what the errors mean."""
 
 import os
 import re
 import sqlite3
+import sys
+import threading
+from contextlib import closing
 from pathlib import Path
 from typing import Any
+from weakref import WeakKeyDictionary
 
 from ..events.errors import StoreError
-from .codec import DamagedStore
 
 BUSY_SECONDS = 30
+# While the data folder has this file, new files are encrypted, with the key whose id it holds.
+KEY_ID_FILE = "encryption-key-id"
+
+# SQLCipher is a second copy of SQLite. If anything else closes a file that it has open, the process loses its locks
+# on that file. So its connections are listed, each with its file's device and inode.
+_encrypted: WeakKeyDictionary[Any, tuple[int, int]] = WeakKeyDictionary()
+_opening = threading.RLock()
+
+
+def data_path() -> Path:
+    """Where the data folder is, whether or not it exists."""
+    if home := os.environ.get("DAYFOLD_HOME"):
+        return Path(home).expanduser()
+    import platformdirs
+
+    return platformdirs.user_data_path("dayfold", appauthor=False)
+
+
+def sqlite_errors() -> tuple[type[Exception], ...]:
+    """What a connection may raise. Call it in the `except` clause, since SQLCipher is loaded at its first use."""
+    cipher = sys.modules.get("sqlcipher3.dbapi2")
+    return (sqlite3.Error, cipher.Error) if cipher else (sqlite3.Error,)
+
+
+def identity_of(path: Path) -> tuple[int, int] | None:
+    try:
+        status = path.stat()
+    except OSError:
+        return None
+    return status.st_dev, status.st_ino
+
+
+def key_id_of(path: Path) -> str | None:
+    """The id of the key that a file is encrypted with. None for a clear, empty or missing file, or another kind."""
+    with _opening:
+        identity = _encrypted and identity_of(path)
+        for connection, opened in list(_encrypted.items()):
+            if opened == identity and (key_id := connection.key_id):
+                return key_id
+        try:
+            # Through SQLite, which keeps the locks of its other connections. This reads the header and no side file.
+            with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)) as probe:
+                probe.execute("PRAGMA schema_version")
+        except sqlite3.Error as error:
+            if "not a database" in str(error):
+                from .cipher import key_id_in_header
+
+                return key_id_in_header(path)
+        return None
+
+
+def key_id_for_new(folder: Path) -> str | None:
+    """The id of the key for a new file in this folder, which may name its own. None if encryption is off."""
+    for file in (folder / KEY_ID_FILE, data_path() / KEY_ID_FILE):
+        if os.path.isfile(file):
+            if not re.fullmatch("[0-9a-f]{16}", key_id := file.read_text("ascii", "replace").strip()):
+                raise StoreError(f"{file} does not hold a key's id; delete it, and run `dayfold encrypt`")
+            return key_id
+    return None
+
+
+def require_key_for_new(path: Path) -> None:
+    """Raises if a new file would be encrypted and the key is not at hand, so that no empty file is left."""
+    if key_id := key_id_for_new(path.parent):
+        from .cipher import key_literal
+
+        key_literal(key_id, data_path())
+
+
+def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = None, **options: Any) -> Any:
+    """Opens a SQLite file, clear or encrypted. `query` is that of SQLite's URI, and `options` are `sqlite3.connect`'s.
+
+    An empty file that is opened for writing is encrypted if the file `like` is, or if encryption is on.
+    """
+    uri = f"{path.absolute().as_uri()}?{query}"
+    while True:
+        with _opening:
+            identity = identity_of(path)
+            is_new = query.startswith("mode=rw") and not (identity and path.stat().st_size)
+            key_id = ((like and key_id_of(like)) or key_id_for_new(path.parent)) if is_new else key_id_of(path)
+            if key_id:
+                from . import cipher
+
+                connection = cipher.connect(uri, key_id, path, **options)
+                _encrypted[connection] = identity or identity_of(path) or (0, 0)
+            else:
+                connection = sqlite3.connect(uri, uri=True, **options)
+        if is_new:
+            return connection
+        # The first read waits for `encrypt` or `decrypt`, which puts another file in this one's place.
+        try:
+            connection.execute("PRAGMA schema_version").fetchall()
+        except sqlite_errors():
+            connection.close()
+            if identity_of(path) == identity and key_id_of(path) == key_id:
+                raise
+            continue
+        if identity_of(path) == identity:
+            return connection
+        connection.close()
 
 
 class Location:
@@ -31,17 +134,13 @@ class Location:
             return str(self.path)
         return re.sub(r"(?<=://)([^:/@]*):.*@|(?<=password=)[^&]*", lambda m: f"{m[1]}@" if m[1] else "", self.url)
 
-    def connect(self) -> Any:
-        """A DB-API connection that begins no transaction by itself."""
+    def connect(self, like: Path | None = None) -> Any:
+        """A DB-API connection that begins no transaction by itself. `like` is as for `open_database`."""
         try:
             if self.url:
                 return _psycopg().connect(self.url, autocommit=True, connect_timeout=10)
-            connection = sqlite3.connect(
-                f"{self.path.as_uri()}?mode=rw",
-                uri=True,
-                timeout=BUSY_SECONDS,
-                isolation_level=None,
-                check_same_thread=False,
+            connection = open_database(
+                self.path, like=like, timeout=BUSY_SECONDS, isolation_level=None, check_same_thread=False
             )
             connection.execute("PRAGMA secure_delete = ON")
         except self.driver_errors() as error:
@@ -53,6 +152,7 @@ class Location:
         # Closing a descriptor of a file that is open in SQLite would drop this process's locks on it.
         if self.url or self.path.is_file():
             return
+        require_key_for_new(self.path)
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             os.close(os.open(self.path, os.O_CREAT | os.O_RDWR, 0o600))
@@ -65,9 +165,11 @@ class Location:
         return sum(file.stat().st_size for file in (self.path, Path(f"{self.path}-wal")) if file.exists())
 
     def driver_errors(self) -> tuple[type[Exception], ...]:
-        return (_psycopg().Error,) if self.url else (sqlite3.Error, UnicodeDecodeError)
+        return (_psycopg().Error,) if self.url else (*sqlite_errors(), UnicodeDecodeError)
 
     def explain(self, error: BaseException) -> StoreError:
+        from .codec import DamagedStore
+
         detail = (str(error).strip().splitlines() or [type(error).__name__])[0]
         if "full" in detail or "disk I/O" in detail or "No space" in detail:
             return StoreError(f"cannot write the store {self} ({detail}); free some disk space and run it again")

@@ -9,6 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ...events.errors import SourceError
+from ...store.location import open_database, sqlite_errors
 
 Query = Callable[[str], list[Any]]
 
@@ -29,17 +30,17 @@ class SqliteFile:
         try:
             with closing(self._open()) as connection:
                 yield partial(_fetch, connection)
-        except (sqlite3.Error, UnicodeDecodeError) as error:
+        except (*sqlite_errors(), UnicodeDecodeError) as error:
             raise self._explain(error) from error
 
     def _open(self) -> sqlite3.Connection:
         try:
-            return _begin(f"{self.path.resolve().as_uri()}?mode=ro")
-        except sqlite3.OperationalError as error:
+            return _begin(self.path, "mode=ro")
+        except sqlite_errors() as error:
             # In a read-only folder SQLite cannot make its side files. With no WAL there is none to miss.
             if "locked" in str(error) or os.path.exists(f"{self.path}-wal") or os.access(self.path.parent, os.W_OK):
                 raise
-            return _begin(f"{self.path.resolve().as_uri()}?immutable=1")
+            return _begin(self.path, "immutable=1")
 
     def _explain(self, error: Exception) -> SourceError:
         detail = str(error)[:100]
@@ -54,12 +55,12 @@ class SqliteFile:
         return SourceError(f"cannot read the capture {self.path} ({detail}); check the file and its permissions")
 
 
-def _begin(uri: str) -> sqlite3.Connection:
-    connection = sqlite3.connect(uri, uri=True, timeout=LOCK_WAIT_SECONDS, isolation_level=None)
+def _begin(path: Path, query: str) -> sqlite3.Connection:
+    connection = open_database(path.resolve(), query, timeout=LOCK_WAIT_SECONDS, isolation_level=None)
     try:
         connection.execute("BEGIN")
         connection.execute("PRAGMA schema_version")
-    except sqlite3.Error:
+    except sqlite_errors():
         connection.close()
         raise
     return connection
@@ -72,7 +73,7 @@ def _lenient(raw: bytes) -> str:
 def _fetch(connection: sqlite3.Connection, sql: str) -> list[Any]:
     try:
         return connection.execute(sql).fetchall()
-    except sqlite3.OperationalError as error:
+    except sqlite_errors() as error:
         if "decode" not in str(error):
             raise
     # Slower, so kept for the sessions that meet invalid UTF-8.
