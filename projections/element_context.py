@@ -27,7 +27,7 @@ class ElementContext(Struct, frozen=True, omit_defaults=True):
     beside: str = ""
     # For an option, the name of its list.
     field: str = ""
-    # What a list shows after the input.
+    # On the key that leaves a select: the option that it shows.
     option: str = ""
     # The state of a checkbox before the input.
     checked: bool | None = None

@@ -3,12 +3,15 @@
 import time
 from collections.abc import Callable
 
+from .atspi.bus import Node
 from .atspi.controls import Control, smallest_at
 from .inspector import WindowState
 
 # A program that takes longer than this to list its controls is not asked again for the same page.
 SLOW_SECONDS = 0.25
 HOVER_SECONDS = 3.0
+# While the same controls stay in place, their names are read again only this often.
+SURVEY_SECONDS = 10.0
 
 
 class HoverCache:
@@ -19,14 +22,42 @@ class HoverCache:
         self._surveyed: object = None
         self._too_slow: object = None
         self._controls: list[Control] = []
+        # The nodes of the last whole survey, and its time.
+        self._nodes: list[Node] = []
+        self._surveyed_at = 0.0
 
     def hover(self, state: WindowState, x: int, y: int, *, in_popup: bool, interrupted: Callable[[], bool]) -> None:
         if state.controls:
-            # Chromium answers from a guess first, and exactly when asked again.
-            state.controls.at(x, y, in_popup=in_popup)
+            if self._hover[0] != (_subject(state), x, y):
+                # Chromium answers from a guess first, and exactly when asked again.
+                state.controls.at(x, y, in_popup=in_popup)
             control = state.controls.at(x, y, in_popup=in_popup)
-            if not interrupted():
-                self._hover = ((_subject(state), x, y), time.monotonic(), control)
+            if interrupted():
+                return
+            if control and not control.is_blank:
+                # After the click, the page and with it the control's row may be gone.
+                control = state.controls.with_surroundings(self.completed(control))
+            self._hover = ((_subject(state), x, y), time.monotonic(), control)
+            # A click may have renamed it, as Play becomes Pause.
+            self._controls = [
+                known._replace(name=control.name, checked=control.checked)
+                if control and known.node == control.node
+                else known
+                for known in self._controls
+            ]
+
+    def completed(self, control: Control) -> Control:
+        """With what is known of it from the hover, if that was on the same control."""
+        hovered = self._hover[2]
+        same = hovered and (hovered.node, hovered.name) == (control.node, control.name)
+        return control._replace(surroundings=hovered.surroundings) if hovered and same else control
+
+    def opener(self, state: WindowState, x: int, y: int, now_there: Control) -> Control | None:
+        """A drop-down opens at the press, and lays its list or a backdrop over itself."""
+        where, when, hovered = self._hover
+        is_fresh = where == (_subject(state), x, y) and time.monotonic() - when < HOVER_SECONDS
+        covered = now_there.is_blank or (hovered is not None and hovered.role == "AXComboBox")
+        return hovered if is_fresh and covered and hovered and not hovered.is_blank else None
 
     def survey(self, state: WindowState, interrupted: Callable[[], bool]) -> None:
         if not state.controls or _subject(state) == self._too_slow:
@@ -35,7 +66,11 @@ class HoverCache:
         nodes = state.controls.visible()
         if time.monotonic() - began > SLOW_SECONDS:
             self._too_slow = _subject(state)
+        is_fresh = self._surveyed == _subject(state) and began - self._surveyed_at < SURVEY_SECONDS
+        if is_fresh and nodes == self._nodes and not any(map(state.controls.has_moved, self._controls[-1:])):
+            return
         controls = list(state.controls.survey(nodes, interrupted))
+        self._nodes, self._surveyed_at = [] if interrupted() else nodes, began
         if not interrupted() or self._surveyed != _subject(state):
             self._surveyed, self._controls = _subject(state), controls
 

@@ -1,4 +1,4 @@
-"""What a key press means. Which key it was is never written."""
+"""What a key press means. Only control keys and shortcuts are named; a character never is."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple
@@ -19,6 +19,22 @@ _CHARSETS = {
     12: "iso8859-8",
     13: "tis-620",
 }
+_NAMES = {
+    0x20: "Space",
+    0xFF08: "Backspace",
+    0xFF1B: "Escape",
+    **dict.fromkeys((0xFF09, 0xFF89, 0xFE20), "Tab"),
+    **dict.fromkeys((0xFF0D, 0xFF8D), "Enter"),
+    **dict.fromkeys((_DELETE, 0xFF9F), "Delete"),
+    # The block of Home and the arrows, and its twin on the keypad.
+    **{
+        first + index: name
+        for first in (0xFF50, 0xFF95)
+        for index, name in enumerate("Home ArrowLeft ArrowUp ArrowRight ArrowDown PageUp PageDown End".split())  # noqa: SIM905
+    },
+    **{0xFFBE + index: f"F{index + 1}" for index in range(12)},
+}
+_MODIFIERS = {CONTROL: "Ctrl+", ALT: "Alt+", SUPER: "Meta+", SHIFT: "Shift+"}
 
 
 class Stroke(NamedTuple):
@@ -41,6 +57,23 @@ def _character(keysym: int) -> str:
     return "\ufffd" if keysym < 0x2100 else ""
 
 
+def _latin(*keysyms: int) -> str:
+    """Under a layout of another script, shortcuts follow the Latin one."""
+    return next((chr(each).lower() for each in keysyms if 0 < each < 0x80), "")
+
+
+def name_of(keysyms: Sequence[int], state: int) -> str:
+    """Such as Enter, Shift+Tab or Ctrl+S. Empty for a key that types, but for Space, which may also press a button."""
+    row = [*keysyms, *[0] * 3]
+    held = "".join(name for mask, name in _MODIFIERS.items() if state & mask)
+    if state & ALT_GR or (stroke_of(keysyms, state) or Stroke("text")).character.strip():
+        return ""
+    if name := _NAMES.get(row[0]):
+        return held + name
+    letter = _latin(row[2] if state & _SECOND_LAYOUT else 0, row[0], row[2]).upper()
+    return held + letter if state & (CONTROL | ALT | SUPER) and letter.isalnum() else ""
+
+
 def stroke_of(keysyms: Sequence[int], state: int) -> Stroke | None:
     """Takes the key's row of the core keymap and the modifier mask. None for a key that does nothing alone."""
     row = [*keysyms, *[0] * 6]
@@ -53,11 +86,8 @@ def stroke_of(keysyms: Sequence[int], state: int) -> Stroke | None:
     held = state & (SHIFT | CONTROL | ALT | SUPER)
     if letter := {(_INSERT, CONTROL): "c", (_DELETE, SHIFT): "x", (_INSERT, SHIFT): "v"}.get((plain, held)):
         return Stroke("clipboard", letter)
-    if held & ~SHIFT == CONTROL:
-        # Under a layout of another script, shortcuts follow the Latin one.
-        latin = next((chr(each).lower() for each in (plain, row[0], row[2]) if 0 < each < 0x80), "")
-        if latin in ("c", "x", "v"):
-            return Stroke("clipboard", latin)
+    if held & ~SHIFT == CONTROL and (latin := _latin(plain, row[0], row[2])) in ("c", "x", "v"):
+        return Stroke("clipboard", latin)
     character = _character(keysym)
     if held & ~SHIFT or not character:
         return Stroke("key")

@@ -13,9 +13,10 @@ from typing import Any
 from msgspec import Struct
 
 from ....events.errors import DayfoldError
-from ..backend import NO_WINDOW, Focus, Window, now
+from ....events.time import now
+from ..backend import NO_WINDOW, Focus, Window
 from .display import Screen, X
-from .keys import Stroke, stroke_of
+from .keys import Stroke, name_of, stroke_of
 
 _record: Any = import_module("Xlib.ext.record")
 # Type, detail, then the event's window, its atom (of a property event), and the pointer and modifiers.
@@ -26,6 +27,7 @@ _WHEEL = range(4, 8)
 class Key(Struct):
     time: int
     stroke: Stroke
+    name: str = ""
 
 
 class Press(Struct):
@@ -70,10 +72,6 @@ class Tap:
         """Returns once no event can be missed."""
         threading.Thread(target=self._listen, daemon=True).start()
         self._listening.wait()
-
-    def end(self) -> None:
-        """Safe in a signal handler."""
-        self._signals.put(End())
 
     def take(self, seconds: float) -> Signal:
         """Raises `queue.Empty` if nothing happens in that time."""
@@ -124,7 +122,7 @@ class Tap:
                     self._signals.put(Moved())
             elif kind == X.KeyPress:
                 if stroke := stroke_of(self._keysyms(detail), state):
-                    self._signals.put(Key(now(), stroke))
+                    self._signals.put(Key(now(), stroke, name_of(self._keysyms(detail), state)))
             elif kind == X.ButtonPress:
                 self._on_button(detail, x, y)
             elif kind == X.ButtonRelease and self._press and detail not in _WHEEL:
