@@ -14,6 +14,7 @@ Steps = Mapping[int, PlanStep]
 
 FIELD_ROLES = frozenset({"textbox", "searchbox", "spinbutton", "combobox"})
 CHOICE_ROLES = frozenset({"checkbox", "radio", "switch", "option"})
+_NAME_IT = 'give it a `target`, or a `context` such as {"row": "{slot}"}, and remove `not_replayable`'
 _BROWSERS = re.compile(
     r"chrom|browser|firefox|safari|msedge|librewolf|waterfox|floorp|epiphany|duckduckgo|thorium|yandex|vivaldi"
     r"|\b(edge|brave|opera|arc|zen|dia|comet|orion|atlas|whale|navigator|web|iexplore|internet explorer)\b"
@@ -107,16 +108,15 @@ def _advice(steps: Steps, number: int) -> str:
     if step.op in SETS or role_of(step) in CHOICE_ROLES:
         if not step.guards.url:
             return "take it out of the plan and do it yourself, or record the task in a browser"
-        return "write the element's name into its `target` and remove `not_replayable`, or record the task again"
+        return f"{_NAME_IT}, or record the task again"
     if step.op == "key":
         field = next((steps[each] for each in range(number - 1, 0, -1) if steps[each].op != "key"), None)
         if field and field.op in FILLS and not field.not_replayable and step.guards.url and not step.key:
             return f"pass --enter {number} if it was Enter; otherwise name it in `key` and remove `not_replayable`"
         return "write its name into `key` and remove `not_replayable`, or record the task again"
-    cure = "write the element's name into its `target` and remove `not_replayable`"
     if may_submit(steps, number) or kinds_in(step.target):
-        return f"{cure}, or record the task again"
-    return f"{cure}, or pass --skip {number} to do without"
+        return f"{_NAME_IT}, or record the task again"
+    return f"{_NAME_IT}, or pass --skip {number} to do without"
 
 
 def _is_browser(app: str) -> bool:

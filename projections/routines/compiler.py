@@ -115,6 +115,8 @@ class _Compiler:
         slot = self._value_slot(draft, target, context) if op in SETS and not reason else ""
         expect = self._expectation(draft, following) if not reason else NO_EXPECTATION
         self._has_unsent = op in SETS or (self._has_unsent and expect == NO_EXPECTATION)
+        # Only the default itself is left out of the JSON, and a version 1 reader would refuse an empty context.
+        context = NO_CONTEXT if context == NO_CONTEXT else context
         guards = Guards(target, role, step.app, step.url_template)
         self.steps.append(
             PlanStep(cast(Op, op), target, role, slot, draft.optional, guards, reason, draft.key, context, expect)
@@ -149,7 +151,9 @@ class _Compiler:
         elif name_from in self._typed:
             target = f"{{{self._typed[name_from]}}}"
         elif target and step.variable:
-            slot = self._varying_slot(labels, step.variable, f"What varies in the name {target}")
+            whole = f"The name of the {draft.role or 'element'} on {draft.page}"
+            description = whole if target == f"{{{step.variable}}}" else f"What varies in the name {target}"
+            slot = self._varying_slot(labels, step.variable, description)
             target = target.replace(f"{{{step.variable}}}", f"{{{slot}}}")
         elif not target and agreed(bool(each.name_from) for each in contexts.values()):
             target = f"{{{self.add_slot('text', 'target', 'The text to click')}}}"
@@ -199,7 +203,7 @@ class _Compiler:
         return self._varying[series]
 
     def _value_slot(self, draft: Draft, target: str, context: Context) -> str:
-        label = re.sub(r"\{\w+\}", "", target or context.beside)
+        label = re.sub(r"\{\w+\}", "", PlanStep(cast(Op, draft.op), target, context=context).label)
         if draft.op == "choose":
             return self._choice_slot(draft, label)
         if draft.op == "upload":
@@ -222,10 +226,12 @@ class _Compiler:
 
     def _expectation(self, draft: Draft, following: Draft | None) -> Expectation:
         """What followed a step that may submit, where the runs agree on it."""
-        is_press = draft.op == "click" and draft.role in ("button", "link", "")
-        closes = is_press and (is_closing(draft.step.role, draft.step.target) or following is None)
-        submits = (closes and draft.role != "link") or (draft.key and not draft.key.endswith(("Tab", "Escape")))
-        if not submits and not (is_press and self._has_unsent):
+        is_named_so = draft.op == "click" and is_closing(draft.step.role, draft.step.target)
+        is_button = draft.op == "click" and (draft.role in ("button", "") or is_named_so)
+        goes_on = following and following.page == draft.page and following.role != "link"
+        submits = is_button and (following is None or (self._has_unsent and (is_named_so or not goes_on)))
+        submits = submits or (draft.key and not draft.key.endswith(("Tab", "Escape")))
+        if not submits and not (is_button and (self._has_unsent or is_named_so)):
             return NO_EXPECTATION
         lasts = (own[0] if draft.key else last_input(own) for own in draft.actions.values())
         pairs = [(last, then) for last in lasts if (then := self._history.outcome_of(last))]

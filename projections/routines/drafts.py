@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from itertools import pairwise, takewhile
 
 from msgspec import Struct
+from msgspec.structs import replace
 
 from ...events.model import Action
 from ..element_context import ElementContext, decode_context
@@ -55,6 +56,9 @@ def drafts_of(steps: Sequence[Step], history: History) -> list[Draft]:
         if draft.op != "click" or not draft.actions:
             continue
         edits = following and following.op in SETS and following.page == draft.page
+        if agreed(bool(each.name_from) for each in draft.contexts.values()):
+            # It was on a text, though typing may have followed it.
+            draft.step = replace(draft.step, target="", role=next(iter(draft.actions.values()))[0].role)
         if draft.role != "textbox" and agreed(history.is_double_click(own[0]) for own in draft.actions.values()):
             draft.op = "double_click"
         elif edits and not (draft.step.target or draft.role or any(each.name_from for each in draft.contexts.values())):

@@ -98,7 +98,8 @@ class PlanStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
     @property
     def label(self) -> str:
         """What a person would call the element."""
-        return self.target or self.context.beside
+        beside = self.context.beside
+        return beside if self.op == "choose" and beside else self.target or beside
 
 
 class Slot(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):

@@ -7,6 +7,17 @@ TEAMS = ("Finance", "Research", "Support")
 ERRANDS = ("water ferns", "oil hinges", "post parcel", "wax skis", "tune cello")
 
 
+# Tasks that always took turns would be one task. The first is never behind the second, which may need its rows.
+_ORDERS = {2: "00101101", 3: "012201021120"}
+
+
+def perform(user, *tasks):
+    """Four runs of each, mixed."""
+    order = _ORDERS[len(tasks)]
+    for index, digit in enumerate(order):
+        tasks[int(digit)](user, order[:index].count(digit))
+
+
 def _open_in_admin(user, link, then):
     user.click("#site-name a", "body.dashboard")
     user.click(link, then)
@@ -83,7 +94,7 @@ def rename_item(user, run):
 
 
 def add_product(user, run):
-    user.click(".navbar [href$='/product/']", "[href*='/product/new']")
+    user.click(".navbar [href$='/product/']", "body:not(:has(.alert-success)) [href*='/product/new']")
     user.click("[title='Create New Record']", ".select2-choice")
     user.click(".select2-choice", ".select2-results li")
     user.click(f".select2-results li:nth-child({run + 2}) div", "form:not(:has(.select2-dropdown-open)) #name")
