@@ -4,6 +4,8 @@ import argparse
 import os
 import random
 import statistics
+import subprocess
+import sys
 import tempfile
 import time
 from collections.abc import Callable, Sequence
@@ -24,6 +26,7 @@ from harness import (
     started,
     warm_server,
 )
+from waiting import months, server_start
 
 from dayfold.store.location import Location
 from dayfold.store.reader import StoreReader
@@ -164,7 +167,24 @@ def cluster(folder: Path, args: argparse.Namespace) -> None:
     report(f"eight sources on {'PostgreSQL' if args.postgres else 'SQLite'}, two processes", two, one, "one process")
 
 
-PARTS = {"peer": beside_the_peer, "live": live, "scale": ten_times, "cluster": cluster}
+def script(name: str) -> Callable[[Path, argparse.Namespace], None]:
+    """A part that is a program of its own."""
+
+    def part(*_: object) -> None:
+        subprocess.run([sys.executable, BASELINES.with_name(f"{name}.py")], check=True)
+
+    return part
+
+
+PARTS = {
+    "peer": beside_the_peer,
+    "start": server_start,
+    "months": months,
+    "live": live,
+    "scale": ten_times,
+    "cluster": cluster,
+}
+PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "recorder", "encryption")}
 
 
 def main() -> None:

@@ -64,6 +64,11 @@ def run(*command: object) -> float:
     return peak
 
 
+def peak_memory(pid: int) -> float:
+    """Of a running process, in MB."""
+    return int(Path(f"/proc/{pid}/status").read_text().partition("VmHWM:")[2].split()[0]) / 1024
+
+
 def medians(rivals: Sequence[Callable[[Any], object]], rounds: Sequence[Any]) -> list[float]:
     """Each rival's median seconds over the rounds."""
     seconds: list[list[float]] = [[] for _ in rivals]
@@ -85,6 +90,7 @@ class McpClient:
 
     def __init__(self, process: "subprocess.Popen[bytes]") -> None:
         assert process.stdin and process.stdout
+        self.pid = process.pid
         self._out, self._in = process.stdin, process.stdout
         hello = {"protocolVersion": "2024-11-05", "capabilities": {}, "clientInfo": {"name": "bench", "version": "1"}}
         self._ask("initialize", hello)
