@@ -20,8 +20,15 @@ PAIRING = 5 * SECOND
 LOOSE_PAIRING = SECOND
 STAND_IN = 5 * SECOND
 ACTION_OPS = frozenset({"click", "key", "text", "copy", "paste"})
-_COUNTERS = {"key": "keys", "text": "keys", "click": "clicks", "copy": "copies", "paste": "pastes"}
-_COUNTERS |= {"keys": "keys", "clicks": "clicks"}
+_COUNTERS = {
+    "key": "keys",
+    "text": "keys",
+    "click": "clicks",
+    "copy": "copies",
+    "paste": "pastes",
+    "keys": "keys",
+    "clicks": "clicks",
+}
 
 
 def max_lookaround(settings: Settings) -> int:

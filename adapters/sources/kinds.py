@@ -4,6 +4,8 @@ from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
 from typing import NamedTuple, Protocol
 
+from msgspec import Struct
+
 from ...events.errors import SourceError
 from ...events.source import Source
 from ...projections.settings import Settings
@@ -50,7 +52,7 @@ class KnownSource(Source, Protocol):
     def health(self) -> Health: ...
 
 
-class SourceKind(NamedTuple):
+class SourceKind(Struct, frozen=True):
     """One form of capture. A package lists its own as `KINDS` in its `kind.py`, which imports nothing heavy."""
 
     name: str

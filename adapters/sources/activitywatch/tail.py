@@ -1,25 +1,25 @@
 """Follows an ActivityWatch capture: finds the hours whose rows changed, and hands each on again in full."""
 
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from functools import lru_cache
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import nsmallest
 
 from ....events import time as clock
 from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
-from ....events.source import CaptureInfo, Chunk, Label, Reading
+from ....events.source import Chunk, Label, Reading
 from ....events.time import LATEST
 from ....projections.settings import Settings
 from ..kinds import replaced
 from ..stamps import ChangeWatch, Stamp
+from .blocks import Blocks, Cells, by_cell
 from .capture import Capture, Session
-from .cell import Cell
 from .cursor import SPARED_ROWS, Cursor, spans_of
-from .files import AW_DATABASE, unread_notes
-from .hosts import Plan, listed
+from .files import AW_DATABASE
+from .hosts import Plan
+from .info import info_of
 from .join import Joiner
-from .rows import LONGEST_EVENT, Parsed, Row
-from .stretches import CELL, cells_of
+from .rows import Parsed, Row
+from .stretches import CELL
 
 CELLS_A_CHUNK = 48
 # How many blocks of a database are checked for edited rows at each `sync`, and each round of a live run.
@@ -27,10 +27,6 @@ SYNC_BLOCKS, LIVE_BLOCKS = 64, 8
 LIVE_CHECK_SECONDS = 20.0
 # A live run spends at most this share of its time on counting rows, and on listing files.
 UPKEEP_SHARE = 1 / 400
-# A file of such a kind that was not read may be missed in the minutes.
-_DATA_SUFFIXES = (".json", ".jsonl", ".csv", ".tsv", ".xls", ".xlsx", ".ods", ".numbers", ".zip", ".gz", "/")
-
-Blocks = dict[int, Sequence[Parsed]]
 
 
 class ActivityWatchTail:
@@ -101,7 +97,9 @@ class ActivityWatchTail:
             for number in self._blocks_of(cells) - loaded.keys():
                 self._load(session, number, loaded)
         chunk = Chunk(reread_ranges=self._reread_ranges(cells))
-        for cell, events, looked_at in self._join(cells, loaded, plan, self._load_more):
+        built = Cells(cursor.blocks_of, loaded, self._load_more, plan, self._settings)
+        for cell in cells:
+            events, looked_at = built.join(cell, self._joiner)
             agenda.waiting.pop(cell, None)
             agenda.looked_at.pop(cell, None)
             if looked_at != (cell, cell):
@@ -116,7 +114,7 @@ class ActivityWatchTail:
         if chunk.caught_up and self._counted_stamp and self._counted_stamp == self._stamp.trusted:
             cursor.head.stamp = self._counted_stamp
         chunk.cursor_parts = cursor.changed_parts(self._capture.kind)
-        chunk.info = self._info(plan, session.unread_files)
+        chunk.info = info_of(cursor, plan, session.unread_files)
         return chunk
 
     def _load(self, session: Session, number: int, loaded: Blocks) -> None:
@@ -176,31 +174,6 @@ class ActivityWatchTail:
         with self._capture.session() as session:
             return {number: session.rows(number) for number in numbers}
 
-    def _join(
-        self, numbers: Sequence[int], loaded: Blocks, plan: Plan, load_more: Callable[[set[int]], Blocks]
-    ) -> Iterator[tuple[int, Events, tuple[int, int]]]:
-        """Each cell's events, with the first and the last cell that they depend on."""
-        by_block: dict[int, dict[int, list[Row]]] = {}
-        looked_at: list[int] = []
-
-        @lru_cache(12)
-        def build(number: int) -> Cell:
-            blocks = self._blocks_of([number])
-            if missing := blocks - loaded.keys():
-                loaded.update(load_more(missing))
-            by_block.update({block: _by_cell(loaded[block]) for block in blocks - by_block.keys()})
-            rows = (row for block in sorted(blocks) for row in by_block[block].get(number, ()))
-            return Cell(number, rows, plan, self._settings)
-
-        def cell_at(number: int) -> Cell:
-            looked_at.append(number)
-            return build(number)
-
-        for number in numbers:
-            looked_at.clear()
-            events = self._joiner.join(cell_at(number), cell_at)
-            yield number, events, (min(looked_at), max(looked_at))
-
     def _reread_ranges(self, cells: Sequence[int]) -> list[RereadRange]:
         replacing = cells
         if self._handed_on is not None:
@@ -217,26 +190,6 @@ class ActivityWatchTail:
         ranges = [RereadRange(kind, lost, keep_before=LATEST) for kind in kinds if lost]
         return ranges + [RereadRange(kind, spans) for kind in kinds if spans]
 
-    def _info(self, plan: Plan, unread_files: list[str]) -> CaptureInfo:
-        head = self._cursor.head
-        info = CaptureInfo(
-            "activitywatch", plan.blind_spots, head.totals.unread, plan.notes + unread_notes(unread_files)
-        )
-        info.warnings, info.records_input = plan.warnings, plan.records_input
-        if tables := [name for name in unread_files if name.lower().endswith(_DATA_SUFFIXES)]:
-            info.warnings.append(f"Files in the export's folder were not read: {listed(tables)}.")
-        info.warnings += plan.afk_stopped(
-            {key: max(each[2] for each in own) for key, own in head.totals.watched.items()}
-        )
-        if head.totals.overlong:
-            days = LONGEST_EVENT // (24 * CELL)
-            info.notes.append(f"{head.totals.overlong:,} event(s) claim over {days} days and were cut to that")
-        if self._cursor.agenda.waiting:
-            info.notes.append("some events reach into the future; that time is counted only once it has come")
-        if head.pruned:
-            info.notes.append("the capture no longer holds some history; it is kept, and `dayfold forget` erases it")
-        return info
-
     def _as_read(self, cells: Sequence[int]) -> Events:
         """These cells as the capture has them now, less what the recorder has added in the ordinary course."""
         cursor, events = self._cursor, Events()
@@ -246,14 +199,16 @@ class ActivityWatchTail:
             loaded: Blocks = {number: session.rows(number) for number in self._blocks_of(cells)}
             plan = Plan([bucket for bucket in session.buckets if bucket.key in cursor.head.totals.watched])
             cursor.cover(self._covered_now(session))
-            held = {cell for rows in loaded.values() for cell in _by_cell(rows)}
+            held = {cell for rows in loaded.values() for cell in by_cell(rows)}
             cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), held)
         loaded = {number: list(self._rewind(rows)) for number, rows in loaded.items()}
 
         def load_more(numbers: set[int]) -> Blocks:
             return {number: list(self._rewind(rows)) for number, rows in self._load_more(numbers).items()}
 
-        for cell, joined, _ in self._join(cells, loaded, plan, load_more):
+        built = Cells(cursor.blocks_of, loaded, load_more, plan, self._settings)
+        for cell in cells:
+            joined, _ = built.join(cell, self._joiner)
             _withhold(joined, cursor.agenda.waiting.get(cell, LATEST) - 1)
             events.extend(joined)
         # A window that earns nothing since retention took its afk event has not itself changed.
@@ -295,15 +250,6 @@ class ActivityWatchTail:
             [each for each in fresh.snapshots if order_of(each) in wanted],
             [each for each in fresh.inputs if order_of(each) in wanted],
         )
-
-
-def _by_cell(rows: Sequence[Parsed]) -> dict[int, list[Row]]:
-    by_cell: dict[int, list[Row]] = {}
-    for row in rows:
-        if not isinstance(row, str):
-            for cell in cells_of(row):
-                by_cell.setdefault(cell, []).append(row)
-    return by_cell
 
 
 def _withhold(events: Events, now: int) -> int | None:
