@@ -5,6 +5,7 @@ from functools import lru_cache
 from msgspec.structs import replace
 
 from .model import View
+from .private_windows import MARK_ROOM, is_private_window
 from .text import MAX_TITLE, clean, clip
 from .urls.scrub import clean_url, scrub_title, site_of
 
@@ -19,6 +20,11 @@ def _address(raw: object) -> tuple[str, str]:
 def view_of(app: object, title: object, url: object) -> View:
     """Takes whatever a database column can hold."""
     shown = clip(scrub_title(clean(title, 4 * MAX_TITLE)), MAX_TITLE)
+    if shown.endswith("…") and isinstance(title, str) and len(title) > MAX_TITLE:
+        # A private window's mark is at the end, and must not be clipped off.
+        end = scrub_title(clean(title[-MARK_ROOM:]))
+        if is_private_window(clean(app), end):
+            shown = f"{clip(shown, MAX_TITLE - len(end) - 1)} {end}"
     return View(clean(app), shown, *_address(url)) if url else View(clean(app), shown)
 
 

@@ -11,7 +11,7 @@ from ..events.model import BLANK, MASKED, Action, Events, Input, Snapshot, View,
 from ..events.time import SECOND
 from .focus import TextGuard, stray_inputs
 from .frames import UnframedCounts
-from .naming import NamedSnapshots, is_withheld
+from .naming import NamedSnapshots, is_hidden_itself
 from .presence import IDLE_AFTER, find_idleness
 from .private_time import private_time
 from .settings import Settings
@@ -191,7 +191,7 @@ class MachineEvents:
             ):
                 masked.add(index)
         for click, row in self.element_of.items():
-            if click in masked or is_withheld(self.inputs[click].hidden):
+            if click in masked or is_hidden_itself(self.inputs[click].hidden):
                 masked.add(row)
         return masked
 
@@ -222,9 +222,9 @@ class MachineEvents:
                 is_stale = event.resolution == "native" and row.role
                 named = row if row.label or is_stale or not event.label else event
             snapshot = self.snapshots[owner] if owner >= 0 else None
-            unseen = index in masked or is_withheld(event.hidden)
+            unseen = index in masked or is_hidden_itself(event.hidden)
             private = guard.is_private(event, named, snapshot.view if snapshot else BLANK, unseen=unseen)
-            if not snapshot or snapshot.hidden or event.op not in ops or is_withheld(event.hidden):
+            if not snapshot or snapshot.hidden or event.op not in ops or is_hidden_itself(event.hidden):
                 continue
             yield Action(
                 event.time,

@@ -8,13 +8,13 @@ from collections.abc import Sequence
 
 from ..events.model import Input, Snapshot, View, time_of
 from .clicks import asks_to_sign_in, is_editable, is_multiline, is_secret_field
-from .naming import is_withheld
+from .naming import is_hidden_itself
 from .settings import Settings
 from .title_match import title_digests
 
 
 def _says_where(event: Input) -> bool:
-    return bool(event.window or event.app or event.op == "click" or is_withheld(event.hidden))
+    return bool(event.window or event.app or event.op == "click" or is_hidden_itself(event.hidden))
 
 
 def stray_inputs(logged: Sequence[Snapshot], inputs: Sequence[Input], settings: Settings) -> set[int]:
@@ -45,7 +45,7 @@ def stray_inputs(logged: Sequence[Snapshot], inputs: Sequence[Input], settings: 
                 strays.add(index)
             continue
         unseen_until = 0
-        if index in strays or is_withheld(event.hidden):
+        if index in strays or is_hidden_itself(event.hidden):
             after = bisect_right(logged, time, key=time_of)
             unseen_until = min([time + settings.dwell_cap, *(each.time for each in logged[after : after + 1])])
     return strays
@@ -55,7 +55,7 @@ def _is_untitled(logged: Sequence[Snapshot], time: int, gap: int) -> bool:
     """Where the snapshots on both sides lack an app or a title, there is nothing to compare with."""
     place = bisect_right(logged, time, key=time_of)
     near = [each for each in logged[max(0, place - 1) : place + 1] if abs(each.time - time) <= gap]
-    return not any(is_withheld(each.hidden) or (each.view.app and each.view.title) for each in near)
+    return not any(is_hidden_itself(each.hidden) or (each.view.app and each.view.title) for each in near)
 
 
 class TextGuard:

@@ -3,7 +3,8 @@
 from ..events.model import MASKED, Input, Snapshot
 from ..events.time import LATEST
 from .attribution import MachineEvents
-from .daylog import DayLog, hide
+from .daylog import DayLog
+from .hiding import hide
 
 
 def _describes_window(event: Input) -> bool:

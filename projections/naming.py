@@ -9,13 +9,13 @@ from .apps import UNKNOWN_APP, is_lock_screen, with_own_app
 from .settings import Settings
 
 
-def is_withheld(hidden: str) -> bool:
+def is_hidden_itself(hidden: str) -> bool:
     """Whether an event is hidden for what it is, and not for its neighbours."""
     return bool(hidden) and hidden != MASKED
 
 
 def _is_named(snapshot: Snapshot) -> bool:
-    return bool(snapshot.view.app) or is_withheld(snapshot.hidden)
+    return bool(snapshot.view.app) or is_hidden_itself(snapshot.hidden)
 
 
 class NamedSnapshots:
@@ -28,7 +28,7 @@ class NamedSnapshots:
 
     def _lend(self, logged: list[Snapshot], inputs: list[Input]) -> list[Snapshot]:
         named = [snapshot for snapshot in logged if _is_named(snapshot)]
-        lenders = [event for event in inputs if event.app or is_withheld(event.hidden)]
+        lenders = [event for event in inputs if event.app or is_hidden_itself(event.hidden)]
         usable: list[Snapshot] = []
         for snapshot in logged:
             if _is_named(snapshot):

@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-import msgspec
+from msgspec.structs import replace
 
 from ....events.model import View
-from ....events.source import Lag, Reading, Tail
+from ....events.source import HEAD, Lag, Reading, Tail
 from ....events.time import parse_timestamp
 from ..kinds import Health
 from ..stamps import Stamp
 from . import cursor
 from .layout import Layout, id_list
 from .transport import Transport
+from .upgrade import READER_VERSION, Upgrade, decode_head
 
 
 def _first_field(text: str) -> str:
@@ -20,12 +21,9 @@ def _first_field(text: str) -> str:
     return typed + tab + "…" * bool(rest)
 
 
-def _decode(head: bytes | None) -> cursor.CursorHead:
-    return msgspec.msgpack.decode(head, type=cursor.CursorHead) if head else cursor.CursorHead()
-
-
 def is_as_read(stamp: Stamp, head: bytes | None) -> bool:
-    return bool(stamp.trusted) and stamp.trusted == _decode(head).stamp
+    stored = decode_head(head)
+    return bool(stamp.trusted) and (stored.stamp, stored.reader_version) == (stamp.trusted, READER_VERSION)
 
 
 class ScreenpipeSource:
@@ -37,7 +35,12 @@ class ScreenpipeSource:
         from .screens import Screens
         from .tail import ScreenpipeTail
 
-        return ScreenpipeTail(self.transport, cursor_parts, reading, excluded, Screens(self._screen))
+        head = cursor_parts.get(HEAD)
+        is_current = bool(reading.span) or decode_head(head).reader_version == READER_VERSION
+        if head and not is_current:
+            reading = replace(reading, everything=True)
+        tail = ScreenpipeTail(self.transport, cursor_parts, reading, excluded, Screens(self._screen))
+        return tail if is_current else Upgrade(tail, head)
 
     def health(self) -> Health:
         from .health import health_of
@@ -48,7 +51,7 @@ class ScreenpipeSource:
     def lag(self, head: bytes | None) -> Lag:
         if is_as_read(self.transport.stamp(), head):
             return Lag.NONE
-        stored = _decode(head)
+        stored = decode_head(head)
         with self.transport.session() as select:
             extents, _ = cursor.extents(Layout(select, self.location), stored)
         for edge, extent in zip(stored.edges, extents, strict=True):
@@ -56,7 +59,7 @@ class ScreenpipeSource:
                 raise cursor.replaced(self.location)
             if extent.last_id > edge.last_id:
                 return Lag.BEHIND
-        return Lag.UNCHECKED if head else Lag.BEHIND
+        return Lag.UNCHECKED if stored.reader_version == READER_VERSION else Lag.BEHIND
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         texts: dict[int, str] = {}
