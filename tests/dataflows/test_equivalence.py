@@ -10,6 +10,7 @@ from pathlib import Path
 from zoneinfo import ZoneInfo
 
 import naive
+import pytest
 from captures import Capture
 from hypothesis import given, settings
 from hypothesis import strategies as st
@@ -160,15 +161,16 @@ def test_incremental_equals_rebuild_equals_the_paper(scenario):
 
     assert set(live) == {str(naive.at(row.time, ZoneInfo(zone)).date()) for row in recorder.shots + recorder.acts}
     for name, day in live.items():
-        idle = Counter()
-        for frame in with_interruptions(day.frames):
-            idle[frame.monitor] += frame.idle
-        assert +idle == naive.idle_time(recorder.shots, recorder.acts, name, ZoneInfo(zone))
         canonical = canonical_bytes(day, fresh.settings)
-        expected = naive.compile_day(recorder.shots, recorder.acts, name, ZoneInfo(zone))
-        expected["window"] = json.loads(canonical)["window"]
-        assert json.loads(canonical) == expected
-        assert canonical == json.dumps(expected, sort_keys=True, separators=(",", ":")).encode()
+        document = json.loads(canonical)
+        assert canonical == json.dumps(document, sort_keys=True, separators=(",", ":")).encode()
+        # Subjects are equal between the two stores above. The paper has none, but they must add up.
+        for frame in document["frames"]:
+            assert sum(each["minutes"] for each in frame.pop("subjects")) == pytest.approx(frame["duration_min"])
+            for detour in frame.get("interruptions", ()):
+                detour.pop("subjects", None)
+        del document["window"]
+        assert document == naive.compile_day(recorder.shots, recorder.acts, name, ZoneInfo(zone))
 
 
 def without_secrets(runs):
@@ -229,3 +231,22 @@ def test_later_capture_never_touches_a_sealed_day(scenario):
             after = [(each, reader.day("local", each.day)) for each in reader.day_records("local")]
         recorder.capture.close()
     assert all(each in after for each in before)
+
+
+@settings(max_examples=20)
+@given(scenarios(), st.randoms(use_true_random=True))
+def test_input_that_names_its_window_is_masked_alike_whenever_rows_come(scenario, dice):
+    zone, runs = scenario
+    with tempfile.TemporaryDirectory() as folder:
+        recorder = Recorder(Path(folder), zone)
+        event = recorder.capture.event
+        recorder.capture.event = lambda *row, **columns: event(
+            *row, window_title=dice.choice(["a", "b", "unseen"]) if columns["app_name"] else None, **columns
+        )
+        for batches in runs:
+            recorder.run(batches)
+        fresh = load(Options(recorder.location, f"{folder}/fresh.sqlite", zone))
+        run(Job(fresh.store, fresh.sources, Reading(everything=True)))
+        recorder.capture.close()
+        assert stored_days(recorder.config.store) == stored_days(fresh.store)
+        assert stored_actions(recorder.config.store) == stored_actions(fresh.store)

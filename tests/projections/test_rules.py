@@ -88,7 +88,14 @@ def test_the_ledger_counts_monitors_flickers_and_engagement(capture, cli):
     for when in range(0, 60, 10):
         capture.click(NINE + when)
     summary = cli.json("apps", DAY)
-    chrome = {"minutes": 19.9, "sessions": 2, "longest_session_min": 10, "top_windows": ["PR"], "wall_minutes": 10.0}
+    chrome = {
+        "idle_minutes": 18.2,
+        "minutes": 19.9,
+        "sessions": 2,
+        "longest_session_min": 10,
+        "top_windows": ["PR"],
+        "wall_minutes": 10.0,
+    }
     assert summary["apps"][0] == {"app": "Chrome", **chrome, "engaged_minutes": 1.0}
     assert summary["sites"] == [{"site": "github.com", **chrome, "engaged_minutes": 1.0}]
     assert (summary["apps"][1]["minutes"], summary["apps"][1]["sessions"]) == (0.1, 0)

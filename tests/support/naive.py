@@ -40,6 +40,10 @@ def at(time, zone=UTC):
     return (EPOCH + timedelta(microseconds=time)).astimezone(zone)
 
 
+def minutes(time):
+    return round(time / S / 60, 1)
+
+
 def name_apps(shots, acts, skipped, repaired):
     usable = []
     for shot in shots:
@@ -104,9 +108,10 @@ def present(entry):
     return {key: value for key, value in entry.items() if value not in ("", [], {}, None)}
 
 
-def frame_entry(position, frame, inputs, zone):
+def frame_entry(position, frame, inputs, idle, zone):
     first, last = frame["shots"][0], frame["shots"][-1]
-    duration, wall = round(frame["active"] / S / 60, 1), round((last.time - first.time) / S / 60, 1)
+    duration, wall = minutes(frame["active"]), minutes(last.time - first.time)
+    idle_time = sum(idle[shot] for shot in frame["shots"])
     pages = Counter((parse_url(shot.url).kind, parse_url(shot.url).entity) for shot in frame["shots"] if shot.url)
     entry = describe(frame, inputs) | {
         "id": f"f-{position:04}",
@@ -115,6 +120,7 @@ def frame_entry(position, frame, inputs, zone):
         "end": f"{at(last.time, zone):%H:%M:%S}",
         "start_utc": f"{at(first.time):%Y-%m-%dT%H:%M:%S}",
         "duration_min": duration,
+        "idle_minutes": minutes(idle_time) if idle_time else None,
         "wall_min": wall if abs(wall - duration) > 1 else None,
         "windows": [title for title, _ in Counter(shot.title for shot in frame["shots"] if shot.title).most_common(3)],
         "pages": [present({"kind": k, "entity": e, "count": n if n > 1 else None}) for (k, e), n in pages.items()],
@@ -153,10 +159,18 @@ def follows_secret(act, acts, shots):
     return not any(shot.machine == act.machine and placed[-1].time < shot.time <= act.time for shot in shots)
 
 
-def idle_time(shots, acts, day, zone):
-    """By (machine, monitor): the dwell within stretches of three minutes that were seen and saw no input."""
-    shots, acts = ([row for row in sorted(rows) if str(at(row.time, zone).date()) == day] for rows in (shots, acts))
-    shots, idle = name_apps(shots, acts, Counter(), Counter()), Counter()
+def dwells(shots):
+    """What each snapshot earns."""
+    earned = dict.fromkeys(shots, 0)
+    for monitor in {(shot.machine, shot.monitor) for shot in shots}:
+        for shot, following in pairwise(s for s in shots if (s.machine, s.monitor) == monitor):
+            earned[shot] = min(following.time - shot.time, D) if following.time - shot.time <= G else 0
+    return earned
+
+
+def idle_dwells(shots, acts):
+    """The part of each dwell within a stretch of three minutes that was seen and saw no input."""
+    idle, earned = {}, dwells(shots)
     for machine in {shot.machine for shot in shots}:
         own, touches = [s for s in shots if s.machine == machine], {a.time for a in acts if a.machine == machine}
         stretches = []
@@ -165,17 +179,26 @@ def idle_time(shots, acts, day, zone):
             if before and after and after[0].time - before[-1].time <= G and before[-1].app != SECRET_APP:
                 goes_on = stretches and stretches[-1][1] == start and start not in touches
                 stretches.append((stretches.pop()[0] if goes_on else start, end))
-        for monitor in {shot.monitor for shot in own}:
-            for shot, following in pairwise(s for s in own if s.monitor == monitor):
-                if shot.app != SECRET_APP and following.time - shot.time <= G:
-                    until = min(following.time, shot.time + D)
-                    shares = (min(until, b) - max(shot.time, a) for a, b in stretches if b - a >= IDLE)
-                    idle["/".join(filter(None, (machine, monitor)))] += sum(max(0, share) for share in shares)
-    return +idle
+        for shot in own:
+            shares = (min(shot.time + earned[shot], b) - max(shot.time, a) for a, b in stretches if b - a >= IDLE)
+            idle[shot] = sum(max(0, share) for share in shares) * (shot.app != SECRET_APP)
+    return idle
+
+
+def time_on_screen(shots, acts):
+    """Each moment once; and the idle and the private time, which count on each monitor."""
+    earned, reached, seen = dwells(shots), 0, 0
+    for shot in shots:
+        if shot.app != SECRET_APP:
+            seen += max(0, shot.time + earned[shot] - max(reached, shot.time))
+            reached = max(reached, shot.time + earned[shot])
+    private = sum(dwell for shot, dwell in earned.items() if shot.app == SECRET_APP)
+    times = {"screen_minutes": minutes(seen), "idle_minutes": minutes(sum(idle_dwells(shots, acts).values()))}
+    return times | ({"private_minutes": minutes(private)} if private else {})
 
 
 def compile_day(shots, acts, day, zone):
-    """The `coverage` and `frames` of one local day."""
+    """The `coverage` and `frames` of one local day, without subjects."""
     shots, acts = ([row for row in sorted(rows) if str(at(row.time, zone).date()) == day] for rows in (shots, acts))
     skipped, repaired = Counter(), Counter()
     logged, shots = shots, name_apps(shots, acts, skipped, repaired)
@@ -193,7 +216,7 @@ def compile_day(shots, acts, day, zone):
         else:
             (inputs[nearest] if nearest else unattributed)[act.counter] += act.amount
 
-    frames = []
+    frames, idle = [], idle_dwells(shots, acts)
     for monitor in {(shot.machine, shot.monitor) for shot in shots}:
         frames += merge_flickers(segment([shot for shot in shots if (shot.machine, shot.monitor) == monitor]))
     frames.sort(key=lambda frame: frame["shots"][0])
@@ -201,6 +224,8 @@ def compile_day(shots, acts, day, zone):
         {"repaired_rows": dict(+repaired)}
     )
     return {
-        "coverage": coverage([shot for shot in shots if shot.app != SECRET_APP], zone) | extras,
-        "frames": [frame_entry(position, frame, inputs, zone) for position, frame in enumerate(frames, 1)],
+        "coverage": coverage([shot for shot in shots if shot.app != SECRET_APP], zone)
+        | extras
+        | time_on_screen(shots, acts),
+        "frames": [frame_entry(position, frame, inputs, idle, zone) for position, frame in enumerate(frames, 1)],
     }
