@@ -74,12 +74,16 @@ def key_id_for_new(folder: Path) -> str | None:
     return None
 
 
-def require_key_for_new(path: Path) -> None:
-    """Raises if a new file would be encrypted and the key is not at hand, so that no empty file is left."""
-    if key_id := key_id_for_new(path.parent):
+def _is_new(path: Path) -> bool:
+    return not (os.path.exists(path) and os.path.getsize(path))
+
+
+def require_key(path: Path) -> None:
+    """Raises if the file is encrypted, or would be once it is made, and the key is not at hand."""
+    if key_id := key_id_for_new(path.parent) if _is_new(path) else key_id_of(path):
         from .cipher import key_literal
 
-        key_literal(key_id, data_path())
+        key_literal(key_id, data_path() if _is_new(path) else path)
 
 
 def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = None, **options: Any) -> Any:
@@ -91,7 +95,7 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
     while True:
         with _opening:
             identity = identity_of(path)
-            is_new = query.startswith("mode=rw") and not (identity and path.stat().st_size)
+            is_new = query.startswith("mode=rw") and _is_new(path)
             key_id = ((like and key_id_of(like)) or key_id_for_new(path.parent)) if is_new else key_id_of(path)
             if key_id:
                 from . import cipher
@@ -152,7 +156,7 @@ class Location:
         # Closing a descriptor of a file that is open in SQLite would drop this process's locks on it.
         if self.url or self.path.is_file():
             return
-        require_key_for_new(self.path)
+        require_key(self.path)
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             os.close(os.open(self.path, os.O_CREAT | os.O_RDWR, 0o600))
