@@ -212,8 +212,10 @@ class MachineEvents:
     def actions(self, source: str, ops: Collection[str]) -> Iterator[Action]:
         """The attributed, visible input, each with its snapshot's view."""
         masked, guard = self.masked_inputs(), TextGuard(self._settings)
+        # A click has no text to guard, and following the focus through every input is most of the work.
+        only_clicks = set(ops) == {"click"}
         for index, (event, owner) in enumerate(zip(self.inputs, self.owners, strict=True)):
-            if event.op == "element":
+            if event.op == "element" or (only_clicks and event.op != "click"):
                 continue
             named = event
             if index in self.element_of:
@@ -223,7 +225,7 @@ class MachineEvents:
                 named = row if row.label or is_stale or not event.label else event
             snapshot = self.snapshots[owner] if owner >= 0 else None
             unseen = index in masked or is_hidden_itself(event.hidden)
-            private = guard.is_private(event, named, snapshot.view if snapshot else BLANK, unseen=unseen)
+            private = only_clicks or guard.is_private(event, named, snapshot.view if snapshot else BLANK, unseen=unseen)
             if not snapshot or snapshot.hidden or event.op not in ops or is_hidden_itself(event.hidden):
                 continue
             yield Action(

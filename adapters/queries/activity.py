@@ -83,7 +83,7 @@ def context(
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)
     return context_block(
-        reader.activity(period),
+        reader.activity(period, uids=False),
         count_line,
         budget=DEFAULT_BUDGET if budget is None else budget,
         max_frames=max_frames,

@@ -15,7 +15,7 @@ from .typed_text import Layout, typed_texts
 def _count(reader: ActivityReader, source: SourceConfig, day: str, period: Period) -> Counts:
     settings = source.settings
     events = reader.events(source, reader.part_of(source, day, period) or settings.calendar.period(day))
-    frames = reader.day(source, day, period).frames
+    frames = reader.day(source, day, period, uids=False).frames
     clicks = actions_of(events, settings, ops=("click",))
     return count_day(clicks, events.snapshots, frames, settings.calendar, settings.session_gap)
 

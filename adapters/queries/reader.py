@@ -161,21 +161,25 @@ class ActivityReader:
         edges = {day for day in (days[0], days[-1]) if self.part_of(source, day, period)}
         return {each.day for each in self.store.day_records(source.name, (days[0], days[-1])) if each.digest} - edges
 
-    def day(self, source: SourceConfig, day: str, period: Period) -> Day:
-        """A whole day comes from its projection; a part of one is folded from the logged events."""
+    def day(self, source: SourceConfig, day: str, period: Period, *, uids: bool = True) -> Day:
+        """A whole day comes from its projection; a part of one is folded from the logged events.
+
+        Without `uids` a frame that the period cuts does not get its whole day's uid, which spares reading that day.
+        """
         part = self.part_of(source, day, period)
         if part is None:
             return self.whole_day(source, day)
         with self.store.snapshot():
             folded = self._fold(source, day, part)
-            inherit_uids(folded, self.whole_day(source, day))
+            if uids:
+                inherit_uids(folded, self.whole_day(source, day))
         return folded
 
-    def activity(self, period: Period) -> Activity:
+    def activity(self, period: Period, *, uids: bool = True) -> Activity:
         names = [(source, day) for source in self.sources for day in self.day_names(source, period)]
         if len({day for _, day in names}) > MAX_PERIOD_DAYS:
             raise DayfoldError(f"the window holds over {MAX_PERIOD_DAYS} days; narrow it, or use `summary` or `search`")
-        days = [self.day(source, day, period) for source, day in names]
+        days = [self.day(source, day, period, uids=uids) for source, day in names]
         frames = days[0].frames if len(days) == 1 else sorted((f for day in days for f in day.frames), key=frame_order)
         calendars = {source.name: source.settings.calendar for source in self.sources}
         unframed = sum((day.unframed for day in days), UnframedCounts())

@@ -42,7 +42,7 @@ def summary(
         days = every_day()
     for source, day, titles in days:
         if by == "hour":
-            sums.add_hours(day, reader.day(source, day, period).frames, source.settings.calendar, test)
+            sums.add_hours(day, reader.day(source, day, period, uids=False).frames, source.settings.calendar, test)
         else:
             sums.add_titles(day, titles)
     return with_caveats(reader, head | sums.answer(limit))

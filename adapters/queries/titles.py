@@ -39,7 +39,7 @@ def _read(
             if day in wanted and day in stored:
                 found.append((day, stored[day], matching_lines(store.words(name, day), terms) if terms else None))
             elif day in wanted or day not in sealed:
-                found.append((day, totals_of(reader.day(source, day, period).frames), None))
+                found.append((day, totals_of(reader.day(source, day, period, uids=False).frames), None))
     return found
 
 

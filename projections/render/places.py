@@ -72,6 +72,13 @@ class Place:
         self.is_host = False
         self.dwell = 0
         self.topics: dict[str, Topic] = {}
+        self._lines: dict[int, str] = {}
+
+    def line(self, shown: list[Topic]) -> str:
+        """With these of its subjects, which are its longest. Fitting a budget asks for the same line many times."""
+        if len(shown) not in self._lines:
+            self._lines[len(shown)] = _line(self, shown)
+        return self._lines[len(shown)]
 
 
 class Places:
@@ -121,7 +128,7 @@ class Places:
         for place in self.places:
             if least and place.dwell >= least:
                 shown.setdefault(place, [])
-        lines = [_line(place, shown[place]) for place in self.places if place in shown]
+        lines = [place.line(shown[place]) for place in self.places if place in shown]
         return lines, [place for place in self.places if place.is_site and place not in shown]
 
 
