@@ -88,7 +88,7 @@ def note_of(subjects: Sequence[Json]) -> str:
     return ", ".join(list(dict.fromkeys(clip(each["subject"], 32) for each in subjects))[:_NOTED])
 
 
-def _rows(day: WorkDay, step: int) -> tuple[list[Json], Json]:
+def _rows(day: WorkDay, step: int, subjects: int) -> tuple[list[Json], Json]:
     """The day's rows, and its own entry."""
     times = add_stretches({}, day.stretches)
     names = ranked(times)
@@ -106,7 +106,9 @@ def _rows(day: WorkDay, step: int) -> tuple[list[Json], Json]:
             row["assigned_minutes"] = minutes(
                 inferred if time.assigned == time.inferred else min(time.assigned, inferred)
             )
-        rows.append(row | {"idle_minutes": minutes(min(time.idle, share)), "subjects": top_subjects(time.topics)})
+        rows.append(
+            row | {"idle_minutes": minutes(min(time.idle, share)), "subjects": top_subjects(time.topics, subjects)}
+        )
     entry = {"day": day.day, "minutes": minutes(total), "idle_minutes": _sum(rows, "idle_minutes")}
     return rows, entry | ({"unrounded_minutes": minutes(exact)} if step != TENTH else {})
 
@@ -131,7 +133,13 @@ def block_entry(block: Block, zone: tzinfo) -> Json:
 
 
 def timesheet_of(
-    days: Iterable[WorkDay], zone: tzinfo, *, step: int = TENTH, blocks: bool = False, idle: bool = True
+    days: Iterable[WorkDay],
+    zone: tzinfo,
+    *,
+    step: int = TENTH,
+    blocks: bool = False,
+    idle: bool = True,
+    subjects: int = TOP_SUBJECTS,
 ) -> Json:
     """Each day's total is rounded to the nearest `step`. Every other total is a sum of rows.
 
@@ -141,7 +149,7 @@ def timesheet_of(
     entries: list[Json] = []
     listed: list[Json] = []
     for day in days:
-        own, entry = _rows(day, step)
+        own, entry = _rows(day, step, subjects)
         rows += own
         entries.append(entry)
         listed += [block_entry(block, zone) for block in day.blocks] if blocks else []
@@ -149,7 +157,9 @@ def timesheet_of(
     for row in rows:
         by_project.setdefault(row["project"], []).append(row)
     figures = ("minutes", "measured_minutes", "inferred_minutes", "idle_minutes")
-    projects = [{"project": name} | {key: _sum(own, key) for key in figures} for name, own in by_project.items()]
+    projects: list[Json] = [
+        {"project": name} | {key: _sum(own, key) for key in figures} for name, own in by_project.items()
+    ]
     totals = {"total_minutes": _sum(entries, "minutes"), "idle_minutes": _sum(entries, "idle_minutes")}
     for entry in () if idle else (totals, *projects, *entries, *rows):
         del entry["idle_minutes"]

@@ -5,13 +5,13 @@ from collections.abc import Callable, Iterator, Sequence
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
-from ...events.time import MINUTE, Period
+from ...events.time import MINUTE, Period, minutes
 from ...projections.document import Json
 from ...projections.filters import NO_FILTER, Filter
 from ...projections.frames import Frame
 from ...projections.projects import NO_PROJECT, Projects
 from ...projections.stretches import Stretch, cut_at, stretches_of
-from ...projections.timesheet import TENTH, WorkDay, timesheet_of
+from ...projections.timesheet import TENTH, TOP_SUBJECTS, WorkDay, timesheet_of
 from ...projections.title_totals import passes
 from ...projections.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
 from ...store.records import Inference
@@ -85,16 +85,24 @@ def timesheet(
         check_number("the minutes to round to", round_minutes, 1, 480)
         if round_minutes % 1:
             raise DayfoldError(f"cannot round to {round_minutes:g} minutes; give a whole number, such as 6 or 15")
-    if len({day for source in reader.sources for day in reader.day_names(source, period)}) > MAX_PERIOD_DAYS:
+    days = [(source, day) for source in reader.sources for day in reader.day_names(source, period)]
+    if len({day for _, day in days}) > MAX_PERIOD_DAYS:
         raise DayfoldError(
             f"a timesheet holds at most {MAX_PERIOD_DAYS} days; narrow it, or use `summary --by project`"
         )
     zone = reader.calendar.zone
     answer = range_of(period) | {"timezone": str(zone)}
     answer |= ({"filter": only.given()} if only else {}) | ({"round_minutes": round_minutes} if round_minutes else {})
-    step = round(round_minutes * MINUTE) if round_minutes else TENTH
-    return with_caveats(
-        reader,
-        answer
-        | timesheet_of(work_days(reader, period, only), zone, step=step, blocks=blocks, idle=records_input(reader)),
+    answer |= timesheet_of(
+        work_days(reader, period, only),
+        zone,
+        step=round(round_minutes * MINUTE) if round_minutes else TENTH,
+        blocks=blocks,
+        idle=records_input(reader),
+        # One day is asked for to say what was done, and has the room.
+        subjects=2 * TOP_SUBJECTS if len(days) <= len(reader.sources) else TOP_SUBJECTS,
     )
+    # Backwards, since the last days are still in the reader's cache.
+    if private := minutes(sum(reader.day(source, day, period).unframed.private for source, day in reversed(days))):
+        answer["private_minutes"] = private
+    return with_caveats(reader, answer)

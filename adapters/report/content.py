@@ -20,7 +20,7 @@ from .work import Work
 
 MAX_DAYS = 92
 # Routines and the context block need all their days in memory at once, so a range gives them only its last ones.
-RECENT_DAYS = 7
+RECENT_DAYS = 14
 _LONGEST_TIMELINE = 25 * HOUR
 # The real note names files and sources.
 _STALE = "the store was behind the capture when this page was written"

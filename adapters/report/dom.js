@@ -45,7 +45,7 @@ function card(id, title, aside, ...body) {
 }
 
 /** A table whose first column is a name and whose second a bar. A button shows the lines that are hidden. */
-function foldingTable([name, ...figures], lines) {
+function foldingTable([name, ...figures], lines, showAll = `Show all ${number(lines.length)}`) {
   const head = el(
     "tr",
     null,
@@ -54,7 +54,6 @@ function foldingTable([name, ...figures], lines) {
     figures.map((figure) => el("th.figure", { scope: "col" }, figure)),
   );
   const extra = lines.filter((line) => line.hidden);
-  const showAll = `Show all ${number(lines.length)}`;
   const more = button(showAll, () => {
     for (const line of extra) line.hidden = !line.hidden;
     more.textContent = extra[0].hidden ? showAll : "Show fewer";

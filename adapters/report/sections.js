@@ -57,8 +57,8 @@ function figures() {
     totals.minutes > work.minutes + 0.5 && figure("All monitors", minutesText(totals.minutes), "each one counted"),
     content.input_recorded
       ? [
-          figure("Engaged", minutesText(totals.engaged_minutes), `${share}% of screen time has input`),
-          figure("Idle", minutesText(work.idle_minutes), "on screen, long without input"),
+          figure("Engaged", minutesText(totals.engaged_minutes), `${share}% has input`),
+          figure("Idle", minutesText(work.idle_minutes), "long without input"),
         ]
       : figure("Engaged", "unknown", "this source records no input"),
     figure("Frames", number(totals.frames), counted(totals.interruptions, "interruption")),

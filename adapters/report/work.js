@@ -50,12 +50,15 @@ function subjectsCard() {
     );
   };
   const { count, minutes } = work.other_subjects;
-  const notes = [
-    !hasProjects && "No title names a project",
-    count > 0 && `${minutesText(minutes)} on ${counted(count, "other subject")}`,
-  ];
-  const aside = el(".hints", null, notes.filter(Boolean).join(" · "));
-  return card("subjects", "Top subjects", aside, foldingTable(["Subject", "Time"], work.subjects.map(line)));
+  const rest = el(
+    "tr.quiet",
+    { hidden: "" },
+    el("th", { scope: "row", colspan: 2 }, counted(count, "other subject")),
+    el("td.figure", null, minutesText(minutes)),
+  );
+  const lines = [...work.subjects.map(line), ...(count ? [rest] : [])];
+  const aside = !hasProjects && el(".hints", null, "No title or URL names a project");
+  return card("subjects", "Top subjects", aside, foldingTable(["Subject", "Time"], lines, "Show more"));
 }
 
 function workCards() {

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
+from typing import Any
 
 from ..document import Json
 from ..timesheet import note_of
@@ -41,7 +42,7 @@ def _by_day(sheet: Json) -> list[Json]:
 
 def _by_project(sheet: Json) -> tuple[list[Json], list[str]]:
     """A line for each project, and a column for each day while they are few."""
-    days = sheet["days"] if len(sheet["days"]) <= _WIDEST_GRID else []
+    days: list[Json] = sheet["days"] if len(sheet["days"]) <= _WIDEST_GRID else []
     columns = {day["day"]: f"{_day_name(day['day'])[:3]} {day['day'][5:]}" for day in days}
     lines = {each["project"]: {"project": each["project"], **_figures(each)} for each in sheet["projects"]}
     for row in sheet["rows"] if days else ():
@@ -66,6 +67,8 @@ def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
     head = f"{span} ({sheet['timezone']}): {hours_text(sheet['total_minutes'])} on screen, in hours and minutes"
     head += f", rounded to {sheet['round_minutes']:g} minutes" if sheet["round_minutes"] > 1 else ""
     head += "".join(f", only {name} {value!r}" for name, value in sheet.get("filter", {}).items())
+    if private := round(sheet.get("private_minutes", 0)):
+        head += f"; {hours_text(private)} more is private, and left out"
     parts = [plain(head)]
     figures = ["total", "measured", "inferred", *(["idle"] if round(sheet.get("idle_minutes", 0)) else [])]
     if len(sheet["days"]) > 1:
@@ -87,7 +90,7 @@ def timesheet_calendar(sheet: Json) -> str:
     from icalendar import Calendar, Event
 
     def component(kind: type[Calendar | Event], properties: Json) -> Calendar | Event:
-        made = kind()
+        made: Any = kind()
         for name, value in properties.items():
             made.add(name, value)
         return made

@@ -1,5 +1,6 @@
 """timesheet and export."""
 
+import io
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
@@ -10,6 +11,7 @@ from ....projections.render import timesheet as render
 from ....projections.render.data import to_json, to_yaml
 from ....projections.render.tables import csv_lines
 from ...app.bootstrap import load
+from ...queries.activity import warnings_of
 from ...queries.timesheet import timesheet
 from ..options import add_filters, add_format, add_period, open_reader, options_of, selection_of, tell
 
@@ -45,6 +47,9 @@ def _output(args: Namespace) -> tuple[str, Path | None]:
 
 def _write(target: Path | None, parts: Iterable[str]) -> None:
     if target is None:
+        if isinstance(sys.stdout, io.TextIOWrapper):
+            # iCalendar has its own line ends, which Windows would double.
+            sys.stdout.reconfigure(newline="")
         sys.stdout.writelines(parts)
         return
     from ...report.output import write_file
@@ -109,3 +114,5 @@ def run_export(args: Namespace) -> None:
     selection = selection_of(args)
     with open_reader(args) as reader:
         _write(target, lines(export(reader, selection.period(reader), selection.filter)))
+        for warning in warnings_of(reader):
+            tell(warning)

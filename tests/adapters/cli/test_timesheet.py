@@ -11,8 +11,9 @@ import pytest
 import vobject
 from activitywatch import Export
 from captures import DAY, NEXT_DAY, NINE
-from running import Cli
+from running import Cli, tool_json
 
+from dayfold import ActivityLog
 from dayfold.adapters.cli.main import run
 
 ORCHARD = ("Code", "main.py - orchard - Visual Studio Code")
@@ -80,6 +81,24 @@ def test_a_range_or_a_filter_takes_time_away_and_moves_none(days):
     assert rows(days, "--round=15") == {"orchard": (30, 0), NONE: (15, 0)}
     assert "from 1 to 480" in days.refused("timesheet", "--round=0")
     assert "is empty" in days.refused("timesheet", "--project= ")
+
+
+def test_private_time_is_in_no_row_and_is_said_in_minutes(days, tmp_path):
+    config = configured(tmp_path, '[exclude]\nsites = ["mail.google.com"]')
+    assert rows(days, config) == {"orchard": (30, 10)}
+    assert "0:12 more is private" in days.ok("timesheet", "--day", DAY, config)
+
+
+def test_an_agent_and_a_program_get_what_the_command_gives(days):
+    async def talk(client):
+        return await tool_json(client, "get_timesheet", day=DAY, round_minutes=15)
+
+    with ActivityLog(days.db, store=days.store) as log:
+        log.assign_time("tides", start=f"{DAY}T09:40", end=f"{DAY}T10:00")
+        sheet = days.json("timesheet", "--day", DAY, "--round=15")
+        assert log.timesheet(day=DAY, round_minutes=15) == sheet
+    assert [each["project"] for each in sheet.pop("blocks")] == ["orchard", "tides"]
+    assert days.with_mcp(talk) == sheet
 
 
 def test_rules_reach_all_history_with_no_change_to_the_store(days, tmp_path):

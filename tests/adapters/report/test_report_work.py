@@ -78,10 +78,10 @@ def test_no_titles_keeps_only_the_names_that_the_config_gives(watched, show, tmp
 
 def test_a_long_range_counts_every_day_and_says_which_days_its_block_is_of(tmp_path, show):
     export = Export(tmp_path / "export.json")
-    for day in (0, 1, 2, 3, 4, 5, 6, 7, 9):
+    for day in (*range(15), 16):
         export.window(day * NEXT_DAY + NINE, 600, "Notes.exe" if day else "notes.exe", "plan")
     cli = Cli(export.path, tmp_path / "store.sqlite")
-    page = show(cli, f"--from={DAY}", "--to=2026-05-20")
-    assert [row[1] for row in cells(page, "#apps")] == ["1 h 30 min"]
-    expect(page.locator("#context h2")).to_have_text("What an agent is told of 9 May 2026 – 16 May 2026")
-    assert page.locator("pre").text_content() + "\n" == cli.ok("context", "--from=2026-05-09", "--to=2026-05-16")
+    page = show(cli, f"--from={DAY}", "--to=2026-05-30")
+    assert [row[1] for row in cells(page, "#apps")] == ["2 h 40 min"]
+    expect(page.locator("#context h2")).to_have_text("What an agent is told of 9 May 2026 – 23 May 2026")
+    assert page.locator("pre").text_content() + "\n" == cli.ok("context", "--from=2026-05-09", "--to=2026-05-23")
