@@ -30,7 +30,7 @@ _LEISURE = frozenset(
     )
 )
 # Kinds that say nothing of what a thing is for: a dialog, the program under test, an unknown page.
-_PLAIN = frozenset(("", "window", "folder", "file", "notebook", "page", "home", "browser", "sign_in", "download"))
+_PLAIN = frozenset(("window", "folder", "file", "notebook", "page", "home", "browser", "sign_in", "download"))
 
 # A look this short at leisure or at another project, as when a song is skipped, ends no block and starts none.
 GLANCE = 30 * SECOND
@@ -39,6 +39,8 @@ BRIEF_ABSENCE = 90 * SECOND
 # A block ends when its project stays away longer than the first, or for the second on what nothing ties to it.
 LONGEST_ABSENCE = 45 * MINUTE
 LONGEST_UNRELATED = 10 * MINUTE
+# A window with no subject at all must be one of the project's own programs, or only be passed through.
+_IN_PASSING = 10 * SECOND
 _SHORTEST_NAME = 4
 _EVIDENCE = 10
 
@@ -71,20 +73,24 @@ def _names(title: str, project: str) -> bool:
     return len(project) >= _SHORTEST_NAME and _words(project) in _words(title)
 
 
-def _serves(stretch: Stretch, project: str, absence: int) -> bool:
-    kind = stretch.stats.subject.kind
+def _serves(stretch: Stretch, before: Stretch, after: Stretch) -> bool:
+    """Whether it is work on the project of the measured stretches around it."""
+    kind, is_brief = stretch.stats.subject.kind, after.start - before.end <= BRIEF_ABSENCE
+    if not kind:
+        is_plain = stretch.length <= _IN_PASSING or stretch.frame.app in (before.frame.app, after.frame.app)
+    else:
+        is_plain = kind in _PLAIN
     return (
         kind in _TOOLS
-        or (kind in _PLAIN and absence <= BRIEF_ABSENCE)
+        or (is_plain and is_brief)
         or (kind == "folder" and app_family(stretch.frame.app) == "terminal")
-        or _names(stretch.stats.title, project)
+        or _names(stretch.stats.title, before.project)
     )
 
 
 def _bridge(day: Sequence[Stretch], left: int, right: int, longest_break: int) -> list[Stretch] | None:
     """What lies between two stretches of one project and goes to it; None if the block ends in between."""
-    project, absence = day[left].project, day[right].start - day[left].end
-    if absence > LONGEST_ABSENCE:
+    if day[right].start - day[left].end > LONGEST_ABSENCE:
         return None
     given: list[Stretch] = []
     elsewhere = unrelated = 0
@@ -96,7 +102,7 @@ def _bridge(day: Sequence[Stretch], left: int, right: int, longest_break: int) -
         worked_until = stretch.end
         if stretch.project or stretch.stats.subject.kind in _LEISURE:
             elsewhere += stretch.length
-        elif _serves(stretch, project, absence):
+        elif _serves(stretch, day[left], day[right]):
             given.append(stretch)
         else:
             unrelated += stretch.length

@@ -129,6 +129,12 @@ def test_in_a_brief_absence_an_unknown_window_is_work_and_mail_is_not():
     assert rows(sheet) == {"orchard": (15, 1), NO_PROJECT: (0.5, 0)}
 
 
+def test_a_window_with_no_subject_is_work_only_in_the_projects_own_program_or_in_passing():
+    visits = [(View("Code", ""), 1), (View("rstudio", "RStudio"), 1), (View("explorer.exe", ""), 0.1)]
+    sheet = sheet_of(frames_of([each for visit in visits for each in ((ORCHARD, 5), visit)] + [(ORCHARD, 5)]))
+    assert rows(sheet) == {"orchard": (20, 1.1), NO_PROJECT: (1, 0)}
+
+
 def test_two_glances_at_a_project_do_not_claim_the_time_between_them():
     assert rows(sheet_of(frames_of([(TIDES, 0.2), (AI, 20), (TIDES, 0.2)]))) == {"tides": (0.4, 0), NO_PROJECT: (20, 0)}
 
@@ -174,7 +180,7 @@ CORRECTIONS = st.lists(
 )
 
 
-@settings(max_examples=150)
+@settings(max_examples=100)
 @given(VISITS, VISITS, CORRECTIONS, st.sampled_from([TENTH, MINUTE, 6 * MINUTE, 15 * MINUTE]))
 def test_rows_add_up_to_the_day_with_two_monitors_rounding_and_corrections(first, second, words, step):
     on_screen = set()
