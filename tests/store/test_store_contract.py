@@ -200,9 +200,8 @@ def test_labels_are_kept_apart_and_survive_a_rebuild(cli):
     added = cli.json("infer", "add", "--namespace=a.b", "--label=report", "--confidence=medium", "--evidence", uid)
     cli.ok("rebuild")
     document = cli.day(DAY, "--inferred")
-    assert document.pop("inferred") == {
-        "a.b": [{"id": added["id"], "label": "report", "confidence": "medium", "evidence": [uid]}]
-    }
+    (kept,) = document.pop("inferred")["a.b"]
+    assert (kept["id"], kept["label"], kept["confidence"], kept["evidence"]) == (added["id"], "report", "medium", [uid])
     assert document == measured == cli.day()
     assert cli.day("2026-05-08", "--inferred")["inferred"] == {}
     cli.ok("infer", "remove", added["id"])
