@@ -94,8 +94,9 @@ class BatchBuilder:
         for day in touched:
             period, loaded = self._calendar.period(day), self._load(day)
             arrivals, span = events.between(period.start, period.end), (period.start, period.end)
+            hidden = loaded.excluded_pages.hidden_in(loaded.log)
             loaded.log.take(loaded.log.known(arrivals) if span in self.refused else arrivals, chunk.reread_ranges)
-            loaded.excluded_pages.update(loaded.log, between(captured.snapshots, *span), self.tail)
+            loaded.excluded_pages.update(loaded.log, between(captured.snapshots, *span), hidden, self.tail)
             if loaded.log.is_overfull:
                 self.refused.add(span)
         for day in self._calendar.days_holding(sorted(chunk.late_trees.values())):
@@ -179,7 +180,7 @@ class BatchBuilder:
             else loaded.settled_until
         )
         events, by_machine = self._attribute(log, start)
-        if start and any(log.losses()):
+        if start and log.has_lost_text:
             start = 0
             events, by_machine = self._attribute(log, start)
         restart, sealing, empty = not start, self._is_over(day, now), not len(log.events)
@@ -214,7 +215,7 @@ class BatchBuilder:
         unframed = loaded.settled_unframed + count_unframed(events, by_machine, settled_until, LATEST)
         loaded.settled_until = None if last else settled_until
         (self._unsealed.discard if sealing or empty else self._unsealed.add)(day)
-        return DayPlan(day, restart, sealing, last, unframed, any(log.losses()), log.pruned_until(), empty)
+        return DayPlan(day, restart, sealing, last, unframed, log.has_lost_text, log.pruned_until(), empty)
 
     def _attribute(self, log: DayLog, start: int) -> tuple[Events, list[MachineEvents]]:
         events = log.events.between(start - self._lookaround, LATEST)

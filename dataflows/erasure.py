@@ -154,8 +154,16 @@ def erase_in_capture(out: Committer) -> Iterator[Step]:
                 for each in (*events.snapshots, *events.inputs)
                 if each.hidden == FORGOTTEN or (each.hidden == EXCLUDED and _has_text(originals.get(order_of(each))))
             ]
-            excluded = {order_of(each) for each in capture.blank(doomed) if each.hidden == EXCLUDED}
+            inputs_of = capture.blank(doomed)
+            blanked = [each for each in events.snapshots if each.hidden and each.id in inputs_of]
+            excluded = {order_of(each) for each in blanked if each.hidden == EXCLUDED}
             time += time_of_snapshots(excluded, logged.snapshots, settings)
+            # The log follows the capture, where the input of a blanked window is now blank too.
+            if reasons := {row: each.hidden for each in blanked for row in inputs_of[each.id]}:
+                log = out.builder.log_of(day)
+                for each in [each for each in log.events.inputs if each.id in reasons and each.hidden != FORGOTTEN]:
+                    log.put(hide(each, reasons[each.id]), erasing=True)
+                yield from out.send(out.batch(day))
         capture.scrub()
     except SourceError as error:
         job.problems[source.name] = str(error)

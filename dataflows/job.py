@@ -26,8 +26,11 @@ class Cluster(Struct, frozen=True):
 class OwnCapture(Protocol):
     """The built-in recorder's file, which erasure and retention reach. Its methods raise `SourceError`."""
 
-    def blank(self, events: Sequence[Snapshot | Input]) -> list[Snapshot]:
-        """Takes the text out of these events' rows, and returns the snapshots that still had some."""
+    def blank(self, events: Sequence[Snapshot | Input]) -> dict[int, list[int]]:
+        """Takes the text out of these events' rows, and out of their snapshots' input.
+
+        Returns the ids of the snapshots that still had some, each with the ids of its input.
+        """
         ...
 
     def newest_before(self, end: int) -> int | None:

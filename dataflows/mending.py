@@ -56,7 +56,7 @@ def mend_log(out: Committer, slots: list[int]) -> Iterator[Step]:
         log, period = builder.log_of(day), calendar.period(day)
         unsafe = _held_forgotten(out, day, log.events)
         records = out.reader.day_records(out.source.name, (day, day))
-        events, remarks = Events(), list[str]()
+        events, remarks, given_up = Events(), list[str](), list[tuple[int, int]]()
         for start in sorted(slot * SLOT for slot in slots if period.start <= slot * SLOT < period.end):
             log.changed_slots.add(start // SLOT)
             before, why = len(events), "it held forgotten rows, which must not come back" if unsafe else ""
@@ -72,11 +72,14 @@ def mend_log(out: Committer, slots: list[int]) -> Iterator[Step]:
                 builder.remember_forgotten([(start, start + SLOT, None)])
             elif len(events) == before or (records and records[0].pruned_until >= start):
                 why = f"the capture holds {'none' if len(events) == before else 'only a part'} of it"
+            given_up += [(start, start + SLOT)] * bool(why)
             outcome = f"up to {SLOT // MINUTE} minutes were given up, as {why}" if why else "it was read again"
             remarks.append(f"the log was damaged on {day} from {calendar.clock(start)[:5]}; {outcome}")
         out.change_state(erased_at=builder.state.position + 1)
-        log.earliest_change = 0
+        log.was_damaged = True
         batch = builder.take(Chunk(events), job.clock(), also=[day])
+        # A label may quote what `forget` can no longer find there.
+        batch.header.commit.erased_spans = given_up if job.forget else []
         yield from out.send(batch)
         for remark in remarks:
             job.remark(out.source, remark)

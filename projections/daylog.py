@@ -22,9 +22,7 @@ from ..events.model import (
     time_of,
 )
 from ..events.time import LATEST, SLOT, Calendar
-from .hiding import Key, exclude, hide
-
-__all__ = ["MAX_ROWS_A_DAY", "STALE_TREES", "DayLog", "Loss", "exclude", "hide"]
+from .hiding import Key, hide
 
 MAX_ROWS_A_DAY = 2_000_000
 # No snapshot has this id, so a click that carries it is looked at again.
@@ -103,12 +101,18 @@ class DayLog:
         self.earliest_change = LATEST
         # Stored events as they were before they were hidden, overwritten or deleted.
         self._replaced: dict[Key, Snapshot | Input] = {}
+        # Stored events were lost unseen, so their text may be anywhere in the day's projection.
+        self.was_damaged = False
         self._arrived: list[Events] = []
         self._unsaved: set[int] | None = None
 
     @property
     def is_overfull(self) -> bool:
         return len(self.events) > MAX_ROWS_A_DAY
+
+    @property
+    def has_lost_text(self) -> bool:
+        return self.was_damaged or any(self.losses())
 
     def losses(self) -> Iterator[Loss]:
         """The text that has left the log, and so must also leave older revisions and the store's files."""

@@ -18,7 +18,7 @@ from .settings import Settings
 Key = tuple[int, int, int]
 
 # How far apart two snapshots of one page can be: looks at an instant, and intervals.
-_SAME_PAGE, _SAME_PAGE_INTERVALS = 5 * MINUTE, 5 * SECOND
+SAME_PAGE, _SAME_PAGE_INTERVALS = 5 * MINUTE, 5 * SECOND
 
 
 def hide(event: E, reason: str) -> E:
@@ -76,7 +76,7 @@ def same_pages(pages: Sequence[Snapshot], snapshots: Iterable[Snapshot]) -> list
             if each.time > reach:
                 chains.append([])
             chains[-1].append(each)
-            reach = max(reach, each.until + _SAME_PAGE_INTERVALS if each.until else each.time + _SAME_PAGE)
+            reach = max(reach, each.until + _SAME_PAGE_INTERVALS if each.until else each.time + SAME_PAGE)
         for chain in chains:
             if any(each.view.url for each in chain):
                 found += [each for each in chain if not each.view.url]

@@ -12,6 +12,7 @@ from msgspec import Struct
 from ..events.model import View
 from ..events.private_windows import is_private_window
 from ..events.text import MAX_TITLE, clean, normalize
+from ..events.urls.lazy_regex import regex
 from ..events.urls.parts import split_url
 from ..events.urls.scrub import MAX_URL, clean_url
 from .apps import with_own_app
@@ -36,6 +37,9 @@ PASSWORD_SITES = (
     *("lastpass.com", "app.dashlane.com", "pass.proton.me", "passwords.google.com", "app.nordpass.com"),
     "keepersecurity.com",
 )
+
+
+_BARE_IPV6 = regex(r"[0-9a-fA-F]*(?::[0-9a-fA-F]*){2,7}")
 
 
 def _fits(parts: list[str], text: str) -> bool:
@@ -84,14 +88,14 @@ class _SiteRule:
     def __init__(self, text: str) -> None:
         address = clean(text, MAX_URL)
         found = re.fullmatch(r"(?:[^/]*://)?(?:[^/?#]*@)?\[?([^/?#]*?)\]?(?::(\d+))?([/?#].*)?", address)
-        host, port, page = found.groups("") if found else (address, "", "")
+        host, port, page = found.groups("") if found and not _BARE_IPV6.fullmatch(address) else (address, "", "")
         self.host = _host_key(host.lower()).removeprefix("*.").strip(".").removeprefix("www.")
         self._host_parts = f"*.{self.host}".split("*")
         self._port = "" if port in ("80", "443") else port
         # In the form in which URLs are stored, where a mask stands for any text.
         stored = split_url(clean_url(f"https://{'host' if '*' in host else host}{page}")) if page else None
         path = f"{stored.path}#{stored.fragment}" if stored and stored.fragment else stored.path if stored else ""
-        self._path = _page_key(path).rstrip("/")
+        self._path = re.sub(r"(/\**)+$", "", _page_key(path))
         self._query = set(_page_key(stored.query).split("&")) - {""} if stored else set[str]()
         self.is_whole_host = not (self._port or self._path or self._query)
 

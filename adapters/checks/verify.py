@@ -132,8 +132,9 @@ def _as_captured(source: SourceConfig, cursor_parts: dict[str, bytes], period: P
         chunk = tail.read()
         chunk.events.sort()
         captured = chunk.events.between(period.start, period.end)
+        hidden = pages.hidden_in(log)
         log.take(exclude(captured, settings.excluded), chunk.reread_ranges)
-        pages.update(log, captured.snapshots, None)
+        pages.update(log, captured.snapshots, hidden, None)
         if chunk.caught_up:
             return log.events
 

@@ -44,8 +44,8 @@ class CaptureEraser:
                 # A row here says that a scrub is owed, and outlasts a crash.
                 connection.execute("INSERT INTO dayfold_recorder VALUES ('erased')")
 
-    def blank(self, events: Sequence[Snapshot | Input]) -> list[Snapshot]:
-        blanked: list[Snapshot] = []
+    def blank(self, events: Sequence[Snapshot | Input]) -> dict[int, list[int]]:
+        blanked: dict[int, list[int]] = {}
         if not events:
             return blanked
         with self._change() as connection:
@@ -60,16 +60,17 @@ class CaptureEraser:
                     connection.execute(f"DELETE FROM elements WHERE frame_id IN ({clicked})", (event.id,))
                     inputs.blank(event.id)
                 elif frames.blank(event.id):
-                    blanked.append(event)
+                    blanked[event.id] = []
             if blanked:
                 # An input names its own snapshot. There is no index on that, but there is one on its time.
-                times, owners = [each.time for each in blanked], {each.id for each in blanked}
+                times = [each.time for each in events]
                 near = "SELECT id, frame_id FROM ui_events WHERE timestamp BETWEEN ? AND ?"
                 rows = connection.execute(near, (utc_text(min(times) - HOUR), utc_text(max(times) + HOUR))).fetchall()
                 for row, frame in rows:
-                    if frame in owners:
+                    if frame in blanked:
                         inputs.blank(row)
-                connection.executemany("DELETE FROM elements WHERE frame_id = ?", [(each,) for each in owners])
+                        blanked[frame].append(row)
+                connection.executemany("DELETE FROM elements WHERE frame_id = ?", [(each,) for each in blanked])
         return blanked
 
     def newest_before(self, end: int) -> int | None:

@@ -138,8 +138,13 @@ def test_a_query_takes_one_source_or_covers_all_each_in_its_own_zone(alone):
 
 
 @pytest.mark.parametrize(
-    "flags",
-    [["--processes=0"], ["--process-id=0"], ["--process-id=2", "--addresses=1,2"], ["--process-id=0", "--addresses=x"]],
+    ("flags", "said"),
+    [
+        (["--processes=0"], "--processes must be from 1 to"),
+        (["--process-id=0"], "give --process-id together with --addresses"),
+        (["--process-id=2", "--addresses=1,2"], "--process-id must be from 0 to 1"),
+        (["--process-id=0", "--addresses=x"], "bad address 'x'"),
+    ],
 )
-def test_a_bad_cluster_is_refused(alone, flags):
-    assert "--" in alone.refused("watch", *flags) or "address" in alone.refused("watch", *flags)
+def test_a_bad_cluster_is_refused(alone, flags, said):
+    assert said in alone.refused("watch", *flags)

@@ -139,7 +139,7 @@ def test_a_site_takes_the_snapshots_that_lack_its_url_with_it(capture, cli, conf
     for command in [["forget", "--site=bank.example"] if how == "forget" else ["sync"], ["rebuild"], ["verify"]]:
         cli.ok(*command)
         assert MARK.encode() not in cli.store_bytes()
-    assert [frame["windows"] for frame in cli.day()["frames"]] == [["News"], ["News"]]
+    assert [frame["windows"] for frame in cli.day()["frames"]] == [["News"]]
 
 
 # A changed config
@@ -310,10 +310,10 @@ def test_erasure_reaches_the_recorders_capture_while_it_runs(recorder, home, con
         cli.ok("status")
         assert MARK.encode() in bytes_under(home)
         assert "recorder's capture 2.0 minutes" in cli.ok("sync")
-        configure("")
     assert MARK.encode() not in bytes_under(home)
     assert b"notes typed" in bytes_under(home)
     cli.ok("verify")
+    configure("")
     recorder.stay(NINE + 1500, 70, "Later")
     for each in (cli, Cli(None, home / "new.sqlite")):
         minutes = [(frame["app"], frame["duration_min"]) for frame in each.day()["frames"]]

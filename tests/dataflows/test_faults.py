@@ -7,7 +7,7 @@ import resource
 import signal
 import sqlite3
 import subprocess
-import time
+import sys
 from contextlib import closing
 from datetime import UTC, datetime
 
@@ -90,17 +90,26 @@ def test_a_failure_at_every_write_is_harmless(capture, cli, monkeypatch, command
         assert (b"zqxmarker" in attempt.store_bytes()) == (command[0] != "forget")
 
 
-def test_sigkill_at_random_moments_loses_nothing(simulated, undisturbed):
-    dice, cut_short = random.Random(7), 0
-    for command in ("rebuild", "watch", "sync", "rebuild", "rebuild"):
-        before = position(simulated)
-        with simulated.process(command) as process:
-            while process.poll() is None and position(simulated) == before:
-                time.sleep(0.002)
-            time.sleep(dice.uniform(0, 0.06))
-            process.kill()
-            cut_short += process.wait() == -signal.SIGKILL
-    assert cut_short >= 2
+KILLED_AT_A_WRITE = """
+import itertools, os, signal, sys
+from sqlalchemy import Engine, event
+from dayfold.adapters.cli.main import run
+
+writes = itertools.count(1)
+
+@event.listens_for(Engine, "before_cursor_execute")
+def die(connection, cursor, statement, *_):
+    if statement.startswith(("INSERT", "COMMIT")) and next(writes) == int(sys.argv[1]):
+        os.kill(os.getpid(), signal.SIGKILL)
+
+run(sys.argv[2:])
+"""
+
+
+def test_sigkill_amid_a_commit_loses_nothing(simulated, undisturbed):
+    for command, write in (("rebuild", 7), ("watch", 6), ("sync", 3), ("rebuild", 16)):
+        arguments = [sys.executable, "-P", "-c", KILLED_AT_A_WRITE, str(write), command, *simulated.flags]
+        assert subprocess.run(arguments, capture_output=True, timeout=120, check=False).returncode == -signal.SIGKILL
     simulated.ok("sync")
     assert contents(simulated) == undisturbed
 

@@ -180,7 +180,7 @@ class History(RuleBasedStateMachine):
                     row.state = ERASED if not row.captured else UNSURE if excluded else SHOWN
                 elif excluded and row.state == SHOWN:
                     row.state = UNSURE if row.captured and not visit.labelled else WITHHELD
-                elif not excluded and (row.state == WITHHELD or (row.state == UNSURE and row.captured and rereading)):
+                elif not excluded and (row.state == WITHHELD or (row.state == UNSURE and visit.is_whole and rereading)):
                     row.state = SHOWN
                 if excluded and erasing and row.state != ERASED:
                     row.state = UNSURE if row.captured and not self.built_in else ERASED

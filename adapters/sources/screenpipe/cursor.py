@@ -138,19 +138,23 @@ def times_of(layout: Layout, kind: int, ids: Iterable[int]) -> dict[int, int | N
 
 
 def _suspects(layout: Layout, extents: list[Extent], calendar: Calendar) -> dict[str, set[BlockName]]:
-    """The days in which about the limit's worth of blocks begin, with those blocks and the ones before them."""
-    begun: dict[str, set[BlockName]] = {}
+    """The days in which about the limit's worth of blocks begin, with those blocks and the ones that lead into them."""
+    begins: dict[BlockName, str] = {}
     for kind in layout.kinds:
         first = layout.select(["min(id)"], f"FROM {TABLES[kind]}")[0][0] or 0
         numbers = range(first // BLOCK, extents[kind].last_id // BLOCK + 1)
         starts = (max(first, number * BLOCK) for number in (numbers if len(numbers) < _MOST_BLOCKS else ()))
-        for row, time in times_of(layout, kind, starts).items():
-            if time:
-                begun.setdefault(calendar.day_of(time), set()).add((row // BLOCK, kind))
+        begins |= {
+            (row // BLOCK, kind): calendar.day_of(time) for row, time in times_of(layout, kind, starts).items() if time
+        }
     return {
-        day: names | {(number - 1, kind) for number, kind in names}
-        for day, names in begun.items()
-        if len(names) * BLOCK > 0.9 * daylog.MAX_ROWS_A_DAY
+        day: {
+            (number, kind)
+            for (number, kind), own in begins.items()
+            if own == day or (following := begins.get((number + 1, kind), "9999")) == day or own < day < following
+        }
+        for day, count in Counter(begins.values()).items()
+        if count * BLOCK > 0.9 * daylog.MAX_ROWS_A_DAY
     }
 
 
