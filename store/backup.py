@@ -1,7 +1,6 @@
 """A consistent copy of a store that is in use."""
 
 import os
-import sqlite3
 from contextlib import closing
 from pathlib import Path
 
@@ -10,12 +9,12 @@ from sqlalchemy import create_engine
 from ..events.errors import DayfoldError, StoreError
 from . import schema
 from .damage import is_whole, with_bit_corrected
-from .location import Location
+from .location import Location, sqlite_errors
 from .reader import StoreReader
 
 
 def back_up(location: Location, target: Path) -> int:
-    """Writes a SQLite store to `target`, which appears whole or not at all.
+    """Writes a SQLite store to `target`, which appears whole or not at all, and is encrypted if the store is.
 
     Every record is checked, and a flipped bit is corrected. Returns how many records were copied damaged.
     """
@@ -24,8 +23,9 @@ def back_up(location: Location, target: Path) -> int:
     partial = Location(f"{target}.{os.getpid()}.partial")
     partial.create_file()
     damaged = 0
+    like = None if location.url else location.path
     try:
-        with closing(StoreReader(location)) as reader, closing(partial.connect()) as copy, reader.snapshot():
+        with closing(StoreReader(location)) as reader, closing(partial.connect(like)) as copy, reader.snapshot():
             engine = create_engine("sqlite://", creator=lambda: copy, isolation_level="AUTOCOMMIT")
             schema.metadata.create_all(engine)
             copy.execute("BEGIN")
@@ -40,7 +40,7 @@ def back_up(location: Location, target: Path) -> int:
                     copy.execute(f"INSERT INTO {table.name} VALUES ({', '.join('?' * len(names))})", row)
             copy.execute("COMMIT")
         os.replace(partial.path, target)
-    except (sqlite3.Error, OSError) as error:
+    except (*sqlite_errors(), OSError) as error:
         raise StoreError(f"cannot write the backup {target} ({error}); check its disk and folder") from error
     finally:
         partial.path.unlink(missing_ok=True)

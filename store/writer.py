@@ -1,6 +1,5 @@
 """Writes. Each commit is one transaction."""
 
-import sqlite3
 import time
 from collections.abc import Generator, Mapping
 from contextlib import closing, contextmanager
@@ -58,7 +57,7 @@ class StoreWriter:
                 connection.execute("PRAGMA synchronous = NORMAL")
                 connection.execute("PRAGMA journal_size_limit = 4194304")
                 break
-            except sqlite3.OperationalError as error:
+            except self.location.driver_errors() as error:
                 # The change to WAL does not wait for other processes by itself.
                 if "locked" not in str(error) or time.monotonic() > deadline:
                     raise
@@ -75,6 +74,9 @@ class StoreWriter:
                 yield connection
         except DBAPIError as error:
             raise self.location.explain(error.orig or error) from error
+        # SQLAlchemy does not know SQLCipher's errors, and so does not wrap them.
+        except self.location.driver_errors() as error:
+            raise self.location.explain(error) from error
 
     @contextmanager
     def _transaction(self) -> Generator[Connection]:

@@ -9,6 +9,8 @@ from collections.abc import Callable, Generator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
+from ...store.location import KEY_ID_FILE, Location, key_id_of
+
 _PREFIX, _LOCK = "dayfold-scratch-", "in-use.lock"
 _ENDINGS = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGINT") if hasattr(signal, name)]
 
@@ -35,13 +37,15 @@ def also_on_signals(clean_up: Callable[[], None]) -> Generator[None]:
 
 
 @contextmanager
-def scratch_folder() -> Generator[Path]:
-    """A private folder for temporary stores."""
+def scratch_folder(like: Location | None = None) -> Generator[Path]:
+    """A private folder for temporary stores, which are encrypted if the store `like` is."""
     import filelock
 
     remove_abandoned()
     folder = Path(tempfile.mkdtemp(prefix=_PREFIX))
     with also_on_signals(lambda: shutil.rmtree(folder, ignore_errors=True)), filelock.FileLock(folder / _LOCK):
+        if like and not like.url and (key_id := key_id_of(like.path)):
+            (folder / KEY_ID_FILE).write_text(key_id)
         yield folder
 
 

@@ -14,7 +14,7 @@ from ...events.model import FORGOTTEN, Input, Snapshot, order_of
 from ...events.source import HEAD, Reading, Source
 from ...events.time import EARLIEST, LATEST, SLOT
 from ...projections.document import Json
-from ...store.location import Location
+from ...store.location import Location, require_key
 from ...store.reader import StoreReader
 from ..system import folders
 
@@ -111,7 +111,8 @@ def store_of(capture: Source, open_capture: Callable[[str], Source]) -> Path:
     own = default_store(capture.location)
     if own.exists() and _look_at(own).captures.get(DEFAULT_SOURCE, "") in ("", capture.location):
         return own
-    stores = [each for each in known_stores() if list(each.captures) == [DEFAULT_SOURCE]]
+    known = known_stores()
+    stores = [each for each in known if list(each.captures) == [DEFAULT_SOURCE]]
     for store in stores:
         if store.captures[DEFAULT_SOURCE] == capture.location:
             return store.path
@@ -119,6 +120,10 @@ def store_of(capture: Source, open_capture: Callable[[str], Source]) -> Path:
     names = (default_store(capture.location + f"#{index}" * bool(index)) for index in count())
     new = next(path for path in names if path not in taken)
     copied: list[Path] = []
+    for store in known:
+        if store.problem:
+            # It may be this capture's, so a missing key must not start a new one.
+            require_key(store.path)
     # Of several, the one that goes furthest back.
     for store in sorted(stores, key=lambda each: each.days[:1]):
         if (share := share_held(store.path, capture)) >= 0.5:

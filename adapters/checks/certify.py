@@ -203,7 +203,7 @@ def _certify_source(config: Config, source: SourceConfig, scratch: Path) -> Json
 
 
 def certify(config: Config) -> Json:
-    with scratch_folder() as scratch:
+    with scratch_folder(config.store) as scratch:
         sources = [_certify_source(config, source, scratch) for source in config.sources]
     return {
         "passed": all(check["result"] != "FAIL" for each in sources for check in each["checks"]),

@@ -9,6 +9,7 @@ from ...events.errors import SourceError
 from ...events.model import Input, Snapshot
 from ...events.time import HOUR, parse_timestamp, utc_text
 from ...projections.matching import WITHHELD_APP
+from ...store.location import sqlite_errors
 from .capture import connect
 
 # Every other column of text is blanked, so that one which is added later is too.
@@ -25,15 +26,15 @@ class CaptureEraser:
     def _open(self) -> Generator[sqlite3.Connection]:
         if not self._path.is_file():
             raise SourceError(f"the capture {self._path} is gone; put it back and run `dayfold sync` to erase in it")
-        with closing(connect(self._path)) as connection:
-            try:
+        try:
+            with closing(connect(self._path)) as connection:
                 connection.execute("PRAGMA secure_delete = ON")
                 yield connection
-            except connection.Error as error:
-                raise SourceError(
-                    f"cannot erase in the capture {self._path} ({str(error)[:80]}); "
-                    "check its permissions and the free space, and run `dayfold sync`"
-                ) from error
+        except sqlite_errors() as error:
+            raise SourceError(
+                f"cannot erase in the capture {self._path} ({str(error)[:80]}); "
+                "check its permissions and the free space, and run `dayfold sync`"
+            ) from error
 
     @contextmanager
     def _change(self) -> Generator[sqlite3.Connection]:
