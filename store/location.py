@@ -5,7 +5,7 @@ import re
 import sqlite3
 import sys
 import threading
-from contextlib import closing
+from contextlib import closing, suppress
 from pathlib import Path
 from typing import Any
 from weakref import WeakKeyDictionary
@@ -74,6 +74,11 @@ def key_id_for_new(folder: Path) -> str | None:
     return None
 
 
+def draft_of(path: Path) -> Path:
+    """Where the file's replacement is written."""
+    return Path(f"{path}.converting")
+
+
 def _is_new(path: Path) -> bool:
     return not (os.path.exists(path) and os.path.getsize(path))
 
@@ -95,7 +100,7 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
     while True:
         with _opening:
             identity = identity_of(path)
-            is_new = query.startswith("mode=rw") and _is_new(path)
+            is_new = query == "mode=rw" and _is_new(path)
             key_id = ((like and key_id_of(like)) or key_id_for_new(path.parent)) if is_new else key_id_of(path)
             if key_id:
                 from . import cipher
@@ -115,6 +120,10 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
                 raise
             continue
         if identity_of(path) == identity:
+            if query == "mode=rw":
+                # A conversion that was killed leaves a copy, which erasure would miss.
+                with suppress(OSError):
+                    draft_of(path).unlink()
             return connection
         connection.close()
 
