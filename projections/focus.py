@@ -3,7 +3,7 @@
 Typed and clipboard rows name no window or field: they went where the last row went that names one.
 """
 
-from bisect import bisect_left, bisect_right
+from bisect import bisect_right
 from collections.abc import Sequence
 
 from ..events.model import Input, Snapshot, View, time_of
@@ -28,14 +28,20 @@ def stray_inputs(logged: Sequence[Snapshot], inputs: Sequence[Input], settings: 
     shown: dict[int, list[int]] = {}
     for view, times in by_view.items():
         for digest in title_digests(view.title) if view.app else ():
-            shown[digest] = sorted(shown[digest] + times) if digest in shown else times
+            shown.setdefault(digest, []).extend(times)
+    for times in shown.values():
+        times.sort()
     gap, unseen_until = settings.session_gap, 0
+    # The window that was last found, and until when that finding holds.
+    found = found_until = 0
     for index, event in enumerate(inputs):
         time = event.time
-        if event.window:
-            times = shown.get(event.window, ())
-            place = bisect_left(times, time - gap)
-            if place < len(times) and times[place] <= time + gap:
+        if window := event.window:
+            if window != found or time > found_until:
+                times = shown.get(window, ())
+                place = bisect_right(times, time + gap)
+                found, found_until = window, times[place - 1] + gap if place else 0
+            if time <= found_until:
                 unseen_until = 0
                 continue
             if not _is_untitled(logged, time, gap):

@@ -9,6 +9,7 @@ from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
@@ -30,7 +31,7 @@ _COMMON = """
 _SIZES = [(int(width), int(height)) for width, height in re.findall(r"(\d+)x(\d+)", _COMMON)]
 # Each monitor is measured anew in every run of this many snapshots, from its first elements there.
 _RUN, _SAMPLE = 2048, 300
-_CLICKS_BACK = 500
+_SHARES, _CLICKS_BACK = 24, 500
 # Bounds are computed as 32-bit floats.
 _PRECISION = 2e-7
 _WINDOWS_ROLES = {"Pane", "Edit", "Hyperlink", "Document", "TabItem", "Group", "TitleBar", "DataItem", "TreeItem"}
@@ -71,7 +72,7 @@ class _Sample(NamedTuple):
     by_text: dict[object, _Element]
 
 
-def _share_whole(shares: set[float], length: int) -> float:
+def _share_whole(shares: Sequence[float], length: int) -> float:
     return sum(abs(share * length - round(share * length)) <= _PRECISION * length for share in shares) / len(shares)
 
 
@@ -79,7 +80,7 @@ def _share_whole(shares: set[float], length: int) -> float:
 def _study(elements: tuple[_Element, ...]) -> _Sample:
     # A round share, such as a half, is whole on most screens.
     across, down = (
-        {share for each in elements for share in pair(each) if _share_whole({share}, 200) == 0}
+        [share for share in dict.fromkeys(chain(*map(pair, elements))) if not _share_whole([share], 200)][:_SHARES]
         for pair in (itemgetter(3, 5), itemgetter(4, 6))
     )
     fit: dict[Size, float] = {}
