@@ -6,11 +6,15 @@ Typed and clipboard rows name no window or field: they went where the last row w
 from bisect import bisect_right
 from collections.abc import Sequence
 
-from ..events.model import Input, Snapshot, View, time_of
+from ..events.model import BLANK, Input, Snapshot, View, time_of
+from ..events.time import SECOND
 from .clicks import asks_to_sign_in, is_editable, is_multiline, is_secret_field
 from .naming import is_hidden_itself
 from .settings import Settings
 from .title_match import title_digests
+
+# screenpipe writes a run of typing when it pauses, which can be after the next click.
+_FLUSH = SECOND
 
 
 def _says_where(event: Input) -> bool:
@@ -71,16 +75,27 @@ class TextGuard:
         self._parse = settings.pages.parse
         self._app = self._role = self._label = ""
         self._private_window = self._tabbed = self._private_clipboard = False
+        self._clicked_in, self._was_private, self._flushed_at = BLANK, False, 0
+
+    def _follow_field(self, event: Input, named: Input, view: View) -> None:
+        changes_app = bool(event.app and self._app) and event.app != self._app
+        self._app = event.app or self._app
+        if event.op == "click" or (event.op == "focus" and event.role) or changes_app:
+            # A button beside a password, such as the one that reveals it, leaves the focus in the field.
+            stays = view == self._clicked_in and not (changes_app or is_editable(named.role))
+            if not (stays and is_secret_field(self._role, self._label)):
+                self._role, self._label, self._tabbed, self._clicked_in = named.role, named.label, False, view
 
     def is_private(self, event: Input, named: Input, view: View, *, unseen: bool) -> bool:
         """`named` is the row that names its control. `unseen`: it may have gone to a hidden window."""
         if _says_where(event):
             self._private_window = unseen
-        if event.op == "click" or (event.op == "focus" and event.role) or (event.app and event.app != self._app):
-            self._role, self._label, self._tabbed = named.role, named.label, False
-        self._app = event.app or self._app
+            self._flushed_at = event.time + _FLUSH if self._was_private else self._flushed_at
+        self._follow_field(event, named, view)
         role, label = (named.role, named.label) if named.role else (self._role, self._label)
         private = unseen or self._private_window or (self._tabbed and not named.role) or is_secret_field(role, label)
+        self._was_private = private
+        private |= event.op == "text" and not named.role and event.time < self._flushed_at
         if event.op in ("text", "copy", "paste") and not (private or (label and is_editable(role))):
             private = asks_to_sign_in(view.title) or (bool(view.url) and self._parse(view.url).kind == "sign_in")
         if event.key in ("Tab", "Shift+Tab") and not is_multiline(role):

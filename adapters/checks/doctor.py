@@ -14,7 +14,7 @@ from ...events.source import HEAD, Lag
 from ...events.time import HOUR, MINUTE, SECOND, now, utc_text
 from ...projections.settings import SourceConfig
 from ...store.codec import DamagedStore, unpack
-from ...store.location import Location
+from ...store.location import Location, key_id_for_new, key_id_of
 from ...store.locks import WriterLock
 from ...store.reader import StoreReader
 from ..app.bootstrap import load
@@ -28,6 +28,7 @@ from ..recorder.status import advice, recorder_status
 from ..sources.detect import DetectedSource, installed, kind_of
 from ..sources.kinds import Health
 from ..sources.stamps import stamp_of
+from ..system.folders import data_folder, recorder_capture
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 # Whoever runs this is at the screen, so a working recorder has written within this time.
@@ -101,6 +102,7 @@ def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Findin
     try:
         exists = bool(reader.version())
         of_store += _check_permissions(config.store)
+        of_store += _check_encryption(config.store)
         if exists:
             of_store.append(_check_integrity(reader))
         else:
@@ -220,6 +222,15 @@ def _check_permissions(store: Location) -> Iterator[Finding]:
         yield Finding("permissions", PROBLEM, f"other users have access to {store}", f"run `chmod 600 '{store}'*`")
     elif files:
         yield Finding("permissions", OK, "the store is writable" + ", and private to you" * (os.name == "posix"))
+
+
+def _check_encryption(store: Location) -> Iterator[Finding]:
+    files = [file for file in (store.path, recorder_capture()) if file.is_file() and file.stat().st_size]
+    clear = [file for file in files if not key_id_of(file)]
+    if clear and (clear != files or key_id_for_new(data_folder())):
+        yield Finding("encryption", PROBLEM, f"{clear[0]} is not encrypted", "run `dayfold encrypt` with these flags")
+    elif files and not clear:
+        yield Finding("encryption", OK, f"encrypted: {', '.join(map(str, files))}")
 
 
 def _check_integrity(reader: StoreReader) -> Finding:

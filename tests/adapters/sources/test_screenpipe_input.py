@@ -41,6 +41,17 @@ def test_text_belongs_to_the_field_that_was_clicked_last(capture, cli, role, nam
     assert texts(cli) == [None, None, "Kiel"]
 
 
+def test_a_password_stays_private_past_a_click_beside_it_and_when_it_is_written_late(capture, cli):
+    capture.stay(NINE, 100, *PAGE)
+    click(capture, 1, "Edit", "Mot de passe")
+    click(capture, 3, "Button", "Afficher")
+    capture.type(NINE + 5, MARK)
+    click(capture, 10, "Edit", "Ville")
+    capture.type(NINE + 10.3, MARK)
+    capture.type(NINE + 12, "Kiel")
+    assert texts(cli) == [None, "Kiel"]
+
+
 def test_what_is_typed_after_a_tab_is_in_an_unknown_field(capture, cli):
     capture.stay(NINE, 100, *PAGE)
     click(capture, 1, "Edit", "Name")
