@@ -41,6 +41,8 @@ COMMANDS = {
     "doctor": ("doctor", "check the set-up, and name the cure for each problem"),
     "backup": ("upkeep", "copy the store safely while it is in use"),
     "forget": ("forget", "erase activity from the store"),
+    "encrypt": ("encrypt", "encrypt the stores and the built-in recorder's capture"),
+    "decrypt": ("encrypt", "turn encrypted stores and the capture back into clear files"),
     "certify": ("proofs", "prove on your own capture that the output is reproducible"),
     "verify": ("proofs", "check stored days against the raw rows"),
     "stats": ("stats", "the paper's characterization of your own capture"),
