@@ -1,12 +1,12 @@
 """The built-in recorder: choosing this desktop's backend, and running the loop on it."""
 
-import sqlite3
 from collections.abc import Callable, Generator
 from contextlib import closing, contextmanager
 from functools import partial
 from pathlib import Path
 
 from ...events.errors import DayfoldError
+from ...store.location import sqlite_errors
 from ..config.watcher import ConfigWatcher
 from .backend import Backend
 from .capture import CaptureFile, require_own
@@ -22,12 +22,16 @@ def _true_desktop() -> Desktop:
     return "wayland" if is_xwayland() else "x11"
 
 
-def prepare(tell: Callable[[str], None]) -> None:
-    """Refuses a desktop that cannot be recorded, and installs what this one needs, after telling of it."""
-    if _true_desktop() == "wayland":
-        from .wayland import compositors
+def prepare(tell: Callable[[str], None]) -> str | None:
+    """Refuses a desktop that cannot be recorded, and installs what this one needs, after telling of it.
 
-        compositors.prepare(tell)
+    Returns the step that is left to the user, if there is one.
+    """
+    if _true_desktop() != "wayland":
+        return None
+    from .wayland import compositors
+
+    return compositors.prepare(tell)
 
 
 @contextmanager
@@ -64,5 +68,5 @@ def record(path: Path, config: ConfigWatcher, *, include_text: bool) -> None:
             recorder = Recorder(path, capture, connect, config, include_text=include_text)
             on_stop_request(recorder.stop)
             recorder.run()
-    except sqlite3.Error as error:
+    except sqlite_errors() as error:
         raise DayfoldError(f"cannot write the capture {path} ({error}); check the free space and the file") from error

@@ -1,6 +1,7 @@
 """The built-in recorder's file, in the part of screenpipe's layout that Dayfold reads."""
 
 import sqlite3
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
@@ -8,7 +9,8 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError
 from ...events.model import View
-from ..system.permissions import make_database_private
+from ...store.location import key_id_of, open_database, require_key
+from ...store.permissions import make_database_private
 
 _OWN_MARK = b"Dfld"
 _MARK_OFFSET = 68
@@ -64,9 +66,14 @@ class InputRow(Struct):
 
 def require_own(path: Path) -> None:
     """Refuses any file but an empty one or ours. It reads the header, since opening a database can change it."""
+    require_key(path)
     if not path.exists():
         return
-    if path.is_file():
+    if key_id_of(path):
+        with closing(open_database(path, "mode=ro", timeout=60)) as connection:
+            if connection.execute("PRAGMA application_id").fetchone()[0] == int.from_bytes(_OWN_MARK):
+                return
+    elif path.is_file():
         with path.open("rb") as file:
             header = file.read(_MARK_OFFSET + len(_OWN_MARK))
         if not header or (header.startswith(b"SQLite format 3\0") and header[_MARK_OFFSET:] == _OWN_MARK):
@@ -83,7 +90,7 @@ def _stamp(time: int) -> str:
 
 def connect(path: Path) -> sqlite3.Connection:
     """The one place where the capture is opened for writing."""
-    return sqlite3.connect(path, timeout=60)
+    return open_database(path, timeout=60)
 
 
 class CaptureFile:

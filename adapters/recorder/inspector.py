@@ -24,10 +24,6 @@ _NO_MARK = (
     "{} does not say which windows are private, so its titles are withheld; "
     "set `defaults = false` under [exclude] to keep them all"
 )
-_NO_NAME = (
-    "{} does not say which windows are private, so their titles are kept too; "
-    "add it to `apps` under [exclude] to leave it out"
-)
 _NO_ADDRESS = (
     "the addresses of {} are unknown here, so any page could be an excluded site, and its titles are withheld; "
     "under [exclude], name those sites in `titles` and not in `sites`"
@@ -83,7 +79,9 @@ class WindowInspector:
         """`steady` says that the window has had this title for so long that its tree is not merely behind."""
         rules, browser = self._rules, browser_of(window)
         view = view_of(app_of(window), window.title, "")
-        is_excluded = rules.view(view) or any(map(rules.app, (window.kind, window.instance)))
+        # People know org.telegram.desktop as Telegram.
+        parts = window.kind.split(".")[1:] if window.kind.count(".") > 1 else []
+        is_excluded = rules.view(view) or any(map(rules.app, (window.kind, window.instance, *parts)))
         if is_excluded or (self._exclusions.defaults and is_private(window, window.accessible_name)):
             return WindowState(window, WITHHELD)
         if browser and browser.mark == "none" and self._exclusions.defaults:
@@ -107,8 +105,8 @@ class WindowInspector:
             if self._exclusions.sites:
                 self._obstacles[view.app] = _NO_ADDRESS
             elif could_be_private and not window.accessible_name:
-                self._obstacles[view.app] = _NO_NAME
-            return WindowState(window, View(view.app) if self._exclusions.sites else view)
+                self._obstacles[view.app] = _NO_MARK
+            return WindowState(window, View(view.app) if view.app in self._obstacles else view)
         if could_be_private or self._exclusions.sites:
             return WindowState(window, View(view.app), steady or not self._bus)
         return WindowState(window, view, steady or not self._bus or view.app in self._obstacles)

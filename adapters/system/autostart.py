@@ -10,8 +10,8 @@ from pathlib import Path
 from typing import Protocol
 
 from ...events.errors import DayfoldError
+from ...store.permissions import make_private
 from .folders import data_folder
-from .permissions import make_private
 from .processes import start_detached
 
 JOBS = ("record", "watch")

@@ -4,16 +4,12 @@ import os
 import sys
 from pathlib import Path
 
-from .permissions import make_private
+from ...store.location import data_path
+from ...store.permissions import make_private
 
 
 def data_folder() -> Path:
-    if home := os.environ.get("DAYFOLD_HOME"):
-        folder = Path(home).expanduser()
-    else:
-        import platformdirs
-
-        folder = platformdirs.user_data_path("dayfold", appauthor=False)
+    folder = data_path()
     # On Windows a new file takes its rights from its folder, so that is made private before anything is in it.
     if sys.platform == "win32" and not folder.exists():
         folder.mkdir(parents=True, exist_ok=True)

@@ -1,14 +1,16 @@
 """What the built-in recorder costs: idle on each Linux desktop, and on X11 during simulated work in Firefox.
 
-Usage: python ops/benchmarks/recorder.py [idle | work]. The figures are the recorder's own CPU time over wall time.
+Usage: python ops/benchmarks/recorder.py [idle | work | wine]. The figures are the recorder's own CPU time over wall
+time, and its peak memory. `wine` runs only when it is named, since `ops/wine` may first have to build its set-up.
 """
 
 import json
+import subprocess
 import sys
 import tempfile
 import time
 from collections.abc import Callable
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests" / "support"))
@@ -17,7 +19,7 @@ from desktop import desktop, serve
 from running import require_tool, wait_until
 from wayland import wayland_desktop
 
-from dayfold.adapters.recorder.status import recorder_status
+from dayfold.adapters.recorder.status import recorder_status, side_file
 
 IDLE_SECONDS, WORK_ROUNDS = 15, 3
 # A list of tickets with a form over it, as in a web app. Every ticket links to the next page.
@@ -47,8 +49,7 @@ def cpu_seconds(pid: int) -> float:
     return sum(int(path.read_text().split()[0]) for path in Path(f"/proc/{pid}/task").glob("*/schedstat")) / 1e9
 
 
-def measure(desks: dict[str, object], what: str, action: Callable[[], object]) -> None:
-    pids = {name: recorder_status(desk.capture).pid for name, desk in desks.items()}
+def measure(pids: dict[str, int], what: str, action: Callable[[], object]) -> None:
     before, began = {name: cpu_seconds(pid) for name, pid in pids.items()}, time.monotonic()
     action()
     seconds = time.monotonic() - began
@@ -75,7 +76,11 @@ def idle(folder: Path) -> None:
         for desk in desks.values():
             desk.wait_for_view("Notes")
         time.sleep(2)
-        measure(desks, "idle", lambda: time.sleep(IDLE_SECONDS))
+        measure(
+            {name: recorder_status(desk.capture).pid for name, desk in desks.items()},
+            "idle",
+            lambda: time.sleep(IDLE_SECONDS),
+        )
 
 
 def work_round(desk) -> None:
@@ -106,13 +111,36 @@ def work(folder: Path) -> None:
         desk.spawn(require_tool("firefox-esr", "firefox"), "--no-remote", "--profile", profile, f"{site}/0")
         desk.wait_for_view("Tickets 0", site)
         desk.xdotool("getactivewindow", "windowmove", 0, 0, "windowsize", 1280, 780, "sleep", 2)
-        measure({"x11": desk}, "at work in Firefox", lambda: [work_round(desk) for _ in range(WORK_ROUNDS)])
+        measure(
+            {"x11": recorder_status(desk.capture).pid},
+            "at work in Firefox",
+            lambda: [work_round(desk) for _ in range(WORK_ROUNDS)],
+        )
         # A cheap recorder that missed the work would prove nothing.
         clicks = "SELECT element_name FROM ui_events WHERE event_type = 'click'"
         wait_until(lambda: desk.rows(clicks) == [("Search",), ("Save",), ("Next page",)] * WORK_ROUNDS, 5)
 
 
+def wine(folder: Path) -> None:
+    capture = folder / "capture.sqlite"
+
+    def find_process() -> int | None:
+        for process in Path("/proc").glob("[0-9]*"):
+            with suppress(OSError):
+                program, *arguments = (process / "cmdline").read_bytes().split(b"\0")
+                if program.endswith(b"python.exe") and bytes(capture) in arguments:
+                    return int(process.name)
+        return None
+
+    command = [Path(__file__).parents[1] / "wine", "-m", "dayfold", "record", "--foreground", "--db", capture]
+    with subprocess.Popen(command):
+        wait_until(side_file(capture, "json").exists, 1200)
+        time.sleep(2)
+        measure({"Windows under Wine": find_process()}, "idle", lambda: time.sleep(IDLE_SECONDS))
+        side_file(capture, "stop").touch()
+
+
 if __name__ == "__main__":
     for part in sys.argv[1:] or ("idle", "work"):
         with tempfile.TemporaryDirectory(ignore_cleanup_errors=True) as scratch:
-            {"idle": idle, "work": work}[part](Path(scratch))
+            {"idle": idle, "work": work, "wine": wine}[part](Path(scratch))

@@ -85,7 +85,7 @@ def remove_scripts(capture: Path) -> None:
 
     unload_scripts(capture)
     # A service needs the extension at the next login.
-    if not autostart.is_installed("record") and extension.remove():
+    if not autostart.manager().path("record").exists() and extension.remove():
         print("Removed the GNOME extension.")
 
 
@@ -125,8 +125,11 @@ def _prepare_builtin(args: Namespace, capture: Path) -> None:
     require_own(capture)
     options = options_of(args).with_environment()
     file = load_file(options)
-    builtin.prepare(tell)
+    step = builtin.prepare(tell)
     if args.foreground:
+        # In the background, the status says it.
+        if step and sys.stderr.isatty():
+            tell(step)
         return
     if desktop() != "x11":
         tell("clicks and keys are not recorded on this desktop, so input, steps and routines are unknown")

@@ -80,8 +80,8 @@ def _recording(args: Namespace, options: Options) -> list[str]:
     require_own(capture)
     load_file(options)
     # With no display this may be a remote shell on a machine that has one, so that is no reason to refuse.
-    if desktop() == "wayland":
-        builtin.prepare(tell)
+    if desktop() == "wayland" and (step := builtin.prepare(tell)):
+        tell(step)
     if desktop() == "windows":
         # A login item is not tried again, so it must find the capture free.
         process.stop(capture)

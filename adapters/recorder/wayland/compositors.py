@@ -28,12 +28,11 @@ def _bus_if_scripted(connection: Connection, stack: ExitStack) -> Bus | None:
     raise DayfoldError(_UNSUPPORTED)
 
 
-def prepare(tell: Callable[[str], None]) -> None:
-    """Refuses a compositor that cannot be recorded, and installs what GNOME needs."""
+def prepare(tell: Callable[[str], None]) -> str | None:
+    """Refuses a compositor that cannot be recorded, installs what GNOME needs, and returns the user's own step."""
     with ExitStack() as stack, needing_bus():
         bus = _bus_if_scripted(stack.enter_context(closing(Connection())), stack)
-        if bus and bus.owner_of(gnome.SHELL):
-            gnome.install_extension(bus, tell)
+        return gnome.install_extension(bus, tell) if bus and bus.owner_of(gnome.SHELL) else None
 
 
 def connect(capture: Path) -> Backend:

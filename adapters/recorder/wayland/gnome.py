@@ -36,7 +36,8 @@ _FAILED = (
 )
 
 
-def install_extension(bus: Bus, tell: Callable[[str], None]) -> None:
+def install_extension(bus: Bus, tell: Callable[[str], None]) -> str | None:
+    """Returns the step that is left to the user, if there is one."""
     shown = str(bus.property(_EXTENSIONS, "ShellVersion", patient=True))
     version = int(major[0]) if (major := re.match(r"\d+", shown)) else 0
     if version < _OLDEST:
@@ -44,6 +45,7 @@ def install_extension(bus: Bus, tell: Callable[[str], None]) -> None:
     if not extension.is_installed(version):
         tell(f"GNOME shows the active window only to extensions, so Dayfold installs one in {extension.folder()}")
         extension.install(version)
+    return None if bus.call(_EXTENSIONS, "GetExtensionInfo", "s", extension.UUID, patient=True) else _NEEDS_LOGIN
 
 
 def disable_extension(bus: Bus) -> None:

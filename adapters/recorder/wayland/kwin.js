@@ -4,9 +4,12 @@ const activated = workspace.windowActivated || workspace.clientActivated;
 let watched = null;
 
 function report() {
-    const active = watched && !watched.desktopWindow ? watched : null;
-    const fields = active ? [active.internalId, active.resourceName, active.resourceClass, active.caption] : [];
-    const window = [...fields.map(String), ...(active ? [active.pid] : [])];
+    let window = [];
+    if (watched && !watched.desktopWindow) {
+        // KWin numbers the windows that share a title.
+        const title = watched.caption.replace(/ <\d+>\u200e?$/, "");
+        window = [...[watched.internalId, watched.resourceName, watched.resourceClass].map(String), title, watched.pid];
+    }
     callDBus("%RECORDER%", "/", "org.dayfold.Recorder", "Focus", JSON.stringify(window));
 }
 

@@ -35,9 +35,16 @@ def _describe(window: int, title: str) -> Window:
         # Until the app is in its frame, only the end of the title names it.
         file, app = _names_of(win32.program_of(hosted)) if hosted else (file, title.rpartition(" - ")[2])
     described = Window(window, file, app, title, pid)
-    if (browser := browser_of(described)) and browser.mark == "name":
-        return described._replace(accessible_name=win32.accessible_name_of(window))
-    return described
+    return described._replace(accessible_name=win32.accessible_name_of(window)) if _needs_name(described) else described
+
+
+def _needs_name(window: Window) -> bool:
+    return bool((browser := browser_of(window)) and browser.mark == "name" and not window.accessible_name)
+
+
+def _is_incomplete(window: Window) -> bool:
+    """A store app may still be starting, and a browser may be too busy to answer."""
+    return window.instance.lower() == _STORE_HOST or _needs_name(window)
 
 
 class WindowsBackend(FocusOnly):
@@ -52,7 +59,7 @@ class WindowsBackend(FocusOnly):
         time.sleep(min(seconds, POLL_SECONDS))
         window = win32.foreground()
         seen = window, win32.title_of(window) if window else ""
-        if seen != self._seen or self._active.instance.lower() == _STORE_HOST:
+        if seen != self._seen or _is_incomplete(self._active):
             self._seen = seen
             self._activate(_describe(*seen))
         was_resting, self._is_resting = self._is_resting, win32.milliseconds_without_input() > _REST

@@ -140,6 +140,20 @@ def test_a_browser_that_marks_no_private_window_keeps_no_title_and_says_why():
     assert "`defaults = false`" in inspector.problems()[0]
 
 
+def test_on_windows_a_chromium_keeps_its_title_only_once_it_has_given_its_accessible_name():
+    inspector = WindowInspector(Exclusions(), has_atspi=False)
+    windows = [Window(1, "brave.exe", "Brave", "News - Brave", 0, name) for name in ("", "News - Brave")]
+    assert [inspector.look(window, steady=True).view.title for window in windows] == ["", "News - Brave"]
+
+
+def test_an_app_rule_matches_a_part_of_a_wayland_id():
+    inspector = WindowInspector(Exclusions(apps=("Telegram",)))
+    views = [
+        inspector.look(Window(1, "", kind, "Kim"), steady=True).view for kind in ("org.telegram.desktop", "org.x.y")
+    ]
+    assert views == [WITHHELD, View("org.x.y", "Kim")]
+
+
 def test_a_lock_is_written_as_an_absence_even_after_a_private_window(tmp_path):
     with closing(CaptureFile(tmp_path / "own.sqlite")) as capture:
         journal = Journal(capture)

@@ -218,7 +218,7 @@ def test_the_other_commands_run(tmp_path):
         "routines",
         "report yesterday",
         f"backup {tmp_path / 'copy.sqlite'}",
-        "forget --app Slack --yes",
+        "forget --app Slack",
         "rebuild",
         "verify",
         "certify",

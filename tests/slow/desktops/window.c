@@ -2,6 +2,7 @@
 #include <windows.h>
 #include <oleacc.h>
 
+static const IID ACCESSIBLE = {0x618736e0, 0x3c3d, 0x11cf, {0x81, 0x0c, 0x00, 0xaa, 0x00, 0x38, 0x9b, 0x71}};
 static const wchar_t *accessible_name;
 
 static HRESULT WINAPI get_name(IAccessible *self, VARIANT child, BSTR *name) {
@@ -14,11 +15,11 @@ static LRESULT WINAPI handle(HWND window, UINT message, WPARAM w, LPARAM l) {
     if (message == WM_GETOBJECT && (LONG)l == OBJID_CLIENT && accessible_name) {
         static IAccessibleVtbl methods;
         IAccessible *object;
-        CreateStdAccessibleObject(window, OBJID_CLIENT, &IID_IAccessible, (void **)&object);
+        CreateStdAccessibleObject(window, OBJID_CLIENT, &ACCESSIBLE, (void **)&object);
         methods = *object->lpVtbl;
         methods.get_accName = get_name;
         object->lpVtbl = &methods;
-        return LresultFromObject(&IID_IAccessible, w, (IUnknown *)object);
+        return LresultFromObject(&ACCESSIBLE, w, (IUnknown *)object);
     }
     return DefWindowProcW(window, message, w, l);
 }
