@@ -11,6 +11,7 @@ from typing import Any
 from weakref import WeakKeyDictionary
 
 from ..events.errors import StoreError
+from .permissions import make_database_private, make_private
 
 BUSY_SECONDS = 30
 # While the data folder has this file, new files are encrypted, with the key whose id it holds.
@@ -37,6 +38,11 @@ def sqlite_errors() -> tuple[type[Exception], ...]:
     return (sqlite3.Error, cipher.Error) if cipher else (sqlite3.Error,)
 
 
+def uri_of(path: Path, query: str) -> str:
+    """SQLite takes no host, so that of a Windows share goes into the path."""
+    return f"{re.sub('^file://(?!/)', 'file:////', path.absolute().as_uri())}?{query}"
+
+
 def identity_of(path: Path) -> tuple[int, int] | None:
     try:
         status = path.stat()
@@ -54,7 +60,7 @@ def key_id_of(path: Path) -> str | None:
                 return key_id
         try:
             # Through SQLite, which keeps the locks of its other connections. This reads the header and no side file.
-            with closing(sqlite3.connect(f"{path.absolute().as_uri()}?mode=ro&immutable=1", uri=True)) as probe:
+            with closing(sqlite3.connect(uri_of(path, "mode=ro&immutable=1"), uri=True)) as probe:
                 probe.execute("PRAGMA schema_version")
         except sqlite3.Error as error:
             if "not a database" in str(error):
@@ -96,7 +102,7 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
 
     An empty file that is opened for writing is encrypted if the file `like` is, or if encryption is on.
     """
-    uri = f"{path.absolute().as_uri()}?{query}"
+    uri = uri_of(path, query)
     while True:
         with _opening:
             identity = identity_of(path)
@@ -124,6 +130,7 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
                 # A conversion that was killed leaves a copy, which erasure would miss.
                 with suppress(OSError):
                     draft_of(path).unlink()
+                make_database_private(path)
             return connection
         connection.close()
 
@@ -169,6 +176,7 @@ class Location:
         try:
             self.path.parent.mkdir(parents=True, exist_ok=True, mode=0o700)
             os.close(os.open(self.path, os.O_CREAT | os.O_RDWR, 0o600))
+            make_private(self.path)
         except OSError as error:
             raise StoreError(f"cannot create the store {self} ({error.strerror}); pass another --store") from error
 

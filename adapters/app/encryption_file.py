@@ -10,8 +10,8 @@ from typing import Any
 
 from ...events.errors import StoreError
 from ...store import cipher
-from ...store.location import draft_of, key_id_of, sqlite_errors
-from ..system.permissions import make_private
+from ...store.location import draft_of, key_id_of, sqlite_errors, uri_of
+from ...store.permissions import make_private
 
 # Long enough to outlast a query.
 WAIT_SECONDS = 3.0
@@ -134,7 +134,7 @@ def write_durably(path: Path, text: str) -> None:
 
 def _connect(path: Path, key_id: str | None) -> Any:
     """Through SQLCipher even if the file is clear, since only that can copy between the two kinds."""
-    return cipher.connect(f"{path.as_uri()}?mode=rw", key_id, path, timeout=0, isolation_level=None)
+    return cipher.connect(uri_of(path, "mode=rw"), key_id, path, timeout=0, isolation_level=None)
 
 
 def _value(connection: Any, sql: str) -> Any:
