@@ -22,7 +22,8 @@ MAX_DAYS = 92
 # Routines and the context block need all their days in memory at once, so a range gives them only its last ones.
 RECENT_DAYS = 14
 _LONGEST_TIMELINE = 25 * HOUR
-# The real note names files and sources.
+# The real notes name files, machines and sources.
+_WARNING = "These minutes may mislead, as when a source counts time away; the report with titles says why."
 _STALE = "the store was behind the capture when this page was written"
 
 
@@ -51,12 +52,19 @@ def _stack(reader: ActivityReader, period: Period, totals: Totals, work: Work, n
     return rows
 
 
+def _caveats(reader: ActivityReader, *, titles: bool) -> tuple[str | None, list[str]]:
+    """Why the store is behind the capture, and the sources' warnings."""
+    stale, warnings = reader.stale, warnings_of(reader)
+    return (stale, warnings) if titles else (stale and _STALE, [_WARNING] if warnings else [])
+
+
 def _context(reader: ActivityReader, period: Period, site_numbers: Mapping[str, str] | None) -> Json:
     if site_numbers is None:
         block = context(reader, period)
     else:
-        activity, note = without_titles(reader.activity(period), site_numbers), reader.stale and _STALE
-        block = context_block(activity, count_line, note=note, warnings=warnings_of(reader), idle=records_input(reader))
+        activity = without_titles(reader.activity(period), site_numbers)
+        note, warnings = _caveats(reader, titles=False)
+        block = context_block(activity, count_line, note=note, warnings=warnings, idle=records_input(reader))
     return {"text": block, "tokens": count_tokens(block)}
 
 
@@ -66,6 +74,7 @@ def _remarks(reader: ActivityReader, period: Period, *, titles: bool) -> Json:
     def local(instant: int) -> str:
         return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
 
+    stale, warnings = _caveats(reader, titles=titles)
     own_spots = [spot for info in reader.capture_infos() for spot in info.blind_spots] if titles else []
     return {
         "days": period.days,
@@ -75,9 +84,9 @@ def _remarks(reader: ActivityReader, period: Period, *, titles: bool) -> Json:
         "timezone": str(reader.calendar.zone),
         "written": local(now()),
         "titles": titles,
-        "stale": reader.stale if titles else reader.stale and _STALE,
+        "stale": stale,
         "input_recorded": records_input(reader),
-        "warnings": warnings_of(reader),
+        "warnings": warnings,
         "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
     }
 

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
+from ...events.zones import zone_named
 from ..document import Json
 from ..timesheet import note_of
 from .tables import csv_table, escape_markdown, markdown_table, text_table
@@ -27,6 +28,11 @@ def _figures(entry: Json) -> Json:
 def _day_name(day: str) -> str:
     # Not strftime's %a, which follows the locale.
     return f"{('Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun')[date.fromisoformat(day).weekday()]} {day}"
+
+
+def _local(edge: str, zone: str) -> str:
+    """A day as it is, and an instant by the local clock."""
+    return f"{datetime.fromisoformat(edge).astimezone(zone_named(zone)):%Y-%m-%d %H:%M}" if "T" in edge else edge
 
 
 def _by_day(sheet: Json) -> list[Json]:
@@ -63,7 +69,7 @@ def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
         return markdown_table(lines, columns) if markdown else text_table(lines, columns, right=right)
 
     plain = escape_markdown if markdown else str
-    span = sheet["from"] if sheet["from"] == sheet["to"] else f"{sheet['from']} to {sheet['to']}"
+    span = " to ".join(dict.fromkeys(_local(sheet[edge], sheet["timezone"]) for edge in ("from", "to")))
     head = f"{span} ({sheet['timezone']}): {hours_text(sheet['total_minutes'])} on screen, in hours and minutes"
     head += f", rounded to {sheet['round_minutes']:g} minutes" if sheet["round_minutes"] > 1 else ""
     head += "".join(f", only {name} {value!r}" for name, value in sheet.get("filter", {}).items())

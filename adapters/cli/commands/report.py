@@ -6,6 +6,7 @@ from argparse import ArgumentParser, Namespace
 from contextlib import ExitStack
 from pathlib import Path
 
+from ....store.location import key_id_for_new
 from ...app.bootstrap import load
 from ...report.content import check_period, content_of
 from ...report.output import checked_target, default_target, write_file
@@ -43,5 +44,7 @@ def run_report(args: Namespace) -> None:
         tell("no activity was captured in this period; `dayfold status` shows the days that the store holds")
     write_file(target, [page_of(content)])
     print(target, flush=True)
+    if titles and key_id_for_new(target.parent):
+        tell("unlike the store, the report is not encrypted; delete it when you have read it")
     if args.open and not webbrowser.open(target.as_uri()):
         tell("no browser could be started; open the file yourself, or set BROWSER")

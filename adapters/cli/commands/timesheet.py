@@ -1,6 +1,5 @@
 """timesheet and export."""
 
-import io
 import sys
 from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
@@ -47,9 +46,9 @@ def _output(args: Namespace) -> tuple[str, Path | None]:
 
 def _write(target: Path | None, parts: Iterable[str]) -> None:
     if target is None:
-        if isinstance(sys.stdout, io.TextIOWrapper):
+        if reconfigure := getattr(sys.stdout, "reconfigure", None):
             # iCalendar has its own line ends, which Windows would double.
-            sys.stdout.reconfigure(newline="")
+            reconfigure(newline="")
         sys.stdout.writelines(parts)
         return
     from ...report.output import write_file

@@ -70,6 +70,8 @@ def test_the_table_has_projects_by_days_then_each_day(days):
     assert ["orchard", "0:40", "0:40", "0:30", "0:10"] in lines
     assert ["(all)", "0:52", "0:08", "1:00"] in lines
     assert "|  | tides | 0:08 | 0:08 |  | api.py |" in days.ok("timesheet", *BOTH_DAYS, "-f", "md")
+    part = days.ok("timesheet", "--day", DAY, "--from=11:00", "--to=11:30", "--tz=Europe/Paris")
+    assert part.startswith("2026-05-07 11:00 to 2026-05-07 11:30 (Europe/Paris): 0:30 on screen")
     assert "nothing was captured" in days("timesheet").err
 
 
@@ -236,7 +238,7 @@ def test_time_without_input_is_shown_as_idle_and_ends_a_block(capture, cli):
     assert "idle" in cli.ok("timesheet", "--day", DAY).splitlines()[2]
 
 
-@pytest.mark.parametrize("only", [[], ["--kind=file"], ["--day=2026-05-06", "--from=10:07", "--to=15:00"]])
+@pytest.mark.parametrize("only", [[], ["--kind=file", "--from=2026-05-05T10:07"]])
 def test_pandas_reads_both_exports_to_the_total_of_the_summary(simulated, tmp_path, only):
     arguments = ["--from=2026-05-01", "--to=2026-05-07", *only]
     for name in ("all.csv", "all.jsonl"):

@@ -71,9 +71,12 @@ def test_a_range_shows_projects_by_day(watched, show):
 def test_no_titles_keeps_only_the_names_that_the_config_gives(watched, show, tmp_path, period):
     (tmp_path / "config.toml").write_text('[[projects]]\nname = "Admin"\ntitles = ["Gmail"]')
     page = show(watched, *period, "--no-titles", "--config", tmp_path / "config.toml")
+    expect(page.locator(".notice")).to_contain_text("may mislead")
     names = [row[0] for row in cells(page, "#projects")]
     assert (names[0], names[-1]) == ("project 1", "Admin")
-    assert [word for word in ("orchard", "tides", "main.py", "ChatGPT", "Gmail") if word in page.content()] == []
+    assert [
+        word for word in ("orchard", "tides", "main.py", "ChatGPT", "Gmail", "desk") if word in page.content()
+    ] == []
 
 
 def test_a_long_range_counts_every_day_and_says_which_days_its_block_is_of(tmp_path, show):
