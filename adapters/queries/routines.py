@@ -9,35 +9,67 @@ from ...projections.routines.compiler import compile_plan
 from ...projections.routines.consensus import Step
 from ...projections.routines.names import aria_role
 from ...projections.routines.plan import MAX_STEPS, Plan
-from ...projections.routines.routine import Routine, Run, demonstrated, mine, name_of
+from ...projections.routines.requests import Description, ranked, words_of
+from ...projections.routines.routine import Routine, Run, demonstrated, mine
+from ...projections.routines.titles import name_of, subject_of
 from .caveats import with_staleness
 from .frames import frame_actions, resolve_frame
 from .reader import ActivityReader
 from .selection import check_number, range_of
 
 DEFAULT_ROUTINES = 20
-_RUNS_SHOWN = 5
+DEFAULT_RUNS = 5
+_MAX_REQUEST = 1000
 
 
 def _mine(reader: ActivityReader, period: Period) -> list[Routine]:
-    return mine(reader.actions(period))
+    return mine(reader.actions(period), reader.config.settings.subjects.classify)
 
 
-def routines(reader: ActivityReader, period: Period, limit: int = DEFAULT_ROUTINES) -> Json:
-    """The routines that account for the most steps, best first."""
+def routines(
+    reader: ActivityReader,
+    period: Period,
+    limit: int = DEFAULT_ROUTINES,
+    *,
+    runs: int = DEFAULT_RUNS,
+    match: str | None = None,
+) -> Json:
+    """The routines that account for the most steps, best first; or those that fit the request `match`.
+
+    Each lists its last `runs` runs as evidence.
+    """
     check_number("limit", limit, 1, 10_000)
+    check_number("runs", runs, 0, 1_000_000)
+    if match is not None and len(match) > _MAX_REQUEST:
+        raise DayfoldError(f"match has {len(match):,} characters; describe the task in at most {_MAX_REQUEST:,}")
+    if match is not None and not words_of(match):
+        raise DayfoldError("match has no word to look for; describe the task, as in 'add a member'")
     found = _mine(reader, period)
-    answer = range_of(period) | {"routines": [_routine(reader, each) for each in found[:limit]]}
-    if len(found) > limit:
-        answer["omitted"] = {"routines": len(found) - limit}
+    fitting: list[tuple[int, list[str]]] = [(index, []) for index in range(len(found))]
+    if match is not None:
+        fitting = ranked(match, [_description(reader, each) for each in found])
+    shown = [
+        _routine(reader, found[index], runs) | ({"matched": words} if words else {}) for index, words in fitting[:limit]
+    ]
+    answer = range_of(period) | {"routines": shown}
+    if len(fitting) > limit:
+        answer["omitted"] = {"routines": len(fitting) - limit}
     return with_staleness(reader, answer)
 
 
-def _routine(reader: ActivityReader, routine: Routine) -> Json:
+def _description(reader: ActivityReader, routine: Routine) -> Description:
+    steps, classify = routine.steps, reader.config.settings.subjects.classify
+    on_pages = {(step.app, step.url_template): step for step in steps}.values()
+    pages = [text for step in on_pages for text in (*subject_of(step, classify), step.app, step.url_template)]
+    targets = [step.target.replace(f"{{{step.variable}}}", " ") for step in steps]
+    return Description(routine.name, pages, [*targets, *(option for step in steps for option in step.options)])
+
+
+def _routine(reader: ActivityReader, routine: Routine, shown: int) -> Json:
     runs = routine.runs
-    evidence: Json = {"runs": [_run(reader, run) for run in runs[-_RUNS_SHOWN:]]}
-    if len(runs) > _RUNS_SHOWN:
-        evidence["omitted_runs"] = len(runs) - _RUNS_SHOWN
+    evidence: Json = {"runs": [_run(reader, run) for run in runs[max(0, len(runs) - shown) :]]}
+    if len(runs) > shown:
+        evidence["omitted_runs"] = len(runs) - shown
     return {
         "id": routine.id,
         "name": routine.name,
@@ -61,6 +93,9 @@ def _step(step: Step) -> Json:
         "variable": step.variable,
         "support": step.support,
         "optional": step.optional,
+        "section": step.section,
+        "instead_of": step.instead_of,
+        "options": step.options,
         "repeats": step.repeats and list(step.repeats),
     }
     return {"op": step.op, "target": step.target} | {name: value for name, value in details.items() if value}
@@ -85,18 +120,21 @@ def plan(reader: ActivityReader, name: str, period: Period | None = None) -> Pla
     name = name.strip()
     if name.lower().startswith("r-") and len(name) <= len("r-00000000"):
         routine = _routine_named(_mine(reader, period or reader.history()), name.lower())
-        steps, plan_id = routine.steps, routine.id
+        steps, plan_id, title = routine.steps, routine.id, routine.name
+        history = [each for run in routine.runs for each in (*run.actions, *run.sequel)]
     else:
         try:
             frame = resolve_frame(reader, name, period or reader.calendar.period(reader.calendar.today()))
         except DayfoldError as error:
             raise DayfoldError(f"{error}, or give a routine's id from `dayfold routines`") from error
-        steps, plan_id = demonstrated(frame_actions(reader, frame)), frame.uid
+        history = frame_actions(reader, frame)
+        steps, plan_id = demonstrated(history), frame.uid
         if not steps:
             raise DayfoldError(f"the frame {name} holds no input; choose one in which you did the task")
+        title = name_of(steps, reader.config.settings.subjects.classify)
     if len(steps) > MAX_STEPS:
         raise DayfoldError(f"{name} has {len(steps):,} steps, and a plan at most {MAX_STEPS:,}; choose a shorter one")
-    return compile_plan(steps, plan_id, name_of(steps))
+    return compile_plan(steps, plan_id, title, history)
 
 
 def _routine_named(found: list[Routine], name: str) -> Routine:

@@ -1,144 +1,147 @@
-"""Where each run begins and ends, also when runs follow each other without a gap."""
+"""The signs that one run ends and another begins between two moves."""
 
 from collections import Counter
-from collections.abc import Container
-from itertools import pairwise
-from math import sqrt
-from statistics import fmean, median
+from collections.abc import Sequence
+from itertools import accumulate, pairwise
+from math import log, log2
+from statistics import fmean, pstdev
 
-from .census import MIN_RUNS, Census, Span
-from .growth import AttributedSnapshot, Side
-from .moves import LONGEST_PAUSE
-from .names import is_cell, is_return
+from ...events.time import SECOND
+from .census import MIN_RUNS, Census, Span, spread
+from .names import NUMBER, is_closing, is_return
+from .tokens import BREAK
 
-# Votes for where a loop of runs begins.
-_START_VOTE, _END_VOTE, _PAUSE_VOTE, _CLOSING_VOTE, _SLOWEST_VOTE = 1.0, 0.6, 0.75, 1.5, 0.2
-# So many moves of other work are as good as a pause, and as a long one.
-_ASIDE, _ELSEWHERE = 4, 45
-# What a recurring step of other work weighs against one of the task's own.
-_FOREIGN = 0.3
-
-
-def outline(census: Census, anchors: list[int], after: Side, before: Side) -> tuple[Counter[int], list[Span]]:
-    """The task's tokens with how often a run holds each, and the span of the run around each anchor."""
-    ahead = after.outward()
-    tail = set(ahead[: _cut(census, anchors, after, before, ahead)])
-    ends = _reach(census, anchors, after, tail, [0] * len(anchors))
-    previous_ends = [0, *ends]
-    head = {
-        visit
-        for visit, places in before.visits.items()
-        if 2 * sum(position > previous_ends[run] for run, position in places.items()) > len(places)
-    }
-    starts = _reach(census, anchors, before, head, previous_ends)
-    bag = Counter([census.tokens[anchors[0]], *(token for token, _ in sorted([*head, *tail]))])
-    starts = [_entry(census, start, floor, bag) for start, floor in zip(starts, previous_ends, strict=False)]
-    return bag, list(zip(starts, ends, strict=True))
+# What each sign weighs when every run shows it.
+_GAP, _WAIT, _FIRST, _LAST, _NEW_ROW, _MID_FORM, _SUBMITTED, _CLOSING_WORD = 5.0, 1.0, 1.5, 1.0, 3.0, -2.0, 0.8, 1.2
+# So many moves of other work are as good as a pause.
+_ASIDE = 4
+_SAMPLE = 30
 
 
-def _reach(
-    census: Census, anchors: list[int], side: Side, own: set[AttributedSnapshot], floors: list[int]
-) -> list[int]:
-    """For each run, the border with the most of its own visits inside, and of other recurring steps outside."""
-    marks: list[dict[int, float]] = [{} for _ in anchors]
-    for visit, places in side.visits.items():
-        closings = {run: abs(census.closed[at] - census.closed[anchors[run]]) for run, at in places.items()}
-        usual = median(closings.values())
-        for run, position in places.items():
-            if position > floors[run]:
-                # Past one more ending than usual, it is as likely a step of another task.
-                marks[run][position] = -1 if visit not in own else 1 if closings[run] <= usual else _FOREIGN
-    tokens, known = census.tokens, {token for token, _ in side.visits}
-    borders: list[int] = []
-    for anchor, marked in zip(anchors, marks, strict=True):
-        best, score, border = 0.0, 0.0, anchor
-        furthest = max(marked, key=lambda position: abs(position - anchor), default=anchor)
-        step = 1 if furthest > anchor else -1
-        for position in range(anchor + step, furthest + step, step):
-            if position in marked:
-                score += marked[position]
-            elif (token := tokens[position]) >= 0 and token not in known and census.counts[token] >= MIN_RUNS:
-                score -= _FOREIGN
-            if score > best:
-                best, border = score, position
-        borders.append(border)
-    return borders
+class Borders:
+    def __init__(self, census: Census, cores: Sequence[Sequence[int]]) -> None:
+        self._census = census
+        tokens = census.tokens
+        self.in_core = {token for core in cores for token in core}
+        inside = [token in self.in_core for token in tokens]
+        known = self.in_core | {token for token in range(len(census.counts)) if self._keeps_to(token, inside)}
+        inside = [token in known for token in tokens]
+        known |= {token for token in range(len(census.counts)) if token not in known and self._keeps_to(token, inside)}
+        # For each position, how many moves before it have nothing to do with any core.
+        self._noise = [0, *accumulate(token not in known for token in tokens)]
+        self._ends = {True: _ends_of(tokens, known), False: _ends_of(tokens, self.in_core)}
+        steady = [at for at in spread(range(1, len(tokens)), 5000) if inside[at] and inside[at - 1]]
+        waits = [self._wait(at) for at in steady if census.moves[at].session == census.moves[at - 1].session] or [0]
+        self._usual_wait, self._wait_spread = fmean(waits), max(0.15, pstdev(waits))
+
+    def _keeps_to(self, token: int, inside: list[bool]) -> bool:
+        """Whether it is nearly always met right beside a core, as a shared or an optional step is."""
+        census = self._census
+        if census.counts[token] < MIN_RUNS:
+            return False
+        some, near = spread(census.positions[token], 12), 0
+        for tried, first in enumerate(some, 1):
+            last = first
+            while census.tokens[first - 1] == token and last - first < 30:
+                first -= 1
+            while census.tokens[last + 1] == token and last - first < 60:
+                last += 1
+            near += any(inside[max(0, first - 2) : last + 3])
+            if tried - near > 0.1 * len(some):
+                return False
+        return True
+
+    def _wait(self, position: int) -> float:
+        moves = self._census.moves
+        return log(0.3 + min(30, max(0, moves[position].start - moves[position - 1].end) / SECOND))
+
+    def noise(self, earlier: int, later: int) -> int:
+        """How many moves of other work lie between the two."""
+        return self._noise[later] - self._noise[earlier + 1]
+
+    def is_paused(self, earlier: int, later: int) -> bool:
+        moves, sittings = self._census.moves, self._census.sittings
+        return moves[earlier].session != moves[later].session or sittings[earlier] != sittings[later]
+
+    def gap(self, earlier: int, later: int) -> float:
+        """From 0, when one follows the other at once, to 1 for a pause or for other work."""
+        if self.is_paused(earlier, later):
+            return 1
+        noise, moves = self.noise(earlier, later), self._census.moves
+        # One odd click in the same place is as likely the pick of a row.
+        noise -= noise == 1 and moves[earlier + 1].place == moves[later - 1].place == moves[later].place
+        return min(1, noise / _ASIDE)
+
+    def evidence(self, junctions: Sequence[Span], *, of_moves: bool = False) -> float:
+        """How strongly these junctions, the same one in different runs, look like a border. Above 1 is a fair sign.
+
+        They lie between the steps of cores, or with `of_moves` between any two.
+        """
+        some = spread(junctions, _SAMPLE)
+        tokens, total = self._census.tokens, 0.0
+        firsts, lasts = self._ends[of_moves]
+        for earlier, later in some:
+            # Single steps, such as a shared Save, may lie between the two.
+            ending = max(map(self._ending, range(earlier, later))) if later - earlier <= 3 else self._ending(earlier)
+            total += _GAP * self.gap(earlier, later) + ending + _NEW_ROW * self._starts_row(later)
+            first, last = _votes(firsts[tokens[later]]), _votes(lasts[tokens[earlier]])
+            # A recording may begin or end in mid-run, but seldom both at the same step.
+            total += _FIRST * (first + min(first, last)) + _LAST * last
+        return total / max(1, len(some)) + _WAIT * self.slowness(some)
+
+    def slowness(self, junctions: Sequence[Span]) -> float:
+        """By how many standard deviations the person waits longer there than between other steps."""
+        waits = [
+            max(self._wait(earlier + 1), self._wait(later)) - self._usual_wait
+            for earlier, later in spread(junctions, _SAMPLE)
+            if self.gap(earlier, later) < 1
+        ]
+        return max(-1, min(3, sum(waits) / (len(waits) + 1) / self._wait_spread))
+
+    def _ending(self, position: int) -> float:
+        """What the move says by itself: a run seldom ends in a field, and often on the click that follows one."""
+        moves = self._census.moves
+        move, before = moves[position], moves[position - 1]
+        if not move.actions:
+            return 0
+        if move.has_input:
+            return _MID_FORM * (move.actions[-1].op != "key" or move.actions[-1].key == "Tab")
+        if is_closing(move.role, move.name):
+            return _CLOSING_WORD + _SUBMITTED * before.has_input
+        # A click such as "Add another" may follow the end, and leads back to where the task begins.
+        leads_back = is_return(move.name) or moves[position + 1].place != move.place
+        if leads_back and before.actions and is_closing(before.role, before.name):
+            return 2 * (_CLOSING_WORD + _SUBMITTED)
+        return _SUBMITTED * before.has_input
+
+    def _starts_row(self, position: int) -> bool:
+        """Whether it turns to another numbered row than the last such move, and the next such move stays there."""
+        census = self._census
+        if not self._is_numbered(position):
+            return False
+        number = NUMBER.findall(census.moves[position].name)[-1]
+        around: list[bool] = []
+        for step in (-1, 1):
+            for at in range(position + step, position + 15 * step, step):
+                if census.tokens[at] == BREAK:
+                    break
+                if self._is_numbered(at):
+                    around.append(NUMBER.findall(census.moves[at].name)[-1] == number)
+                    break
+        return around == [False, True]
+
+    def _is_numbered(self, position: int) -> bool:
+        token = self._census.tokens[position]
+        return token >= 0 and "\0" in self._census.vocabulary[token].name
 
 
-def _entry(census: Census, start: int, floor: int, known: Container[int]) -> int:
-    """Where the task's steps begin, going back from `start`: a step that was redone is first met at its redoing."""
-    while start - 1 > floor and (token := census.tokens[start - 1]) in known and not census.closing[token]:
-        start -= 1
-    return start
+def _votes(count: int) -> float:
+    return min(2, 1 + log2(count) / 3) if count else 0
 
 
-def _cut(census: Census, anchors: list[int], after: Side, before: Side, ahead: list[AttributedSnapshot]) -> int:
-    """How many of the visits ahead of the anchor are this run's. In a loop of runs the rest are the next one's.
-
-    A cut is named by the rank of the visit that follows it. The anchor ranks last.
-    """
-    last = len(ahead)
-    rank_at = {position: rank for rank, visit in enumerate(ahead) for position in after.visits[visit].values()}
-    ranks = dict.fromkeys(anchors, last)
-    loops = False
-    for places in before.visits.values():
-        twins = Counter(rank_at[position] for position in places.values() if position in rank_at)
-        is_twin = 2 * twins.total() >= len(places)
-        loops |= is_twin
-        ranks |= dict.fromkeys(places.values(), twins.most_common(1)[0][0] if is_twin else last)
-    if not loops:
-        return last
-    ranks |= rank_at
-    votes, endings, pauses = ([0.0] * (last + 1) for _ in range(3))
-    positions = sorted(ranks)
-    # Where a loop is entered and left tells most.
-    by_token = {census.tokens[anchors[0]]: last} | {ahead[rank][0]: rank for rank in reversed(range(last))}
-
-    def entered(position: int, floor: int) -> int:
-        entry = _entry(census, position, floor, by_token)
-        return ranks[position] if census.tokens[entry] == census.tokens[position] else by_token[census.tokens[entry]]
-
-    votes[entered(positions[0], 0)] += _START_VOTE
-    endings[(ranks[positions[-1]] + 1) % (last + 1)] += _END_VOTE
-    for earlier, later in pairwise(positions):
-        one, other = census.moves[earlier], census.moves[later]
-        between = range(earlier + 1, min(later, earlier + 2 * _ELSEWHERE))
-        aside = sum(census.tokens[at] not in by_token and not census.is_unnamed_field(at) for at in between)
-        if other.actions[0].time - one.actions[-1].time > LONGEST_PAUSE or aside >= _ELSEWHERE:
-            votes[entered(later, earlier)] += _START_VOTE
-            endings[(ranks[earlier] + 1) % (last + 1)] += _END_VOTE
-        elif one.session != other.session or aside >= _ASIDE:
-            pauses[ranks[later]] += 1
-    # People also pause in mid-run, so only pauses that gather in one place count.
-    usual = fmean(sorted(pauses)[:-1])
-    for rank, count in enumerate(pauses):
-        votes[rank] += _PAUSE_VOTE * max(0, count - 1.5 - usual - 4 * sqrt(usual))
-    cycle = [*(list(after.visits[visit].values()) for visit in ahead), anchors]
-    return _best_cut(census, cycle, votes, endings)
-
-
-def _best_cut(census: Census, cycle: list[list[int]], votes: list[float], endings: list[float]) -> int:
-    """`cycle` holds each visit's positions, by rank."""
-    moves = census.moves
-    waits: list[float] = []
-    for cut, positions in enumerate(cycle):
-        pairs = [(moves[each - 1], moves[each]) for each in positions if moves[each - 1].actions]
-        waits.append(median([move.actions[0].time - earlier.actions[-1].time for earlier, move in pairs] or [0]))
-        endings[cut] += _CLOSING_VOTE * census.closing[census.tokens[cycle[cut - 1][0]]]
-    votes[waits.index(max(waits))] += _SLOWEST_VOTE
-    if any(census.closing[census.tokens[positions[0]]] for positions in cycle):
-        # A task that has a closing step does not end in mid-form, though a recording or a period may.
-        for cut in range(len(cycle)):
-            if len(moves[cycle[cut - 1][0]].actions) > 1 and not census.closing[census.tokens[cycle[cut - 1][0]]]:
-                votes[cut], endings[cut] = votes[cut] / 2, endings[cut] / 2
-    for cut, ending in enumerate(endings):
-        # Bare clicks that lead back to the start, such as "Add another", may follow the end.
-        for later in range(3):
-            index = (cut + later) % len(cycle)
-            move, following = moves[cycle[index][0]], moves[cycle[(index + 1) % len(cycle)][0]]
-            is_bare = len(move.actions) == 1 and not is_cell(move.role, move.name)
-            leads_back = is_bare and (is_return(move.name) or following.place != move.place)
-            votes[index] += ending * (0.6 if leads_back else 1 - 0.1 * later)
-            if not is_bare:
-                break
-    return votes.index(max(votes))
+def _ends_of(tokens: list[int], wanted: set[int]) -> tuple[Counter[int], Counter[int]]:
+    """How often each is the first, and the last, of the wanted tokens between two breaks."""
+    pairs = list(pairwise(token for token in tokens if token == BREAK or token in wanted))
+    return Counter(other for one, other in pairs if one == BREAK), Counter(
+        one for one, other in pairs if other == BREAK
+    )

@@ -1,27 +1,32 @@
 """The steps that the runs of one task agree on."""
 
-from collections import Counter, defaultdict
+from collections import Counter
 from collections.abc import Hashable, Iterable, Mapping, Sequence
 from statistics import median
-from typing import NamedTuple, TypeVar
+from typing import TypeVar
 
 from msgspec import Struct
 from msgspec.structs import replace
 
 from ...events.model import Action
 from ..clicks import is_editable
-from .addresses import common_template, common_url
-from .census import Span
-from .growth import AttributedSnapshot
-from .moves import Move, Stream
-from .names import NUMBER, aria_role, is_cell, is_closing, op_of, shape_of, takes_text
+from ..element_context import decode_context
+from .addresses import common_template, common_url, template_of
+from .census import Span, spread
+from .columns import REQUIRED, columns_of
+from .labels import target_among
+from .moves import LISTS, Move, is_option
+from .names import aria_role, op_of, takes_text
+from .tokens import Stream
 
 T = TypeVar("T", bound=Hashable)
 
-# Shares of the runs: under the first a step is a stray, and under the second it is optional.
-_STRAY, _REQUIRED = 0.15, 0.85
 # The most runs that are compared, spread evenly over all.
 _COMPARED = 200
+# More characters than this in a list's box are a value, and not a jump to an option.
+_TYPE_AHEAD = 3
+# The steps that give a field its value.
+INPUTS = ("type", "paste", "choose")
 
 
 class Step(Struct, kw_only=True):
@@ -41,6 +46,10 @@ class Step(Struct, kw_only=True):
     # The share of the runs that took it.
     support: float = 1.0
     optional: bool = False
+    # Optional steps that the same runs take, one after another, share a number.
+    section: int = 0
+    # The sections of which a run takes one in place of this step's.
+    instead_of: list[int] = []
     # The fewest and most times that a run takes it, when it is part of a loop.
     repeats: tuple[int, int] | None = None
     # For a choice, the options that were picked by name, commonest first.
@@ -49,131 +58,52 @@ class Step(Struct, kw_only=True):
     actions: dict[int, list[Action]] = {}
 
 
-class _Column(NamedTuple):
-    """The same step in each run that has it."""
-
-    token: int
-    positions: dict[int, int]
-
-
 def commonest(values: Iterable[T]) -> T:
     return Counter(values).most_common(1)[0][0]
 
 
-def steps_of(stream: Stream, runs: Sequence[Span], free: Sequence[int]) -> list[Step]:
-    """`free` tells for each move whether it lies in no run, so that it may be a step at the edge of one."""
-    compared = min(len(runs), _COMPARED)
-    numbers = [index * len(runs) // compared for index in range(compared)]
-    runs = [runs[number] for number in numbers]
-    columns, times = _columns(stream, runs)
-    columns = _with_choices(stream, _ordered(columns, runs), runs, free)
+def steps_of(stream: Stream, runs: Sequence[Span]) -> list[Step]:
+    numbers = spread(range(len(runs)), _COMPARED)
+    columns = columns_of(stream, [runs[number] for number in numbers])
     steps: list[Step] = []
+    sections: list[tuple[set[int], list[Step]]] = []
     for column in columns:
-        moves = [stream.moves[position] for position in column.positions.values()]
-        support = len(moves) / len(runs)
-        needed = 0.6 if is_closing(moves[0].role, moves[0].name) else _REQUIRED
-        counts = sorted(times.get(column.token, [1]))
-        own = steps_at(
-            {numbers[run]: stream.moves[at] for run, at in column.positions.items()}, steps[-1] if steps else None
-        )
+        by_run = {numbers[run]: stream.moves[position] for run, position in sorted(column.positions.items())}
+        own = steps_at(by_run, steps[-1] if steps else None)
+        support = len(by_run) / len(numbers)
+        # A last step that some runs lack was more likely missed by the recorder, or by the person, than left out.
+        is_last = column is columns[-1] and bool(steps) and not steps[-1].optional and steps[-1].op in INPUTS
         for step in own:
-            step.support, step.optional = round(support, 2), support < needed
-            if counts[len(counts) // 2] > 1 and counts[len(counts) // 5] != counts[-1 - len(counts) // 5]:
-                step.repeats = (counts[0], counts[-1])
+            step.support, step.repeats = round(support, 2), column.repeats
+            step.optional = support < (0.75 if is_last and own[-1].op == "click" else REQUIRED)
+        if own[0].optional and not (column.repeats and any(step.target == own[0].target for step in steps)):
+            takers = sections[-1][0] if sections and sections[-1][1][-1] is steps[-1] else set[int]()
+            if len(takers & by_run.keys()) < 0.8 * len(takers | by_run.keys()):
+                sections.append((set(by_run), []))
+            sections[-1][1].extend(own)
         steps += own
+    _mark(sections, len(numbers))
     return steps
 
 
-def _columns(stream: Stream, runs: Sequence[Span]) -> tuple[list[_Column], dict[int, list[int]]]:
-    visits: defaultdict[AttributedSnapshot, dict[int, int]] = defaultdict(dict)
-    times: defaultdict[int, list[int]] = defaultdict(list)
-    by_token: defaultdict[int, defaultdict[int, list[int]]] = defaultdict(lambda: defaultdict(list))
-    for run, (start, end) in enumerate(runs):
-        for position in range(start, end + 1):
-            if stream.tokens[position] >= 0:
-                by_token[stream.tokens[position]][run].append(position)
-    for token, by_run in by_token.items():
-        used = {run: [each for each in at if _is_used(stream.moves[each])] for run, at in by_run.items()}
-        # Where a click is usually followed by input, one that is not was a slip.
-        slips = sum(map(len, used.values())) >= 0.6 * sum(map(len, by_run.values()))
-        for run, positions in by_run.items():
-            kept = used[run] if slips and used[run] else positions
-            times[token].append(len(kept))
-            for nth, position in enumerate(kept):
-                visits[token, nth][run] = position
-    columns = [
-        _Column(token, positions)
-        for (token, nth), positions in visits.items()
-        # A second visit that few runs make is a correction.
-        if len(positions) >= max(2, len(runs) * (0.5 if nth else _STRAY))
-    ]
-    return columns, times
-
-
-def _is_used(move: Move) -> bool:
-    return move.actions[-1].op != "click"
-
-
-def _ordered(columns: list[_Column], runs: Sequence[Span]) -> list[_Column]:
-    """By place in the run, then corrected wherever most runs take two neighbours the other way round."""
-
-    def place(column: _Column) -> float:
-        return median((at - runs[run][0]) / (runs[run][1] - runs[run][0]) for run, at in column.positions.items())
-
-    def precedes(one: _Column, other: _Column) -> bool:
-        shared = one.positions.keys() & other.positions.keys()
-        return 2 * sum(one.positions[run] < other.positions[run] for run in shared) > len(shared)
-
-    ordered: list[_Column] = []
-    for column in sorted(columns, key=place):
-        index = len(ordered)
-        while index and precedes(column, ordered[index - 1]):
-            index -= 1
-        ordered.insert(index, column)
-    return ordered
-
-
-def _with_choices(stream: Stream, columns: list[_Column], runs: Sequence[Span], free: Sequence[int]) -> list[_Column]:
-    """Adds the steps that nearly every run takes on an element without a name, or with a new name each time."""
-    moves = stream.moves
-    taken = {position for column in columns for position in column.positions.values()}
-
-    def beside(column: _Column, step: int) -> list[_Column]:
-        found: list[_Column] = []
-        while True:
-            kinds: defaultdict[tuple[str, str], dict[int, int]] = defaultdict(dict)
-            outside = 0
-            for run, position in column.positions.items():
-                at = position + step
-                within = runs[run][0] <= at <= runs[run][1]
-                if at not in taken and moves[at].actions and (within or free[at]):
-                    kinds[moves[at].role, moves[at].place][run] = at
-                    outside += not within
-            if not kinds:
-                return found
-            positions = max(kinds.values(), key=len)
-            if len(positions) < 0.7 * len(runs) or (outside and not (step < 0 and _opens(moves, positions, len(runs)))):
-                return found
-            column = _Column(-1, positions)
-            taken.update(positions.values())
-            found.append(column)
-            if outside:
-                return found
-
-    return [each for column in columns for each in (*reversed(beside(column, -1)), column, *beside(column, 1))]
-
-
-def _opens(moves: Sequence[Move], positions: dict[int, int], runs: int) -> bool:
-    """Whether the moves just before the runs pick what each works on, and are not the end of other work."""
-    picks = sum(
-        bool(moves[at].role)
-        and (moves[at].place, moves[at].session) == (moves[at + 1].place, moves[at + 1].session)
-        and not (
-            moves[at - 1].actions and (moves[at - 1].role, moves[at - 1].place) == (moves[at].role, moves[at].place)
-        )
-        for at in positions.values()
-    )
-    return picks >= 0.85 * runs
+def _mark(sections: list[tuple[set[int], list[Step]]], runs: int) -> None:
+    """Numbers the sections. Neighbours are branches when nearly every run takes exactly one of them."""
+    for number, (_, steps) in enumerate(sections, 1):
+        for step in steps:
+            step.section = number
+    first = 0
+    while first < len(sections):
+        last, takers = first, set(sections[first][0])
+        while last + 1 < len(sections) and len(takers & sections[last + 1][0]) <= 0.05 * runs:
+            last += 1
+            takers |= sections[last][0]
+        if last == first or len(takers) < REQUIRED * runs:
+            first += 1
+            continue
+        for index in range(first, last + 1):
+            for step in sections[index][1]:
+                step.instead_of = [other + 1 for other in range(first, last + 1) if other != index]
+        first = last + 1
 
 
 def steps_at(by_run: Mapping[int, Move], previous: Step | None) -> list[Step]:
@@ -181,40 +111,90 @@ def steps_at(by_run: Mapping[int, Move], previous: Step | None) -> list[Step]:
     moves = list(by_run.values())
     firsts = [move.actions[0] for move in moves]
     role = commonest(move.role for move in moves)
-    target, variable = _target([move.name for move in moves], role)
+    target, variable = target_among([move.name for move in moves], role)
     element = _located(Step(op="", target=target, role=role, variable=variable), firsts)
     # A click that leaves a form is often nearest to a snapshot of the page that it leads to.
-    after_field = previous and previous.op in ("type", "paste") and previous.target and previous.site == element.site
+    after_field = previous and previous.op in INPUTS and previous.target and previous.site == element.site
     if previous and after_field and 2 * sum(each.snapshot_time > each.time for each in firsts) > len(firsts):
         element.url_template, element.url = previous.url_template, previous.url
+    if _is_choice(moves, role):
+        return [_choice(element, by_run)]
     steps: list[Step] = []
     for op in _usual_ops(moves, takes_text(role)):
-        actions = [action for move in moves for action in move.actions if op_of(action) == op]
-        # The view or the tag alone is often wrong at a switch; together they are not.
-        elsewhere = sum(each.view.app == each.tagged_app != element.app for each in actions)
-        if op != "click" and 2 * elsewhere > len(actions):
-            steps.append(_located(Step(op=op), actions))
+        actions = {run: own for run, move in by_run.items() if (own := _actions_of(move, op))}
+        leading = [own[0] for own in actions.values()]
+        if op != "click" and 2 * sum(_is_away(each, element) for each in leading) > len(leading):
+            step = _located(Step(op=op), leading)
         else:
             step = replace(element, op=op)
             if op == "key" or (op != "click" and not takes_text(role)):
                 step.target = step.role = step.variable = ""
-            steps.append(step)
-        steps[-1].actions = {run: own for run, move in by_run.items() if (own := _actions_of(move, op))}
+        step.actions = actions
+        steps.append(step)
     return steps
+
+
+def _is_away(action: Action, element: Step) -> bool:
+    """The view or the tag alone is often wrong at a switch; together they are not. A copy may be in another tab."""
+    if action.view.app != element.app:
+        return action.view.app == action.tagged_app
+    is_field = action.op == "copy" and is_editable(element.role)
+    return is_field and "{id}" not in element.url_template and template_of(action.view.url) != element.url_template
+
+
+def _is_choice(moves: Sequence[Move], role: str) -> bool:
+    if aria_role(role) in ("checkbox", "radio", "switch"):
+        return True
+
+    def chooses(move: Move) -> bool:
+        if any(map(is_option, move.actions[1:])):
+            return True
+        if aria_role(role) not in LISTS:
+            return False
+        if any(is_option(each) or decode_context(each.context).option for each in move.actions):
+            return True
+        typed = sum(each.chars or _TYPE_AHEAD + 1 for each in move.actions if each.op in ("text", "paste"))
+        is_picked = typed <= _TYPE_AHEAD or move.actions[-1].op == "click"
+        return is_picked and any(each.op != "click" for each in move.actions)
+
+    return 2 * sum(map(chooses, moves)) >= len(moves)
+
+
+def _choice(element: Step, by_run: Mapping[int, Move]) -> Step:
+    """One step, whether a run chose by mouse or by keyboard."""
+    is_radio = aria_role(element.role) == "radio"
+    picked: Counter[str] = Counter()
+    for move in by_run.values():
+        names = [
+            each.label if is_radio or is_option(each) else decode_context(each.context).option for each in move.actions
+        ]
+        picked.update([name for name in names if name][-1:])
+    step = replace(element, op="choose", options=[name for name, _ in picked.most_common()])
+    if is_radio and (step.variable or step.target in picked):
+        step.target = step.variable = ""
+    step.actions = {run: move.actions for run, move in by_run.items()}
+    return step
+
+
+def _op(action: Action, move: Move) -> str:
+    """Enter or Space on a button or a link is a click on it."""
+    presses = action is move.actions[0] and action.key in ("Enter", "Space") and not takes_text(action.role)
+    return "click" if presses and action.op == "key" else op_of(action)
 
 
 def _actions_of(move: Move, op: str) -> list[Action]:
     own: list[Action] = []
     current = ""
     for action in move.actions:
-        current = current if action.op == "key" else op_of(action)
-        if op in (current, action.op):
+        own_op = _op(action, move)
+        current = current if own_op == "key" else own_op
+        if op in (current, own_op):
             own.append(action)
     return own
 
 
 def _usual_ops(moves: Sequence[Move], is_field: bool) -> list[str]:
-    scripts = [list(dict.fromkeys(map(op_of, move.actions))) for move in moves]
+    scripts = [list(dict.fromkeys(_op(action, move) for action in move.actions)) for move in moves]
     counts = Counter(op for script in scripts for op in script)
     least = (0.5 if is_field else 0.8) * len(moves)
     usual = {op for op, count in counts.items() if count >= least}
@@ -237,20 +217,3 @@ def _located(step: Step, actions: Sequence[Action]) -> Step:
         step.url_template = common_template(addresses)
         step.url = common_url(addresses, step.url_template)
     return step
-
-
-def _target(names: list[str], role: str) -> tuple[str, str]:
-    """The name with what varies in it as a variable, and that variable."""
-    name, count = Counter(names).most_common(1)[0]
-    if count >= 0.8 * len(names) or (not name and 2 * count >= len(names)):
-        return name, ""
-    shape = commonest(map(shape_of, names))
-    alike = [NUMBER.findall(each) for each in names if shape_of(each) == shape]
-    if "\0" in shape and len(alike) >= 0.8 * len(names):
-        varying = [index for index in range(len(alike[0])) if len({numbers[index] for numbers in alike}) > 1]
-        if 2 * sum(len({numbers[index] for index in varying}) == 1 for numbers in alike) > len(alike):
-            variable = "row" if is_cell(role, name) else "number"
-            numbers = [f"{{{variable}}}" if index in varying else each for index, each in enumerate(alike[0])]
-            return "".join(map("".join, zip(shape.split("\0"), [*numbers, ""], strict=True))), variable
-    variable = "field" if is_editable(role) else aria_role(role) or "choice"
-    return f"{{{variable}}}", variable

@@ -1,57 +1,48 @@
-"""Actions as moves, and moves as the tokens that the miner compares."""
+"""Actions as moves: visits to one element each."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterable
-from typing import NamedTuple
 
 from msgspec import Struct
 
 from ...events.model import Action
 from ...events.time import HOUR, SECOND
 from ..clicks import is_editable
-from .names import aria_role, is_cell, shape_of, target_of
+from ..element_context import ElementContext, decode_context
+from .addresses import template_of
+from .names import aria_role, takes_text, target_of
 
-# A move without a named target; and a place in the stream that no run crosses.
-UNNAMED, BREAK = -1, -2
 # The paper cuts sessions of steps at a shorter gap than sessions of snapshots.
 SESSION_GAP = 90 * SECOND
 LONGEST_PAUSE = HOUR
-_MOST_FIXED_VARIANTS = 12
+OPTIONS = ("option", "menuitem", "menuitemradio")
+LISTS = ("combobox", "listbox")
 
 
 class Move(Struct, gc=False):
     """A visit to one element: the action that reached it, then what was typed, copied or pasted there."""
 
     actions: list[Action]
-    name: str
+    name: str = ""
+    role: str = ""
+    # The site, or else the app.
+    place: str = ""
     # Moves with a session gap between them have different numbers.
-    session: int
+    session: int = 0
+    # Whether something was typed, pasted, copied or chosen from a list there.
+    has_input: bool = False
 
     @property
-    def role(self) -> str:
-        return self.actions[0].role
+    def start(self) -> int:
+        return self.actions[0].time
 
     @property
-    def place(self) -> str:
-        view = self.actions[0].view
-        return view.site or view.app
+    def end(self) -> int:
+        return self.actions[-1].time
 
-
-class Token(NamedTuple):
-    """What moves have in common when they are the same step of different runs."""
-
-    place: str
-    role: str
-    # The name, or its shape when its numbers vary.
-    name: str
-
-
-class Stream(NamedTuple):
-    """Parallel lists, which begin and end with a break."""
-
-    moves: list[Move]
-    tokens: list[int]
-    vocabulary: list[Token]
+    @property
+    def page(self) -> str:
+        return template_of(self.actions[0].view.url)
 
 
 def by_machine(actions: Iterable[Action]) -> list[list[Action]]:
@@ -66,74 +57,89 @@ def moves_of(actions: Iterable[Action]) -> list[Move]:
     moves: list[Move] = []
     session, last = 0, None
     for action in actions:
-        pause = 0 if last is None else action.time - last.time
+        pause = 0 if last is None else action.time - last
         session += pause > SESSION_GAP
-        name = target_of(action)
+        name, role = _element(action)
         if pause > LONGEST_PAUSE:
-            moves.append(Move([], "", session))
-        if moves and moves[-1].actions and _continues(moves[-1], action, name, pause > SESSION_GAP):
+            moves.append(Move([], session=session))
+        if action.op in ("paste", "text") and not name and _returns(moves, action):
+            moves[-2].actions.extend(moves[-1].actions)
+            moves.pop()
+        if moves and moves[-1].actions and _continues(moves[-1], action, name, role, pause > SESSION_GAP):
             moves[-1].actions.append(action)
+            moves[-1].has_input |= action.op not in ("click", "key") or is_option(action)
         else:
-            moves.append(Move([action], name, session))
-        last = action
+            view = action.view
+            moves.append(Move([action], name, role, view.site or view.app, session, action.op not in ("click", "key")))
+        last = action.time
     return moves
 
 
-def _continues(move: Move, action: Action, name: str, paused: bool) -> bool:
+def is_option(action: Action) -> bool:
+    return aria_role(action.role) in OPTIONS
+
+
+def _is_list(move: Move) -> bool:
+    """A script's own kind of list may be a link that shows its value, beside its name."""
+    return aria_role(move.role) in LISTS or bool(
+        move.name and move.name == decode_context(move.actions[0].context).beside
+    )
+
+
+def _element(action: Action) -> tuple[str, str]:
+    """The name and role of the control. That of an option is its list, and that of a radio button its group."""
+    if action.context:
+        context = decode_context(action.context)
+        if context.field and is_option(action):
+            return context.field, "combobox"
+        if context.group and aria_role(action.role) == "radio":
+            return context.group, action.role
+        if context.beside and (not target_of(action) if is_editable(action.role) else _shows_value(action, context)):
+            return context.beside, action.role
+    return target_of(action), action.role
+
+
+def _shows_value(action: Action, context: ElementContext) -> bool:
+    return aria_role(action.role) == "link" and bool(action.label) and not context.link and not context.row
+
+
+def _continues(move: Move, action: Action, name: str, role: str, paused: bool) -> bool:
     if action.op == "click":
-        return not paused and move.actions[-1].op == "click" and (name, action.role) == (move.name, move.role)
+        if paused:
+            return False
+        if _is_list(move) and is_option(action):
+            return name == move.name or not any(map(is_option, move.actions))
+        # The suggestions of a list that was searched are often no elements that the recorder can name.
+        if not name and not role and _is_list(move) and move.actions[-1].op == "text" and not move.actions[-1].label:
+            return move.actions[-1].role not in ("", move.role)
+        # A control without a name is told from the next by what surrounds it.
+        is_same = (name, role) == (move.name, move.role) and (bool(name) or action.context == move.actions[0].context)
+        return is_same and (move.actions[-1].op == "click" or aria_role(role) in ("checkbox", "radio"))
+    if action.op == "key":
+        # Enter, Space and the arrows name the control that they work; the keys within a list or a group stay in it.
+        stays = aria_role(role) == "radio" == aria_role(move.role) or (is_option(action) and is_editable(move.role))
+        return not action.key or not role or stays or (name, aria_role(role)) == (move.name, aria_role(move.role))
     # Input that names another field got there by the keyboard.
-    return not name or name == move.name or action.op == "key"
+    if name:
+        return name == move.name or (not action.label and aria_role(move.role) in LISTS and len(move.actions) == 1)
+    if action.op == "copy" or (len(move.actions) == 1 and move.actions[0].op == "copy"):
+        return not _is_elsewhere(move, action)
+    return True
 
 
-def stream_of(actions: Iterable[Action]) -> Stream:
-    moves = [Move([], "", 0)]
-    for own in by_machine(actions):
-        moves += [*moves_of(own), Move([], "", 0)]
-    places = [move.place if move.actions else "" for move in moves]
-    # Plain tuples: there is one for each move.
-    seen = {index: (places[index], move.role, move.name) for index, move in enumerate(moves) if move.name}
-    general = _generalize(Counter(seen.values()))
-    named = {index: general[each] for index, each in seen.items()}
-    moved = _misplaced(named, places)
-    numbers: dict[Token, int] = {}
-    tokens = [UNNAMED if move.actions else BREAK for move in moves]
-    for index, token in named.items():
-        tokens[index] = numbers.setdefault(moved.get(token, token), len(numbers))
-    return Stream(moves, tokens, list(numbers))
+def _is_elsewhere(move: Move, action: Action) -> bool:
+    """Whether the action went to another tab or app. A snapshot taken after it may only show where it led."""
+    first = move.actions[0]
+    if (first.view.app, move.page) == (action.view.app, template_of(action.view.url)):
+        return False
+    if any(each.tagged_app not in ("", each.view.app) for each in (first, action)):
+        return False
+    return move.has_input or is_editable(move.role) or action.snapshot_time <= action.time
 
 
-def _generalize(counts: Counter[tuple[str, str, str]]) -> dict[tuple[str, str, str], Token]:
-    """B4 and B5 are one step, as are Order 17 and Order 52; Address 1 and Address 2, met in every run, are two."""
-    families: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for (_, role, name), count in counts.items():
-        if (shape := shape_of(name)) != name:
-            families[role, shape][name] += count
-    shapes: dict[tuple[str, str], str] = {}
-    for (role, shape), names in families.items():
-        fleeting = len(names) > 1 and names.total() < 2 * len(names)
-        numerous = len(names) > _MOST_FIXED_VARIANTS and not is_editable(role)
-        if fleeting or numerous or is_cell(role, next(iter(names))):
-            shapes |= {(role, name): shape for name in names}
-    return {
-        (place, role, name): Token(place, aria_role(role) or role, shapes.get((role, name), name))
-        for place, role, name in counts
-    }
-
-
-def _misplaced(named: dict[int, Token], places: list[str]) -> dict[Token, Token]:
-    """A click at a switch can take the next app's snapshot. One name met in two adjoining places is one step."""
-    counts = Counter(named.values())
-    homes = Counter((token.role, token.name) for token in counts)
-    beside: Counter[tuple[Token, str]] = Counter()
-    for index, token in named.items():
-        if homes[token.role, token.name] > 1:
-            for place in {places[index - 1], places[index + 1]} - {token.place}:
-                beside[token, place] += 1
-    moved: dict[Token, Token] = {}
-    for (token, place), count in sorted(beside.items(), key=lambda item: (item[1], item[0])):
-        twin = token._replace(place=place)
-        if count >= 0.6 * counts[token] and twin in counts:
-            rarer, commoner = sorted((token, twin), key=lambda each: (counts[each], each))
-            moved[rarer] = commoner
-    return moved
+def _returns(moves: list[Move], action: Action) -> bool:
+    """Whether the input goes to the field that was clicked before a copy elsewhere."""
+    if len(moves) < 2 or not moves[-2].actions or moves[-2].has_input or not takes_text(moves[-2].role):
+        return False
+    is_copy = bool(moves[-1].actions) and moves[-1].actions[0].op == "copy"
+    return is_copy and moves[-2].actions[0].view == action.view

@@ -3,26 +3,39 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise
+from itertools import pairwise, takewhile
 from typing import NamedTuple
 
 from ...events.model import Action
-from ...events.text import clip
-from .consensus import Step, commonest, steps_at, steps_of
-from .miner import Miner
-from .moves import SESSION_GAP, moves_of, stream_of
+from ..subjects.classifier import SubjectClassifier
+from ..subjects.pages import PageClassifier
+from .census import Span
+from .consensus import Step, steps_at, steps_of
+from .miner import tasks_in
+from .moves import SESSION_GAP, moves_of
 from .names import aria_role, is_closing, shape_of
-from .plan import FILLS
+from .titles import Classify, names_of
+from .tokens import Stream, stream_of
 
 MIN_STEPS = 3
+_SEQUEL = 5
 _CHOICES = ("checkbox", "radio", "switch", "option", "menuitem")
 
 
 class Run(NamedTuple):
-    first: Action
-    last: Action
+    actions: list[Action]
     # Microseconds at work: a pause counts for at most the session gap.
     duration: int
+    # The few actions that came next, which show where the run led.
+    sequel: list[Action]
+
+    @property
+    def first(self) -> Action:
+        return self.actions[0]
+
+    @property
+    def last(self) -> Action:
+        return self.actions[-1]
 
 
 class Routine(NamedTuple):
@@ -34,34 +47,28 @@ class Routine(NamedTuple):
     aliases: list[str]
 
 
-def mine(actions: Iterable[Action]) -> list[Routine]:
+def mine(actions: Iterable[Action], classify: Classify | None = None) -> list[Routine]:
     """The routines, those that account for the most steps first. No action lies in two runs."""
     stream = stream_of(actions)
-    tasks = Miner(stream).tasks()
-    free = bytearray([1]) * len(stream.moves)
-    for task in tasks:
-        for start, end in task.runs:
-            free[start : end + 1] = bytes(end + 1 - start)
     found: list[tuple[list[Step], list[Run]]] = []
-    for task in tasks:
-        task.runs.sort(key=lambda run: stream.moves[run[0]].actions[0].time)
-        steps = steps_of(stream, task.runs, free)
-        if len(steps) >= MIN_STEPS:
-            runs = [
-                [each for move in stream.moves[start : end + 1] for each in move.actions] for start, end in task.runs
-            ]
-            found.append((steps, [_run(each) for each in runs]))
+    for spans in tasks_in(stream):
+        spans.sort(key=lambda span: stream.moves[span[0]].start)
+        steps = steps_of(stream, spans)
+        # To open a list and pick from it is one step, but two clicks.
+        if sum(1 + bool(step.options) for step in steps) >= MIN_STEPS:
+            found.append((steps, [_run(stream, span) for span in spans]))
     found.sort(key=lambda each: -len(each[1]) * sum(step.support for step in each[0]))
+    names = names_of([steps for steps, _ in found], classify or SubjectClassifier(PageClassifier()).classify)
     keys = [_keys(steps) for steps, _ in found]
     holders = Counter(key for own in keys for key in own)
     routines: list[Routine] = []
     used: set[str] = set()
-    for (steps, runs), own in zip(found, keys, strict=True):
+    for (steps, runs), name, own in zip(found, names, keys, strict=True):
         chosen = next((key for key in own if holders[key] == 1), None) or _digest(*own)
         while chosen in used:
             chosen = _digest(chosen)
         used.add(chosen)
-        routines.append(Routine(chosen, name_of(steps), steps, runs, own))
+        routines.append(Routine(chosen, name, steps, runs, own))
     return routines
 
 
@@ -74,9 +81,12 @@ def demonstrated(actions: Sequence[Action]) -> list[Step]:
     return steps
 
 
-def _run(actions: list[Action]) -> Run:
+def _run(stream: Stream, span: Span) -> Run:
+    start, end = span
+    actions = [each for move in stream.moves[start : end + 1] for each in move.actions]
     pauses = (min(later.time - earlier.time, SESSION_GAP) for earlier, later in pairwise(actions))
-    return Run(actions[0], actions[-1], sum(pauses))
+    following = takewhile(lambda move: move.actions, stream.moves[end + 1 : end + 1 + _SEQUEL])
+    return Run(actions, sum(pauses), [each for move in following for each in move.actions][:_SEQUEL])
 
 
 def _digest(*parts: str) -> str:
@@ -103,22 +113,3 @@ def _keys(steps: list[Step]) -> list[str]:
         if step.target
     )
     return list(dict.fromkeys(key for _, key in ranked))
-
-
-def name_of(steps: Sequence[Step]) -> str:
-    """A short description made of the steps' own words."""
-    usual = [step for step in steps if not step.optional] or list(steps)
-    clicks = [step for step in usual if step.op == "click" and step.target and not step.variable]
-    closing = [step for step in clicks if is_closing(step.role, step.target)]
-    fills = [step for step in usual if step.op in FILLS]
-    place = commonest(step.site or step.app for step in fills or usual)
-    origins = [step.site or step.app for step in usual if step.op == "copy" and (step.site or step.app) != place]
-    if origins and fills:
-        then = f", then {clip(closing[-1].target, 30)}" if closing else ""
-        return f"Copy from {commonest(origins)} into {place}{then}"
-    if not clicks:
-        return f"Work in {place}"
-    first, last = clicks[0], (closing or clicks)[-1]
-    opening = "Fill in " if fills and first.target == fills[0].target else ""
-    ending = "" if last is first else f", then {clip(last.target, 30)}"
-    return f"{opening}{clip(first.target, 30)}{ending} in {place}"

@@ -10,11 +10,21 @@ def add_routines(parser: ArgumentParser) -> None:
     add_period(parser, lengths=("hours", "days"))
     add_format(parser, ["text", "json", "yaml", "md"])
     parser.add_argument("--limit", type=int, default=routines.DEFAULT_ROUTINES, help="routines to show (default 20)")
+    parser.add_argument(
+        "--runs",
+        type=int,
+        default=routines.DEFAULT_RUNS,
+        metavar="N",
+        help="runs to list as evidence in JSON and YAML (default 5)",
+    )
+    parser.add_argument("--match", metavar="WORDS", help="only the routines that fit this request, best first")
 
 
 def run_routines(args: Namespace) -> None:
     with open_reader(args) as reader:
-        answer = routines.routines(reader, selection_of(args).period(reader), args.limit)
+        answer = routines.routines(
+            reader, selection_of(args).period(reader), args.limit, runs=args.runs, match=args.match
+        )
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
@@ -23,7 +33,8 @@ def run_routines(args: Namespace) -> None:
         for each in answer["routines"]
     ]
     if not rows:
-        tell(f"no task was done three times from {answer['from']} to {answer['to']}")
+        cause = "no task was done three times" if args.match is None else "no routine fits that request"
+        tell(f"{cause} from {answer['from']} to {answer['to']}")
         return
     print_table(rows, ["id", "runs", "days", "steps", "minutes", "name"], args.format)
     if "omitted" in answer:

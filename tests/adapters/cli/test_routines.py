@@ -22,15 +22,28 @@ def fill_form(capture, start, fields=("Full name", "Email")):
 
 
 def test_the_planted_routines_are_recovered_and_nothing_else(simulated, corpus):
+    def inputs(step):
+        if step["op"] == "choose":
+            return [("click", step["target"]), ("click", *step["options"])]
+        return [(step["op"].replace("type", "text"), step["target"] * (step["op"] == "click"))]
+
     found = {
-        tuple(
-            (step["op"].replace("type", "text"), step["target"] * (step["op"] == "click"))
-            for step in routine["steps"]
-            if not step.get("optional")
-        ): routine["occurrences"]
+        tuple(each for step in routine["steps"] if not step.get("optional") for each in inputs(step)): routine[
+            "occurrences"
+        ]
         for routine in simulated.json("routines")["routines"]
     }
     assert found == {planted.steps: planted.runs for planted in corpus[1].routines}
+
+
+def test_a_request_finds_its_routine_with_as_many_runs_as_asked(simulated):
+    [routine] = simulated.json("routines", "--match", "enter a new customer called Ann", "--runs", "7")["routines"]
+    assert (routine["name"], routine["matched"]) == (
+        "New customer from Microsoft Excel, in Fennloom CRM",
+        ["new", "customer"],
+    )
+    assert (len(routine["evidence"]["runs"]), routine["evidence"]["omitted_runs"]) == (7, routine["occurrences"] - 7)
+    assert "no routine fits" in simulated("routines", "--match", "book a flight").err
 
 
 def test_simulated_noise_holds_no_routine(tmp_path):
@@ -77,7 +90,7 @@ def test_one_demonstration_makes_a_plan_and_says_what_cannot_be_replayed(cli, ca
     result = cli("plan", "f-0001", "--day", DAY)
     plan = load_plan(result.out)
     assert [step.target for step in plan.steps] == ["Full name", "Full name", "Email", "Email", "Save", ""]
-    assert "cannot replay step 6: its element has no name" in result.err
+    assert "cannot replay step 6 (click after 'Save'): its element has no name" in result.err
     assert load_plan(cli.ok("plan", plan.id)) == plan
 
 
@@ -87,6 +100,8 @@ def test_one_demonstration_makes_a_plan_and_says_what_cannot_be_replayed(cli, ca
         (["plan", "r-12345678"], "no routine has the id"),
         (["plan", "nonsense"], "dayfold routines"),
         (["routines", "--limit=0"], "limit must be"),
+        (["routines", "--runs=-1"], "runs must be"),
+        (["routines", "--match= ?"], "no word to look for"),
         (["routines", "--days=0"], "days must be"),
     ],
 )

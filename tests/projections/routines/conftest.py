@@ -3,6 +3,7 @@
 import random
 
 import pytest
+from msgspec.structs import replace
 
 from dayfold.events.model import Action, View
 from dayfold.events.time import SECOND
@@ -69,6 +70,20 @@ class Person:
                         self.move(*move)
                 if dice.random() < sloppy / 2:
                     self.wait(dice.uniform(95, 600))
+
+    def shuffle(self, runs, apart=3):
+        """Runs in random order, at 2 s a step. A word is a click on a button, and `word:` a field that is filled in."""
+        for run in self.dice.sample(runs, len(runs)):
+            for word in run.split():
+                first, start = len(self.actions), self.now
+                self.move(
+                    page("app.example"),
+                    *(("AXTextField", word[:-1], "text") if word[-1] == ":" else ("AXButton", word)),
+                )
+                for index in range(first, len(self.actions)):
+                    self.now = start = start + 2 * SECOND
+                    self.actions[index] = replace(self.actions[index], time=start)
+            self.wait(apart - 2)
 
     @staticmethod
     def form(fields, site="crm.example", prefix="Field", sheet=False):

@@ -1,0 +1,170 @@
+"""The single steps at the edges of runs: shared buttons and links, optional clicks, and the pick of a row."""
+
+from collections import Counter, defaultdict
+from typing import NamedTuple
+
+from .borders import Borders
+from .census import MIN_RUNS, Census, Span, spread, surprise
+from .tokens import BREAK
+
+# How many free moves beside a run are looked at, and how many strays may lie between two of its steps.
+_DEPTH, _STRAYS = 30, 2
+_STRAY_COST, _PICK, _REDONE = 0.15, 0.1, 0.05
+
+
+class _Edge(NamedTuple):
+    """What belongs on one side of a task's runs."""
+
+    # By token, the share of the runs that have it for the first time, the second, and so on.
+    shares: dict[int, list[float]]
+    # The moves that pick what a run works on, whatever their names.
+    picks: set[int]
+
+
+def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[list[Span]]:
+    """Each run with its share of the moves between it and its neighbours."""
+    runs = sorted((start, end, number) for number, own in enumerate(tasks) for start, end in own)
+    limits = [0, *(limit for start, end, _ in runs for limit in (start, end)), len(census.tokens) - 1]
+    # For each task and side, the free moves beside each run, nearest first.
+    beside: defaultdict[tuple[int, int], list[range]] = defaultdict(list)
+    for index, (start, end, number) in enumerate(runs):
+        beside[number, -1].append(_free(census, start, limits[2 * index], -1))
+        beside[number, 1].append(_free(census, end, limits[2 * index + 3], 1))
+    owned = [_usual(census, own) for own in tasks]
+    edges = {(number, side): _edge(census, borders, free, owned[number]) for (number, side), free in beside.items()}
+    leaning = _leanings(census, borders, edges, beside)
+    unread = {key: iter(free) for key, free in beside.items()}
+
+    def gains(number: int, side: int) -> list[float]:
+        """What the run gains by taking no move on that side, one move, two, and so on."""
+        edge, totals, seen = edges[number, side], [0.0], Counter[int]()
+        for position in next(unread[number, side]):
+            token = census.tokens[position]
+            shares = edge.shares.get(token, ())
+            if seen[token] < len(shares):
+                gain = max(_REDONE, shares[seen[token]] + side * leaning.get(token, 0))
+            elif position in edge.picks:
+                gain = _PICK
+            else:
+                is_redone = side < 0 and (shares or token in owned[number])
+                gain = _REDONE if is_redone else -_STRAY_COST
+            seen[token] += 1
+            totals.append(totals[-1] + gain)
+            if len(totals) > 2 * _STRAYS + 2 and totals[-1] < totals[-2 * _STRAYS - 2] - 0.7:
+                break
+        return totals
+
+    found: list[list[Span]] = [[] for _ in tasks]
+    tail, previous = [0.0], None
+    for start, end, number in runs:
+        head = gains(number, -1)
+        taken, given = _split(tail, head, start - previous[1] - 1 if previous else len(head))
+        if previous:
+            found[previous[2]].append((previous[0], previous[1] + taken))
+        tail, previous = gains(number, 1), (start - given, end, number)
+    if previous:
+        found[previous[2]].append((previous[0], previous[1] + tail.index(max(tail))))
+    return found
+
+
+def _split(tail: list[float], head: list[float], room: int) -> tuple[int, int]:
+    """How many of the moves between two runs go to the earlier, and how many to the later."""
+    taken, given = tail.index(max(tail)), head.index(max(head))
+    if taken + given <= room:
+        return taken, given
+    options = [(each, head.index(max(head[: room - each + 1]))) for each in range(taken + 1)]
+    return max(options, key=lambda option: tail[option[0]] + head[option[1]])
+
+
+def _free(census: Census, edge: int, limit: int, side: int) -> range:
+    moves, end = census.moves, edge + side
+    while end != limit and abs(end - edge) <= _DEPTH and census.tokens[end] != BREAK:
+        if moves[end].session != moves[edge].session:
+            break
+        end += side
+    return range(edge + side, end, side)
+
+
+def _usual(census: Census, runs: list[Span]) -> set[int]:
+    some = spread(runs, 20)
+    counts = Counter(token for start, end in some for token in set(census.tokens[start : end + 1]))
+    return {token for token, count in counts.items() if 2 * count > len(some)}
+
+
+def _edge(census: Census, borders: Borders, free: list[range], owned: set[int]) -> _Edge:
+    """Takes in one token after another, each as near as can be to those already taken."""
+    tokens, edge = census.tokens, _Edge({}, set())
+    places = {census.vocabulary[token].place for token in owned if token >= 0}
+    rest = list(free)
+    while True:
+        sightings: defaultdict[int, dict[int, int]] = defaultdict(dict)
+        for run, positions in enumerate(rest):
+            for distance, position in enumerate(positions[: _STRAYS + 1], 1):
+                sightings[tokens[position]].setdefault(run, distance)
+        fitting = [
+            token
+            for token, distances in sightings.items()
+            if len(distances) >= 2 and _belongs(census, token, list(distances.values()), len(free), places)
+            if token not in edge.shares or len(distances) >= 0.6 * len(free)
+        ]
+        if not fitting:
+            break
+        token = min(fitting, key=lambda token: sum(sightings[token].values()) / len(sightings[token]))
+        edge.shares.setdefault(token, []).append(len(sightings[token]) / len(free))
+        for run, distance in sightings[token].items():
+            rest[run] = rest[run][distance:]
+    if free[0].step < 0:
+        edge.picks.update(_picks(census, borders, free, rest, edge))
+    return edge
+
+
+def _belongs(census: Census, token: int, distances: list[int], runs: int, places: set[str]) -> bool:
+    kind, share = census.vocabulary[token], len(distances) / runs
+    if not kind.is_named:
+        distances = [each for each in distances if each == 1]
+        if len(distances) < 0.8 * runs or (kind.place not in places and kind.role != "copy"):
+            return False
+    # An optional step is seldom met anywhere else.
+    elif len(distances) >= 0.8 * census.counts[token] and share >= 0.15:
+        return len(distances) >= MIN_RUNS or (kind.place in places and share >= 0.4 and set(distances) == {1})
+    odds = surprise([census.rates[token] * each for each in distances], runs)
+    return share >= 0.6 and (odds >= census.rivals(token) + 2 or distances.count(1) == runs)
+
+
+def _picks(census: Census, borders: Borders, free: list[range], rest: list[range], edge: _Edge) -> list[int]:
+    """The moves just before the runs, if each is a lone click on one kind of element, and no end of other work."""
+    moves = census.moves
+    kinds: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    for whole, left in zip(free, rest, strict=True):
+        # A row that recurs was taken in as an optional step.
+        taken = whole[: len(whole) - len(left)]
+        is_row = taken and edge.shares[census.tokens[taken[-1]]][0] < 0.6
+        for at in taken[-1:] if is_row else left[:1]:
+            move, before = moves[at], moves[at - 1]
+            is_lone = (
+                not borders.noise(at - 2, at)
+                or before.session != move.session
+                or (before.role, before.place) != (move.role, move.place)
+            )
+            if move.name and not move.has_input and move.place == moves[at + 1].place and is_lone:
+                kinds[move.role, move.place].append(at)
+    return next((positions for positions in kinds.values() if len(positions) >= 0.85 * len(free)), [])
+
+
+def _leanings(
+    census: Census, borders: Borders, edges: dict[tuple[int, int], _Edge], beside: dict[tuple[int, int], list[range]]
+) -> dict[int, float]:
+    """For a token that both ends and begins runs, how much likelier it is to end them."""
+    claims: dict[int, defaultdict[int, float]] = {-1: defaultdict(float), 1: defaultdict(float)}
+    for (number, side), edge in edges.items():
+        for token, shares in edge.shares.items():
+            claims[side][token] += shares[0] * len(beside[number, side]) / census.counts[token]
+    leanings: dict[int, float] = {}
+    for token in claims[1].keys() & claims[-1].keys():
+        some = [at for at in spread(census.positions[token], 30) if BREAK not in census.tokens[at - 1 : at + 2]]
+        before, after = (
+            borders.evidence([(at - back, at + 1 - back) for at in some], of_moves=True) for back in (1, 0)
+        )
+        signs = after - before
+        leanings[token] = 0.5 * (claims[1][token] - claims[-1][token]) + 0.06 * max(-2, min(2, signs))
+    return leanings

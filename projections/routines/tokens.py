@@ -1,0 +1,165 @@
+"""Moves as the tokens that the miner compares."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...events.model import Action
+from ..clicks import is_editable
+from ..element_context import decode_context
+from .moves import Move, by_machine, moves_of
+from .names import aria_role, is_cell, shape_of
+from .slots import VARYING, alternatives, echoes
+
+# A place in the stream that no run crosses.
+BREAK = -1
+_MOST_FIXED_VARIANTS = 12
+# A page counts as a form of its own when it was filled in this often.
+_FORM_VISITS = 3
+
+
+class Token(NamedTuple):
+    """What moves have in common when they are the same step of different runs."""
+
+    place: str
+    role: str
+    # The name, or its shape when its numbers vary.
+    name: str
+    # The form, where fields of several have this name; for a control without a name, what is known of it.
+    within: str = ""
+
+    @property
+    def is_named(self) -> bool:
+        return bool(self.name or self.within)
+
+
+class Stream(NamedTuple):
+    """`moves` and `tokens` are parallel, and begin and end with a break. The last of the vocabulary is nothing."""
+
+    moves: list[Move]
+    tokens: list[int]
+    vocabulary: list[Token]
+
+
+def stream_of(actions: Iterable[Action]) -> Stream:
+    moves = [Move([])]
+    for own in by_machine(actions):
+        moves += [*moves_of(own), Move([])]
+    numbers: dict[tuple[str, str, str, str], int] = {}
+    shapes = echoes(moves)
+    raw = [
+        numbers.setdefault(_key(move, shapes.get(position, move.name)), len(numbers)) if move.actions else BREAK
+        for position, move in enumerate(moves)
+    ]
+    counts = Counter(raw)
+    kinds = _generalize({Token(*key): counts[number] for key, number in numbers.items()})
+    moved = _misplaced(kinds, raw, moves)
+    vocabulary: dict[Token, int] = {}
+    renumbered = [*(vocabulary.setdefault(moved.get(kind, kind), len(vocabulary)) for kind in kinds), BREAK]
+    stream = Stream(moves, [renumbered[number] for number in raw], list(vocabulary))
+    _tell_forms_apart(stream)
+    _merge_alternatives(stream)
+    stream.vocabulary.append(Token("", "", ""))
+    return stream
+
+
+def _key(move: Move, name: str) -> tuple[str, str, str, str]:
+    if name:
+        return move.place, move.role, name, ""
+    first = move.actions[0]
+    if first.context and move.role:
+        context = decode_context(first.context)
+        # In a row, the text beside a control is the row's own.
+        return move.place, move.role, "", context.link or ("row" if context.row or context.row_from else context.beside)
+    return move.place, "copy" if first.op == "copy" else move.role, "", ""
+
+
+def _generalize(counts: dict[Token, int]) -> list[Token]:
+    """B4 and B5 are one step, as are Order 17 and Order 52; Address 1 and Address 2, met in every run, are two."""
+    families: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
+    for token, count in counts.items():
+        if (shape := shape_of(token.name)) != token.name:
+            families[token.role, shape][token.name] += count
+    shapes: dict[tuple[str, str], str] = {}
+    for (role, shape), names in families.items():
+        fleeting = len(names) > 1 and names.total() < 2 * len(names)
+        numerous = len(names) > _MOST_FIXED_VARIANTS and not is_editable(role)
+        if fleeting or numerous or is_cell(role, next(iter(names))):
+            shapes |= {(role, name): shape for name in names}
+    return [
+        Token(place, aria_role(role) or role, shapes.get((role, name), name), within)
+        for place, role, name, within in counts
+    ]
+
+
+def _misplaced(kinds: list[Token], raw: list[int], moves: list[Move]) -> dict[Token, Token]:
+    """A click at a switch can take the next app's snapshot. One name met in two adjoining places is one step."""
+    homes = Counter((token.role, token.name) for token in set(kinds) if token.name)
+    doubtful = {number for number, token in enumerate(kinds) if homes[token.role, token.name] > 1}
+    counts: Counter[Token] = Counter()
+    beside: Counter[tuple[Token, str]] = Counter()
+    for index, number in enumerate(raw):
+        if number in doubtful:
+            token = kinds[number]
+            counts[token] += 1
+            for place in {moves[index - 1].place, moves[index + 1].place} - {token.place}:
+                beside[token, place] += 1
+    moved: dict[Token, Token] = {}
+    for (token, place), count in sorted(beside.items(), key=lambda item: (item[1], item[0])):
+        twin = token._replace(place=place)
+        if count >= 0.6 * counts[token] and twin in counts:
+            rarer, commoner = sorted((token, twin), key=lambda each: (counts[each], each))
+            moved[rarer] = commoner
+    return moved
+
+
+def _merge_alternatives(stream: Stream) -> None:
+    moves, tokens, vocabulary = stream
+    filled = {token for token, move in zip(tokens, moves, strict=True) if move.has_input}
+    kinds = [
+        (kind.place, kind.role)
+        if kind.name and kind.role not in ("checkbox", "switch") and token not in filled
+        else None
+        for token, kind in enumerate(vocabulary)
+    ]
+    merged: dict[int, int] = {}
+    for members in alternatives(tokens, kinds):
+        merged |= dict.fromkeys(members, len(vocabulary))
+        vocabulary.append(vocabulary[members[0]]._replace(name=VARYING))
+    if merged:
+        tokens[:] = [merged.get(token, token) for token in tokens]
+
+
+def _tell_forms_apart(stream: Stream) -> None:
+    """Name on the page that adds a member and Name on the page that adds a team are two steps.
+
+    Many pages with the same fields are one form, as when each record has an address of its own.
+    """
+    moves, tokens, vocabulary = stream
+    visits: defaultdict[int, defaultdict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for position, move in enumerate(moves):
+        if move.has_input and move.name:
+            first, before = move.actions[0], moves[position - 1]
+            # Typing that ends with Enter is often nearest to a snapshot of the next page.
+            is_late = first.op != "click" and first.snapshot_time > first.time and before.has_input
+            visits[tokens[position]][(before if is_late else move).page].append(position)
+    fields: defaultdict[str, set[int]] = defaultdict(set)
+    for token, pages in visits.items():
+        for page, positions in pages.items():
+            if len(positions) >= _FORM_VISITS:
+                fields[page].add(token)
+    for token, pages in visits.items():
+        usual = sorted((page for page in pages if page and token in fields[page]), key=lambda page: -len(pages[page]))
+        is_few = len(pages) == len(usual) == 2 and len({page.partition("#")[0] for page in usual}) == 2
+        forms = usual[:1]
+        for page in usual[1:]:
+            alike = (
+                form for form in forms if len(fields[form] & fields[page]) >= 0.75 * len(fields[form] | fields[page])
+            )
+            form = page if is_few else next(alike, page)
+            if form == page:
+                forms.append(page)
+                vocabulary.append(vocabulary[token]._replace(within=page))
+            if form != forms[0]:
+                for position in pages[page]:
+                    tokens[position] = len(vocabulary) - len(forms) + forms.index(form)
