@@ -57,9 +57,9 @@ def add_inputs(
         if op == "click":
             if detail == 0:
                 event.op = "element"
-            if (type(x) is int and type(y) is int) or (_is_number(x) and _is_number(y)):
+            if (type(x) is int and type(y) is int) or (is_number(x) and is_number(y)):
                 event.x, event.y = x, y
-        elif length and op in ("text", "copy") and _is_number(length):
+        elif length and op in ("text", "copy") and is_number(length):
             event.chars = max(0, min(int(length), MAX_CHARS))
         if op == "copy" and detail == PASTE:
             event.op = "paste"
@@ -84,5 +84,5 @@ def add_inputs(
         add(event)
 
 
-def _is_number(value: object) -> bool:
+def is_number(value: object) -> bool:
     return isinstance(value, int | float) and math.isfinite(value)

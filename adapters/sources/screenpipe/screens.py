@@ -3,19 +3,18 @@
 Only rows from before a click are taken as evidence, so that a click gets the same name whenever it is read.
 """
 
-import math
 import re
 from bisect import bisect_right
 from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
-from itertools import chain
 from operator import itemgetter
 from typing import Any, NamedTuple
 
 import msgspec
 
 from .layout import Layout
+from .rows import is_number
 
 Size = tuple[int, int]
 DEFAULT_SIZE = (1728, 1117)
@@ -76,13 +75,15 @@ def _share_whole(shares: Sequence[float], length: int) -> float:
     return sum(abs(share * length - round(share * length)) <= _PRECISION * length for share in shares) / len(shares)
 
 
+def _telling(shares: Sequence[float]) -> list[float]:
+    """A round share, such as a half, is whole on most screens."""
+    return [share for share in dict.fromkeys(shares) if not _share_whole([share], 200)][:_SHARES]
+
+
 @lru_cache(64)
 def _study(elements: tuple[_Element, ...]) -> _Sample:
-    # A round share, such as a half, is whole on most screens.
-    across, down = (
-        [share for share in dict.fromkeys(chain(*map(pair, elements))) if not _share_whole([share], 200)][:_SHARES]
-        for pair in (itemgetter(3, 5), itemgetter(4, 6))
-    )
+    across = _telling([share for each in elements for share in (each.left, each.width)])
+    down = _telling([share for each in elements for share in (each.top, each.height)])
     fit: dict[Size, float] = {}
     for width, height in _SIZES if across and down else ():
         # On a Retina screen some bounds are half points.
@@ -123,10 +124,6 @@ def _from_clicks(sample: _Sample, clicks: Sequence[Any]) -> Screen:
     }
     best = max(hits, key=hits.__getitem__)
     return Screen(best, sum(count >= max(3, 0.8 * len(named)) for count in hits.values()) == 1)
-
-
-def _is_number(value: object) -> bool:
-    return isinstance(value, int | float) and math.isfinite(value)
 
 
 class Screens:
@@ -195,4 +192,4 @@ def _named_clicks(layout: Layout, after: int, until: int) -> list[Any]:
         "AND (click_count = 0 OR coalesce(app_name, '') NOT LIKE '%.exe') ORDER BY id"
     )
     rows = layout.select(["id", "element_name", "x", "y", layout.column("ui_events", "element_bounds")], rest)
-    return [row for row in rows if _is_number(row[2]) and _is_number(row[3])]
+    return [row for row in rows if is_number(row[2]) and is_number(row[3])]
