@@ -113,6 +113,8 @@ def _subject_entry(subject: Subject, unit: str, amount: float) -> Json:
         entry["project"] = subject.project
     if subject.site_name:
         entry["site_name"] = subject.site_name
+    if subject.branch:
+        entry["branch"] = subject.branch
     return entry
 
 

@@ -33,7 +33,8 @@ def terms_of(query: str) -> list[str]:
 def searchable(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> str:
     """All the text by which a title within a frame can be found, normalized, as one line."""
     address = clean(unquote_plus(url), len(url)) if "%" in url or "+" in url else ""
-    parts = (title, entity, site, app, app_name(app), subject.name, subject.project, subject.site_name, url, address)
+    about = (subject.name, subject.project, subject.site_name, subject.branch)
+    parts = (title, entity, site, app, app_name(app), *about, url, address)
     return normalize("\t".join(dict.fromkeys(parts)))
 
 

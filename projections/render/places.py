@@ -143,7 +143,7 @@ def _line(place: Place, shown: list[Topic]) -> str:
         return f"- {timed(place.label, place.dwell)}"
     mixed = len({topic.kind for topic in shown}) > 1
     items = [topic.text(with_kind=mixed or topic is shown[0]) for topic in shown]
-    if len(shown) == 1 and length_text(shown[0].dwell) == length_text(place.dwell) and shown[0].idle < MINUTE:
+    if len(place.topics) == 1 and shown[0].idle < MINUTE:
         items = [shown[0].label()]
     named = [topic.dwell for topic in place.topics.values() if topic.name and topic.dwell]
     if len(named) > len(shown):

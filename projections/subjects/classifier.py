@@ -36,6 +36,5 @@ class SubjectClassifier:
 
         found = read_view(view, self._pages)
         found = next(filter(None, (rule.apply(view, found) for rule in self._rules)), found)
-        return Subject(
-            found.kind, *(clip(text.strip(), MAX_NAME) for text in (found.name, found.project, found.site_name))
-        )
+        texts = (found.name, found.project, found.site_name, view.branch)
+        return Subject(found.kind, *(clip(text.strip(), MAX_NAME) for text in texts))

@@ -11,6 +11,8 @@ class Subject(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, o
     project: str = ""
     # The site as its titles name it, which is known without a URL.
     site_name: str = ""
+    # Only an editor's own watcher gives it.
+    branch: str = ""
 
 
 NO_SUBJECT = Subject()

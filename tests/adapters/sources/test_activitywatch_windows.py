@@ -4,8 +4,9 @@ from contextlib import closing
 
 import pytest
 from activitywatch import FORMS, Export, cli_of, minutes_by, with_config
-from captures import NINE
+from captures import DAY, NINE
 
+from dayfold import ActivityLog
 from dayfold.projections.title_match import shows_page
 
 NO_SITE = "(no site)"
@@ -91,6 +92,9 @@ def test_an_editors_heartbeats_name_the_project_of_the_file_in_front(watch):
     edit(watch, NINE + 30, 400, "C:\\work\\kiln\\lib.rs", "C:\\work\\kiln")
     edit(watch, NINE + 930, 0, "/work/loom/lib.rs", "/work/loom")
     assert minutes_by(watch, "project") == {"kiln": 4, "loom": 3, "(no project)": 3}
+    with ActivityLog(watch.path) as log:
+        assert log.search("trunk").total_minutes == 7
+        assert log.day(DAY).frames[0].subjects[0].branch == "trunk"
 
 
 def test_an_editor_in_a_terminal_is_told_by_when_it_began(watch):
