@@ -2,12 +2,14 @@
 
 import os
 import shlex
+import sys
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 from pathlib import Path
 
 from ....events.time import moment, now
 from ...app.bootstrap import default_store, open_session
+from ...app.encryption import encrypt_if_on
 from ...config.file import load_file, settings_of
 from ...config.options import Options
 from ...queries import activity
@@ -50,12 +52,14 @@ def run_demo(args: Namespace) -> None:
     corpus = simulate(
         capture, days=args.days, last_day=today, zone=calendar.zone, seed=args.seed, until=end, tree_size=12
     )
+    encrypt_if_on(capture)
     tell(f"simulated {len(corpus.days)} days: {corpus.snapshots:,} snapshots and {corpus.inputs:,} input events")
     with closing(open_session(Options(str(capture), str(store), options.tz, options.config))) as session:
         reader = session.fresh()
         print(activity.context(reader, Selection(hours=2).period(reader)))
     print("\nThat is what an agent is told about the last two hours of this simulated person. Try next:\n")
-    print(f"  export DAYFOLD_DB={shlex.quote(str(capture))}")
+    path = shlex.quote(str(capture))
+    print(f"  $env:DAYFOLD_DB = {path}" if sys.platform == "win32" else f"  export DAYFOLD_DB={path}")
     # ops/run says how it was called, since `dayfold` is then not on the PATH.
     dayfold = os.environ.get("DAYFOLD_COMMAND", "dayfold")
     for command, purpose in _NEXT:
