@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from ..events.errors import SourceError
 from ..events.model import EXCLUDED, MASKED, Events, Input, Snapshot, order_of
-from ..events.source import Reading, Tail
+from ..events.source import Chunk, Reading, Tail
 from ..projections.hiding import Key, with_originals
 from ..projections.settings import SourceConfig
 from ..store.reader import StoreReader
@@ -75,6 +75,16 @@ class Committer:
         self._unfiltered = None
         reading = replace(reading, days=(settings.zone, settings.day_start_hour))
         return source.capture.tail(self.reader.cursor_parts(source.name), reading, settings.excluded.view)
+
+    def read_again(self, span: tuple[int, int]) -> Iterator[Chunk]:
+        """The rows that were read before in a range of time, and some around it. The cursor stays where it is."""
+        tail = self.builder.tail = self.tail(Reading(span=span))
+        while True:
+            chunk = tail.read()
+            chunk.events.sort()
+            yield Chunk(chunk.events, chunk.reread_ranges, overfull=chunk.overfull)
+            if chunk.caught_up:
+                return
 
     def originals(self, events: Sequence[Snapshot | Input]) -> dict[Key, Snapshot | Input]:
         """Those of the events that the capture can give again now, as it has them, with no rule applied."""

@@ -7,11 +7,21 @@ from msgspec.structs import replace
 from ..events.errors import SourceError
 from ..events.model import EXCLUDED, FORGOTTEN, Events, Input, Snapshot, order_of
 from ..events.time import EARLIEST, LATEST, SLOT, minutes
-from ..projections.hiding import Words, exclude_day, hide, is_withheld, selected, time_of_snapshots, with_originals
+from ..projections.hiding import (
+    Words,
+    doubtful_pages,
+    exclude_day,
+    hide,
+    is_withheld,
+    selected,
+    time_of_snapshots,
+    with_originals,
+)
 from ..projections.matching import Selector
 from ..store.codec import pack_slot
 from ..store.records import Inference, spans_of, withheld_name
 from .committer import Committer, Step
+from .job import OwnCapture
 from .messages import Batch
 
 
@@ -132,6 +142,19 @@ def _has_text(row: Snapshot | Input | None) -> bool:
     return row is not None and not is_withheld(row)
 
 
+def _erase_expired(out: Committer, capture: OwnCapture) -> int:
+    """The same for the rows that `keep_days` took out of the store. Returns the excluded time."""
+    settings, selector, until, time = out.source.settings, out.job.forget, out.builder.state.expiry.until, 0
+    for chunk in out.read_again((EARLIEST, until)) if until else ():
+        events = chunk.events.between(EARLIEST, until)
+        ruled = zip(events.snapshots, exclude_day(events, settings.excluded).snapshots, strict=True)
+        excluded = [old for old, new in ruled if new.hidden == EXCLUDED and not is_withheld(old)]
+        capture.blank([*excluded, *(selected(events, selector, settings) if selector else ())])
+        time += time_of_snapshots(set(map(order_of, excluded)), events.snapshots, settings)
+    out.builder.tail = None
+    return time
+
+
 def erase_in_capture(out: Committer) -> Iterator[Step]:
     """Blanks in the built-in recorder's capture all that is forgotten, and all that today's rules exclude."""
     job, source, settings = out.job, out.source, out.source.settings
@@ -148,7 +171,9 @@ def erase_in_capture(out: Committer) -> Iterator[Step]:
             # The log may still hide rows by a rule that was dropped, and those must stay in the capture.
             hidden = [each for each in (*logged.snapshots, *logged.inputs) if each.hidden == EXCLUDED]
             originals = out.originals(hidden)
-            events = exclude_day(with_originals(logged, originals), settings.excluded)
+            hidden_pages = [each for each in originals.values() if isinstance(each, Snapshot)]
+            doubtful = doubtful_pages(hidden_pages, logged.snapshots) if settings.exclusions.sites else []
+            events = exclude_day(with_originals(logged, originals), settings.excluded, doubtful)
             doomed: list[Snapshot | Input] = [
                 each
                 for each in (*events.snapshots, *events.inputs)
@@ -164,6 +189,7 @@ def erase_in_capture(out: Committer) -> Iterator[Step]:
                 for each in [each for each in log.events.inputs if each.id in reasons and each.hidden != FORGOTTEN]:
                     log.put(hide(each, reasons[each.id]), erasing=True)
                 yield from out.send(out.batch(day))
+        time += _erase_expired(out, capture)
         capture.scrub()
     except SourceError as error:
         job.problems[source.name] = str(error)

@@ -4,20 +4,11 @@ from collections.abc import Iterator
 
 from ..events.errors import SourceError
 from ..events.model import FORGOTTEN, Events
-from ..events.source import Chunk, Reading
+from ..events.source import Chunk
 from ..events.time import MINUTE, SLOT
 from ..projections.fold import fold
 from ..store.codec import DamagedStore
 from .committer import Committer, Step
-
-
-def _chunks(out: Committer, span: tuple[int, int]) -> Iterator[Chunk]:
-    tail = out.builder.tail = out.tail(Reading(span=span))
-    while True:
-        chunk = tail.read()
-        yield Chunk(chunk.events, chunk.reread_ranges, overfull=chunk.overfull)
-        if chunk.caught_up:
-            return
 
 
 def retry_overfull(out: Committer) -> Iterator[Step]:
@@ -26,7 +17,7 @@ def retry_overfull(out: Committer) -> Iterator[Step]:
     for span in builder.state.overfull:
         yield from out.wait()
         builder.refused.discard(span)
-        for chunk in _chunks(out, span):
+        for chunk in out.read_again(span):
             yield from out.send(builder.take(chunk, out.job.clock()))
             if span in builder.refused or out.job.stopping:
                 builder.refused.add(span)
@@ -61,8 +52,7 @@ def mend_log(out: Committer, slots: list[int]) -> Iterator[Step]:
             log.changed_slots.add(start // SLOT)
             before, why = len(events), "it held forgotten rows, which must not come back" if unsafe else ""
             try:
-                for chunk in _chunks(out, (start, start + SLOT)):
-                    chunk.events.sort()
+                for chunk in out.read_again((start, start + SLOT)):
                     events.extend(chunk.events.between(start, start + SLOT))
             except SourceError:
                 if not job.forget:

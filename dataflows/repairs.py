@@ -1,7 +1,5 @@
 """The parts of a logged event that follow from its neighbours, and so must follow a late row too."""
 
-from bisect import bisect_left, bisect_right
-
 from msgspec.structs import replace
 
 from ..events.model import EXCLUDED, Input, Snapshot, order_of
@@ -9,7 +7,7 @@ from ..events.source import Label, Tail
 from ..events.time import LATEST
 from ..projections.attribution import MachineEvents
 from ..projections.daylog import STALE_TREES, DayLog
-from ..projections.hiding import SAME_PAGE, Key, exclude, hide, same_pages
+from ..projections.hiding import Key, doubtful_pages, exclude, hide, same_pages
 from ..projections.masking import apply_masks
 from ..projections.matching import Matcher
 from ..projections.settings import Settings
@@ -75,14 +73,7 @@ class ExcludedPages:
                 fresh = tail.reread(list(wanted.values())).snapshots
                 self._originals |= {order_of(each): each for each in fresh if order_of(each) in wanted}
         pages = [each for each in self._originals.values() if self._rules.site(each.view.site, each.view.url)]
-        if again := [each for each in arrivals if each.time in hidden_before and not (each.view.url or each.until)]:
-            # The snapshot that had the URL may have been pruned. In doubt, what was hidden beside it stays so.
-            pruned = [each.time for each in log.events.snapshots if each.pruned and each.hidden == EXCLUDED]
-            pages += [
-                replace(each, view=replace(each.view, url="?"))
-                for each in again
-                if bisect_left(pruned, each.time - SAME_PAGE) < bisect_right(pruned, each.time + SAME_PAGE)
-            ]
+        pages += doubtful_pages([each for each in arrivals if each.time in hidden_before], log.events.snapshots)
         if not pages:
             return
         for each in same_pages(pages, (*self._originals.values(), *log.events.snapshots)):

@@ -121,9 +121,12 @@ class SourceRunner:
             state = self._reader.state(source.name)
             if not state.position or state.settings_fingerprint == source.settings.fingerprint:
                 return
-        slots, corrected = self._writer.mend(source.name)
-        if corrected:
-            job.remark(source, f"corrected a flipped bit in {corrected:,} record(s) of the store; nothing was lost")
+        mended = self._writer.mend(source.name, drop=job.erase)
+        slots = mended.damaged_slots
+        if mended.corrected:
+            job.remark(source, f"corrected a flipped bit in {mended.corrected:,} record(s); nothing was lost there")
+        if mended.dropped:
+            job.remark(source, f"gave up {mended.dropped:,} damaged record(s) of labels or of excluded rows")
         if slots and not job.erase:
             raise DamagedStore("a part of its log fails its checksum")
         if slots:

@@ -1,5 +1,6 @@
 """Which events an exclusion or a `forget` hides, and how much time that is."""
 
+from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from functools import cache
 from urllib.parse import unquote_plus
@@ -11,14 +12,14 @@ from ..events.text import normalize
 from ..events.time import MINUTE, SECOND, merge_spans
 from .attribution import split_by_machine
 from .element_context import context_text
-from .matching import WITHHELD_APP, Matcher, Selector
+from .matching import WITHHELD_APP, Matcher, NamedSites, Selector
 from .settings import Settings
 
 # An event's time, kind and id.
 Key = tuple[int, int, int]
 
 # How far apart two snapshots of one page can be: looks at an instant, and intervals.
-SAME_PAGE, _SAME_PAGE_INTERVALS = 5 * MINUTE, 5 * SECOND
+_SAME_PAGE, _SAME_PAGE_INTERVALS = 5 * MINUTE, 5 * SECOND
 
 
 def hide(event: E, reason: str) -> E:
@@ -46,12 +47,12 @@ def exclude(events: Events, rules: Matcher) -> Events:
     return Events(snapshots, inputs, events.skips)
 
 
-def exclude_day(events: Events, rules: Matcher) -> Events:
+def exclude_day(events: Events, rules: Matcher, also: Sequence[Snapshot] = ()) -> Events:
     """As `exclude`, for all of one day's events in order, and so with the other snapshots of an excluded page."""
     views = {view for view in {each.view for each in events.snapshots} if view.site and rules.site(view.site, view.url)}
     pages = [each for each in events.snapshots if each.view in views] if views else []
     hidden = exclude(events, rules)
-    if keys := set(map(order_of, same_pages(pages, events.snapshots))):
+    if keys := set(map(order_of, same_pages([*pages, *also], events.snapshots))):
         hidden.snapshots = [hide(each, EXCLUDED) if order_of(each) in keys else each for each in hidden.snapshots]
     return hidden
 
@@ -76,11 +77,22 @@ def same_pages(pages: Sequence[Snapshot], snapshots: Iterable[Snapshot]) -> list
             if each.time > reach:
                 chains.append([])
             chains[-1].append(each)
-            reach = max(reach, each.until + _SAME_PAGE_INTERVALS if each.until else each.time + SAME_PAGE)
+            reach = max(reach, each.until + _SAME_PAGE_INTERVALS if each.until else each.time + _SAME_PAGE)
         for chain in chains:
             if any(each.view.url for each in chain):
                 found += [each for each in chain if not each.view.url]
     return found
+
+
+def doubtful_pages(once_hidden: Iterable[Snapshot], logged: Sequence[Snapshot]) -> list[Snapshot]:
+    """Stand-ins, for `same_pages`, of pages whose snapshot with the URL may have been pruned since it hid them."""
+    bare = [each for each in once_hidden if not (each.view.url or each.until)]
+    pruned = [each.time for each in logged if each.pruned and each.hidden == EXCLUDED] if bare else []
+    return [
+        replace(each, view=replace(each.view, url="?"))
+        for each in bare
+        if bisect_left(pruned, each.time - _SAME_PAGE) < bisect_right(pruned, each.time + _SAME_PAGE)
+    ]
 
 
 def with_originals(events: Events, originals: Mapping[Key, Snapshot | Input]) -> Events:
@@ -120,12 +132,13 @@ class Words:
 def selected(events: Events, selector: Selector, settings: Settings) -> list[Snapshot | Input]:
     """The events of a day that the selector would forget."""
     rules, words = Matcher(selector.apps, selector.sites), Words(selector.titles, settings)
+    named = NamedSites(selector.sites, lambda view: settings.subjects.classify(view).site_name)
 
     @cache
     def matches(view: View) -> bool:
         return (
             (not selector.apps or rules.shows_app(view))
-            and (not selector.sites or rules.site(view.site, view.url))
+            and (not selector.sites or rules.site(view.site, view.url) or named.view(view))
             and (not selector.titles or words.in_view(view))
         )
 
@@ -144,7 +157,11 @@ def selected(events: Events, selector: Selector, settings: Settings) -> list[Sna
         snapshots = machine_events.snapshots + machine_events.nameless
         found = [each for each in snapshots if matches(each.view)]
         if selector.sites:
-            found += same_pages(found, snapshots)
+            found += [
+                each
+                for each in same_pages([each for each in found if each.view.url], snapshots)
+                if not matches(each.view)
+            ]
         chosen += [
             logged.get(id(each), each)
             for each in found

@@ -2,7 +2,7 @@
 
 import re
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
 from urllib.parse import unquote
@@ -40,6 +40,9 @@ PASSWORD_SITES = (
 
 
 _BARE_IPV6 = regex(r"[0-9a-fA-F]*(?::[0-9a-fA-F]*){2,7}")
+
+
+_NAMED_HOST = regex(r"([^.]*[^.*][^.]*)(?:\.(?:co|com|org|net|ac|gov|ne|or)(?=\.))?(?:\.[^.]+)?")
 
 
 def _fits(parts: list[str], text: str) -> bool:
@@ -113,6 +116,24 @@ class _SiteRule:
         return within and self._query <= set(_page_key(parts.query).split("&"))
 
 
+class NamedSites:
+    """Site rules for a browser window that has no URL, as many recorders give none, and names its site in the title."""
+
+    def __init__(self, sites: Iterable[str], site_name: Callable[[View], str]) -> None:
+        self._rules = [rule for rule in map(_SiteRule, sites) if rule.is_whole_host]
+        self._site_name = site_name
+        # `mybank.co.uk` and `mybank.*` are called MyBank. `mail.mybank.example` is a part of it, and has no name.
+        names = (_NAMED_HOST.fullmatch(rule.host) for rule in self._rules)
+        self._names = [normalize(found[1]).replace("-", "").split("*") for found in names if found]
+
+    def view(self, view: View) -> bool:
+        name = self._site_name(view) if self._rules and view.title and not view.url else ""
+        if "." in name and any(rule.covers_host(_host_key(name.lower())) for rule in self._rules):
+            return True
+        key = re.sub(r"[ -]", "", normalize(name))
+        return bool(key) and any(_fits(parts, key) for parts in self._names)
+
+
 class Matcher:
     """An app matches by its whole name, a site with its subdomains, a title anywhere. `*` is any text."""
 
@@ -123,6 +144,7 @@ class Matcher:
         titles: Iterable[str] = (),
         *,
         private_windows: bool = False,
+        named_sites: NamedSites | None = None,
     ) -> None:
         self._apps = [_app_key(app).split("*") for app in apps]
         rules = list(map(_SiteRule, sites))
@@ -131,7 +153,7 @@ class Matcher:
         patterns = list(map(_title_key, titles))
         self._phrases = [pattern for pattern in patterns if "*" not in pattern]
         self._titles = [f"*{pattern}*".split("*") for pattern in patterns if "*" in pattern]
-        self._private_windows = private_windows
+        self._private_windows, self._named_sites = private_windows, named_sites
         self.app = lru_cache(1024)(self._app)
         self.view = lru_cache(8192)(self._view)
 
@@ -163,6 +185,7 @@ class Matcher:
             or self.site(view.site, view.url)
             or any(map(self.title, (view.title, view.file, view.project, view.branch)))
             or (self._private_windows and is_private_window(view.app, view.title))
+            or bool(self._named_sites and self._named_sites.view(view))
         )
 
 
@@ -195,11 +218,16 @@ class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):
         if fault := fault_in(self.apps, self.sites, self.titles):
             raise ValueError(f"{fault}; correct or remove it")
 
-    def matcher(self) -> Matcher:
-        apps = (*self.apps, WITHHELD_APP)
-        if not self.defaults:
-            return Matcher(apps, self.sites, self.titles)
-        return Matcher(apps + PASSWORD_APPS, self.sites + PASSWORD_SITES, self.titles, private_windows=True)
+    def matcher(self, site_name: Callable[[View], str] | None = None) -> Matcher:
+        """`site_name` gives the site that a window's title names."""
+        apps, sites = (PASSWORD_APPS, PASSWORD_SITES) if self.defaults else ((), ())
+        return Matcher(
+            (*self.apps, WITHHELD_APP, *apps),
+            (*self.sites, *sites),
+            self.titles,
+            private_windows=self.defaults,
+            named_sites=site_name and NamedSites(self.sites, site_name),
+        )
 
 
 class Selector(Struct, frozen=True):

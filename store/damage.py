@@ -4,6 +4,7 @@ import zlib
 from collections.abc import Iterator
 from typing import Any
 
+from msgspec import Struct
 from sqlalchemy import Table
 
 from . import schema
@@ -19,6 +20,13 @@ _ORIGINALS = (
     (schema.events, "body"),
     (schema.inferences, "body"),
 )
+
+
+class Mended(Struct):
+    corrected: int = 0
+    # Labels, and rows that an exclusion withheld.
+    dropped: int = 0
+    damaged_slots: list[int] = []
 
 
 def is_whole(blob: object) -> bool:

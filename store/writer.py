@@ -12,7 +12,7 @@ from sqlalchemy.pool import QueuePool
 from ..events.errors import StoreError
 from . import records, schema
 from .codec import DamagedStore, closed_frames, pack, unpack
-from .damage import damaged_records, with_bit_corrected
+from .damage import Mended, damaged_records, with_bit_corrected
 from .location import BUSY_SECONDS, Location
 from .reader import StoreReader
 from .records import Commit, DayUpdate, FrameAppend, Inference
@@ -126,13 +126,9 @@ class StoreWriter:
         with self._transaction() as connection:
             return bool(connection.execute(schema.inferences.delete().where(schema.inferences.c.id == name)).rowcount)
 
-    def mend(self, source: str) -> tuple[list[int], int]:
-        """Corrects the source's records in which one bit has flipped, and drops the labels that are past that.
-
-        Returns the slots of the log that stay damaged, and how many records were corrected.
-        """
-        slots: list[int] = []
-        corrected = 0
+    def mend(self, source: str, *, drop: bool) -> Mended:
+        """Corrects the source's records in which one bit has flipped. With `drop`, labels that are past that go."""
+        mended = Mended()
         with closing(StoreReader(self.location)) as reader:
             damaged = list(damaged_records(reader, source))
         for table, key, column, blob in damaged:
@@ -140,12 +136,13 @@ class StoreWriter:
             with self._transaction() as connection:
                 if whole := with_bit_corrected(blob):
                     connection.execute(table.update().where(*where), {column: whole})
-                    corrected += 1
+                    mended.corrected += 1
                 elif table is schema.events and key["source"] == source:
-                    slots.append(key["slot"])
-                elif table in (schema.events, schema.inferences):
+                    mended.damaged_slots.append(key["slot"])
+                elif drop and table in (schema.events, schema.inferences):
                     connection.execute(table.delete().where(*where))
-        return slots, corrected
+                    mended.dropped += 1
+        return mended
 
     def flush(self) -> None:
         """Makes every commit so far outlast a power cut."""

@@ -212,6 +212,19 @@ def test_forgetting_words_erases_what_search_finds_for_them(capture, cli, page):
     assert [hit["title"] for hit in cli.json("search", "offer")["hits"]] == ["An offer"]
 
 
+@pytest.mark.parametrize("how", ["rule", "forget"])
+def test_a_site_is_known_by_the_title_where_the_recorder_gives_no_url(capture, cli, configure, how):
+    names = ["MyBank", "mybank.co.uk", "Other Bank", "Google"]
+    for index, name in enumerate(names):
+        capture.stay(NINE + 60 * index, 60, "Google Chrome", f"Page {index} - {name} - Google Chrome")
+    capture.stay(NINE + 300, 60, "Word", "Page 4 - MyBank")
+    if how == "rule":
+        configure('[exclude]\nsites = ["mybank.co.uk", "mail.google.com"]')
+    else:
+        cli.ok("forget", "--site=mybank.co.uk", "--site=mail.google.com")
+    assert sorted(hit["title"][:6] for hit in cli.json("search", "page")["hits"]) == ["Page 2", "Page 3", "Page 4"]
+
+
 def test_forgetting_a_part_of_a_site_leaves_the_rest(capture, cli):
     for index, name in enumerate(("one", "two", "oneself")):
         capture.stay(NINE + 60 * index, 60, "Chrome", f"On {name}", f"https://www.reddit.com/r/{name}/")
@@ -371,6 +384,16 @@ def test_keep_days_hides_at_first_erases_at_sync_and_then_goes_on_by_itself(reco
         cli.ok("status")
         assert (b"day 20" in cli.store_bytes()) == kept
     assert titles(cli) == ["day 2"]
+
+
+def test_erasure_reaches_the_rows_of_the_capture_that_keep_days_took_out_of_the_store(recorder, home, configure):
+    recorder.stay(days_ago(50), 60, "Chat", f"{MARK} one")
+    recorder.stay(days_ago(40), 60, title=f"{MARK} two")
+    recorder.stay(days_ago(35), 60, title="old notes")
+    configure(f"keep_days = 30\n{NO_CHAT}")
+    recorder.cli.ok("sync")
+    recorder.cli.ok("forget", "--title=two")
+    assert (MARK.encode() in bytes_under(home), b"old notes" in bytes_under(home)) == (False, True)
 
 
 def test_keep_capture_days_prunes_only_after_sync_and_the_memory_stays(recorder, home, configure):

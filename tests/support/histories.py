@@ -387,7 +387,8 @@ class History(RuleBasedStateMachine):
         self.capture.close()
         everything = b"".join(path.read_bytes() for path in self.home.rglob("*") if path.is_file())
         self.capture = Capture(self.capture.path, "")
-        assert not [visit for visit in self.visits if visit.scrubbed and visit.word.encode() in everything]
+        for visit in self.visits:
+            assert not (visit.scrubbed and visit.word.encode() in everything), visit
 
 
 def live(steps, first_seed=0):

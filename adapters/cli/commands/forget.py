@@ -93,18 +93,22 @@ def _config_of(store: KnownStore, args: Namespace) -> Config:
     return load(options, remembered=True)
 
 
-def _tell_of_captures(config: Config, job: Job) -> None:
+def _tell_of_captures(config: Config, job: Job) -> bool:
+    """False if the built-in recorder's capture still holds what was to be erased."""
     with closing(ActivityReader(config)) as reader:
-        erased = [own_capture(each) and reader.store.state(each.name).capture_erased for each in config.sources]
-    if any(erased):
+        own = {each.name: reader.store.state(each.name).capture_erased for each in config.sources if own_capture(each)}
+    if any(own.values()):
         print("They are also erased from the built-in recorder's capture. Delete them from any backup or export.")
-    if not all(erased):
+    if len(own) < len(config.sources):
         print(
             "The capture is untouched and still holds them: delete them in the recorder too, "
             "and from any backup or export."
         )
-    for problem in job.problems.values():
-        tell(f"rows that were not yet in the store could not be looked at: {problem}")
+    for name, problem in job.problems.items():
+        tell(
+            f"rows that were not yet in the store could not be looked at: {problem}" if own.get(name, True) else problem
+        )
+    return all(own.values())
 
 
 def _name_the_rest(stores: list[KnownStore], config: Config | None) -> None:
@@ -117,7 +121,7 @@ def _name_the_rest(stores: list[KnownStore], config: Config | None) -> None:
 
 
 def run_forget(args: Namespace) -> int:
-    stores = known_stores()
+    stores, is_whole = known_stores(), True
     try:
         config = load(options_of(args))
     except NoCapture:
@@ -139,7 +143,7 @@ def run_forget(args: Namespace) -> int:
             return 0
         if (job := _forget_in(config, selector)).stopping:
             return _stopped()
-        _tell_of_captures(config, job)
+        is_whole = _tell_of_captures(config, job)
     for store in twins:
         with closing(ActivityReader(_config_of(store, args))) as reader:
             selector = _selector(args, reader)
@@ -147,7 +151,7 @@ def run_forget(args: Namespace) -> int:
             return _stopped()
     remove_abandoned()
     _name_the_rest([store for store in stores if store not in twins], config)
-    return 0
+    return 0 if is_whole else 2
 
 
 def _stopped() -> int:
