@@ -43,7 +43,7 @@ class Settings(Struct, frozen=True, dict=True):
 
     @cached_property
     def excluded(self) -> Matcher:
-        return self.exclusions.matcher()
+        return self.exclusions.matcher(lambda view: self.subjects.classify(view).site_name)
 
     @cached_property
     def fingerprint(self) -> str:

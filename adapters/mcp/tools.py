@@ -261,13 +261,15 @@ class Tools:
         limit: int = routines.DEFAULT_ROUTINES,
         offset: Offset = 0,
         source: SourceName = None,
+        runs: Annotated[int, Field(description="Runs to list as evidence.")] = routines.DEFAULT_RUNS,
+        match: Annotated[str | None, Field(description="A request in plain words: only routines that fit.")] = None,
     ) -> str:
         """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
         which `dayfold replay` runs; this tool executes nothing. Default: all history."""
         reader = self._fresh(source)
         period = Selection(day=day, start=start, end=end).period(reader)
         if not id:
-            return _json(paged(routines.routines(reader, period, limit), "routines", offset))
+            return _json(paged(routines.routines(reader, period, limit, runs=runs, match=match), "routines", offset))
         plan = routines.plan(reader, id, period if day or start or end else None)
         return _json(paged(plan.to_dict(), "steps", offset))
 

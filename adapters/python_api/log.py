@@ -411,11 +411,22 @@ class ActivityLog:
         return Record(labels.assign(reader, project, Selection(start=start, end=end).period(reader)))
 
     def routines(
-        self, *, start: str | None = None, end: str | None = None, limit: int = routines.DEFAULT_ROUTINES
+        self,
+        *,
+        start: str | None = None,
+        end: str | None = None,
+        limit: int = routines.DEFAULT_ROUTINES,
+        runs: int = routines.DEFAULT_RUNS,
+        match: str | None = None,
     ) -> Record:
-        """Returns up to `limit` tasks that recur, best first, as `routines`; by default over all history."""
+        """Returns up to `limit` tasks that recur, best first, as `routines`; by default over all history.
+
+        Each lists up to `runs` of its runs as evidence. Here `match` is a request in plain words, and only the
+        routines that fit it are returned.
+        """
         reader = self._fresh()
-        return Record(routines.routines(reader, Selection(start=start, end=end).period(reader), limit))
+        period = Selection(start=start, end=end).period(reader)
+        return Record(routines.routines(reader, period, limit, runs=runs, match=match))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
         """Returns the replay plan of `routine_or_frame`, a routine's id or a frame's uid, as a plan file holds it."""
