@@ -11,13 +11,13 @@ import contextlib
 import json
 import os
 import queue
+import re
 import shutil
 import signal
 import sqlite3
 import subprocess
 import tempfile
 import threading
-from collections import Counter
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -289,14 +289,9 @@ def desktop(folder, url=None, *, record=(), bus=True):
         yield desk
 
 
-def seconds_by_app(document):
-    """A frame's time is given in tenths of a minute, and that of a short visit within it in tenths of a second."""
-    seconds = Counter()
-    for frame in document["frames"]:
-        seconds[frame["app"]] += frame["duration_min"] * 60
-        for visit in frame.get("interruptions", []):
-            seconds[visit["app"]] += visit["seconds"]
-    return {app: total for app, total in seconds.items() if app != "Desktop"}
+def seconds_in(context, app):
+    """The time that a context block gives an app, which is in seconds while it is short."""
+    return int(re.search(rf"^- {app} (\d+)s", context, re.IGNORECASE | re.MULTILINE)[1])
 
 
 def ask_as_an_agent(capture, store, *flags):

@@ -111,6 +111,7 @@ class Sway(WaylandDesktop):
     def start_compositor(self):
         config, as_user = self.runtime / "sway.conf", {}
         config.write_text("xwayland disable\n")
+        config.chmod(0o644)
         self.env |= {"WLR_BACKENDS": "headless", "WLR_RENDERER": "pixman", "WLR_LIBINPUT_NO_DEVICES": "1"}
         if os.geteuid() == 0:
             # sway is meant to run as an ordinary user, so it gets one, and a folder of that user's.

@@ -5,7 +5,7 @@ from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
 from typing import Any, NamedTuple
 
-from ..dbus import DAEMON, PROPERTIES, Bus, origin_of, session_bus
+from ..dbus import DAEMON, PROPERTIES, Address, Bus, origin_of, session_bus
 from ..dbus import Unanswered as Unanswered
 
 ACTIVE, EDITABLE, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 12, 1 << 17, 1 << 25
@@ -19,6 +19,9 @@ _REGISTRY = "org.a11y.atspi.Registry"
 class Node(NamedTuple):
     owner: str
     path: str
+
+    def address(self, interface: str) -> Address:
+        return self.owner, self.path, interface
 
 
 class Box(NamedTuple):
@@ -62,10 +65,10 @@ class Accessibility:
         return False
 
     def _ask(self, node: Node, interface: str, method: str, signature: str = "", *body: object) -> Any:
-        return self._bus.call((*node, f"org.a11y.atspi.{interface}"), method, signature, *body)
+        return self._bus.call(node.address(f"org.a11y.atspi.{interface}"), method, signature, *body)
 
     def _property(self, node: Node, name: str) -> Any:
-        return self._bus.property((*node, "org.a11y.atspi.Accessible"), name)
+        return self._bus.property(node.address("org.a11y.atspi.Accessible"), name)
 
     def read_ahead(self, nodes: Iterable[Node]) -> AbstractContextManager[None]:
         """Within this, the role, states, name and box of these nodes are known without a call for each."""
@@ -74,10 +77,10 @@ class Accessibility:
             call
             for node in nodes
             for call in (
-                ((*node, accessible), "GetRole", "", ()),
-                ((*node, accessible), "GetState", "", ()),
-                ((*node, PROPERTIES), "Get", "ss", (accessible, "Name")),
-                ((*node, "org.a11y.atspi.Component"), "GetExtents", "u", (0,)),
+                (node.address(accessible), "GetRole", "", ()),
+                (node.address(accessible), "GetState", "", ()),
+                (node.address(PROPERTIES), "Get", "ss", (accessible, "Name")),
+                (node.address("org.a11y.atspi.Component"), "GetExtents", "u", (0,)),
             )
         )
 

@@ -5,7 +5,7 @@ const INTERFACE = `<node><interface name="org.dayfold.Focus">
     <signal name="Changed"/>
 </interface></node>`;
 
-class FocusReporter {
+class FocusReporter extends Extension {
     enable() {
         this._service = Gio.DBusExportedObject.wrapJSObject(INTERFACE, this);
         this._service.export(Gio.DBus.session, '/org/dayfold/Focus');

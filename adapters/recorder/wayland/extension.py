@@ -7,6 +7,20 @@ from pathlib import Path
 
 UUID = "recorder@dayfold"
 _FIRST_WITH_MODULES = 45
+_MODULE = """import Gio from 'gi://Gio';
+import {Extension} from 'resource:///org/gnome/shell/extensions/extension.js';
+
+%s
+export default FocusReporter;
+"""
+_SCRIPT = """const {Gio} = imports.gi;
+class Extension {}
+
+%s
+function init() {
+    return new FocusReporter();
+}
+"""
 
 
 def folder() -> Path:
@@ -18,11 +32,11 @@ def files_for(version: int) -> dict[str, str]:
     """Each file's text, for a major version of GNOME Shell."""
     source = Path(__file__).with_name("extension.js").read_text(encoding="utf-8")
     if version >= _FIRST_WITH_MODULES:
-        source = f"import Gio from 'gi://Gio';\n\n{source}\nexport default FocusReporter;\n"
+        source = _MODULE % source
         # GNOME runs an extension only on the versions that it lists, and an upgrade should not stop the recording.
         versions = range(_FIRST_WITH_MODULES, version + 5)
     else:
-        source = f"const {{Gio}} = imports.gi;\n\n{source}\nfunction init() {{\n    return new FocusReporter();\n}}\n"
+        source = _SCRIPT % source
         versions = range(version, _FIRST_WITH_MODULES)
     metadata = {
         "uuid": UUID,

@@ -8,7 +8,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from desktop import ask_as_an_agent, end_process, seconds_by_app, serve
+from desktop import ask_as_an_agent, end_process, seconds_in, serve
 from running import require_tool, wait_until
 from wayland import wayland_desktop
 
@@ -53,7 +53,7 @@ def recorded(tmp_path, name):
     """The desktop's `configure` rewrites the running recorder's config."""
     with wayland_desktop(tmp_path, name) as desk:
         desk.config = tmp_path / "config.toml"
-        desk.configure = lambda text="": desk.config.write_text(f"flicker_s = 300\n{text}")
+        desk.configure = desk.config.write_text
         desk.configure("away_after_s = 3600")
         said = desk.record(f"--config={desk.config}").stderr
         assert "clicks and keys are not recorded" in said
@@ -102,11 +102,9 @@ def test_an_agent_is_told_each_programs_seconds_and_none_of_the_idle_ones(tmp_pa
         notes.rename("Nobody sees this")
 
         context, activity = ask_as_an_agent(desk.capture, tmp_path / "store.sqlite", f"--config={desk.config}")
-        assert seconds_by_app(activity) == {
-            "notes": pytest.approx(times[1] - times[0] + times[4] - times[2], abs=3.1),
-            "mail": pytest.approx(times[2] - times[1], abs=0.06),
-        }
-        assert all(word in context for word in ("notes", "mail")) and "Nobody" not in context
+        expected = {"notes": times[1] - times[0] + times[4] - times[2], "mail": times[2] - times[1]}
+        assert {app: seconds_in(context, app) for app in expected} == pytest.approx(expected, abs=1), context
+        assert "Nobody" not in context
         assert any("no clicks or keys" in spot for spot in activity["blind_spots"])
 
         with leading_to(desk, shown("notes", "Nobody sees this")):
@@ -185,7 +183,7 @@ def test_time_asleep_paused_or_newly_excluded_goes_to_no_app(tmp_path):
             desk.dayfold("record", "--pause", "1s")
 
         with leading_to(desk, PRIVATE):
-            desk.configure('[exclude]\ntitles = ["diary"]')
+            desk.configure('away_after_s = 3600\n[exclude]\ntitles = ["diary"]')
         desk.configure("[exclude")
         wait_until(lambda: "not valid TOML" in problems(desk))
         assert newest(desk) == PRIVATE

@@ -13,7 +13,7 @@ from datetime import datetime
 from pathlib import Path
 
 import pytest
-from desktop import ask_as_an_agent, seconds_by_app
+from desktop import ask_as_an_agent, seconds_in
 from running import COMMAND, wait_until
 
 from dayfold.adapters.recorder.process import stop
@@ -50,7 +50,7 @@ def written():
 
 
 def configure(text):
-    (data_folder() / "config.toml").write_text(f"flicker_s = 300\n{text}")
+    (data_folder() / "config.toml").write_text(text)
 
 
 def touch():
@@ -110,11 +110,9 @@ def test_an_agent_is_told_each_programs_seconds_and_none_of_the_idle_ones(open_w
     assert times[-1] == pytest.approx(touched, abs=1)
 
     context, activity = ask_as_an_agent(recorder_capture(), tmp_path / "store.sqlite")
-    assert "Notes" in context and "Mail" in context
-    assert seconds_by_app(activity) == {
-        "Notes": pytest.approx(times[1] - times[0] + times[3] - times[2], abs=3.1),
-        "Mail": pytest.approx(times[2] - times[1], abs=0.06),
-    }
+    expected = {"Notes": times[1] - times[0] + times[3] - times[2], "Mail": times[2] - times[1]}
+    assert {app: seconds_in(context, app) for app in expected} == pytest.approx(expected, abs=1), context
+    assert any("no clicks or keys" in spot for spot in activity["blind_spots"])
     # A console's old code page changes nothing.
     assert "Café 買い物" in dayfold("search", "caf", PYTHONIOENCODING="cp437").stdout
 
@@ -223,6 +221,10 @@ def test_the_other_commands_run(tmp_path):
         "verify",
         "certify",
         "status",
+        "export",
+        "encrypt",
+        "summary",
+        "decrypt",
     ):
         result = dayfold(*command.split(), flag)
         assert result.returncode == 0, (command, result.stderr)
