@@ -70,6 +70,6 @@ class Echoes:
         """The context without the parts that repeat typed text."""
         parts = {name: "" for name in ("group", "beside", "field", "option") if self.repeats(getattr(context, name))}
         parts |= {name: NAMELESS for name in ("row", "dialog") if self.repeats(getattr(context, name))}
-        if context.row and (field := next(filter(None, map(self.source_of, row_texts)), "")):
+        if context.row and (field := next((each for text in row_texts if (each := self.source_of(text))), "")):
             parts |= {"row": NAMELESS, "row_from": field}
         return replace(context, **parts)

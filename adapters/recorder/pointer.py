@@ -35,6 +35,7 @@ class HoverCache:
             if interrupted():
                 return
             if control and not control.is_blank:
+                control = control if in_popup else state.controls.select_of(control)
                 # After the click, the page and with it the control's row may be gone.
                 control = state.controls.with_surroundings(self.completed(control))
             self._hover = ((_subject(state), x, y), time.monotonic(), control)
@@ -56,8 +57,16 @@ class HoverCache:
         """A drop-down opens at the press, and lays its list or a backdrop over itself."""
         where, when, hovered = self._hover
         is_fresh = where == (_subject(state), x, y) and time.monotonic() - when < HOVER_SECONDS
-        covered = now_there.is_blank or (hovered is not None and hovered.role == "AXComboBox")
-        return hovered if is_fresh and covered and hovered and not hovered.is_blank else None
+        if is_fresh and hovered and not hovered.is_blank:
+            return hovered if now_there.is_blank or hovered.role == "AXComboBox" else None
+        if not (now_there.is_blank and state.page and state.controls):
+            return None
+        self.survey(state, lambda: False)
+        under = smallest_at(self._controls, x, y) if self._surveyed == _subject(state) else None
+        under = under and state.controls.with_surroundings(state.controls.select_of(under))
+        # What else lies under a backdrop was not clicked.
+        is_list = under and under.role in ("AXComboBox", "AXLink") and under.surroundings
+        return under if under and is_list and is_list.context.beside else None
 
     def survey(self, state: WindowState, interrupted: Callable[[], bool]) -> None:
         if not state.controls or _subject(state) == self._too_slow:

@@ -5,7 +5,7 @@ Names are compared here as text, so none ever becomes a selector or a script.
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from importlib.resources import files
+from pathlib import Path
 from typing import Any, NamedTuple, cast
 from uuid import uuid4
 
@@ -46,7 +46,7 @@ _HAND_OUT = """function (key, ...nodes) {
   globalThis[key] = nodes.map(node => node.nodeType === Node.TEXT_NODE ? node.parentElement : node);
 }"""
 _TAKE = "key => { const elements = globalThis[key]; delete globalThis[key]; return elements }"
-_SURROUNDINGS = files(__package__).joinpath("surroundings.js").read_text("utf-8")
+_SURROUNDINGS = Path(__file__).with_name("surroundings.js").read_text("utf-8")
 TAKES_TEXT = "element => element.matches(':read-write')"
 _FOCUSED = """() => {
   let element = document.activeElement;

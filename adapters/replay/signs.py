@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from importlib.resources import files
+from pathlib import Path
 
 import msgspec
 from playwright.sync_api import ElementHandle, Error, Frame
@@ -17,7 +17,7 @@ _SIGNATURE = """each => [
   each.localName, each.name || each.labels?.[0]?.innerText || each.ariaLabel || each.placeholder || each.id,
 ].join()"""
 _FIELD = f"each => each.checkVisibility() && [({_SIGNATURE})(each), each.value ?? each.innerText]"
-_SCRIPT = files(__package__).joinpath("signs.js").read_text("utf-8")
+_SCRIPT = Path(__file__).with_name("signs.js").read_text("utf-8")
 _SIGNS = f"fields => (\n{_SCRIPT})({{fields, signatureOf: {_SIGNATURE}}})"
 
 

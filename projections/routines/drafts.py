@@ -49,22 +49,30 @@ class Draft(Struct):
 
 
 def drafts_of(steps: Sequence[Step], history: History) -> list[Draft]:
-    drafts = [Draft(step, step.op, step.actions, step.optional, options=step.options) for step in steps]
+    drafts = [Draft(_as_recorded(step), step.op, step.actions, step.optional, options=step.options) for step in steps]
     drafts = _without_browser_steps(_with_uploads(drafts, history))
     drafts = _with_keys(_with_choices(drafts), history)
     for draft, following in zip(drafts, [*drafts[1:], None], strict=True):
         if draft.op != "click" or not draft.actions:
             continue
         edits = following and following.op in SETS and following.page == draft.page
-        if agreed(bool(each.name_from) for each in draft.contexts.values()):
-            # It was on a text, though typing may have followed it.
-            draft.step = replace(draft.step, target="", role=next(iter(draft.actions.values()))[0].role)
         if draft.role != "textbox" and agreed(history.is_double_click(own[0]) for own in draft.actions.values()):
             draft.op = "double_click"
         elif edits and not (draft.step.target or draft.role or any(each.name_from for each in draft.contexts.values())):
             # A click on nothing, before a field is filled, only put the focus there.
             draft.optional = True
     return drafts
+
+
+def _as_recorded(step: Step) -> Step:
+    """The miner knows some controls by the text beside them, or by what was done in them. A page knows neither."""
+    firsts = [own[0] for own in step.actions.values()]
+    contexts = [decode_context(each.context) for each in firsts]
+    is_text = step.op == "click" and agreed(bool(each.name_from) for each in contexts)
+    if not is_text and not (step.target and agreed(each.beside for each in contexts) == step.target):
+        return step
+    role, name = agreed(each.role for each in firsts), agreed((each.label for each in firsts), 1)
+    return replace(step, role=role or step.role, target=name or "", variable="")
 
 
 def is_browsers_own(draft: Draft) -> bool:
@@ -87,7 +95,8 @@ def _with_uploads(drafts: list[Draft], history: History) -> list[Draft]:
 
     kept: list[Draft] = []
     for index, draft in enumerate(drafts):
-        if kept and kept[-1].op == "upload" and not draft.page:
+        in_dialog = not draft.page or agreed(not own[0].view.url for own in draft.actions.values())
+        if kept and kept[-1].op == "upload" and in_dialog:
             continue
         if draft.op == "click" and draft.page and draft.role in ("button", "link", ""):
             back = next((each.page for each in drafts[index + 1 :] if each.page), "")
@@ -188,7 +197,7 @@ def _key_drafts(
             following.optional = False
             return []
     keys = list(agreed(map(tuple, names.values()), 0.6) or ())
-    if not all(keys) or (not keys and had_key and not any(map(any, names.values()))):
+    if agreed((bool(own) and not all(own) for own in names.values()), 0.6):
         if keys == [""] and draft.op in FILLS and not following and _changes_page(tails, draft.page, history):
             return [key_draft(0, "Enter")]
         is_tab = following and following.op in SETS

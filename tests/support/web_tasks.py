@@ -8,7 +8,7 @@ ERRANDS = ("water ferns", "oil hinges", "post parcel", "wax skis", "tune cello")
 
 
 # Tasks that always took turns would be one task. The first is never behind the second, which may need its rows.
-_ORDERS = {2: "00101101", 3: "012201021120"}
+_ORDERS = {2: "00110011", 3: "012201021120"}
 
 
 def perform(user, *tasks):

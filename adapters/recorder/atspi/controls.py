@@ -38,12 +38,12 @@ SURVEY_BATCH = 30
 
 # The keys are AT-SPI's role numbers.
 _LABEL, _PASSWORD, _TERMINAL, _TEXT, _APPLICATION = 29, 40, 60, 61, 75
-_DATE, _MENU, _SPIN_BUTTON, _SELECTABLE = 12, 33, 52, 1 << 22
+_DATE, _SPIN_BUTTON, _SELECTABLE = 12, 52, 1 << 22
 WEB_DOCUMENT = 95
 _CONTROLS = {
     **dict.fromkeys((43, 62, 129), "AXButton"),
     **dict.fromkeys((7, 130), "AXCheckBox"),
-    **dict.fromkeys((8, _MENU, MENU_ITEM, 45), "AXMenuItem"),
+    **dict.fromkeys((8, 33, MENU_ITEM, 45), "AXMenuItem"),
     COMBO_BOX: "AXComboBox",
     37: "AXTab",
     _PASSWORD: "AXSecureTextField",
@@ -102,19 +102,22 @@ class Controls:
                 if child is None or child == node:
                     break
                 node = child
-            # In Firefox a select answers with the option that it shows, or with its list, which may have no box.
-            is_option = self._page and not in_popup and self._bus.role(node) in (_MENU, MENU_ITEM)
-            if is_option and (select := self._select_around(node)) and self._bus.box(select).holds(x, y):
-                return self._named(select, "AXComboBox", select)
             # A browser's first answer can be that to the question before.
             if self._bus.box(node).holds(x, y):
                 return self._around(node)
+            # Firefox answers with the list of a select as soon as a press has opened it.
+            for select in filter(None, map(self._select_around, self._lately_focused() if self._page else ())):
+                if not in_popup and self._bus.box(select).holds(x, y):
+                    return self._named(select, "AXComboBox", select)
         return None
+
+    def _lately_focused(self) -> list[Node]:
+        return [node for node in self._bus.lately_focused() if node.owner == self._frame.owner][:3]
 
     def _option_at(self, x: int, y: int) -> Node | None:
         """The open list of a page's select is a window of its own, but its options hang from the focused select."""
         bus = self._bus
-        focus = next((node for node in bus.lately_focused() if node.owner == self._frame.owner), None)
+        focus = next(iter(self._lately_focused()), None)
         select = self._select_around(focus) if focus and self._page else None
         options = bus.find(select, SHOWING, [MENU_ITEM], MAX_CONTROLS) if select else []
         # A closed select shows one. Chromium's options are only as wide as their text.
@@ -125,6 +128,14 @@ class Controls:
         with suppress(Unanswered):
             return next((each for each, role in islice(self._ancestry(node), 4) if role == COMBO_BOX), None)
         return None
+
+    def select_of(self, control: Control) -> Control:
+        """In Firefox, what lies at a closed select is the option that it shows."""
+        is_option = self._page and control.role == "AXMenuItem" and not control.is_suggestion
+        with suppress(Unanswered):
+            if is_option and (select := self._select_around(control.node)):
+                return self._named(select, "AXComboBox", select)
+        return control
 
     def _popup_at(self, x: int, y: int) -> Node | None:
         bus = self._bus
@@ -140,7 +151,7 @@ class Controls:
         with suppress(Unanswered):
             # This call also brings in the announcements that are on their way.
             bus.role(self._frame)
-            for node in [node for node in bus.lately_focused() if node.owner == self._frame.owner][:2]:
+            for node in self._lately_focused()[:2]:
                 with suppress(Unanswered):
                     if bus.states(node) & FOCUSED and bus.role(node) != WEB_DOCUMENT:
                         is_known = known and known.node == node and known.editable

@@ -246,9 +246,10 @@ class InputRecorder:
             state, control = before, control if same_page else None
         if not in_time or not control or control.node == state.page:
             control = self._hover_cache.recall(state, press.x, press.y, in_popup=press.in_popup, now_there=control)
-        elif opener := self._hover_cache.opener(state, press.x, press.y, control):
+        elif not press.in_popup and (opener := self._hover_cache.opener(state, press.x, press.y, control)):
             control = opener
         if control and state.controls:
+            control = control if press.in_popup else state.controls.select_of(control)
             control = state.controls.with_surroundings(self._hover_cache.completed(control))
         return state, control
 
