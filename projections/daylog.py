@@ -145,7 +145,7 @@ class DayLog:
         events = self._list_of(event)
         index = bisect_left(events, order_of(event), key=order_of)
         if events[index] != event:
-            if erasing:
+            if erasing and _text(events[index]) != _text(event):
                 self._note_replaced(events[index])
             events[index] = event
             self._note(event.time)

@@ -2,11 +2,13 @@
 
 from bisect import bisect_left, bisect_right
 from collections.abc import Collection, Iterable, Mapping, Sequence
+from contextlib import suppress
 from functools import cache
 from urllib.parse import unquote_plus
 
 from msgspec.structs import replace
 
+from ..events.errors import DayfoldError
 from ..events.model import AWAY, BLANK, EXCLUDED, FORGOTTEN, MASKED, E, Events, Input, Snapshot, View, order_of
 from ..events.text import normalize
 from ..events.time import MINUTE, SECOND, merge_spans
@@ -114,7 +116,11 @@ class Words:
         from .search import terms_of
 
         self._settings, self._patterns = settings, Matcher(titles=texts)
-        self._queries = list(map(terms_of, texts))
+        self._queries: list[Sequence[str]] = []
+        for text in texts:
+            # What is too long to search for is still a pattern.
+            with suppress(DayfoldError):
+                self._queries.append(terms_of(text))
 
     def _has_terms(self, normalized: str) -> bool:
         return any(all(term in normalized for term in terms) for terms in self._queries)

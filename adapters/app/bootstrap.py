@@ -15,6 +15,7 @@ from ..config.options import Options, from_environment
 from ..config.resolved import Config
 from ..config.watcher import ConfigWatcher
 from ..sources.detect import DetectedSource, installed
+from .catch_up import require_something_to_read
 from .session import Session
 from .stores import DEFAULT_SOURCE, default_store, known_stores, store_of
 
@@ -101,10 +102,13 @@ def load(options: Options, file: ConfigFile | None = None, *, remembered: bool =
 
 def _reload(config: Config, file: ConfigFile) -> Config:
     try:
-        return load(config.options, file)
+        changed = load(config.options, file)
     except NoCapture:
         # The capture that was detected has gone since, and the new rules must still apply to its store.
         return load(replace(config.options, store=config.store.url or str(config.store.path)), file)
+    if str(changed.store) != str(config.store):
+        require_something_to_read(changed.store, changed.sources)
+    return changed
 
 
 def open_session(options: Options) -> Session:

@@ -9,6 +9,7 @@ from ...dataflows.job import Cluster, Job
 from ...events.errors import DayfoldError, SourceError
 from ...events.logger import log
 from ...events.source import Reading
+from ...store.location import require_key
 from ..config.launch import DAYFOLD
 from ..config.options import Options
 from ..queries.reader import ActivityReader
@@ -67,7 +68,9 @@ class LiveSession:
         self._holding = False
         self._stand_in: subprocess.Popen[bytes] | None = None
         with suppress(SourceError):
-            self._opened()
+            store = self._opened().config.store
+            if not store.url:
+                require_key(store.path)
         with suppress(DayfoldError, OSError):
             self._prepare(self._opened())
 

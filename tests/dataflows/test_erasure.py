@@ -225,6 +225,12 @@ def test_a_site_is_known_by_the_title_where_the_recorder_gives_no_url(capture, c
     assert sorted(hit["title"][:6] for hit in cli.json("search", "page")["hits"]) == ["Page 2", "Page 3", "Page 4"]
 
 
+def test_a_whole_pasted_title_is_forgotten_however_many_its_words(capture, cli):
+    capture.stay(NINE, 60, "Chrome", title := f"{MARK} and more " * 9)
+    cli.ok("forget", f"--title={title.strip()}")
+    assert MARK.encode() not in cli.store_bytes()
+
+
 def test_forgetting_a_part_of_a_site_leaves_the_rest(capture, cli):
     for index, name in enumerate(("one", "two", "oneself")):
         capture.stay(NINE + 60 * index, 60, "Chrome", f"On {name}", f"https://www.reddit.com/r/{name}/")

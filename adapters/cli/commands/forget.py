@@ -10,7 +10,7 @@ from ....dataflows.job import Job
 from ....events.errors import DayfoldError, NoCapture
 from ....events.model import Snapshot, order_of
 from ....events.time import EARLIEST, LATEST, Period, minutes
-from ....projections.hiding import Words, selected, time_of_snapshots
+from ....projections.hiding import selected, time_of_snapshots
 from ....projections.matching import Selector, fault_in
 from ...app.bootstrap import load
 from ...app.scratch import remove_abandoned
@@ -46,8 +46,6 @@ def _selector(args: Namespace, reader: ActivityReader) -> Selector:
         raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")
     if fault := fault_in(args.app, args.site, args.title):
         raise DayfoldError(f"{fault}; to forget a stretch of time use --from and --to")
-    # It refuses what `search` refuses, and must do so before anything is changed.
-    Words(args.title, reader.config.settings)
     if args.end and not (args.start or args.day):
         raise DayfoldError("--to alone leaves open how far back to erase; add --from")
     if period and period.days and len({source.settings.zone for source in reader.sources}) > 1:
