@@ -92,6 +92,7 @@ def test_an_editors_heartbeats_name_the_project_of_the_file_in_front(watch):
     edit(watch, NINE + 30, 400, "C:\\work\\kiln\\lib.rs", "C:\\work\\kiln")
     edit(watch, NINE + 930, 0, "/work/loom/lib.rs", "/work/loom")
     assert minutes_by(watch, "project") == {"kiln": 4, "loom": 3, "(no project)": 3}
+    assert minutes_by(watch, "app", "--match=trunk") == {"Zed": 7}
     with ActivityLog(watch.path) as log:
         assert log.search("trunk").total_minutes == 7
         assert log.day(DAY).frames[0].subjects[0].branch == "trunk"
