@@ -208,7 +208,9 @@ def context_block(
     if not when or cost(when) > spare:
         most = room - cost(named(count))
         choices = block.timelines(budget)
-        when = next((lines for share, lines in choices if cost(lines) <= max(spare, min(budget * share, most))), [])
+        when = next(
+            (lines for share, lines in choices if cost(lines) <= max(spare, min(budget * share, most))), list[str]()
+        )
     room -= cost(when)
     subjects = max(0, _most(subjects, lambda count: cost(block.what(count, apps, sites)) <= room))
     return "\n".join(head + block.what(subjects, apps, sites) + when + last)
