@@ -12,7 +12,9 @@ from ...events.source import Reading
 from ...store.location import require_key
 from ..config.launch import DAYFOLD
 from ..config.options import Options
+from ..queries.patterns import patterns
 from ..queries.reader import ActivityReader
+from ..queries.selection import Selection
 from ..system.tokens import count_line
 from .bootstrap import open_session
 from .catch_up import CatchUp, require_something_to_read
@@ -22,7 +24,7 @@ from .upkeep import upkeep_of
 RETRY_SECONDS = 5.0
 CONFIG_SECONDS = 1.0
 # A server loads the dataflow this long after its start, or this long after its first question.
-HOLD_SECONDS, ANSWER_SECONDS = 3.0, 0.5
+HOLD_SECONDS, ANSWER_SECONDS = 1.0, 0.3
 
 
 def keep_live(session: Session, run: Callable[[Job], None], cluster: Cluster | None = None) -> None:
@@ -123,11 +125,19 @@ class LiveSession:
         require_something_to_read(job.store, job.sources)
         from ...dataflows.flow import run
 
-        count_line("Loads the tokenizer.")
+        threading.Thread(target=self._warm_up, name="warm-up", daemon=True).start()
         if self._closing.is_set():
             job.stop()
         else:
             run(job)
+
+    def _warm_up(self) -> None:
+        """Loads the tokenizer, and counts the last week's patterns, which the reader keeps until their days change."""
+        with suppress(DayfoldError):
+            count_line("Any text.")
+            if self._holding:
+                self._holding, reader = False, self._opened().stored.of_source(None)
+                patterns(reader, Selection(days=7).period(reader))
 
     def close(self) -> None:
         self._closing.set()

@@ -8,9 +8,10 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 import weakref
 from collections.abc import Callable, Mapping, Sequence
-from itertools import cycle
+from queue import Queue
 from typing import IO
 
 import msgspec
@@ -28,6 +29,7 @@ from .detect import DetectedSource, kind_of
 
 # Below this, starting a process costs more than it saves.
 WORTHWHILE_BYTES = 30_000_000
+_CHUNKS_AHEAD = 4
 
 
 class _Request(msgspec.Struct):
@@ -122,23 +124,36 @@ def _name_clicks(chunk: Chunk, tail: Tail, settings: Settings) -> None:
         relabel(log, machine_events, 0, tail)
 
 
+def _send_all(answers: "Queue[_Answer]") -> None:
+    try:
+        while True:
+            _send(sys.stdout.buffer, answers.get())
+            answers.task_done()
+    except OSError:
+        # The parent has died.
+        os._exit(0)
+
+
 def _serve() -> None:
-    # The parent decides when to stop. If it dies, the next write fails.
+    # The parent decides when to stop.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     gc.set_threshold(200_000)
     request = msgspec.msgpack.decode(_receive(sys.stdin.buffer) or b"", type=_Request)
+    answers: Queue[_Answer] = Queue(_CHUNKS_AHEAD)
+    threading.Thread(target=_send_all, args=(answers,), daemon=True).start()
     try:
         source = DetectedSource(request.location, request.screen, request.settings)
         tail = source.tail(request.cursor_parts, request.reading, request.settings.excluded.view)
-        # Naming every other chunk's clicks here, and the rest in the parent, evens out the two loads.
-        chunk, turns = Chunk(), cycle((True, False))
+        chunk = Chunk()
         while not chunk.caught_up:
             chunk = tail.read()
-            if not chunk.reread_ranges and next(turns):
+            # Naming clicks here while the parent has work waiting, and there otherwise, evens out the two loads.
+            if not chunk.reread_ranges and answers.unfinished_tasks:
                 _name_clicks(chunk, tail, request.settings)
-            _send(sys.stdout.buffer, _Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
+            answers.put(_Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
     except SourceError as error:
-        _send(sys.stdout.buffer, _Answer(Chunk(), error=str(error)))
+        answers.put(_Answer(Chunk(), error=str(error)))
+    answers.join()
 
 
 if __name__ == "__main__":

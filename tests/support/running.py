@@ -12,6 +12,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from captures import DAY
+from encrypted import database_bytes
 
 from dayfold.adapters.cli.main import run
 
@@ -89,9 +90,8 @@ class Cli:
                 process.kill()
 
     def store_bytes(self):
-        """Every byte of the store and its side files, read by another process so as to drop no lock of ours."""
-        files = sorted(Path(self.store).parent.glob(f"{Path(self.store).name}*"))
-        return subprocess.run(["cat", *files], capture_output=True, check=False).stdout
+        """Every byte of the store and its side files, with the pages decrypted if it is encrypted."""
+        return database_bytes(self.store)
 
     def mcp_client(self, *arguments):
         """The SDK's client on the stdio of a `dayfold mcp` process."""
