@@ -44,7 +44,7 @@ def refold_withholding(out: Committer, day: str) -> Batch:
     for event in lost:
         if order_of(event) not in readable:
             event = replace(event, pruned=True)
-        elif not (isinstance(event, Snapshot) and any(each.rests_on(source, spans_of([event])) for each in labels)):
+        elif not any(each.rests_on(source, spans_of([event])) for each in labels):
             continue
         kept.extend(Events([event]) if isinstance(event, Snapshot) else Events(inputs=[event]))
     kept.sort()
@@ -180,14 +180,16 @@ def erase_in_capture(out: Committer) -> Iterator[Step]:
                 if each.hidden == FORGOTTEN or (each.hidden == EXCLUDED and _has_text(originals.get(order_of(each))))
             ]
             inputs_of = capture.blank(doomed)
-            blanked = [each for each in events.snapshots if each.hidden and each.id in inputs_of]
+            # A pruned event's id may be one of a capture from before an adoption.
+            blanked = [each for each in events.snapshots if each.id in inputs_of and not each.pruned]
             excluded = {order_of(each) for each in blanked if each.hidden == EXCLUDED}
             time += time_of_snapshots(excluded, logged.snapshots, settings)
             # The log follows the capture, where the input of a blanked window is now blank too.
             if reasons := {row: each.hidden for each in blanked for row in inputs_of[each.id]}:
                 log = out.builder.log_of(day)
-                for each in [each for each in log.events.inputs if each.id in reasons and each.hidden != FORGOTTEN]:
-                    log.put(hide(each, reasons[each.id]), erasing=True)
+                for each in log.events.inputs:
+                    if each.id in reasons and each.hidden != FORGOTTEN and not each.pruned:
+                        log.put(hide(each, reasons[each.id]), erasing=True)
                 yield from out.send(out.batch(day))
         time += _erase_expired(out, capture)
         capture.scrub()

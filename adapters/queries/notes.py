@@ -16,7 +16,7 @@ def _withheld(reader: ActivityReader, source: SourceConfig) -> str | None:
     for period in map(calendar.period, days):
         keys = set(map(order_of, store.withheld(source.name, period.start, period.end).snapshots))
         time += time_of_snapshots(keys, store.events(source.name, period.start, period.end).snapshots, source.settings)
-    if not days:
+    if not time:
         return None
     return (
         f"an exclusion hides {minutes(time):,} minutes that cannot be read again, or that a label rests on; "

@@ -179,7 +179,9 @@ class History(RuleBasedStateMachine):
                 if row.state == UNREAD:
                     row.state = ERASED if not row.captured else UNSURE if excluded else SHOWN
                 elif excluded and row.state == SHOWN:
-                    row.state = UNSURE if row.captured and not visit.labelled else WITHHELD
+                    # A page's first snapshot, which lacks the URL, is a frame of its own.
+                    in_evidence = visit.labelled and not (PLACES[visit.place][1] and row is visit.rows[0])
+                    row.state = UNSURE if row.captured and not in_evidence else WITHHELD
                 elif not excluded and (row.state == WITHHELD or (row.state == UNSURE and visit.is_whole and rereading)):
                     row.state = SHOWN
                 if excluded and erasing and row.state != ERASED:
