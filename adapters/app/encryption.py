@@ -150,8 +150,8 @@ def decrypt(options: Options, say: Say) -> None:
         for file in held:
             file.convert(None)
             say(f"Decrypted {file.path}")
-    configured = config and config.file.store and Location(config.file.store).path
-    if any(map(key_id_of, _existing([*_folder_files(), *filter(None, [configured])]))):
+    configured = [Location(config.file.store).path] if config and config.file.store else []
+    if any(map(key_id_of, _existing([*_folder_files(), *configured]))):
         say("Encryption stays on for the other files; `dayfold decrypt` with no --store turns it off.")
         return
     marker = data_folder() / KEY_ID_FILE

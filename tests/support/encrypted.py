@@ -44,7 +44,8 @@ def database_bytes(database, key=None):
         wal[start : start + _PAGE] for start in range(_WAL_HEADER + _FRAME_HEADER, len(wal), _FRAME_HEADER + _PAGE)
     ]
     clear = b"".join(_decrypted(page, key or os.environ["DAYFOLD_KEY"]) for page in pages if len(page) == _PAGE)
-    assert b"CREATE TABLE" in clear, "the pages were not decrypted"
+    # These bytes are in every SQLite header.
+    assert clear[5:8] == bytes([64, 32, 32]), "the pages were not decrypted"
     return found + clear
 
 
