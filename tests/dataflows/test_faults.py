@@ -40,10 +40,15 @@ def position(cli):
 
 
 @pytest.fixture(scope="module")
-def undisturbed(corpus, tmp_path_factory):
+def synced(corpus, tmp_path_factory):
     cli = Cli(corpus[0], tmp_path_factory.mktemp("undisturbed") / "store.sqlite")
     cli.ok("sync", "--tz=UTC")
-    return contents(cli)
+    return cli
+
+
+@pytest.fixture(scope="module")
+def undisturbed(synced):
+    return contents(synced)
 
 
 def small_history(capture):
@@ -138,9 +143,11 @@ def test_an_interrupted_rebuild_leaves_a_whole_store(simulated, undisturbed):
         assert contents(simulated) == undisturbed
 
 
-def test_a_full_disk_is_a_clear_refusal_and_then_harmless(simulated, undisturbed):
+def test_a_full_disk_is_a_clear_refusal_and_then_harmless(simulated, synced, undisturbed):
+    room = synced.store.stat().st_size * 3 // 4
+
     def small_disk():
-        resource.setrlimit(resource.RLIMIT_FSIZE, (900_000, 900_000))
+        resource.setrlimit(resource.RLIMIT_FSIZE, (room, room))
 
     done = subprocess.run(simulated.argv("sync"), preexec_fn=small_disk, capture_output=True, text=True, check=False)
     assert done.returncode == 2

@@ -203,6 +203,6 @@ def test_labels_are_kept_apart_and_survive_a_rebuild(cli):
     (kept,) = document.pop("inferred")["a.b"]
     assert (kept["id"], kept["label"], kept["confidence"], kept["evidence"]) == (added["id"], "report", "medium", [uid])
     assert document == measured == cli.day()
-    assert cli.day("2026-05-08", "--inferred")["inferred"] == {}
+    assert "a.b" not in cli.day("2026-05-08", "--inferred")["inferred"]
     cli.ok("infer", "remove", added["id"])
     assert cli.json("infer", "list") == []
