@@ -137,7 +137,7 @@ class Words:
 
 def selected(events: Events, selector: Selector, settings: Settings) -> list[Snapshot | Input]:
     """The events of a day that the selector would forget."""
-    rules, words = Matcher(selector.apps, selector.sites), Words(selector.titles, settings)
+    rules, words = Matcher(selector.apps, selector.sites, known_names=True), Words(selector.titles, settings)
     named = NamedSites(selector.sites, lambda view: settings.subjects.classify(view).site_name)
 
     @cache

@@ -16,6 +16,7 @@ from ..events.urls.lazy_regex import regex
 from ..events.urls.parts import split_url
 from ..events.urls.scrub import MAX_URL, clean_url
 from .apps import with_own_app
+from .subjects import app_name
 
 # The built-in recorder writes this in place of a window that it must not record.
 WITHHELD_APP = "(excluded)"
@@ -143,6 +144,7 @@ class Matcher:
         sites: Iterable[str] = (),
         titles: Iterable[str] = (),
         *,
+        known_names: bool = False,
         private_windows: bool = False,
         named_sites: NamedSites | None = None,
     ) -> None:
@@ -153,13 +155,15 @@ class Matcher:
         patterns = list(map(_title_key, titles))
         self._phrases = [pattern for pattern in patterns if "*" not in pattern]
         self._titles = [f"*{pattern}*".split("*") for pattern in patterns if "*" in pattern]
+        # Whether an app also matches by the name that answers give it, such as VS Code for Code.exe.
+        self._known_names = known_names
         self._private_windows, self._named_sites = private_windows, named_sites
         self.app = lru_cache(1024)(self._app)
         self.view = lru_cache(8192)(self._view)
 
     def _app(self, name: str) -> bool:
-        key = _app_key(name)
-        return bool(name) and any(_fits(parts, key) for parts in self._apps)
+        names = {name, app_name(name)} if self._known_names else {name}
+        return bool(name) and any(_fits(parts, key) for key in map(_app_key, names) for parts in self._apps)
 
     def shows_app(self, view: View) -> bool:
         return self.app(view.app) or self.app(with_own_app(view).app)
@@ -225,6 +229,7 @@ class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):
             (*self.apps, WITHHELD_APP, *apps),
             (*self.sites, *sites),
             self.titles,
+            known_names=bool(self.apps),
             private_windows=self.defaults,
             named_sites=site_name and NamedSites(self.sites, site_name),
         )

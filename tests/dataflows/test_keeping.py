@@ -114,7 +114,7 @@ def test_a_copy_starts_from_the_same_history_and_forget_reaches_or_names_every_s
     assert (MARK.encode() in stores, b"another person's" in stores) == (False, True)
 
 
-def test_with_no_capture_status_lists_the_stores_and_forget_reaches_them(capture):
+def test_with_no_capture_status_lists_the_stores_and_forget_reaches_the_only_one(capture):
     record(capture)
     store = Default(capture.path).json("status")["store"]["location"]
     capture.close()
@@ -124,6 +124,12 @@ def test_with_no_capture_status_lists_the_stores_and_forget_reaches_them(capture
     assert store in Default(capture.path.with_name("typo")).refused("status")
     assert "Forgot 36 snapshots" in dayfold("forget", "--app=Chat").out
     assert MARK.encode() not in Cli(None, store).store_bytes()
+
+    with closing(Capture(capture.path.with_name("other.sqlite"))) as other:
+        other.stay(NINE, 70, "Chat")
+        second = Default(other.path).json("status")["store"]["location"]
+    refusal = dayfold("forget", "--app=Editor")
+    assert (refusal.status, store in refusal.err, second in refusal.err) == (2, True, True)
 
 
 def test_an_emptied_store_is_reported_and_a_deleted_one_starts_again(capture, cli):

@@ -53,3 +53,9 @@ def test_a_rule_that_matches_everything_is_refused(rules):
 def test_a_site_rule_that_can_match_nothing_is_refused():
     with pytest.raises(ValueError, match="is not a site"):
         Exclusions(sites=("bank.example, shop.example",))
+
+
+@pytest.mark.parametrize("rule", ["code", "Code.exe", "VS Code"])
+def test_an_app_matches_as_recorded_and_as_answers_name_it(rule):
+    rules = Exclusions(apps=(rule,)).matcher()
+    assert [rules.view(view_of(app, "main.py", None)) for app in ("Code.exe", "Xcode")] == [True, False]

@@ -26,7 +26,12 @@ from ..running import print_remarks, run_job
 def add_forget(parser: ArgumentParser) -> None:
     add_period(parser)
     parser.add_argument("--hours", type=float, help="the last hours")
-    parser.add_argument("--app", action="append", default=[], help="an app's whole name; * is any text")
+    parser.add_argument(
+        "--app",
+        action="append",
+        default=[],
+        help="an app's whole name, as recorded or as answers give it; * is any text",
+    )
     parser.add_argument(
         "--site", action="append", default=[], help="a site with its subdomains, or a part of one: reddit.com/r/one"
     )
@@ -109,46 +114,52 @@ def _tell_of_captures(config: Config, job: Job) -> bool:
     return all(own.values())
 
 
-def _name_the_rest(stores: list[KnownStore], config: Config | None) -> None:
+def _name_the_rest(stores: list[KnownStore], config: Config) -> None:
     for store in stores:
         print(f"Not touched: {store.describe()}. To forget there too, add --store {store.path}")
-    read = {source.capture.location for source in config.sources} if config else set[str]()
+    read = {source.capture.location for source in config.sources}
     read.update(location for store in stores for location in store.captures.values())
     if (capture := recorder_capture()).exists() and str(capture.resolve()) not in read:
         print(f"Not touched: the built-in recorder's capture. To forget there too, add --db {capture}")
 
 
-def run_forget(args: Namespace) -> int:
-    stores, is_whole = known_stores(), True
+def _config(args: Namespace, stores: list[KnownStore]) -> Config:
+    """With no capture, the data folder's one store is meant. Of several, none is guessed."""
     try:
-        config = load(options_of(args))
-    except NoCapture:
-        if args.dry_run or not any(store.captures for store in stores):
+        return load(options_of(args))
+    except NoCapture as error:
+        if len(stores) > 1:
+            named = "; ".join(store.describe() for store in stores)
+            raise NoCapture(f"no capture was found; name the store to forget in with --store: {named}") from error
+        if not stores:
             raise
-        # With no capture there is no one store that is meant, so all are.
-        config, twins = None, [store for store in stores if store.captures]
-    else:
-        with closing(ActivityReader(config)) as reader:
-            selector = _selector(args, reader)
-        stores = [store for store in stores if store.path.resolve() != config.store.path]
-        twins = [store for store in stores if any(holds_same_capture(store, each.capture) for each in config.sources)]
-        if args.dry_run:
-            with open_reader(args) as fresh:
-                _dry_run(fresh, selector)
-            for store in twins:
-                print(f"The same would be forgotten in {store.describe()}, which holds the same capture.")
-            _name_the_rest([store for store in stores if store not in twins], config)
-            return 0
-        if (job := _forget_in(config, selector)).stopping:
-            return _stopped()
-        is_whole = _tell_of_captures(config, job)
+    args.store = str(stores[0].path)
+    return load(options_of(args))
+
+
+def run_forget(args: Namespace) -> int:
+    stores = known_stores()
+    config = _config(args, stores)
+    with closing(ActivityReader(config)) as reader:
+        selector = _selector(args, reader)
+    stores = [store for store in stores if store.path.resolve() != config.store.path]
+    twins = [store for store in stores if any(holds_same_capture(store, each.capture) for each in config.sources)]
+    others = [store for store in stores if store not in twins]
+    if args.dry_run:
+        with open_reader(args) as fresh:
+            _dry_run(fresh, selector)
+        for store in twins:
+            print(f"The same would be forgotten in {store.describe()}, which holds the same capture.")
+        _name_the_rest(others, config)
+        return 0
+    if (job := _forget_in(config, selector)).stopping:
+        return _stopped()
+    is_whole = _tell_of_captures(config, job)
     for store in twins:
-        with closing(ActivityReader(_config_of(store, args))) as reader:
-            selector = _selector(args, reader)
-        if _forget_in(reader.config, selector, f" in {store.path}").stopping:
+        if _forget_in(_config_of(store, args), selector, f" in {store.path}").stopping:
             return _stopped()
     remove_abandoned()
-    _name_the_rest([store for store in stores if store not in twins], config)
+    _name_the_rest(others, config)
     return 0 if is_whole else 2
 
 
