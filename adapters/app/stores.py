@@ -2,8 +2,10 @@
 
 import hashlib
 import os
+from bisect import bisect_left
 from collections.abc import Callable
 from contextlib import closing, suppress
+from enum import IntEnum
 from itertools import count
 from pathlib import Path
 
@@ -21,6 +23,7 @@ from ..system import folders
 DEFAULT_SOURCE = "local"
 # How much of a store is compared with a capture: slots of its log, and rows of each kind in each.
 _SLOTS, _ROWS = 8, 40
+_ENOUGH = 5
 
 
 class KnownStore(Struct, frozen=True):
@@ -66,11 +69,15 @@ def _agree(logged: Snapshot | Input, captured: Snapshot | Input) -> bool:
     return isinstance(logged, Input) and isinstance(captured, Input) and logged.op == captured.op
 
 
-def share_held(store: Path, capture: Source, name: str = DEFAULT_SOURCE) -> float:
-    """How much of a sample of the store's rows the capture holds, leaving aside the oldest, which it may have pruned.
+class Likeness(IntEnum):
+    OTHER = 0
+    # It holds the newest of the rows, and may have pruned the rest.
+    SAME = 1
+    WHOLE = 2
 
-    0 if it has other rows under those ids, or either cannot be read.
-    """
+
+def likeness(store: Path, capture: Source, name: str = DEFAULT_SOURCE) -> Likeness:
+    """How the capture stands to a sample of the store's rows. One that cannot be read is another."""
     sample: dict[tuple[int, int, int], Snapshot | Input] = {}
     try:
         with closing(StoreReader(Location(store))) as reader:
@@ -80,19 +87,28 @@ def share_held(store: Path, capture: Source, name: str = DEFAULT_SOURCE) -> floa
                 rows = (*events.snapshots[-_ROWS:], *events.inputs[-_ROWS:])
                 sample |= {order_of(each): each for each in rows if not each.pruned}
             if not sample:
-                return 0
+                return Likeness.OTHER
             fresh = capture.tail(reader.cursor_parts(name), Reading(), lambda view: False).reread(list(sample.values()))
     except DayfoldError:
-        return 0
+        return Likeness.OTHER
     found = (*fresh.snapshots, *fresh.inputs)
     same = [each.time for each in found if (logged := sample.get(order_of(each))) and _agree(logged, each)]
     if not same or 10 * (len(found) - len(same)) > len(same):
-        return 0
-    return len(same) / sum(each.time >= min(same) for each in sample.values())
+        return Likeness.OTHER
+    if len(same) == len(sample):
+        return Likeness.WHOLE
+    # Half of the sample from some row on must be there, and not so few rows that they could agree by chance.
+    same, times = sorted(same, reverse=True), sorted(each.time for each in sample.values())
+    held = (
+        2 * rows >= len(times) - bisect_left(times, time)
+        for rows, time in enumerate(same, 1)
+        if rows >= min(_ENOUGH, len(same))
+    )
+    return Likeness.SAME if any(held) else Likeness.OTHER
 
 
 def holds_same_capture(store: KnownStore, capture: Source) -> bool:
-    return any(share_held(store.path, capture, name) >= 0.5 for name in store.captures)
+    return any(likeness(store.path, capture, name) for name in store.captures)
 
 
 def _start_from(original: Path, target: Path, capture: Source) -> None:
@@ -126,10 +142,10 @@ def store_of(capture: Source, open_capture: Callable[[str], Source]) -> Path:
             require_key(store.path)
     # Of several, the one that goes furthest back.
     for store in sorted(stores, key=lambda each: each.days[:1]):
-        if (share := share_held(store.path, capture)) >= 0.5:
-            if share_held(store.path, open_capture(store.captures[DEFAULT_SOURCE])) < 0.5:
+        if found := likeness(store.path, capture):
+            if not likeness(store.path, open_capture(store.captures[DEFAULT_SOURCE])):
                 return store.path
-            copied += [store.path] * (share == 1)
+            copied += [store.path] * (found is Likeness.WHOLE)
     if copied:
         _start_from(copied[0], new, capture)
     return new
