@@ -60,8 +60,10 @@ def _browser_named(name: str) -> Browser | None:
 
 
 def browser_of(window: Window) -> Browser | None:
-    program = window.instance if window.instance.lower().endswith(".exe") else ""
-    return _browser_named(window.kind) or _browser_named(program)
+    # On Windows the file says whether it is a browser, and the app's name which: Tor Browser's file is firefox.exe.
+    if window.instance.lower().endswith(".exe"):
+        return (by_file := _browser_named(window.instance)) and (_browser_named(window.kind) or by_file)
+    return _browser_named(window.kind)
 
 
 def app_of(window: Window) -> str:

@@ -14,6 +14,7 @@ PAUSE = "pause"
 SPACING = SECOND
 # A larger step back is the clock being set, which is recorded as it is.
 _LARGEST_LAG = 5 * SECOND
+_USUAL_DWELL_CAP = 90 * SECOND
 
 
 class Typing(Struct):
@@ -34,6 +35,8 @@ class Journal:
         self._capture = capture
         self.view, self.is_paused = WITHHELD, True
         self._monitor: str = ""
+        # The time of each other monitor's last snapshot.
+        self._left_at: dict[str, int] = {}
         self.typing: Typing | None = None
         self._frame = self._frame_time = self._input_time = self._scroll_time = self._latest = 0
 
@@ -55,6 +58,9 @@ class Journal:
         self.end_typing()
         if self._input_time > self._frame_time:
             self._snapshot(self._input_time, "input")
+        if not self.is_paused:
+            self._left_at[self._monitor] = self._frame_time
+        self._left_at.pop(monitor, None)
         self.view, self._monitor, self.is_paused = view, monitor, trigger == PAUSE
         self._snapshot(self._in_order(time), trigger)
 
@@ -67,6 +73,11 @@ class Journal:
     def pause(self, time: int) -> None:
         """Ends the dwell of the last view now, when nothing more will be seen for a while."""
         self.show(time, WITHHELD, self._monitor, PAUSE)
+        while self._left_at:
+            monitor, left_at = self._left_at.popitem()
+            # Dwell runs by monitor, so one that was just left would go on into the time away.
+            if time - left_at < _USUAL_DWELL_CAP:
+                self._capture.add_frame(self._in_order(time), WITHHELD, monitor, PAUSE)
 
     def add(self, time: int, row: InputRow) -> None:
         if self.view == WITHHELD:

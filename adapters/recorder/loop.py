@@ -94,10 +94,9 @@ class Recorder:
                 self._on_focus(event)
             case PresenceChanged():
                 self._on_presence()
-            case _ if self._input and not self._paused_until:
-                self._input.handle(event)
             case _:
-                pass
+                if self._input:
+                    self._input.handle(event)
 
     def _notice_sleep(self) -> None:
         before, self._turned_at = self._turned_at, now()

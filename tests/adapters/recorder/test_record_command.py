@@ -99,6 +99,11 @@ def test_a_recorder_without_a_bus_follows_monitors_darkness_and_its_own_life(tmp
             wait_until(lambda: newest()[0] == "(excluded)")
         desk.wait_for_view("Coffee")
 
+        assert desk.dayfold("record", "--pause=1h").stdout.startswith("Paused until")
+        desk.xdotool("key", "Up", "type", "paused")
+        assert desk.dayfold("record", "--resume").stdout.startswith("Recording")
+        desk.wait_for_view("Coffee")
+
         os.kill(recorder_status(desk.capture).pid, signal.SIGKILL)
         wait_until(lambda: not recorder_status(desk.capture).running)
         desk.record(flag)

@@ -11,7 +11,7 @@ pytest.importorskip("Xlib")
 from dayfold.adapters.recorder.atspi.bus import Box, Node
 from dayfold.adapters.recorder.atspi.controls import Control
 from dayfold.adapters.recorder.backend import Window
-from dayfold.adapters.recorder.browsers import is_private
+from dayfold.adapters.recorder.browsers import app_of, is_private
 from dayfold.adapters.recorder.capture import CaptureFile, InputRow
 from dayfold.adapters.recorder.inspector import WindowInspector, WindowState
 from dayfold.adapters.recorder.journal import WITHHELD, Journal
@@ -152,6 +152,23 @@ def test_an_app_rule_matches_a_part_of_a_wayland_id():
         inspector.look(Window(1, "", kind, "Kim"), steady=True).view for kind in ("org.telegram.desktop", "org.x.y")
     ]
     assert views == [WITHHELD, View("org.x.y", "Kim")]
+
+
+def test_on_windows_the_programs_file_says_whether_it_is_a_browser():
+    programs = [("msedge.exe", "Microsoft Edge"), ("firefox.exe", "Tor Browser"), ("pms.exe", "Opera Hotel Desk")]
+    assert [app_of(Window(1, *each)) for each in programs] == [name for _, name in programs]
+    assert [is_private(Window(1, *each, "News")) for each in programs] == [False, True, False]
+
+
+def test_time_away_goes_to_no_monitor(tmp_path):
+    def write(journal):
+        journal.show(at(0), EDITOR, "one", "change")
+        journal.show(at(6), CHAT, "two", "change")
+        journal.pause(at(18))
+        journal.show(at(200), View("Mail"), "one", "change")
+        journal.pause(at(230))
+
+    assert frames_of(tmp_path, write) == [("Editor", 0.3, None), ("Chat", 0.2, None), ("Mail", 0.5, None)]
 
 
 def test_a_lock_is_written_as_an_absence_even_after_a_private_window(tmp_path):
