@@ -54,7 +54,15 @@ def routines(
     answer = range_of(period) | {"routines": shown}
     if len(fitting) > limit:
         answer["omitted"] = {"routines": len(fitting) - limit}
+    if not found and (unseen := _blind_spots(reader)):
+        answer["blind_spots"] = unseen
     return with_staleness(reader, answer)
+
+
+def _blind_spots(reader: ActivityReader) -> list[str]:
+    """Why routines may be unknown, and not absent."""
+    infos = reader.capture_infos()
+    return list(dict.fromkeys(spot for info in infos for spot in info.blind_spots if "clicks" in spot))
 
 
 def _description(reader: ActivityReader, routine: Routine) -> Description:

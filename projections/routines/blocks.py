@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 from .borders import Borders
 from .census import Census, Span, spread
+from .cores import REACH
 
 # The most moves of other work that can interrupt a pass.
 _INTERRUPTION = 40
@@ -54,6 +55,9 @@ def _arcs(census: Census, borders: Borders, core: list[int]) -> Iterator[list[in
     evidence = [borders.evidence(spread(each, 20)) for each in junctions]
     ranked = sorted(range(len(cycle)), key=lambda rank: -intrusions[rank])
     cuts = {rank for rank, least in zip(ranked, (0.4, 0.9), strict=False) if intrusions[rank] >= least}
+    # Runs that mostly come in batches are far apart only now and then.
+    far = [sum(later - earlier > REACH for earlier, later in each) for each in junctions]
+    cuts |= {rank for rank, count in enumerate(far) if count >= max(2, 0.6 * max(far))}
     likeliest = sorted(range(len(cycle)), key=lambda rank: -evidence[rank] - intrusions[rank] / 10)
     cuts |= {rank for rank, least in zip(likeliest, (0.8, 2), strict=False) if evidence[rank] >= least}
     # Whatever else was done, the task's first run began at its start.

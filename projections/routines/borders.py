@@ -68,9 +68,11 @@ class Borders:
         if self.is_paused(earlier, later):
             return 1
         noise, moves = self.noise(earlier, later), self._census.moves
-        # One odd click in the same place is as likely the pick of a row.
-        noise -= noise == 1 and moves[earlier + 1].place == moves[later - 1].place == moves[later].place
-        return min(1, noise / _ASIDE)
+        if not noise or later - earlier > 3 * _ASIDE:
+            return min(1, noise / _ASIDE)
+        # Odd clicks in the task's own place are as likely a rare branch, or the pick of a row.
+        away = sum(move.place not in (moves[earlier].place, moves[later].place) for move in moves[earlier + 1 : later])
+        return min(1, (noise if away else (noise - 1) / 3) / _ASIDE)
 
     def evidence(self, junctions: Sequence[Span], *, of_moves: bool = False) -> float:
         """How strongly these junctions, the same one in different runs, look like a border. Above 1 is a fair sign.

@@ -143,14 +143,10 @@ def _is_away(action: Action, element: Step) -> bool:
 
 
 def _is_choice(moves: Sequence[Move], role: str) -> bool:
-    if aria_role(role) in ("checkbox", "radio", "switch"):
-        return True
+    if aria_role(role) not in LISTS:
+        return aria_role(role) in ("checkbox", "radio", "switch")
 
     def chooses(move: Move) -> bool:
-        if any(map(is_option, move.actions[1:])):
-            return True
-        if aria_role(role) not in LISTS:
-            return False
         if any(is_option(each) or decode_context(each.context).option for each in move.actions):
             return True
         typed = sum(each.chars or _TYPE_AHEAD + 1 for each in move.actions if each.op in ("text", "paste"))

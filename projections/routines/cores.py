@@ -3,6 +3,7 @@
 from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
+from itertools import islice
 from math import log
 from typing import NamedTuple
 
@@ -50,14 +51,16 @@ def cores_of(census: Census) -> list[list[int]]:
             continue
         # People skip a step at a time. Where several are missing together, two tasks often follow each other.
         is_few = census.counts[first] < 12
-        if misses and min(solid[one], solid[other]) >= 3 and (is_few or misses > 0.15):
+        if misses and min(solid[one], solid[other]) >= (2 if is_few else 3) and (is_few or misses > 0.15):
             continue
         # A step that people often redo has more occurrences than the rest of its task.
         if misses > 1 - _PAIRED and not min(sizes[one], sizes[other]) <= 2 < max(sizes[one], sizes[other]) / 2:
             continue
         parents[other] = one
         sizes[one] += sizes[other]
-        solid[one] = max(solid[one], solid[other]) if misses else solid[one] + solid[other]
+        # A copy and its paste are skipped together, and count as one.
+        is_one = misses or census.vocabulary[first].place != census.vocabulary[second].place
+        solid[one] = max(solid[one], solid[other]) if is_one else solid[one] + solid[other]
     members: defaultdict[int, list[int]] = defaultdict(list)
     for token in sorted(parents):
         members[root(token)].append(token)
@@ -83,9 +86,8 @@ def _pairs(census: Census, token: int) -> Iterator[_Pair]:
         if seen >= least and other >= 0 and fewest <= counts[other] <= most and other != token
     ]
     likely.sort(key=lambda other: abs(counts[other] - count) / count - ahead[other] / len(some))
-    for other in [other for other in likely if census.vocabulary[other].is_named][:_PARTNERS]:
-        if pair := _paired(census, token, other, REACH):
-            yield pair
+    tried = [other for other in likely if census.vocabulary[other].is_named][: 3 * _PARTNERS]
+    yield from islice(filter(None, (_paired(census, token, other, REACH) for other in tried)), _PARTNERS)
 
 
 def _far_pairs(census: Census, token: int, side: int) -> Iterator[_Pair]:

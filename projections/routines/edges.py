@@ -9,7 +9,7 @@ from .tokens import BREAK
 
 # How many free moves beside a run are looked at, and how many strays may lie between two of its steps.
 _DEPTH, _STRAYS = 30, 2
-_STRAY_COST, _PICK, _REDONE = 0.15, 0.1, 0.05
+_STRAY_COST, _PICK, _REDONE, _MISSING = 0.15, 0.1, 0.05, 0.35
 
 
 class _Edge(NamedTuple):
@@ -33,9 +33,10 @@ def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[l
     owned = [_usual(census, own) for own in tasks]
     edges = {(number, side): _edge(census, borders, free, owned[number]) for (number, side), free in beside.items()}
     leaning = _leanings(census, borders, edges, beside)
+    _keep_to_one_side(census, edges, beside, leaning)
     unread = {key: iter(free) for key, free in beside.items()}
 
-    def gains(number: int, side: int) -> list[float]:
+    def gains(number: int, side: int, run: Span) -> list[float]:
         """What the run gains by taking no move on that side, one move, two, and so on."""
         edge, totals, seen = edges[number, side], [0.0], Counter[int]()
         for position in next(unread[number, side]):
@@ -43,6 +44,8 @@ def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[l
             shares = edge.shares.get(token, ())
             if seen[token] < len(shares):
                 gain = max(_REDONE, shares[seen[token]] + side * leaning.get(token, 0))
+            elif token in owned[number] and not seen[token] and token not in census.tokens[run[0] : run[1] + 1]:
+                gain = _MISSING
             elif position in edge.picks:
                 gain = _PICK
             else:
@@ -57,14 +60,38 @@ def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[l
     found: list[list[Span]] = [[] for _ in tasks]
     tail, previous = [0.0], None
     for start, end, number in runs:
-        head = gains(number, -1)
+        head = gains(number, -1, (start, end))
         taken, given = _split(tail, head, start - previous[1] - 1 if previous else len(head))
         if previous:
             found[previous[2]].append((previous[0], previous[1] + taken))
-        tail, previous = gains(number, 1), (start - given, end, number)
+        tail, previous = gains(number, 1, (start, end)), (start - given, end, number)
     if previous:
         found[previous[2]].append((previous[0], previous[1] + tail.index(max(tail))))
     return found
+
+
+def _keep_to_one_side(
+    census: Census,
+    edges: dict[tuple[int, int], _Edge],
+    beside: dict[tuple[int, int], list[range]],
+    leaning: dict[int, float],
+) -> None:
+    """A step that opens a task also seems to close it, when a run with the same opening follows."""
+    for (number, side), head in edges.items():
+        tail = edges[number, 1]
+        if side < 0 and (both := head.shares.keys() & tail.shares.keys()):
+            near = [{at for free in beside[number, each] for at in free[: _STRAYS + 1]} for each in (-1, 1)]
+            contested = Counter(census.tokens[at] for at in near[0] & near[1])
+            for token in both:
+                if contested[token] > 0 and not _is_doubled(census, token, beside[number, 1], near[0]):
+                    lead = tail.shares[token][0] - head.shares[token][0] + 2 * leaning[token]
+                    del (head if lead > 0 else tail).shares[token]
+
+
+def _is_doubled(census: Census, token: int, tails: list[range], heads: set[int]) -> bool:
+    """Whether it usually stands twice between two runs."""
+    counts = [sum(census.tokens[at] == token for at in free) for free in tails if free and free[-1] in heads]
+    return 2 * sum(count > 1 for count in counts) > len(counts)
 
 
 def _split(tail: list[float], head: list[float], room: int) -> tuple[int, int]:

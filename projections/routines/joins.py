@@ -1,5 +1,6 @@
 """Joining passes into runs: along the links, the least border-like first, and then round inner loops."""
 
+from bisect import bisect_right
 from collections import Counter, defaultdict
 from itertools import pairwise
 from statistics import fmean
@@ -109,12 +110,8 @@ def _can_join(passes: Passes, chain: Chain, link: Link, first: int, last: int) -
 def _join_loops(passes: Passes, chain: Chain) -> None:
     back: defaultdict[tuple[int, int], list[int]] = defaultdict(list)
     for (first, last), (_, end) in pairwise(chain.groups()):
-        if not passes.close[last]:
-            continue
-        (ending, beginning), (earlier, later) = passes.kind(last), passes.junctions[last]
-        # A recurring step between the two, such as Cancel, may have ended the run.
-        is_direct = later - earlier - 1 == passes.borders.noise(earlier, later)
-        if is_direct and beginning in passes.held(first, last) and ending in passes.held(last + 1, end):
+        ending, beginning = passes.kind(last)
+        if passes.is_direct(last) and beginning in passes.held(first, last) and ending in passes.held(last + 1, end):
             back[ending, beginning].append(last)
     repeating = {one for one, other in map(passes.kind, range(len(passes.junctions))) if one == other}
     for junctions in back.values():
@@ -132,14 +129,13 @@ def _is_loop(passes: Passes, chain: Chain, junctions: list[int], repeating: set[
     for index in passes.through[passes.all[junctions[0] + 1].first]:
         if not series or index > series[-1][1]:
             series.append(chain.around(index))
+    series = [each for each in series if ending in passes.held(*each)]
     if len(series) < MIN_RUNS or len(junctions) < 0.1 * len(series):
         return False
-    body: set[int] = set()
-    for index in spread(junctions, 30):
-        while True:
-            body |= passes.all[index := index + 1].blocks
-            if ending in passes.all[index].blocks:
-                break
+    ends = passes.through[ending]
+    rounds = [passes.held(index + 1, ends[bisect_right(ends, index)]) for index in spread(junctions, 30)]
+    # A step out of order can tie a round to what follows it, so the rare rounds with most blocks are left out.
+    body = frozenset[int]().union(*sorted(rounds, key=len)[: len(rounds) - len(rounds) // 5])
     counts = [
         Counter(block for each in passes.all[first : last + 1] for block in each.blocks)
         for first, last in spread(series, 100)
@@ -150,10 +146,10 @@ def _is_loop(passes: Passes, chain: Chain, junctions: list[int], repeating: set[
         return False
     inner = [passes.junctions[each] for each in junctions]
     outer = [passes.junctions[last] for _, last in series if last < len(passes.junctions)]
-    if borders.slowness(inner) >= max(1.5, borders.slowness(outer) - 0.5):
-        return False
     around = fmean(sum(passes.weights[block] for block in rest) for _, rest in rests)
     weight = sum(passes.weights[block] for block in body)
+    if around < 1.5 * weight and borders.slowness(inner) >= max(1.5, borders.slowness(outer) - 0.5):
+        return False
     if passes.census.is_filled(passes.blocks[ending].tokens[-1]):
         return len(rests) >= 0.8 * len(counts) or around >= weight
     # Signing in, doing the task ten times and signing out is a batch, and not a longer task.

@@ -63,7 +63,12 @@ def mutual_links(passes: Passes) -> list[Link]:
         ahead = _ahead(passes, source)
         hosts = [host for host in ahead if _take_turns(passes, source, host, ahead[host], apart)][:2]
         sibling = following[source]
-        if sibling in ahead and len(ahead[sibling]) >= 0.6 * min(len(own), len(passes.through[sibling])):
+        # Two steps that many tasks share can roughly take turns by chance.
+        if max(passes.weights[source], passes.weights[sibling]) <= _LIGHT and len(own) >= 12:
+            least = 0.8 * max(len(own), len(passes.through[sibling]))
+        else:
+            least = 0.6 * min(len(own), len(passes.through[sibling]))
+        if sibling in ahead and len(ahead[sibling]) >= least:
             hosts.append(sibling)
         for host in hosts:
             pairs = ahead[host]
@@ -131,7 +136,11 @@ def _neighbours(passes: Passes, source: int, side: int, hosts: dict[tuple[int, i
     every, near, close = passes.all, passes.near, passes.close
     # Of passes that follow each other at once, as in a loop, only the outermost has a neighbour.
     own = [
-        at for at in passes.through[source] if not close[min(at, at + side)] or source not in every[at + side].blocks
+        at
+        for at in passes.through[source]
+        if not (
+            close[min(at, at + side)] and source in every[at + side].blocks and passes.is_direct(min(at, at + side))
+        )
     ]
     found: defaultdict[int, list[Span]] = defaultdict(list)
     for index in own if len(own) >= 2 else ():

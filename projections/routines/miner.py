@@ -118,11 +118,11 @@ def _finished(census: Census, runs: list[Span]) -> list[Span]:
         held = set(own)
         if len(held) < 2 or run[1] - run[0] > 3 * len(own) + 6:
             return False
-        return (
-            len(held & required) >= 0.6 * len(required)
-            if own[-1] in endings
-            else len(held & usual) >= 0.75 * len(usual)
-        )
+        if own[-1] in endings:
+            return len(held & required) >= 0.6 * len(required)
+        last, following = census.moves[run[1] : run[1] + 2]
+        stops_in_form = census.is_filled(own[-1]) and (not following.actions or following.session != last.session)
+        return len(held & usual) >= 0.75 * len(usual) and not (stops_in_form and endings.isdisjoint(own[-3:]))
 
     return [run for run, own in zip(runs, steps, strict=True) if is_whole(run, own)]
 
@@ -131,6 +131,18 @@ def _is_no_chance(census: Census, runs: list[Span], usual: set[int]) -> bool:
     """The runs must agree in their order, or in taking each of several steps just once."""
     some, rivals = spread(runs, _SAMPLE), max(map(census.rivals, usual))
     if census.predictability(some) >= rivals + _CERTAINTY:
+        return True
+    orders = [
+        list(dict.fromkeys(each for each in census.tokens[start : end + 1] if each in usual)) for start, end in some
+    ]
+    # The order is learnt from every other run, and tested on the rest.
+    places: defaultdict[int, list[float]] = defaultdict(list)
+    for order in orders[::2]:
+        for index, token in enumerate(order):
+            places[token].append(index / len(order))
+    ranks = {token: fmean(each) for token, each in places.items()}
+    kept = [ranks.get(one, 1) < ranks.get(other, 0) for order in orders[1::2] for one, other in pairwise(order)]
+    if len(usual) >= 5 and sum(kept) >= 0.75 * len(kept) > 0 and surprise([0.5] * sum(kept), len(kept)) >= _CERTAINTY:
         return True
     chances: defaultdict[int, list[float]] = defaultdict(list)
     for start, end in some:

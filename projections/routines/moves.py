@@ -8,7 +8,7 @@ from msgspec import Struct
 from ...events.model import Action
 from ...events.time import HOUR, SECOND
 from ..clicks import is_editable
-from ..element_context import ElementContext, decode_context
+from ..element_context import decode_context
 from .addresses import template_of
 from .names import aria_role, takes_text, target_of
 
@@ -79,13 +79,6 @@ def is_option(action: Action) -> bool:
     return aria_role(action.role) in OPTIONS
 
 
-def _is_list(move: Move) -> bool:
-    """A script's own kind of list may be a link that shows its value, beside its name."""
-    return aria_role(move.role) in LISTS or bool(
-        move.name and move.name == decode_context(move.actions[0].context).beside
-    )
-
-
 def _element(action: Action) -> tuple[str, str]:
     """The name and role of the control. That of an option is its list, and that of a radio button its group."""
     if action.context:
@@ -94,23 +87,28 @@ def _element(action: Action) -> tuple[str, str]:
             return context.field, "combobox"
         if context.group and aria_role(action.role) == "radio":
             return context.group, action.role
-        if context.beside and (not target_of(action) if is_editable(action.role) else _shows_value(action, context)):
+        if context.beside and is_editable(action.role) and not target_of(action):
             return context.beside, action.role
+        # A script's own kind of list may be a link that leads nowhere and shows its value.
+        if context.beside and action.label and aria_role(action.role) == "link" and not (context.link or context.row):
+            return context.beside, "combobox"
     return target_of(action), action.role
-
-
-def _shows_value(action: Action, context: ElementContext) -> bool:
-    return aria_role(action.role) == "link" and bool(action.label) and not context.link and not context.row
 
 
 def _continues(move: Move, action: Action, name: str, role: str, paused: bool) -> bool:
     if action.op == "click":
         if paused:
             return False
-        if _is_list(move) and is_option(action):
+        if aria_role(move.role) in LISTS and is_option(action):
             return name == move.name or not any(map(is_option, move.actions))
         # The suggestions of a list that was searched are often no elements that the recorder can name.
-        if not name and not role and _is_list(move) and move.actions[-1].op == "text" and not move.actions[-1].label:
+        if (
+            not name
+            and not role
+            and aria_role(move.role) in LISTS
+            and move.actions[-1].op == "text"
+            and not move.actions[-1].label
+        ):
             return move.actions[-1].role not in ("", move.role)
         # A control without a name is told from the next by what surrounds it.
         is_same = (name, role) == (move.name, move.role) and (bool(name) or action.context == move.actions[0].context)
@@ -124,7 +122,8 @@ def _continues(move: Move, action: Action, name: str, role: str, paused: bool) -
         return name == move.name or (not action.label and aria_role(move.role) in LISTS and len(move.actions) == 1)
     if action.op == "copy" or (len(move.actions) == 1 and move.actions[0].op == "copy"):
         return not _is_elsewhere(move, action)
-    return True
+    # Typing that names no field but has a field's role did not go into the button before it.
+    return not is_editable(role) or takes_text(move.role)
 
 
 def _is_elsewhere(move: Move, action: Action) -> bool:

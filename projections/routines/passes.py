@@ -54,6 +54,16 @@ class Passes:
         is_soon = later - earlier <= REACH and self.borders.noise(earlier, later) <= _ASIDE
         return is_soon and sittings[earlier] == sittings[later]
 
+    def is_direct(self, junction: int) -> bool:
+        """Whether the next pass follows at once. A recurring step between, such as Cancel, may have ended the run."""
+        if not self.close[junction]:
+            return False
+        earlier, later = self.junctions[junction]
+        own = {token for block in self.kind(junction) for token in self.blocks[block].tokens}
+        return all(
+            self.census.tokens[at] in own or self.borders.noise(at - 1, at + 1) for at in range(earlier + 1, later)
+        )
+
     def kind(self, junction: int) -> tuple[int, int]:
         return self.all[junction].last, self.all[junction + 1].first
 

@@ -22,7 +22,7 @@ def parts_of(census: Census, borders: Borders, runs: list[Span]) -> list[Span] |
     outer = borders.slowness([(end, end + 1) for _, end in runs if census.moves[end + 1].actions])
     accepted: set[tuple[int, int]] = set()
     for kind, count in kinds.items():
-        if count >= _USUAL * len(runs):
+        if count >= max(2, 0.25 * len(runs)):
             junctions = [(at - 1, at) for own in cuts.values() for at in own if (tokens[at - 1], tokens[at]) == kind]
             is_slow = min(outer, borders.slowness(junctions)) >= 1
             # A dialog's OK may recur within a task, so one sign is not enough.
@@ -36,7 +36,8 @@ def parts_of(census: Census, borders: Borders, runs: list[Span]) -> list[Span] |
         pieces = [(first, after - 1) for first, after in pairwise(edges)]
         whole += len(pieces) > 1 and _are_tasks(census, pieces)
         parts += pieces
-    return parts if whole >= _USUAL * len(runs) else None
+    cut = sum(any((tokens[at - 1], tokens[at]) in accepted for at in own) for own in cuts.values())
+    return parts if cut and whole >= _USUAL * cut else None
 
 
 def _usual_click(census: Census, positions: list[int]) -> int | None:

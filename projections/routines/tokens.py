@@ -14,8 +14,8 @@ from .slots import VARYING, alternatives, echoes
 # A place in the stream that no run crosses.
 BREAK = -1
 _MOST_FIXED_VARIANTS = 12
-# A page counts as a form of its own when it was filled in this often.
-_FORM_VISITS = 3
+# A page tells steps of one name apart when they were on it, or led to it, this often.
+_VISITS = 3
 
 
 class Token(NamedTuple):
@@ -58,6 +58,7 @@ def stream_of(actions: Iterable[Action]) -> Stream:
     renumbered = [*(vocabulary.setdefault(moved.get(kind, kind), len(vocabulary)) for kind in kinds), BREAK]
     stream = Stream(moves, [renumbered[number] for number in raw], list(vocabulary))
     _tell_forms_apart(stream)
+    _tell_links_apart(stream)
     _merge_alternatives(stream)
     stream.vocabulary.append(Token("", "", ""))
     return stream
@@ -70,7 +71,12 @@ def _key(move: Move, name: str) -> tuple[str, str, str, str]:
     if first.context and move.role:
         context = decode_context(first.context)
         # In a row, the text beside a control is the row's own.
-        return move.place, move.role, "", context.link or ("row" if context.row or context.row_from else context.beside)
+        return (
+            move.place,
+            move.role,
+            "",
+            context.link or ("row" if context.row or context.row_from or context.name_from else context.beside),
+        )
     return move.place, "copy" if first.op == "copy" else move.role, "", ""
 
 
@@ -113,6 +119,22 @@ def _misplaced(kinds: list[Token], raw: list[int], moves: list[Move]) -> dict[To
     return moved
 
 
+def _tell_links_apart(stream: Stream) -> None:
+    """Links of one name that often lead to different pages are different steps, as the Add beside each list is."""
+    moves, tokens, vocabulary = stream
+    visits: defaultdict[int, defaultdict[str, list[int]]] = defaultdict(lambda: defaultdict(list))
+    for position, move in enumerate(moves):
+        if move.name and move.actions[0].context and (link := decode_context(move.actions[0].context).link):
+            visits[tokens[position]][link].append(position)
+    for token, links in visits.items():
+        usual = [link for link, positions in links.items() if len(positions) >= _VISITS]
+        # With many seldom seen addresses, it is a row's link.
+        for link in usual[1:] if 2 * len(usual) > len(links) else ():
+            vocabulary.append(vocabulary[token]._replace(within=link))
+            for position in links[link]:
+                tokens[position] = len(vocabulary) - 1
+
+
 def _merge_alternatives(stream: Stream) -> None:
     moves, tokens, vocabulary = stream
     filled = {token for token, move in zip(tokens, moves, strict=True) if move.has_input}
@@ -146,7 +168,7 @@ def _tell_forms_apart(stream: Stream) -> None:
     fields: defaultdict[str, set[int]] = defaultdict(set)
     for token, pages in visits.items():
         for page, positions in pages.items():
-            if len(positions) >= _FORM_VISITS:
+            if len(positions) >= _VISITS:
                 fields[page].add(token)
     for token, pages in visits.items():
         usual = sorted((page for page in pages if page and token in fields[page]), key=lambda page: -len(pages[page]))

@@ -35,7 +35,7 @@ class Mix:
         self.sloppy = dice.choice([0, 0, 0.02, 0.05, 0.1, 0.2])
         self.between = dice.choice(["nothing", "nothing", "nothing", "pause", "noise", "mixed"])
         self.order = dice.choice(["shuffled", "shuffled", "batches"])
-        self.least, most = dice.choice([(4, 5), (4, 5), (5, 15), (4, 40), (20, 50)])
+        self.least, self.most = dice.choice([(4, 5), (4, 5), (5, 15), (4, 40), (20, 50)])
         self._waits = {}
         home = self._page()
         self._opening = [Control(home, LINK, self._word()) for _ in range(dice.choice([0, 1, 1, 2, 3]))]
@@ -46,11 +46,13 @@ class Mix:
         self._toolbar = self._controls(home, dice.choice([4, 8, 16]), 0.3)
         # Some tasks are mostly forks, loops and sections, one within another.
         self.nested = dice.random() < 0.25
+        # In some, single steps are often left out or repeated, and many labels are values that seldom recur.
+        self.ragged = dice.random() < 0.25
         self._sharing = dice.choice([1, 1, 0.6])
         self._elsewhere = [self._page(f"{self._word()}.example") for _ in range(3)] + [home]
         self._clutter = [Control(dice.choice(self._elsewhere), LINK, self._word()) for _ in range(400)]
         self.tasks = [self._task() for _ in range(dice.choice([1, 2, 2, 3, 3, 4, 4, 5, 6]))]
-        for number in self._schedule([dice.randint(self.least, most) for _ in self.tasks]):
+        for number in self._schedule([dice.randint(self.least, self.most) for _ in self.tasks]):
             self._perform(number)
 
     def _word(self):
@@ -98,6 +100,11 @@ class Mix:
             insert(("step", [dice.choice(self._toolbar)]), 0)
         for _ in range(dice.randint(1, 3) * self.nested):
             insert(self._fork(view, fields, 2), 1)
+        if self.ragged:
+            kinds = ["step", "step", "step", "step", "loop", 0.8, 0.4]
+            body = [(dice.choice(kinds) if kind == "step" else kind, controls) for kind, controls in body]
+            for _ in range(size // 4):
+                insert(("branch", [[Control(view, BUTTON, self._word())] for _ in range(60)]), 1)
         short = max(1, size // 2)
         for _ in range(dice.choice([0, 0, 1, 2])):
             insert((dice.uniform(0.25, 0.75), self._controls(view, dice.randint(1, min(4, short)), fields)), 0)

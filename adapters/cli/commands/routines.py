@@ -34,7 +34,8 @@ def run_routines(args: Namespace) -> None:
     ]
     if not rows:
         cause = "no task was done three times" if args.match is None else "no routine fits that request"
-        tell(f"{cause} from {answer['from']} to {answer['to']}")
+        span, unseen = f"from {answer['from']} to {answer['to']}", " ".join(answer.get("blind_spots", ()))
+        tell(f"no routine was found {span}. {unseen}" if unseen else f"{cause} {span}")
         return
     print_table(rows, ["id", "runs", "days", "steps", "minutes", "name"], args.format)
     if "omitted" in answer:
