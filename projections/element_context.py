@@ -7,7 +7,7 @@ from msgspec import Struct
 from msgspec.structs import replace
 
 MAX_CONTEXT = 1000
-# Stands for a row or a dialog that is there, but has no name that may be kept.
+# Stands for a control, a row or a dialog that is there, but has no name that may be kept.
 NAMELESS = "…"
 
 _TEXTS = ("link", "group", "dialog", "option", "field", "name_from", "row_from", "beside", "row")

@@ -137,11 +137,17 @@ class Locator:
             own = [each for each, found in options if _is_same_element(found.face, chosen.element)]
             # The option of another list is not the one that the step before opened.
             named = own or [each for each, found in options if controls.describe(found).kind != "option"]
-        # An element that had no name is not one that has, unless the text beside it says so.
-        if not name and not action.context.beside and not action.context.focused:
-            named = [each for each in named if not any(map(str.isalnum, each.name))]
-        pairs = [(each, each.around) for each in named]
-        return narrow(pairs, action.context, named=bool(name), leads_to=leads_to)
+
+        def fitting(candidates: list[Candidate]) -> list[Candidate]:
+            pairs = [(each, each.around) for each in candidates]
+            return narrow(pairs, action.context, named=bool(name), leads_to=leads_to)
+
+        if name:
+            return fitting(named)
+        # An element that had no name is not one that has, unless it may be named after its value or by its label.
+        found = fitting([each for each in named if not any(map(str.isalnum, each.name))])
+        may_be_named = action.context.focused or (action.context.beside and action.role != "button")
+        return found or (fitting(named) if may_be_named else [])
 
     def _page_for(self, guard: str) -> Page:
         if self._tabs.current.url == "about:blank":

@@ -91,7 +91,8 @@ class Runner:
         self._end_watch()
         self._watch = FormWatch(found, action.number, blocking=not commits and SUBMIT not in self._allow)
         is_press = bool(action.key) or (action.op not in SETS and control.kind == "other")
-        is_submit = commits or action.expect != NO_EXPECTATION
+        is_expected = action.expect != NO_EXPECTATION
+        is_submit = commits or is_expected
         fields, submission = [], None
         if is_submit or not following or (is_press and self._unsent):
             fields = fields_of([element for element, _ in self._unsent.values()])
@@ -118,6 +119,9 @@ class Runner:
         elif is_text:
             self._filled[action.number] = found.element
             self._unsent[action.number] = (found.element, action.value)
+        if following and is_press and not (action.name or action.key or fields or tabs.wrote or is_expected):
+            # An icon that sent nothing only opened the next step's form.
+            progress.commits = is_submit = False
         if submission:
             is_submit |= is_press and bool(fields) and tabs.traffic.wrote
             # Once a row is saved, the page that a mere link leads to says nothing about it.
@@ -198,8 +202,8 @@ class Runner:
             progress.doubt = verdict.why
         if is_submit:
             self._has_submitted = True
-            # A step that only asked for confirmation has not sent the values yet.
-            if verdict.kind == "confirmed" or tabs.traffic.wrote or not submission.may_ask:
+            # A step that only opened a dialog has not sent the values yet.
+            if verdict.kind == "confirmed" or tabs.traffic.wrote or tabs.traffic.loaded_page:
                 self._unsent.clear()
 
     def _await_verdict(self, found: Found, submission: Submission, fields: list[Field], patience: float) -> Verdict:
@@ -228,8 +232,9 @@ class Runner:
 
     def _check_sent(self, progress: Progress) -> None:
         """Values that still stand in their fields, because the step that sends them was left out, are not saved."""
-        dropped = self._script.drops_submit(progress.run)
-        if dropped and not progress.committed > dropped and not self._tabs.traffic.wrote and progress.doubt:
+        dropped, actions = self._script.drops_submit(progress.run), progress.run.actions
+        last_value = max((each.number for each in actions if each.op in SETS), default=0)
+        if dropped and not progress.commits and progress.committed < last_value:
             progress.acted = False
             why = f"the values were entered but not sent, as {self._script.name_of(dropped)} was left out"
             raise Stop("not_submitted", why)

@@ -95,7 +95,7 @@ class Script:
             return ""
         run, action = lacking[0]
         kinds = ",".join(sorted({kind for _, each in lacking for kind in each.needs} - self.choices.allow))
-        what = action.key or repr(clean(action.step.label, 60))
+        what = action.key or (repr(clean(action.step.label, 60)) if action.step.label else "an unnamed button")
         row = f" of row {run.row.number}" if run.row.number else ""
         verbs = " and ".join(sorted(action.needs))
         return f"step {action.number}{row} ({what}) may {verbs}; pass --allow {kinds} if you mean it"
@@ -118,6 +118,8 @@ class Script:
             return 0
         taken = {action.number for action in run.actions}
         left = [number for number in self._steps if number > last and number not in taken]
+        # A link that some runs followed afterwards saves nothing.
+        left = [number for number in left if not (self._steps[number].optional and self._steps[number].role == "link")]
         return next((number for number in left if obstacles.may_submit(self._steps, number)), 0)
 
     def _check_numbers(self) -> None:
@@ -147,6 +149,8 @@ class Script:
             return False
         if not step.optional or number in self.choices.include:
             return True
+        if step.section:
+            return self._is_section_taken(step.section, values)
         if step.slot:
             return step.slot in values
         following = self._steps.get(number + 1)
@@ -155,6 +159,13 @@ class Script:
         if step.op == "key" and (field := self._steps.get(number - 1)) and field.slot and field.label == step.label:
             return self._is_taken(number - 1, values)
         return bool(self._slots[number]) and all(slot in values for slot in self._slots[number])
+
+    def _is_section_taken(self, section: int, values: dict[str, str]) -> bool:
+        """By a value for one of its own slots, or by `--include` of one of its steps."""
+        own = {number for number, step in self._steps.items() if step.section == section}
+        elsewhere = {slot for number in self._steps.keys() - own for slot in self._slots[number]}
+        given = any(slot in values and slot not in elsewhere for number in own for slot in self._slots[number])
+        return given or bool(own & self.choices.include)
 
     def _run(self, row: Row, *, is_first: bool) -> RowScript:
         choices, plan = self.choices, self.plan
@@ -198,6 +209,9 @@ class Script:
             raise DayfoldError(f"the slot {step.slot} is for a checkbox; give yes or no")
         only_text = role in FIELD_ROLES or (step.op in FILLS and not role)
         needs = frozenset[str]() if only_text else kinds_in(name)
+        if role == "button" and not name:
+            # Nothing says what an icon does.
+            needs = frozenset({SUBMIT})
         return action._replace(needs=needs or (kinds_of_key(step.key) if step.key else needs))
 
     def _file(self, slot: str, value: str) -> str:

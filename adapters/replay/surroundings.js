@@ -11,13 +11,21 @@
     const reachable = scrolled || ((rtl || box.right > 0) && box.bottom > 0);
     return box.width > 1 && box.height > 1 && reachable && each.checkVisibility({visibilityProperty: true});
   };
+  const topAt = element => {
+    const box = element.getBoundingClientRect();
+    return element.getRootNode().elementFromPoint(box.left + box.width / 2, box.top + box.height / 2);
+  };
   // A styled checkbox hides behind its label, and an option shows through its select.
   const faceOf = element => {
     if (element.localName === "option") element = element.closest("select") || element;
+    if (element.matches("[role=combobox]") && element.checkVisibility({visibilityProperty: true})) {
+      // A drop-down of scripts may keep its input out of sight, or under the box that shows its value.
+      const top = topAt(element), boxes = lineage(element).slice(0, 4).filter(shows);
+      const own = boxes.find(up => !top || (up.contains(top) && up.getBoundingClientRect().height < 100));
+      return own || (shows(element) ? element : null);
+    }
     if (!element.matches("input:is([type=checkbox], [type=radio], [type=file])")) return shows(element) ? element : null;
-    const box = element.getBoundingClientRect();
-    const top = element.getRootNode().elementFromPoint(box.left + box.width / 2, box.top + box.height / 2);
-    const label = [...element.labels].find(shows);
+    const top = topAt(element), label = [...element.labels].find(shows);
     const own = shows(element) && (!top || top === element || !label || !label.contains(top));
     return own ? element : label || null;
   };

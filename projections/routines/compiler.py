@@ -1,6 +1,7 @@
 """From steps to the guarded plan and to the minimal script."""
 
 import re
+from collections import Counter
 from collections.abc import Iterable, Sequence
 from itertools import chain
 from typing import cast
@@ -40,7 +41,7 @@ def compile_plan(steps: Sequence[Step], plan_id: str, name: str, history: Iterab
     """`history` holds the actions of the runs and those just after them, which show what follows a submit."""
     recorded = History(chain(history, (each for step in steps for own in step.actions.values() for each in own)))
     sources = _sources(steps)
-    drafts = _from_fixed_page(drafts_of(steps, recorded), sources)
+    drafts = drafts_of(steps, recorded)
     compiler = _Compiler(recorded, {step.app for step in steps if step.url_template}, sources)
     on_pages = [each for each in drafts if each.page and each.step.site not in sources]
     opening = min(on_pages, key=lambda each: each.optional, default=None)
@@ -49,7 +50,7 @@ def compile_plan(steps: Sequence[Step], plan_id: str, name: str, history: Iterab
         start_url = f"{{{compiler.add_slot('start_url', 'url', f'A page like {opening.page}')}}}"
     for draft, following in zip(drafts, [*drafts[1:], None], strict=False):
         compiler.add(draft, following)
-    compiled, slots = compiler.steps, list(compiler.slots.values())
+    compiled, slots = _with_sections(compiler.steps), list(compiler.slots.values())
     return Plan(version=version_for(compiled), id=plan_id, name=name, start_url=start_url, slots=slots, steps=compiled)
 
 
@@ -60,18 +61,12 @@ def _sources(steps: Sequence[Step]) -> set[str]:
     return {step.site for step in steps if step.op == "copy" and step.site and pasted} - filled
 
 
-def _from_fixed_page(drafts: list[Draft], sources: set[str]) -> list[Draft]:
-    """A run often begins with a link home from wherever the last one ended. The plan begins where that leads."""
-    for index, draft in enumerate(drafts):
-        if not draft.page or draft.step.site in sources:
-            break
-        pages = {template_of(own[0].view.url) for own in draft.actions.values()}
-        is_way = draft.op == "click" and draft.role == "link" and not draft.step.variable and draft is not drafts[-1]
-        if draft.step.url and not (is_way and len(pages) > 1 and drafts[index + 1].step.url):
-            return drafts[index:]
-        if not is_way or any(each.row for each in draft.contexts.values()):
-            break
-    return drafts
+def _with_sections(steps: list[PlanStep]) -> list[PlanStep]:
+    """A section needs a click that belongs to no field. Fields that were left empty together need not be filled so."""
+    clicks = (step for step in steps if step.op not in SETS and step.role not in ("textbox", "searchbox", "radio"))
+    sizes = Counter(step.section for step in steps)
+    kept = {step.section for step in clicks if sizes[step.section] > 1}
+    return [step if step.section in kept else replace(step, section=0) for step in steps]
 
 
 class _Compiler:
@@ -108,9 +103,12 @@ class _Compiler:
             target, context = self.steps[-1].target, self.steps[-1].context
         else:
             target, context = (step.target, NO_CONTEXT) if reason else self._element(draft)
+        if context.focused and not same_element and not draft.optional:
+            # The step that gave the field the focus was missed in some runs, and not left out.
+            self.steps[-1] = replace(self.steps[-1], optional=False, section=0)
         if op == "choose" and (role == "radio" or (role in _TOGGLES and context.row and not draft.optional)):
             op = "click"
-        if not reason and op != "key" and not target and (context == NO_CONTEXT or not role):
+        if not reason and op != "key" and not target and (context == NO_CONTEXT or not role) and role != "button":
             reason = "its field has no name" if op in SETS else "its element has no name"
         slot = self._value_slot(draft, target, context) if op in SETS and not reason else ""
         expect = self._expectation(draft, following) if not reason else NO_EXPECTATION
@@ -118,9 +116,8 @@ class _Compiler:
         # Only the default itself is left out of the JSON, and a version 1 reader would refuse an empty context.
         context = NO_CONTEXT if context == NO_CONTEXT else context
         guards = Guards(target, role, step.app, step.url_template)
-        self.steps.append(
-            PlanStep(cast(Op, op), target, role, slot, draft.optional, guards, reason, draft.key, context, expect)
-        )
+        compiled = PlanStep(cast(Op, op), target, role, slot, draft.optional, guards, reason, draft.key)
+        self.steps.append(replace(compiled, context=context, expect=expect, section=step.section * draft.optional))
         self._previous = draft
 
     def _obstacle(self, draft: Draft) -> str:
@@ -140,6 +137,7 @@ class _Compiler:
             agreed(getattr(each, part) for each in contexts.values()) or ""
             for part in ("group", "dialog", "beside", "name_from")
         )
+        dialog, beside = (text if text != NAMELESS else "" for text in (dialog, beside))
         target = "" if agreed(labels.values()) == "" else step.target
         if draft.role == "radio" and draft.op == "choose":
             choice = f"{{{self._choice_slot(draft, group or step.target)}}}"
@@ -164,7 +162,7 @@ class _Compiler:
         context = Context(
             row="" if is_picked else self._row(draft),
             group=group,
-            dialog=dialog if dialog != NAMELESS else "",
+            dialog=dialog,
             link=link.rstrip("?"),
             beside=beside if not target or draft.op == "choose" else "",
         )
@@ -172,7 +170,7 @@ class _Compiler:
             besides = {run: each.beside for run, each in contexts.items()}
             if draft.op in FILLS and draft.role and self._was_given_focus():
                 return "", Context(focused=True)
-            if draft.role in _TOGGLES and besides and all(besides.values()):
+            if draft.role in _TOGGLES and all(besides.values()) and len(set(besides.values())) > 1:
                 return "", replace(context, beside=f"{{{self._varying_slot(besides, 'item', 'The text beside it')}}}")
             return "", NO_CONTEXT
         return target, context
@@ -189,7 +187,8 @@ class _Compiler:
         if (field := agreed(each.row_from for each in contexts.values())) in self._typed:
             return f"{{{self._typed[field or '']}}}"
         rows = {run: each.row for run, each in contexts.items()}
-        if 2 * sum(map(bool, rows.values())) <= len(rows):
+        # The last card of a list has no twin that would show it to be a row.
+        if not rows or 3 * sum(map(bool, rows.values())) < len(rows):
             return ""
         if (row := agreed(filter(None, rows.values()), 1)) and row != NAMELESS:
             return row

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ...events.model import Action
 from ..element_context import ElementContext, decode_context
-from .addresses import template_of
+from .addresses import common_url, template_of
 from .consensus import Step
 from .evidence import History, agreed, last_input
 from .names import aria_role
@@ -61,6 +61,25 @@ def drafts_of(steps: Sequence[Step], history: History) -> list[Draft]:
         elif edits and not (draft.step.target or draft.role or any(each.name_from for each in draft.contexts.values())):
             # A click on nothing, before a field is filled, only put the focus there.
             draft.optional = True
+    return _from_fixed_page(drafts)
+
+
+def _from_fixed_page(drafts: list[Draft]) -> list[Draft]:
+    """A run often begins with a link that every page has, on whichever page the last one ended."""
+    if len(drafts) < 2 or (drafts[0].op, drafts[0].role) != ("click", "link") or drafts[0].step.variable:
+        return drafts
+    first, urls = drafts[0], {own[0].view.url for own in drafts[0].actions.values()}
+    link = agreed(each.link for each in first.contexts.values())
+    is_plain = link is not None and not link.endswith("?")
+    if link is None or "{id}" in link or not urls or not all(urls):
+        return drafts
+    if len(set(map(template_of, urls))) < 2 and (first.step.url or not is_plain):
+        return drafts
+    if is_plain and drafts[1].step.url:
+        return _from_fixed_page(drafts[1:])
+    # An address with a query is not kept whole, so the link is the only way there.
+    url = min(sorted(urls), key=len)
+    first.step = replace(first.step, url=common_url([url], template_of(url)), url_template=template_of(url))
     return drafts
 
 
@@ -203,7 +222,8 @@ def _key_drafts(
         is_tab = following and following.op in SETS
         return [key_draft(0, "")] if had_key and not is_tab else []
     if keys[:1] == ["Enter"] and following:
-        if draft.op == "choose" or (draft.step.role == "AXTextArea" and following.op in SETS):
+        is_line_break = draft.step.role == "AXTextArea" and (following.op in SETS or following.role == "button")
+        if draft.op == "choose" or is_line_break:
             return []
         if draft.role == "combobox" and agreed(any("Arrow" in e.key for e in own) for own in draft.actions.values()):
             draft.op = "choose"

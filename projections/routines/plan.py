@@ -94,6 +94,8 @@ class PlanStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
     key: _Text = ""
     context: Context = NO_CONTEXT
     expect: Expectation = NO_EXPECTATION
+    # Optional steps with the same number are taken together, or not at all.
+    section: int = 0
 
     @property
     def label(self) -> str:
@@ -144,8 +146,16 @@ class Plan(Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
 
 def version_for(steps: list[PlanStep]) -> int:
     """The oldest version that can say these steps, so that older readers take all the plans that they can run."""
-    new_ops = any(step.op in ("double_click", "choose", "upload") or step.key for step in steps)
-    return VERSION if new_ops or any(s.context != NO_CONTEXT or s.expect != NO_EXPECTATION for s in steps) else 1
+
+    def is_new(step: PlanStep) -> bool:
+        has_more = step.key or step.section or step.context != NO_CONTEXT or step.expect != NO_EXPECTATION
+        return (
+            bool(has_more)
+            or step.op not in ("click", "copy", "key", *FILLS)
+            or not (step.target or step.not_replayable)
+        )
+
+    return VERSION if any(map(is_new, steps)) else 1
 
 
 def is_key_name(name: str) -> bool:
@@ -211,7 +221,9 @@ def _step_problem(step: PlanStep) -> str:
         return "is a copy, which cannot be replayed; remove it, or set `not_replayable`"
     if step.op == "key":
         return "" if is_key_name(step.key) else "names no key that can be replayed; set `key` to one such as Enter"
-    if not step.target.strip() and (step.context == NO_CONTEXT or not (step.role or step.guards.role)):
+    # A page often has just one button without a name.
+    role = step.role or step.guards.role
+    if not step.target.strip() and role != "button" and (step.context == NO_CONTEXT or not role):
         return "has no target; give the element's name, or its role and a `context`, or set `not_replayable`"
     if step.op in SETS and not step.slot:
         return f"is a {step.op} without a value; give it a `slot`"

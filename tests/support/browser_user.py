@@ -107,6 +107,7 @@ class User:
             self.sees(then)
 
     def double_click(self, selector):
+        self.sees(selector)
         self.desk.point_at(selector)
         with self._recorded("click", 2):
             self.desk.xdotool("click", "--repeat", 2, "--delay", 100, 1)

@@ -1,87 +1,27 @@
-"""From an accessible node to the control that a person would say they used, with its macOS role name."""
+"""The controls of a window: which is under the pointer, which has the focus, and which are shown."""
 
 from collections.abc import Callable, Iterator
 from contextlib import suppress
-from itertools import islice
-from typing import NamedTuple
 
-from ....projections.clicks import clean_label
 from ....projections.element_context import ElementContext
 from .bus import (
-    CHECKED,
-    EDITABLE,
     FOCUSED,
-    LABEL_FOR,
-    LABELLED_BY,
-    MULTI_LINE,
     SELECTED,
     SHOWING,
     Accessibility,
-    Box,
     Node,
     Unanswered,
 )
+from .naming import MAX_DEPTH, NAMED_ROLES, WEB_DOCUMENT, Control, Naming
 from .surroundings import (
-    COMBO_BOX,
-    LIST_ITEM,
     MENU_ITEM,
-    STATIC,
     Surroundings,
     SurroundingsReader,
     label_of,
-    text_in,
 )
 
-MAX_DEPTH = 30
 MAX_CONTROLS = 150
 SURVEY_BATCH = 30
-
-# The keys are AT-SPI's role numbers.
-_LABEL, _PASSWORD, _TERMINAL, _TEXT, _APPLICATION = 29, 40, 60, 61, 75
-_DATE, _SPIN_BUTTON, _SELECTABLE = 12, 52, 1 << 22
-WEB_DOCUMENT = 95
-_CONTROLS = {
-    **dict.fromkeys((43, 62, 129), "AXButton"),
-    **dict.fromkeys((7, 130), "AXCheckBox"),
-    **dict.fromkeys((8, 33, MENU_ITEM, 45), "AXMenuItem"),
-    COMBO_BOX: "AXComboBox",
-    37: "AXTab",
-    _PASSWORD: "AXSecureTextField",
-    44: "AXRadioButton",
-    51: "AXSlider",
-    **dict.fromkeys((_DATE, _SPIN_BUTTON, 79), "AXTextField"),
-    _TERMINAL: "AXTerminal",
-    88: "AXLink",
-}
-# What a click is named after when it is in no control.
-_CONTENT = {
-    **dict.fromkeys((26, 27), "AXImage"),
-    **dict.fromkeys((_LABEL, STATIC), "AXStaticText"),
-    **dict.fromkeys((LIST_ITEM, 91), "AXRow"),
-    **dict.fromkeys((10, 56, 57), "AXCell"),
-    83: "AXHeading",
-}
-
-
-class Control(NamedTuple):
-    node: Node
-    role: str
-    name: str
-    box: Box
-    editable: bool = False
-    checked: bool | None = None
-    # An option of a list that the page draws itself.
-    is_suggestion: bool = False
-    # None until they are read, and outside web pages.
-    surroundings: Surroundings | None = None
-
-    @property
-    def label(self) -> str:
-        return self.name or (self.surroundings.context.beside if self.surroundings else "")
-
-    @property
-    def is_blank(self) -> bool:
-        return self.role == "AXGroup" and not self.name
 
 
 class Controls:
@@ -89,11 +29,12 @@ class Controls:
 
     def __init__(self, bus: Accessibility, frame: Node, page: Node | None, *, is_browser: bool) -> None:
         self._bus, self._frame, self._page, self._is_browser = bus, frame, page, is_browser
+        self._names = Naming(bus, frame, page, is_browser=is_browser)
 
     def at(self, x: int, y: int, *, in_popup: bool = False) -> Control | None:
         with suppress(Unanswered):
             if in_popup and (option := self._option_at(x, y)):
-                return self._around(option)
+                return self._names.around(option)
             node = self._popup_at(x, y) if in_popup else self._frame
             if node is None:
                 return None
@@ -104,11 +45,11 @@ class Controls:
                 node = child
             # A browser's first answer can be that to the question before.
             if self._bus.box(node).holds(x, y):
-                return self._around(node)
+                return self._names.around(node)
             # Firefox answers with the list of a select as soon as a press has opened it.
-            for select in filter(None, map(self._select_around, self._lately_focused() if self._page else ())):
+            for select in filter(None, map(self._names.select_around, self._lately_focused() if self._page else ())):
                 if not in_popup and self._bus.box(select).holds(x, y):
-                    return self._named(select, "AXComboBox", select)
+                    return self._names.named(select, "AXComboBox", select)
         return None
 
     def _lately_focused(self) -> list[Node]:
@@ -118,23 +59,18 @@ class Controls:
         """The open list of a page's select is a window of its own, but its options hang from the focused select."""
         bus = self._bus
         focus = next(iter(self._lately_focused()), None)
-        select = self._select_around(focus) if focus and self._page else None
+        select = self._names.select_around(focus) if focus and self._page else None
         options = bus.find(select, SHOWING, [MENU_ITEM], MAX_CONTROLS) if select else []
         # A closed select shows one. Chromium's options are only as wide as their text.
         boxes = ((option, bus.box(option)) for option in options if len(options) > 1)
         return next((option for option, box in boxes if box.holds(box.x, y) and x >= box.x), None)
 
-    def _select_around(self, node: Node) -> Node | None:
-        with suppress(Unanswered):
-            return next((each for each, role in islice(self._ancestry(node), 4) if role == COMBO_BOX), None)
-        return None
-
     def select_of(self, control: Control) -> Control:
         """In Firefox, what lies at a closed select is the option that it shows."""
         is_option = self._page and control.role == "AXMenuItem" and not control.is_suggestion
         with suppress(Unanswered):
-            if is_option and (select := self._select_around(control.node)):
-                return self._named(select, "AXComboBox", select)
+            if is_option and (select := self._names.select_around(control.node)):
+                return self._names.named(select, "AXComboBox", select)
         return control
 
     def _popup_at(self, x: int, y: int) -> Node | None:
@@ -157,15 +93,15 @@ class Controls:
                         is_known = known and known.node == node and known.editable
                         return known if is_known else self._focus_at(node, known)
             if search and (found := bus.find(self._frame, FOCUSED, (), 1)):
-                return self._around(found[0])
+                return self._names.around(found[0])
         return None
 
     def _focus_at(self, node: Node, known: Control | None) -> Control | None:
-        control = self._around(node)
+        control = self._names.around(node)
         if control and control.role == "AXMenuItem" and self._page:
             # The focus of a list is announced on its options.
-            select = self._select_around(node)
-            control = self._named(select, "AXComboBox", select) if select else known or control
+            select = self._names.select_around(node)
+            control = self._names.named(select, "AXComboBox", select) if select else known or control
         if control and known and control.node == known.node:
             return control._replace(surroundings=known.surroundings)
         if control and control.role == "AXComboBox" and not control.editable:
@@ -186,8 +122,8 @@ class Controls:
         if control.surroundings or not self._page or control.is_blank:
             return control
         with suppress(Unanswered):
-            line = list(self._ancestry(control.node))
-            if line and self._is_page_text(line[-1]):
+            line = list(self._names.ancestry(control.node))
+            if line and self._names.is_page_text(line[-1]):
                 reader = SurroundingsReader(self._bus, line, control.name, self._bus.url(line[-1][0]))
                 return control._replace(surroundings=reader.read(is_option=control.role == "AXMenuItem"))
             if self._is_browser and control.role != "AXMenuItem":
@@ -196,7 +132,7 @@ class Controls:
 
     def visible(self) -> list[Node]:
         with suppress(Unanswered):
-            return self._bus.find(self._frame, SHOWING, (*_CONTROLS, _LABEL), MAX_CONTROLS)
+            return self._bus.find(self._frame, SHOWING, NAMED_ROLES, MAX_CONTROLS)
         return []
 
     def survey(self, nodes: list[Node], interrupted: Callable[[], bool]) -> Iterator[Control]:
@@ -206,7 +142,7 @@ class Controls:
             with self._bus.read_ahead(batch := nodes[first : first + SURVEY_BATCH]):
                 for node in batch:
                     with suppress(Unanswered):
-                        if control := self._as_control(node, self._bus.role(node)):
+                        if control := self._names.as_control(node, self._bus.role(node)):
                             yield control
 
     def has_moved(self, control: Control) -> bool:
@@ -221,95 +157,6 @@ class Controls:
 
     def shows(self, field: Control, text: str) -> bool:
         return text in self.text_of(field)
-
-    def _ancestry(self, start: Node) -> Iterator[tuple[Node, int]]:
-        node: Node | None = start
-        for _ in range(MAX_DEPTH):
-            if node is None or node == self._frame or (role := self._bus.role(node)) == _APPLICATION:
-                return
-            yield node, role
-            if role == WEB_DOCUMENT:
-                return
-            node = self._bus.parent(node)
-
-    def _around(self, start: Node) -> Control | None:
-        bus = self._bus
-        editor: Node | None = None
-        inner: list[tuple[Node, int]] = []
-        for node, role in self._ancestry(start):
-            # All that lies within an editor is typed text, its links included, so only the editor has a name.
-            if role not in (_PASSWORD, _TERMINAL) and bus.states(node) & EDITABLE:
-                editor = node
-            elif editor and role not in (_PASSWORD, _TERMINAL):
-                break
-            elif control := self._as_control(node, role):
-                return control
-            inner.append((node, role))
-        if editor:
-            role = bus.role(editor)
-            return self._named(editor, _CONTROLS.get(role, "AXTextField" if role == _TEXT else "AXTextArea"), editor)
-        if not inner:
-            return None
-        # Outside the page, a browser's plain text is the address bar's suggestions, which echo what was typed.
-        if not self._is_browser or self._is_page_text(inner[-1]):
-            for node, role in inner[:3]:
-                if role in _CONTENT and (name := label_of(bus.name(node) or self._own_text(node, role))):
-                    return Control(node, _CONTENT[role], name, bus.box(node))
-            # Pages make buttons of boxes that hold one piece of text.
-            if len(children := bus.children(start)) == 1 and bus.role(children[0]) == STATIC:
-                return Control(start, "AXGroup", clean_label(bus.name(children[0])), bus.box(start))
-        return Control(start, "AXGroup", "", bus.box(start))
-
-    def _own_text(self, node: Node, role: int) -> str:
-        """Firefox gives inline text no name."""
-        return text if self._page and role == STATIC and "\ufffc" not in (text := text_in(self._bus, node)) else ""
-
-    def _is_page_text(self, outermost: tuple[Node, int]) -> bool:
-        node, role = outermost
-        return role == WEB_DOCUMENT and (node == self._page or self._bus.url(node).startswith("http"))
-
-    def _as_control(self, node: Node, role: int) -> Control | None:
-        target = node
-        if role == _LABEL and (labelled := self._bus.related(node, LABEL_FOR)):
-            target, role = labelled[0], self._bus.role(labelled[0])
-        if role == _TEXT and target != node:
-            return self._named(target, "AXTextField", node)
-        if role == LIST_ITEM and self._page and self._bus.states(node) & _SELECTABLE:
-            return self._named(node, "AXMenuItem", node)._replace(is_suggestion=True)
-        if role == _SPIN_BUTTON and self._page:
-            # The day, month and year are one field, which takes one value.
-            target = next((each for each, kind in islice(self._ancestry(node), 4) if kind == _DATE), target)
-        if role == _DATE or (role == _SPIN_BUTTON and self._page):
-            return self._named(target, "AXTextField", node)._replace(editable=True)
-        return self._named(target, _CONTROLS[role], node) if role in _CONTROLS else None
-
-    def _without_file(self, node: Node, name: str) -> str:
-        """Browsers end the name of a file field with the file that was chosen, or with a note that none was."""
-        if self._bus.attributes(node).get("tag") != "input":
-            return name
-        if not (text := text_in(self._bus, node)):
-            return name.rpartition(": ")[0] or name
-        browse, dots, rest = text.partition("…")
-        return name.rpartition(browse + dots)[0] if rest else name
-
-    def _named(self, node: Node, role: str, shown: Node) -> Control:
-        bus = self._bus
-        states = bus.states(node)
-        editable = bool(states & EDITABLE)
-        if role == "AXTextField" and states & MULTI_LINE:
-            role = "AXTextArea"
-        # A terminal's name, and a link's in an editor, can be what was typed there.
-        name = "" if role == "AXTerminal" or (editable and role == "AXLink") else bus.name(node)
-        if not name and (labels := bus.related(node, LABELLED_BY)):
-            name = bus.name(labels[0])
-        if role == "AXButton" and self._page and (": " in name or "…" in name):
-            name = self._without_file(node, name)
-        checked = bool(states & CHECKED) if role == "AXCheckBox" else None
-        control = Control(node, role, label_of(name), bus.box(shown), editable, checked)
-        # Some toolkits name an unlabelled field after its value. A page's fields never are.
-        if editable and name and not self._page and self.shows(control, name):
-            return control._replace(name="")
-        return control
 
 
 def smallest_at(controls: list[Control], x: int, y: int) -> Control | None:

@@ -5,6 +5,8 @@ from contextlib import suppress
 from itertools import islice, pairwise
 from typing import NamedTuple
 
+from msgspec.structs import replace
+
 from ....events.urls.parts import split_url
 from ....projections.clicks import clean_label
 from ....projections.element_context import NAMELESS, ElementContext
@@ -14,8 +16,9 @@ from .bus import EDITABLE, Accessibility, Node, Unanswered
 # AT-SPI's role numbers.
 COMBO_BOX, LINK, LIST_ITEM, MENU_ITEM, STATIC = 11, 88, 32, 35, 116
 _ROW_HEADER, _LIST_BOX, _RADIO = 47, 98, 44
-_ROWS = (LIST_ITEM, 90, 91)
-_GROUPS = (39, 55, 99)
+_TABLE, _TABLE_ROW = 55, 90
+_ROWS = (LIST_ITEM, _TABLE_ROW, 91)
+_GROUPS = (39, _TABLE, 99)
 _DIALOGS = (2, 16)
 _TOGGLES = (7, _RADIO, 130)
 _PRESSABLE = (7, 43, 62, 129, LINK)
@@ -76,6 +79,8 @@ class SurroundingsReader:
             link=link,
             beside=self._beside(self._line, trailing=self._role in _TOGGLES) if needs_beside else "",
         )
+        if not self._name and not (context.beside or context.row or context.link):
+            context = replace(context, beside=NAMELESS)
         return Surroundings(context, tuple(each.words for each in texts))
 
     def _template(self, address: str) -> str:
@@ -86,7 +91,11 @@ class SurroundingsReader:
         return url_template(address) + "?" * ("?" in address)
 
     def _row_texts(self) -> list[_Text]:
-        row = next((node for node, role in self._line[1:] if role in _ROWS), None) or self._card()
+        row, role = next((each for each in self._line[1:] if each[1] in _ROWS), (None, 0))
+        table = next((node for node, kind in self._line if kind == _TABLE), None) if role == _TABLE_ROW else None
+        # A table that only lays out a page has no records in its rows.
+        if row is None or (table and self._bus.attributes(table).get("layout-guess") == "true"):
+            row = self._card()
         self._budget = _MOST_NODES
         return list(islice(self._texts(row, 0, backwards=False), _ROW_TEXTS)) if row else []
 

@@ -9,7 +9,8 @@ from ....events.time import SECOND
 from ....projections.clicks import is_secret_field
 from ....projections.element_context import NO_CONTEXT, ElementContext, encode_context
 from ..atspi.bus import Node
-from ..atspi.controls import Control, Controls
+from ..atspi.controls import Controls
+from ..atspi.naming import Control
 from ..backend import SECOND_LOOKS, Window
 from ..capture import InputRow
 from ..echoes import Echoes
@@ -228,6 +229,9 @@ class InputRecorder:
         for _ in range(HIT_TRIES):
             control = state.controls.at(press.x, press.y, in_popup=press.in_popup) if state.controls else None
             if press.released or not self._screen.is_button_down():
+                if not (seen or control) and state.controls:
+                    # Chromium's first answer at a new place is a guess.
+                    control = state.controls.at(press.x, press.y, in_popup=press.in_popup)
                 return seen or (control, False)
             seen = control, True
             if not state.controls or (control and not control.is_blank):

@@ -139,6 +139,7 @@ def test_an_unknown_key_before_the_forms_own_button_was_tab(site, dry):
         (("key", "", "", {"key": "Delete"}), ["delete"]),
         (("key", "button", "Pay now", {"key": "Space"}), ["pay"]),
         (("key", "", "", {"key": "Escape"}), []),
+        (("click", "button", ""), ["submit"]),
         (("double_click", "", "Remove"), ["delete"]),
     ],
 )
@@ -156,6 +157,14 @@ def test_an_upload_needs_permission_and_a_file_beside_the_rows(site, refused, sa
 def test_a_checkbox_takes_yes_or_no_before_the_first_row_runs(site, refused, saved):
     plan, rows = site.plan(("choose", "checkbox", "Paid", "paid")), saved("paid\nTRUE\nmaybe\n", "rows.csv")
     assert "row 2 (line 3): the slot paid is for a checkbox" in refused(plan, "--rows", rows)
+
+
+def test_a_value_for_an_optional_section_takes_its_buttons_too(site, dry, refused):
+    section = {"optional": True, "section": 1}
+    plan = site.plan(NAME, (*GO, section), (*ZIP, section), (*SEND, section))
+    taken = [dry(plan, "--slot=first_name=Ada", *flags)["steps"] for flags in ([], ["--slot=zip=1"])]
+    assert [[each["step"] for each in steps] for steps in taken] == [[1], [1, 2, 3, 4]]
+    assert "no value for the slot zip" in refused(plan, "--slot=first_name=Ada", "--include=2")
 
 
 def test_an_optional_choice_from_a_list_that_is_opened_must_be_decided(site, refused, dry):
