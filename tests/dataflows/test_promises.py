@@ -6,6 +6,6 @@ from histories import live
 
 
 def test_what_was_erased_is_gone_and_the_rest_is_answered_once():
-    steps = live(int(os.environ.get("HISTORY_STEPS", "400")), int(os.environ.get("HISTORY_SEED", "0")))
+    steps = live(int(os.environ.get("HISTORY_STEPS", "300")), int(os.environ.get("HISTORY_SEED", "0")))
     print(dict(steps))
     assert all(steps[kind] for kind in ("prune", "delete", "exclude", "forget", "move", "adopt", "zone", "deaths"))

@@ -396,7 +396,8 @@ class History(RuleBasedStateMachine):
 def live(steps, first_seed=0):
     """Runs histories until so many steps have been checked. Returns how many there were of each kind."""
     History.steps = Counter()
-    options = settings(max_examples=3, stateful_step_count=30, phases=[Phase.generate], derandomize=False)
+    # A seed's first history repeats the simplest step, so each seed gets many.
+    options = settings(max_examples=16, stateful_step_count=25, phases=[Phase.generate], derandomize=False)
     seeds = itertools.count(first_seed)
     while History.steps["checked"] < steps:
         run_state_machine_as_test(seed(next(seeds))(History), settings=options)

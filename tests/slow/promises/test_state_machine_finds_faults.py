@@ -31,4 +31,4 @@ def know_rows_by_id_alone(log, logged, new, gone):
 def test_it_finds(monkeypatch, target, fault):
     monkeypatch.setattr(target, fault)
     with pytest.raises(AssertionError, match="Visit"):
-        live(400)
+        live(1500)
