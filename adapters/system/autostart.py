@@ -1,7 +1,6 @@
 """A systemd user unit, a launchd agent or a Windows login item that keeps one Dayfold command running."""
 
 import os
-import plistlib
 import shlex
 import subprocess
 import sys
@@ -86,6 +85,9 @@ class Launchd:
             "Umask": 0o077,
             "StandardErrorPath": str(data_folder().absolute() / f"{job}.log"),
         }
+        # Loaded here, since the recorder imports this module and runs all day.
+        import plistlib
+
         return plistlib.dumps(agent).decode()
 
     def starting(self, job: str) -> Commands:
