@@ -154,6 +154,9 @@ def check_value(found: Found, control: Control, value: str) -> None:
 
 def set_value(found: Found, control: Control, value: str) -> None:
     element = found.element
+    if control.kind in ("select", "toggle"):
+        # A key that follows goes on from here.
+        element.focus()
     if control.kind == "select":
         element.select_option(index=_options(control, value)[0])
     elif control.kind == "toggle":

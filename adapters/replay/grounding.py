@@ -47,7 +47,10 @@ _HAND_OUT = """function (key, ...nodes) {
 }"""
 _TAKE = "key => { const elements = globalThis[key]; delete globalThis[key]; return elements }"
 _SURROUNDINGS = Path(__file__).with_name("surroundings.js").read_text("utf-8")
-TAKES_TEXT = "element => element.matches(':read-write')"
+_NAME_AND_KIND = """each => [
+  each.matches("a, button, input, [role]") && String(each.ariaLabel || each.innerText || each.value || "") || "",
+  each.matches(":read-write"),
+]"""
 _FOCUSED = """() => {
   let element = document.activeElement;
   while (element?.shadowRoot?.activeElement) element = element.shadowRoot.activeElement;
@@ -167,7 +170,8 @@ class Finder:
             element = cast(ElementHandle, frame.evaluate_handle(_FOCUSED))
             inner = element.content_frame()
             if inner is None:
-                return Found(element, element, frame, (), element.evaluate(TAKES_TEXT), 0, False, self.session)
+                name, takes_text = element.evaluate(_NAME_AND_KIND)
+                return Found(element, element, frame, (name,), takes_text, 0, False, self.session)
             frame = inner
 
     def _sessions(self) -> Iterator[CDPSession]:

@@ -184,17 +184,16 @@ def _with_keys(drafts: list[Draft], history: History) -> list[Draft]:
 
 
 def _keys_after(action: Action, history: History, firsts: set[Action]) -> list[Action]:
-    keys = takewhile(lambda each: each.op == "key" and each not in firsts, history.after(action))
-    keys = [each for each in keys if not each.key or not _NOT_FOR_THE_PAGE.fullmatch(each.key)]
-    # Keys that come after the page has changed belong to no step of it. screenpipe writes Enter within its text.
-    here = list(takewhile(lambda each: template_of(each.view.url) == template_of(keys[0].view.url), keys))
-    ends = next((index + 1 for index, each in enumerate(here) if each.key.endswith("Enter") and each.role), len(here))
-    return [action] * (action.op == "text" and action.key == "Enter") + here[: max(ends, _picks(here))]
+    def is_here(key: Action) -> bool:
+        """A snapshot that was taken after a key may already show where it led."""
+        is_same_page = template_of(key.view.url) == template_of(action.view.url)
+        return key.view.site == action.view.site and (is_same_page or key.snapshot_time > key.time)
 
-
-def _picks(keys: list[Action]) -> int:
-    """In a list, a first Enter picks and a second may submit."""
-    return len(keys) if keys and aria_role(keys[0].role) in ("combobox", *_OPTIONS) else 0
+    pressed = takewhile(lambda each: each.op == "key" and each not in firsts and is_here(each), history.after(action))
+    keys = [each for each in pressed if not each.key or not _NOT_FOR_THE_PAGE.fullmatch(each.key)]
+    submits = (index for index, each in enumerate(keys) if each.key == "Enter" and aria_role(each.role) == "textbox")
+    # screenpipe writes Enter within its text.
+    return [action] * (action.op == "text" and action.key == "Enter") + keys[: next(submits, len(keys)) + 1]
 
 
 def _key_drafts(
@@ -222,12 +221,12 @@ def _key_drafts(
         is_tab = following and following.op in SETS
         return [key_draft(0, "")] if had_key and not is_tab else []
     if keys[:1] == ["Enter"] and following:
+        # This Enter may only have begun a line, or picked an option.
         is_line_break = draft.step.role == "AXTextArea" and (following.op in SETS or following.role == "button")
-        if draft.op == "choose" or is_line_break:
-            return []
         if draft.role == "combobox" and agreed(any("Arrow" in e.key for e in own) for own in draft.actions.values()):
             draft.op = "choose"
-            return []
+        if is_line_break or (draft.op == "choose" and draft.role == "combobox"):
+            keys = [] if is_line_break else keys[1:]
     while keys and keys[-1].endswith("Tab") and (following or draft.op not in FILLS or len(keys) > 1):
         # Tab matters only where it leads to another key, or leaves the last field of a page that saves by itself.
         keys.pop()

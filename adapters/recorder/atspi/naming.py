@@ -159,7 +159,8 @@ class Naming:
             # The day, month and year are one field, which takes one value.
             target = next((each for each, kind in islice(self.ancestry(node), 4) if kind == _DATE), target)
         if role == _DATE or (role == _SPIN_BUTTON and self._page):
-            return self.named(target, "AXTextField", node)._replace(editable=True)
+            # Firefox says that a date has several lines.
+            return self.named(target, "AXTextField", node)._replace(role="AXTextField", editable=True)
         return self.named(target, _CONTROLS[role], node) if role in _CONTROLS else None
 
     def _without_file(self, node: Node, name: str) -> str:

@@ -89,6 +89,17 @@ def test_a_line_break_in_a_text_area_is_no_submit(user):
     assert "key Enter" not in lines(user.plan(task))
 
 
+def test_a_key_in_another_app_or_on_the_next_page_is_no_step(user):
+    def task(run):
+        user.at("add")
+        user.fill("Name")
+        user.act("click", "Button", "Save")
+        user.at("list") if run % 2 else setattr(user, "view", View("Terminal"))
+        user.act("key", key="Enter")
+
+    assert lines(user.plan(task))[-1] == "click Save"
+
+
 def test_choices_are_slots_and_one_that_never_varies_is_the_default(user):
     def task(run):
         user.at("add")

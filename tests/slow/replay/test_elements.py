@@ -108,3 +108,10 @@ def test_a_calendar_that_covers_the_next_field_is_tabbed_away(site, replay):
         <p><input aria-label=Name oninput=note(value)><div id=cover hidden style="position:fixed;inset:35px 0 0">"""
     plan = site.plan(("type", "textbox", "Day", "day"), ("type", "textbox", "Name", "name"))
     assert (stopped(replay(plan, {"day": "1", "name": "Ada"})), site.notes) == (None, ["Ada"])
+
+
+def test_enter_after_tab_needs_the_permission_of_the_control_that_it_reaches(site, replay):
+    site.pages["/form"] = f"<select aria-label=Size><option>S<option>L</select>{button(1, 'Delete')}"
+    keys = [("key", "", "", {"key": key}) for key in ("Tab", "Enter")]
+    plan = site.plan(("choose", "combobox", "Size", "size"), *keys)
+    assert (stopped(replay(plan, {"size": "L"}, allow="submit")), site.notes) == ((3, "not_allowed"), [])

@@ -14,16 +14,16 @@ def test_todomvc(tmp_path):
         recording = Recording(tmp_path, f"{app.url}/react/", tasks.add_and_tick, tasks.rename_item)
         # The page shows what was typed, in the very rows that were clicked.
         assert [word for word in (b"ferns", b"hinges", b"parcel", b"ortiz") if word in recording.written] == []
-        recording.saves_all(["what_needs_to_be_done", "buy milk powder", "buy milk", "fix <b> error"], profile)
-        recording.saves_all(["text,value", "buy milk,buy cream"], profile)
+        recording.saves_all(["what_needs_to_be_done", "sort mail today", "sort mail", "fix <b> error"], profile)
+        recording.saves_all(["text,value", "sort mail,sort socks"], profile)
         with sync_playwright() as playwright:
             options = {"executable_path": chromium_path(), "args": QUIET_FLAGS}
             page = playwright.chromium.launch_persistent_context(tmp_path / "profile", **options).new_page()
             page.goto(f"{app.url}/react/")
             items = page.evaluate("JSON.parse(localStorage['react-todos'])")
     assert [(item["title"], item["completed"]) for item in items] == [
-        ("buy milk powder", True),
-        ("buy cream", True),
+        ("sort mail today", True),
+        ("sort socks", True),
         ("fix <b> error", True),
     ]
 
