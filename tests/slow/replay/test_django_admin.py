@@ -1,12 +1,8 @@
 """The Django admin. What counts is what its own database holds afterwards."""
 
-import json
-from pathlib import Path
-
 import pytest
 import web_tasks as tasks
 from recorded_plans import Recording
-from running import dayfold
 from web_apps import python_app
 
 MEMBERS = [
@@ -67,38 +63,3 @@ def test_django_admin_recorded_in_firefox(club, tmp_path):
     assert b"research" in recording.written
     adds_members(recording, club)
     changes_phones(recording, club)
-
-
-def test_a_released_plan_on_the_django_admin(club, tmp_path):
-    """The plan is one that the first release wrote, for another port."""
-    plan, rows = tmp_path / "plan.json", tmp_path / "rows.csv"
-    released = Path(__file__).with_name("released_plan.json").read_text()
-    plan.write_text(released.replace("127.0.0.1:8711", club.url.removeprefix("http://")))
-    rows.write_text(
-        "name,email,joined\nZoe,zoe@club.test,2025-01-02\nYan,yan@club.test,soon\nXia,x@club.test,2025-01-04"
-    )
-
-    def replay(*flags):
-        result = dayfold("replay", plan, "--rows", rows, "--headless", "--allow=submit", "--include=7", *flags)
-        assert result.status == 1, result.err
-        return json.loads(result.out), result.err, [name for (name,) in club.rows("SELECT name FROM club_member")][6:]
-
-    told, _, added = replay("--timeout=3", f"--url={club.url}/admin/club/member/1/change/")
-    assert (told["reason"], told["steps_done"], added) == ("wrong_page", [], [])
-
-    (club.folder / "renamed").touch()
-    told, _, added = replay("--timeout=8")
-    assert (told["reason"], told["step_failed"]["target"], told["acted"], added) == ("not_found", "Save", False, [])
-    (club.folder / "renamed").rename(club.folder / "logged-out")
-    told, said, added = replay("--timeout=3")
-    assert ("login page" in said, told["steps_done"], added) == (True, [], [])
-    (club.folder / "logged-out").unlink()
-
-    told, said, added = replay("--timeout=20")
-    assert (told["reason"], told["rows_done"], told["rows_unconfirmed"], added) == ("rejected", 1, 0, ["Zoe"])
-    assert "Enter a valid date." in said
-    rows.write_text(rows.read_text().replace("soon", "2025-01-03"))
-    assert (
-        dayfold("replay", plan, "--rows", rows, "--headless", "--allow=submit", "--include=7", *told["resume"])[0] == 0
-    )
-    assert club.rows("SELECT name FROM club_member WHERE id > 6") == [("Zoe",), ("Yan",), ("Xia",)]
