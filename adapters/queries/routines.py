@@ -10,20 +10,17 @@ from ...projections.routines.consensus import Step
 from ...projections.routines.names import aria_role
 from ...projections.routines.plan import MAX_STEPS, Plan
 from ...projections.routines.requests import Description, ranked, words_of
-from ...projections.routines.routine import Routine, Run, demonstrated, mine
+from ...projections.routines.routine import Routine, Run, demonstrated
 from ...projections.routines.titles import name_of, subject_of
 from .caveats import with_staleness
 from .frames import frame_actions, resolve_frame
+from .mining import routines_in
 from .reader import ActivityReader
 from .selection import check_number, range_of
 
 DEFAULT_ROUTINES = 20
 DEFAULT_RUNS = 5
 _MAX_REQUEST = 1000
-
-
-def _mine(reader: ActivityReader, period: Period) -> list[Routine]:
-    return mine(reader.actions(period), reader.config.settings.subjects.classify)
 
 
 def routines(
@@ -44,7 +41,7 @@ def routines(
         raise DayfoldError(f"match has {len(match):,} characters; describe the task in at most {_MAX_REQUEST:,}")
     if match is not None and not words_of(match):
         raise DayfoldError("match has no word to look for; describe the task, as in 'add a member'")
-    found = _mine(reader, period)
+    found = routines_in(reader, period)
     fitting: list[tuple[int, list[str]]] = [(index, []) for index in range(len(found))]
     if match is not None:
         fitting = ranked(match, [_description(reader, each) for each in found])
@@ -127,7 +124,7 @@ def plan(reader: ActivityReader, name: str, period: Period | None = None) -> Pla
     """
     name = name.strip()
     if name.lower().startswith("r-") and len(name) <= len("r-00000000"):
-        routine = _routine_named(_mine(reader, period or reader.history()), name.lower())
+        routine = _routine_named(routines_in(reader, period or reader.history()), name.lower())
         steps, plan_id, title = routine.steps, routine.id, routine.name
         history = [each for run in routine.runs for each in (*run.actions, *run.sequel)]
     else:

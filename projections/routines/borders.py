@@ -1,10 +1,11 @@
 """The signs that one run ends and another begins between two moves."""
 
+from array import array
 from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from math import log, log2
-from statistics import fmean, pstdev
+from statistics import fmean, median_low, pstdev
 
 from ...events.time import SECOND
 from .census import MIN_RUNS, Census, Span, spread
@@ -28,8 +29,12 @@ class Borders:
         inside = [token in known for token in tokens]
         known |= {token for token in range(len(census.counts)) if token not in known and self._keeps_to(token, inside)}
         # For each position, how many moves before it have nothing to do with any core.
-        self._noise = [0, *accumulate(token not in known for token in tokens)]
+        self._noise = array("i", accumulate((token not in known for token in tokens), initial=0))
         self._ends = {True: _ends_of(tokens, known), False: _ends_of(tokens, self.in_core)}
+        # Where sittings begin and end at any step of a task, that says nothing.
+        for counts in self._ends[False]:
+            for core in cores:
+                counts.subtract(dict.fromkeys(core, median_low(counts[token] for token in core)))
         steady = [at for at in spread(range(1, len(tokens)), 5000) if inside[at] and inside[at - 1]]
         waits = [self._wait(at) for at in steady if census.moves[at].session == census.moves[at - 1].session] or [0]
         self._usual_wait, self._wait_spread = fmean(waits), max(0.15, pstdev(waits))
@@ -138,7 +143,7 @@ class Borders:
 
 
 def _votes(count: int) -> float:
-    return min(2, 1 + log2(count) / 3) if count else 0
+    return min(2, 1 + log2(count) / 3) if count > 0 else 0
 
 
 def _ends_of(tokens: list[int], wanted: set[int]) -> tuple[Counter[int], Counter[int]]:

@@ -1,7 +1,9 @@
 """How common each token is, and so what could be chance."""
 
+from array import array
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 from itertools import accumulate, groupby, pairwise
 from math import log
 from typing import TypeVar
@@ -24,23 +26,29 @@ class Census:
 
     def __init__(self, stream: Stream) -> None:
         self.moves, self.tokens, self.vocabulary = stream
-        self.positions: list[list[int]] = [[] for _ in self.vocabulary]
+        self.counts = [0] * (len(self.vocabulary) + 1)
+        for token in self.tokens:
+            self.counts[token] += 1
+        self.counts.pop()
+        # Most tokens of a long history occur once, and take part in nothing.
+        self.positions: defaultdict[int, list[int]] = defaultdict(list)
         for position, token in enumerate(self.tokens):
-            if token >= 0:
+            if token >= 0 and self.counts[token] > 1:
                 self.positions[token].append(position)
-        self.counts = [len(positions) for positions in self.positions]
         # Moves with a break between them have different numbers.
-        self.sittings = list(accumulate(map(BREAK.__eq__, self.tokens)))
+        self.sittings = array("i", accumulate(map(BREAK.__eq__, self.tokens)))
         moves_in: Counter[str] = Counter()
         self._frequent_in: Counter[str] = Counter()
         for token, count in zip(self.vocabulary, self.counts, strict=True):
             moves_in[token.place] += count
             self._frequent_in[token.place] += count >= MIN_RUNS
+
         # Chance is judged within a place, since clicks in one app or site come in bursts.
-        self.rates = [
-            count / max(moves_in[token.place], _FEWEST_MOVES)
-            for token, count in zip(self.vocabulary, self.counts, strict=True)
-        ]
+        @cache
+        def rate(count: int, place: str) -> float:
+            return count / max(moves_in[place], _FEWEST_MOVES)
+
+        self.rates = [rate(count, token.place) for token, count in zip(self.vocabulary, self.counts, strict=True)]
         self._filled: dict[int, bool] = {}
 
     def rivals(self, token: int) -> float:

@@ -131,10 +131,10 @@ def _one_of_many(stream: Stream, by_run: dict[int, list[int]]) -> dict[int, int]
 
     best: tuple[int, int, dict[int, int]] = (0, 0, {})
     # An optional click may stand before or after the set, so it is tried from both ends.
-    for order in (lambda token: (rank(token), len(holders[token])), lambda token: (-rank(token), len(holders[token]))):
+    for side in (1, -1):
         chosen: dict[int, int] = {}
         values = 0
-        for token in sorted(holders, key=order):
+        for *_, token in sorted((side * rank(token), len(holders[token]), token) for token in holders):
             if len(chosen.keys() & holders[token].keys()) <= 0.1 * len(holders[token]):
                 chosen = holders[token] | chosen
                 values += 1

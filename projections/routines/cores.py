@@ -100,7 +100,7 @@ def _far_pairs(census: Census, token: int, side: int) -> Iterator[_Pair]:
     for other in sorted(other for other, seen in around.items() if seen >= 3 and other >= 0 and other != token):
         kind = census.vocabulary[other]
         if abs(census.counts[other] - count) <= 0.1 * count and kind.place == place and kind.is_named:
-            pair = _paired(census, *(token, other)[::side], FAR)
+            pair = _paired(census, token, other, FAR) if side > 0 else _paired(census, other, token, FAR)
             if pair and pair.misses <= 0.1:
                 yield pair
                 return

@@ -175,7 +175,7 @@ def _picks(census: Census, borders: Borders, free: list[range], rest: list[range
             )
             if move.name and not move.has_input and move.place == moves[at + 1].place and is_lone:
                 kinds[move.role, move.place].append(at)
-    return next((positions for positions in kinds.values() if len(positions) >= 0.85 * len(free)), [])
+    return next((positions for positions in kinds.values() if len(positions) >= 0.85 * len(free)), list[int]())
 
 
 def _leanings(

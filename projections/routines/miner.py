@@ -76,7 +76,8 @@ def _without(stream: Stream, tasks: list[list[Span]]) -> Stream:
 
 def _in_telling_pairs(whole: Census, left: Census) -> Stream:
     """Only the moves that follow each other far more often than chance: a task may be made of everyday clicks."""
-    pairs = Counter(pairwise(left.tokens))
+    counts = [*left.counts, 0]
+    pairs = Counter(pair for pair in pairwise(left.tokens) if counts[pair[0]] >= MIN_RUNS)
     rivals = log(100 * len(pairs) + 1)
 
     def is_telling(first: int, second: int, count: int) -> bool:

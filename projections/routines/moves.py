@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from itertools import pairwise
 
 from msgspec import Struct
 
@@ -31,14 +32,9 @@ class Move(Struct, gc=False):
     session: int = 0
     # Whether something was typed, pasted, copied or chosen from a list there.
     has_input: bool = False
-
-    @property
-    def start(self) -> int:
-        return self.actions[0].time
-
-    @property
-    def end(self) -> int:
-        return self.actions[-1].time
+    # The times of its first and last action.
+    start: int = 0
+    end: int = 0
 
     @property
     def page(self) -> str:
@@ -52,27 +48,29 @@ def by_machine(actions: Iterable[Action]) -> list[list[Action]]:
     return [streams[key] for key in sorted(streams)]
 
 
-def moves_of(actions: Iterable[Action]) -> list[Move]:
-    """One machine's moves. A move without actions stands for each long pause."""
-    moves: list[Move] = []
-    session, last = 0, None
-    for action in actions:
-        pause = 0 if last is None else action.time - last
-        session += pause > SESSION_GAP
-        name, role = _element(action)
-        if pause > LONGEST_PAUSE:
-            moves.append(Move([], session=session))
-        if action.op in ("paste", "text") and not name and _returns(moves, action):
-            moves[-2].actions.extend(moves[-1].actions)
-            moves.pop()
-        if moves and moves[-1].actions and _continues(moves[-1], action, name, role, pause > SESSION_GAP):
-            moves[-1].actions.append(action)
-            moves[-1].has_input |= action.op not in ("click", "key") or is_option(action)
-        else:
-            view = action.view
-            moves.append(Move([action], name, role, view.site or view.app, session, action.op not in ("click", "key")))
-        last = action.time
-    return moves
+def add_action(moves: list[Move], action: Action) -> None:
+    """Adds the next action to one machine's moves. A move without actions stands for each long pause."""
+    pause = action.time - moves[-1].end if moves else 0
+    session = moves[-1].session + (pause > SESSION_GAP) if moves else 0
+    name, role = _element(action)
+    if pause > LONGEST_PAUSE:
+        moves.append(Move([], session=session))
+    if action.op in ("paste", "text") and not name and _returns(moves, action):
+        moves[-2].actions.extend(moves[-1].actions)
+        moves.pop()
+    if moves and (move := moves[-1]).actions and _continues(move, action, name, role, pause > SESSION_GAP):
+        move.actions.append(action)
+        move.has_input |= action.op not in ("click", "key") or is_option(action)
+        move.end = action.time
+    else:
+        place, has_input = action.view.site or action.view.app, action.op not in ("click", "key")
+        # A pause within the move before lies between the two, too.
+        session += bool(moves) and _is_paused(moves[-1])
+        moves.append(Move([action], name, role, place, session, has_input, action.time, action.time))
+
+
+def _is_paused(move: Move) -> bool:
+    return move.end - move.start > SESSION_GAP and any(b.time - a.time > SESSION_GAP for a, b in pairwise(move.actions))
 
 
 def is_option(action: Action) -> bool:

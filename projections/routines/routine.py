@@ -3,22 +3,23 @@
 import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
-from itertools import pairwise, takewhile
+from itertools import chain, pairwise, takewhile
 from typing import NamedTuple
 
 from ...events.model import Action
 from ..subjects.classifier import SubjectClassifier
 from ..subjects.pages import PageClassifier
-from .census import Span
+from .census import Span, spread
 from .consensus import Step, steps_at, steps_of
 from .miner import tasks_in
-from .moves import SESSION_GAP, moves_of
+from .moves import SESSION_GAP, Move, add_action
 from .names import aria_role, is_closing, shape_of
+from .packing import Packer
 from .titles import Classify, names_of
 from .tokens import Stream, stream_of
 
 MIN_STEPS = 3
-_SEQUEL = 5
+_SEQUEL, _EXAMPLES = 5, 12
 _CHOICES = ("checkbox", "radio", "switch", "option", "menuitem")
 
 
@@ -38,6 +39,11 @@ class Run(NamedTuple):
         return self.actions[-1]
 
 
+class Task(NamedTuple):
+    steps: list[Step]
+    runs: list[Run]
+
+
 class Routine(NamedTuple):
     id: str
     name: str
@@ -49,16 +55,57 @@ class Routine(NamedTuple):
 
 def mine(actions: Iterable[Action], classify: Classify | None = None) -> list[Routine]:
     """The routines, those that account for the most steps first. No action lies in two runs."""
-    stream = stream_of(actions)
-    found: list[tuple[list[Step], list[Run]]] = []
-    for spans in tasks_in(stream):
+    return routines_of(tasks_among(actions), classify or SubjectClassifier(PageClassifier()).classify)
+
+
+def tasks_among(actions: Iterable[Action]) -> list[Task]:
+    packer = Packer()
+    stream = stream_of(actions, packer)
+    tasks = tasks_in(stream)
+    packer.unpack(move for spans in tasks for start, end in spans for move in stream.moves[start : end + 1 + _SEQUEL])
+    found: list[Task] = []
+    for spans in tasks:
         spans.sort(key=lambda span: stream.moves[span[0]].start)
         steps = steps_of(stream, spans)
         # To open a list and pick from it is one step, but two clicks.
         if sum(1 + bool(step.options) for step in steps) >= MIN_STEPS:
-            found.append((steps, [_run(stream, span) for span in spans]))
-    found.sort(key=lambda each: -len(each[1]) * sum(step.support for step in each[0]))
-    names = names_of([steps for steps, _ in found], classify or SubjectClassifier(PageClassifier()).classify)
+            found.append(Task(steps, [_run(stream, span) for span in spans]))
+    return found
+
+
+def continued(tasks: list[Task], later: Iterable[Action]) -> list[Task]:
+    """The tasks with their runs among later actions, and the new tasks there. Their steps stay as they are.
+
+    The later actions are mined together with some runs of each task, so that a single new run is found.
+    """
+    examples = [(number, run) for number, task in enumerate(tasks) for run in spread(task.runs, _EXAMPLES)]
+    owners = {action: number for number, run in examples for action in run.actions}
+    known = sorted((action for _, run in examples for action in run.actions), key=lambda action: action.time)
+    added: list[list[Run]] = [[] for _ in tasks]
+    new: list[Task] = []
+    for task in tasks_among(chain(known, later)):
+        old = sorted({owners[run.first] for run in task.runs if run.first in owners})
+        if not old:
+            new.append(task)
+            continue
+        # On so few runs, two tasks may be taken for branches of one.
+        targets = {number: {step.target for step in tasks[number].steps} for number in old}
+        for run in task.runs:
+            if run.first not in owners:
+                labels = {action.label for action in run.actions}
+                _, number = max((len(own & labels) / len(own | labels), number) for number, own in targets.items())
+                added[number].append(run)
+    grown = [
+        Task(task.steps, task.runs + sorted(runs, key=lambda run: run.first.time))
+        for task, runs in zip(tasks, added, strict=True)
+    ]
+    return grown + new
+
+
+def routines_of(tasks: list[Task], classify: Classify) -> list[Routine]:
+    """The tasks in order, each with a name and an id that no other has."""
+    found = sorted(tasks, key=lambda task: -len(task.runs) * sum(step.support for step in task.steps))
+    names = names_of([steps for steps, _ in found], classify)
     keys = [_keys(steps) for steps, _ in found]
     holders = Counter(key for own in keys for key in own)
     routines: list[Routine] = []
@@ -74,8 +121,11 @@ def mine(actions: Iterable[Action], classify: Classify | None = None) -> list[Ro
 
 def demonstrated(actions: Sequence[Action]) -> list[Step]:
     """The steps of one demonstration."""
+    moves: list[Move] = []
+    for action in actions:
+        add_action(moves, action)
     steps: list[Step] = []
-    for move in moves_of(actions):
+    for move in moves:
         if move.actions:
             steps += steps_at({0: move}, steps[-1] if steps else None)
     return steps

@@ -26,7 +26,8 @@ def alternatives(tokens: Sequence[int], kinds: Sequence[tuple[str, str] | None])
 
     `kinds` gives each token's place and role, or None when it is no bare click on a named element.
     """
-    counts, pairs = Counter(tokens), Counter(pairwise(tokens))
+    counts = Counter(tokens)
+    pairs = Counter(pair for pair in pairwise(tokens) if counts[pair[1]] > 1)
     leaders: defaultdict[tuple[int, tuple[str, str]], list[int]] = defaultdict(list)
     # The tokens that follow a step of their own are the ends of different tasks or branches.
     led: set[int] = set()

@@ -7,13 +7,16 @@ from typing import NamedTuple
 from ...events.model import Action
 from ..clicks import is_editable
 from ..element_context import decode_context
-from .moves import Move, by_machine, moves_of
+from .moves import Move, add_action
 from .names import aria_role, is_cell, shape_of
+from .packing import Packer
 from .slots import VARYING, alternatives, echoes
 
 # A place in the stream that no run crosses.
 BREAK = -1
 _MOST_FIXED_VARIANTS = 12
+# How many moves are packed together, and how many of the latest are not packed.
+_PACK, _UNPACKED = 2000, 6000
 # A page tells steps of one name apart when they were on it, or led to it, this often.
 _VISITS = 3
 
@@ -41,22 +44,28 @@ class Stream(NamedTuple):
     vocabulary: list[Token]
 
 
-def stream_of(actions: Iterable[Action]) -> Stream:
-    moves = [Move([])]
-    for own in by_machine(actions):
-        moves += [*moves_of(own), Move([])]
-    numbers: dict[tuple[str, str, str, str], int] = {}
-    shapes = echoes(moves)
-    raw = [
-        numbers.setdefault(_key(move, shapes.get(position, move.name)), len(numbers)) if move.actions else BREAK
-        for position, move in enumerate(moves)
-    ]
-    counts = Counter(raw)
-    kinds = _generalize({Token(*key): counts[number] for key, number in numbers.items()})
+def _moves(actions: Iterable[Action], packer: Packer) -> list[Move]:
+    machines: defaultdict[tuple[str, str], list[Move]] = defaultdict(list)
+    packed: Counter[tuple[str, str]] = Counter()
+    for action in actions:
+        own = machines[key := (action.source, action.machine)]
+        add_action(own, action)
+        if len(own) % _PACK == 0 and len(own) - packed[key] > _UNPACKED:
+            packer.pack(own[packed[key] : packed[key] + _PACK])
+            packed[key] += _PACK
+    return [Move([]), *(move for key in sorted(machines) for move in (*machines[key], Move([])))]
+
+
+def stream_of(actions: Iterable[Action], packer: Packer) -> Stream:
+    """The older moves of a long history have only outlines for actions, until the packer unpacks them."""
+    moves = _moves(actions, packer)
+    kinds, raw = _numbered(moves)
+    _generalize(kinds, Counter(raw))
     moved = _misplaced(kinds, raw, moves)
     vocabulary: dict[Token, int] = {}
     renumbered = [*(vocabulary.setdefault(moved.get(kind, kind), len(vocabulary)) for kind in kinds), BREAK]
     stream = Stream(moves, [renumbered[number] for number in raw], list(vocabulary))
+    vocabulary.clear()
     _tell_forms_apart(stream)
     _tell_links_apart(stream)
     _merge_alternatives(stream)
@@ -64,44 +73,52 @@ def stream_of(actions: Iterable[Action]) -> Stream:
     return stream
 
 
-def _key(move: Move, name: str) -> tuple[str, str, str, str]:
+def _numbered(moves: list[Move]) -> tuple[list[Token], list[int]]:
+    """The tokens as recorded, and the number of each move's."""
+    numbers: dict[Token, int] = {}
+    shapes = echoes(moves)
+    raw = [
+        numbers.setdefault(_token(move, shapes.get(position, move.name)), len(numbers)) if move.actions else BREAK
+        for position, move in enumerate(moves)
+    ]
+    return list(numbers), raw
+
+
+def _token(move: Move, name: str) -> Token:
+    role = aria_role(move.role) or move.role
     if name:
-        return move.place, move.role, name, ""
+        return Token(move.place, role, name)
     first = move.actions[0]
-    if first.context and move.role:
+    if first.context and role:
         context = decode_context(first.context)
         # In a row, the text beside a control is the row's own.
-        return (
-            move.place,
-            move.role,
-            "",
-            context.link or ("row" if context.row or context.row_from or context.name_from else context.beside),
-        )
-    return move.place, "copy" if first.op == "copy" else move.role, "", ""
+        in_row = context.row or context.row_from or context.name_from
+        return Token(move.place, role, "", context.link or ("row" if in_row else context.beside))
+    return Token(move.place, "copy" if first.op == "copy" else role, "")
 
 
-def _generalize(counts: dict[Token, int]) -> list[Token]:
+def _generalize(kinds: list[Token], counts: Counter[int]) -> None:
     """B4 and B5 are one step, as are Order 17 and Order 52; Address 1 and Address 2, met in every run, are two."""
-    families: defaultdict[tuple[str, str], Counter[str]] = defaultdict(Counter)
-    for token, count in counts.items():
+    families: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
+    for number, token in enumerate(kinds):
         if (shape := shape_of(token.name)) != token.name:
-            families[token.role, shape][token.name] += count
-    shapes: dict[tuple[str, str], str] = {}
-    for (role, shape), names in families.items():
-        fleeting = len(names) > 1 and names.total() < 2 * len(names)
-        numerous = len(names) > _MOST_FIXED_VARIANTS and not is_editable(role)
-        if fleeting or numerous or is_cell(role, next(iter(names))):
-            shapes |= {(role, name): shape for name in names}
-    return [
-        Token(place, aria_role(role) or role, shapes.get((role, name), name), within)
-        for place, role, name, within in counts
-    ]
+            families[token.role, shape].append(number)
+    for (role, shape), numbers in families.items():
+        names = len({kinds[number].name for number in numbers})
+        fleeting = names > 1 and sum(counts[number] for number in numbers) < 2 * names
+        numerous = names > _MOST_FIXED_VARIANTS and not is_editable(role)
+        if fleeting or numerous or is_cell(role, kinds[numbers[0]].name):
+            for number in numbers:
+                kinds[number] = kinds[number]._replace(name=shape)
 
 
 def _misplaced(kinds: list[Token], raw: list[int], moves: list[Move]) -> dict[Token, Token]:
     """A click at a switch can take the next app's snapshot. One name met in two adjoining places is one step."""
-    homes = Counter((token.role, token.name) for token in set(kinds) if token.name)
-    doubtful = {number for number, token in enumerate(kinds) if homes[token.role, token.name] > 1}
+    homes: dict[str, str] = {}
+    travelling = {
+        token.name for token in kinds if token.name and homes.setdefault(token.name, token.place) != token.place
+    }
+    doubtful = {number for number, token in enumerate(kinds) if token.name in travelling}
     counts: Counter[Token] = Counter()
     beside: Counter[tuple[Token, str]] = Counter()
     for index, number in enumerate(raw):

@@ -1,13 +1,15 @@
 import json
-from datetime import date
+from datetime import date, timedelta
 
 import pytest
 from captures import DAY, NINE
 from running import Cli, tool_json
 
 from dayfold import ActivityLog
+from dayfold.adapters.queries import mining
 from dayfold.adapters.simulator import simulate
 from dayfold.projections.routines.plan import load_plan
+from dayfold.projections.routines.routine import tasks_among
 
 SECRET = "Zanzibar"
 
@@ -127,3 +129,22 @@ def test_mcp_hands_out_routines_and_plans_in_pages(cli, capture):
     assert [step for page in pages for step in page["steps"]] == cli.json("plan", routine["id"])["steps"]
     assert refusal.is_error
     assert "no routine has the id" in refusal.content[0].text
+
+
+def test_a_long_history_is_mined_once_and_follows_new_and_erased_rows(cli, capture, monkeypatch):
+    day = 86_400
+    for back in range(16, 0, -1):
+        fill_form(capture, NINE - back * day)
+    fill_form(capture, NINE)
+    mined = []
+    monkeypatch.setattr(mining, "tasks_among", lambda actions: mined.append(1) or tasks_among(actions))
+    with ActivityLog(cli.db, store=cli.store, tz="UTC") as log:
+        assert [each["occurrences"] for each in log.routines()["routines"]] == [17]
+        fill_form(capture, NINE + 600)
+        for run in range(3):
+            fill_form(capture, NINE + 1200 + 200 * run, ("Street", "Town", "Country"))
+        kept = log.routines()["routines"]
+        assert ([each["occurrences"] for each in kept], len(mined)) == ([18, 3], 1)
+        assert cli.json("routines")["routines"] == kept
+        cli.ok("forget", "--day", date.fromisoformat(DAY) - timedelta(3))
+        assert [each["occurrences"] for each in log.routines()["routines"]] == [17, 3]

@@ -1,8 +1,10 @@
 """Tasks that share steps, branch and follow each other are told apart by the structure of the log."""
 
 import pytest
+from msgspec.structs import replace
 from task_mixes import Mix, f_score
 
+from dayfold.projections.routines import tokens
 from dayfold.projections.routines.routine import mine
 
 SEEDS = range(4)
@@ -115,3 +117,11 @@ def test_tasks_that_strictly_take_turns_stay_apart(person, runs, tasks):
     for task in tasks * runs:
         person.shuffle([task])
     assert scripts(person) == sorted((runs, task.replace(":", "")) for task in tasks)
+
+
+def test_packing_a_long_history_changes_nothing(monkeypatch):
+    actions = [replace(action, machine=str(seed)) for seed in (1, 3) for action in Mix(seed).actions]
+    whole = mine(actions)
+    monkeypatch.setattr(tokens, "_PACK", 7)
+    monkeypatch.setattr(tokens, "_UNPACKED", 21)
+    assert mine(actions) == whole != []
