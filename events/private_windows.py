@@ -17,16 +17,17 @@ _FIREFOXES = (
     r"|zen(?: browser| twilight)?|(?:gnu )?icecat|abrowser|(?:tor|mullvad) browser"
 )
 _CHROMIUMS = (
-    r"(?:(?:google )?chrome|chromium|(?:microsoft |ms)?edge|brave|opera(?: gx)?|vivaldi|thorium)"
+    r"(?:(?:google )?chrome|chromium|(?:microsoft |ms)?edge|brave|opera(?: gx)?|vivaldi|thorium|whale)"
     r"(?: beta| dev| canary| nightly)?"
 )
 _FIREFOX = regex(f"(?<![a-z])(?:{_FIREFOXES})(?![a-z])")
-_CHROMIUM_APP = regex(r"chrom|edge|brave|opera|vivaldi|thorium|^arc\b|browser")
+_CHROMIUM_APP = regex(r"chrom|edge|brave|opera|vivaldi|thorium|whale|^arc\b|browser")
 # Armenian sets the page off with a full stop.
 _DASH = regex(r" ?[\u2013\u2014] ?| [\u2010-] |\. ")
 _PUNCTUATION = regex(r"[\s()\[\]«»„“”「」:.,\u060c\u3001\u2013\u2014-]")
 # What a window manager adds: " <2>", " (Not Responding)", " (on host)".
 _DECORATION = regex(r" (?:<\d+>|\([^()]{1,40}\)|\[[^\[\]]{1,60}\])$")
+_HARMLESS = regex(r"\((?:not responding|safe mode|on [^()]*|as [^()]*)\)|\[[^\[\]]*\]|<\d+>")
 _BRACKETED = regex(rf"(?:(?:^| - )({_CHROMIUMS}) ?)?[(\[]([^()\[\]]{{1,60}})[)\]]$")
 _AFTER_BRAND = regex(rf"(?:^| - )({_CHROMIUMS}) - (.{{1,60}})$")
 _EDGE = regex(r"[(\[]inprivate[)\]]|(?:- |edge )inprivate(?: -|$)|^inprivate -.* edge$")
@@ -60,6 +61,15 @@ def _by_firefox(app: str, end: str) -> bool:
         if mark in marks and (_ANY_BRAND in mark or "\u2014" in dash or (dash and _FIREFOX.search(app))):
             return True
     return False
+
+
+def _is_marked_firefox(app: str, end: str) -> bool:
+    """An ordinary window ends with the bare name, so words around it are a mark, in whatever language or release."""
+    _, dash, last = end.rpartition(" \u2014 ")
+    words = _HARMLESS.sub("", _FIREFOX.sub("", last))
+    if not (dash and "mozilla firefox" in last and _FIREFOX.search(app)):
+        return False
+    return 0 < len(words.split()) <= 4 and not any(map(str.isdecimal, words))
 
 
 def _by_chromium(app: str, end: str) -> bool:
@@ -98,5 +108,7 @@ def is_private_window(app: str, title: str) -> bool:
     if first in _marks()["new-tab"] or _by_safari(app, title):
         return True
     if first.startswith(tuple(_marks()["firefox-start"])) and _FIREFOX.search(end):
+        return True
+    if _is_marked_firefox(app, end):
         return True
     return any(_by_firefox(app, each) or _by_chromium(app, each) for each in {end, _DECORATION.sub("", end)})

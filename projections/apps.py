@@ -36,7 +36,7 @@ def same_app(first: str, second: str) -> bool:
 def is_lock_screen(view: View) -> bool:
     """Also a screen saver or a login screen."""
     app = _key(view.app)
-    if app in ("", UNKNOWN_APP, *_STORE_HOSTS) and not view.url:
+    if app in ("", UNKNOWN_APP, "explorer", *_STORE_HOSTS) and not view.url:
         return len(view.title) < 60 and bool(_LOCK_TITLE.match(view.title.lower()))
     return bool(_LOCKER.search(app)) and not _NOT_LOCKER.search(app)
 

@@ -21,7 +21,8 @@ _MULTILINE = re.compile(r"textarea|textview|texteditor|document|terminal", re.IG
 _SECRET = re.compile(
     r"pass(w|phrase|code|ord|key)|\b(pin|pwd|otp|totp|2fa|cvv|cvc|senha|heslo|geslo|parola|parole|sandi)\b|secret"
     r"|credential|(api|access|master|private|recovery)[ _-]?(key|token)|(security|verification|one-time) code"
-    r"|card number|mot de passe|contrase|kennwort|wachtwoord|palavra-passe|hasło|l[oö]senord|adgangskode|salasana"
+    r"|card number|\bclave\b|sicherheitscode|\bsms\b"
+    r"|mot de passe|contrase|kennwort|wachtwoord|palavra-passe|hasło|l[oö]senord|adgangskode|salasana"
     r"|jelszó|şifre|lozinka|slaptažodis|mật khẩu|парол|лозинк|κωδικ|סיסמ|كلمة (ال)?(مرور|سر)|رمز|पासवर्ड|รหัสผ่าน"
     r"|密码|密碼|口令|验证码|パスワード|暗証番号|비밀번호|암호",
     re.IGNORECASE,
@@ -29,6 +30,11 @@ _SECRET = re.compile(
 _SIGN_IN = re.compile(
     r"\b((sign|log)[ -]?(in|on)|anmeld\w+|connexion|iniciar sesi\w+|accedi|inloggen|zaloguj|logowanie|вход|войти)\b"
     r"(?![._])|登录|登入|ログイン|로그인",
+    re.IGNORECASE,
+)
+_USER_NAME = re.compile(
+    r"user|name|mail|login|account|phone|usu[aá]ri|utente|utilisat|identifi|nutzer|gebruiker|użytkownik|correo"
+    r"|логин|почт|пользоват|用户|账号|邮箱|ユーザー|メール|아이디|이메일",
     re.IGNORECASE,
 )
 
@@ -58,6 +64,11 @@ def is_multiline(role: str) -> bool:
 def is_secret_field(role: str, label: str) -> bool:
     """Whether what is typed after a click on this control may be a password or the like."""
     return "secure" in role.lower() or "password" in role.lower() or bool(_SECRET.search(label))
+
+
+def is_user_name_field(role: str, label: str) -> bool:
+    """The one sort of field on a sign-in page whose text is known to be no secret."""
+    return is_editable(role) and bool(_USER_NAME.search(label))
 
 
 @lru_cache(1024)

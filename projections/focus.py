@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 from ..events.model import BLANK, Input, Snapshot, View, time_of
 from ..events.time import SECOND
-from .clicks import asks_to_sign_in, is_editable, is_multiline, is_secret_field
+from .clicks import asks_to_sign_in, is_editable, is_multiline, is_secret_field, is_user_name_field
 from .naming import is_hidden_itself
 from .settings import Settings
 from .title_match import title_digests
@@ -96,7 +96,7 @@ class TextGuard:
         private = unseen or self._private_window or (self._tabbed and not named.role) or is_secret_field(role, label)
         self._was_private = private
         private |= event.op == "text" and not named.role and event.time < self._flushed_at
-        if event.op in ("text", "copy", "paste") and not (private or (label and is_editable(role))):
+        if event.op in ("text", "copy", "paste") and not (private or is_user_name_field(role, label)):
             private = asks_to_sign_in(view.title) or (bool(view.url) and self._parse(view.url).kind == "sign_in")
         if event.key in ("Tab", "Shift+Tab") and not is_multiline(role):
             # The next field of a form is unknown, and is often the password.

@@ -54,6 +54,8 @@ class _Rule:
         matcher = self._matcher
         return (
             project_key(subject.project) in self.keys
+            # A terminal that shows only a folder's bare name gives no project, since that may be the home folder.
+            or (subject.kind == "folder" and not subject.project and project_key(subject.name) in self.keys)
             or matcher.app(app)
             or matcher.app(app_name(app))
             or matcher.site(site)

@@ -98,7 +98,7 @@ def test_every_simulated_day_fits_names_every_app_and_site_and_has_no_holes(simu
         assert all(app_name(row["app"]) in line_of(block, "apps:") for row in summary["apps"])
         assert all(row["site"] in block for row in summary["sites"])
         top = simulated.json("summary", "--day", day, "--by=subject", "--limit=20")["rows"]
-        assert all(row["subject"][:60] in block for row in top if "kind" in row)
+        assert all(row["subject"][:60] in block for row in top if row["subject"] != "(no subject)")
         assert not re.search(r"\b0[ms]\b|Google Chrome\"|f-\d{4}", block)
         explained = {
             each

@@ -47,7 +47,9 @@ def _as_table(raw: bytes) -> str | None:
         from charset_normalizer import from_bytes
 
         foreign = b"\n".join(sorted({line for line in re.findall(rb"[^,;\t\r\n]+", raw) if not line.isascii()}))
-        best = from_bytes(foreign[:200_000], cp_isolation=_CODE_PAGES).best() if len(foreign) > 200 else None
+        # A few accents cannot tell one Latin code page from another, but a word with no ASCII is another script.
+        telling = len(foreign) > 200 or re.search(rb"[\x80-\xff]{4}|(?:[\x80-\xff].){3}", foreign)
+        best = from_bytes(foreign[:200_000], cp_isolation=_CODE_PAGES).best() if telling else None
         return raw.decode(best.encoding if best else "cp1252", "replace")
 
 

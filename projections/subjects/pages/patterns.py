@@ -27,6 +27,7 @@ _PAGE_SUFFIX = regex(r"\.(?:s?html?|php|aspx?|jsp|cms|ece|md)$", re.I)
 _LOGIN = regex(
     r"(?i)(?:wp|user|member|account|service|sso|web|secure)?[-_]?(?:log|sign)[-_]?(?:in|on)"
     r"(?:[-_]?(?:form|page|view|main|user|proc|action|check|new))?(?:\.[a-z]{2,6})?"
+    r"|anmeld(?:en|ung)|einloggen|(?:se-)?connexion|se-connecter|iniciar[-_]sesi[oó]n|entrar|accedi|inloggen|logowanie"
 )
 _TRAILING_ID = regex(r" (?:[0-9]{6,}|(?=[a-z]*[0-9])[0-9a-f]{8,})$")
 

@@ -113,6 +113,11 @@ def _read_teams(title: str) -> Subject:
 
 def read_meeting(title: str, own_name: str) -> Subject:
     """A call has a word for one in its title, or is the program's name and one more word: "Zoom Spotkanie"."""
+    if own_name == "Webex Meetings" and title:
+        # This program runs only during a call.
+        return Subject("meeting", "" if listed_program(title) else meeting_name(title))
+    if own_name == "Jitsi Meet" and title.endswith(f" | {own_name}"):
+        return Subject("meeting", meeting_name(cut_last(title)[0]))
     if listed_program(title):
         return NO_SUBJECT
     if is_one_of("in call", title):

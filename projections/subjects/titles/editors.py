@@ -16,7 +16,7 @@ from .text import (
 from .words import is_one_of
 
 # What may follow a file's name. In "Why node.js is fast" a word does.
-_AFTER_FILE = regex(rf"$|[:)\]-]| [(\[@*]|{SEPARATOR}")
+_AFTER_FILE = regex(rf"$|[:)\]*-]| [(\[@*]| \w{{1,3}} [0-9.,]+ ?%|{SEPARATOR}")
 # A file of the program's own format, whose extension no list has.
 _OWN_FORMAT = regex(r".+\.[a-z][a-z0-9]{2,5}")
 # Dialogs have spaces in their titles, or are one capitalised word.
@@ -50,6 +50,9 @@ def read_ide(title: str, signed: bool) -> Subject:
         return _file(project, "") if _is_file(project) else _workspace(project, signed)
     if is_one_of("empty", project):
         return NO_SUBJECT
+    if is_one_of("editor tabs", project) and project[0].isupper() and not _is_file(rest):
+        # A dialog, with its project after it.
+        return Subject("window", project, paths.project_of_workspace(rest))
     if not signed and " - " in title and not _is_file(rest) and not paths.is_path(project) and not paths.is_path(rest):
         # A dialog, as in "main.R - Unsaved Changes".
         return _file(project, "") if _is_file(project) else Subject("window", title)
@@ -64,6 +67,9 @@ def read_ide(title: str, signed: bool) -> Subject:
 def read_text(title: str, signed: bool) -> Subject:
     if not signed and (head := cut_last(title)[0]):
         # The last part is the program's name in another language.
+        return _file(head, "")
+    if not signed and _is_file(head := title.partition(": ")[0]):
+        # In Spanish a colon stands before the program's name.
         return _file(head, "")
     return _file(title, "") if signed or _is_file(title) or paths.is_path(title) else Subject("window", title)
 
@@ -116,6 +122,8 @@ def read_folder(title: str, signed: bool) -> Subject:
         # The file manager's name in another language; a folder's own name seldom holds a long dash.
         if head and (" \u2014 " in title or " \u2013 " in title or is_one_of("file managers", last)):
             title = head
+        elif is_one_of("file managers", title.partition(": ")[2]):
+            title = title.partition(": ")[0]
     if title != without_progress(title):
         return NO_SUBJECT
     if paths.is_path(title):

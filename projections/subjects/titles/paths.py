@@ -19,7 +19,7 @@ _KINDS = {
         zig zip rar 7z tar gz"""
     ),
 }
-_EXTENSION = regex(r"(?<=\S)\.([A-Za-z0-9]{1,8})(?=$|[ :)\]]|-[0-9])")
+_EXTENSION = regex(r"(?<=\S)\.([A-Za-z0-9]{1,8})(?=$|[ :)\]*]|-[0-9])")
 _ANY_FILE = regex(
     r"[^:]*\.(?!(?:com|org|net|io|dev|app|ai|co|de)$)[A-Za-z][\w-]{0,11}|Untitled-[0-9]+|Makefile|Dockerfile|LICENSE|README"
 )

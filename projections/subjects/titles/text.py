@@ -18,6 +18,8 @@ _MARK = (
 )
 _COUNT = r"[(\[\uff08](?!(?:19|20)[0-9]{2}\b)[0-9][0-9,. ]{0,6}\+?[)\]\uff09]"
 _LEADING = regex(rf"^(?:(?!\*\*\*)[{_MARK}] ?|! |{_COUNT} ?)+")
+# Counts with words, such as "(2 封私信 / 5 条消息)".
+_LEADING_NOTE = regex(r"^[(\uff08]([0-9][^()\uff08\uff09]{1,30})[)\uff09] ?(?=\S)")
 _TRAILING = regex(rf"(?: ?(?<!\*\*)[{_MARK}](?!\*\*)| \[\+\]){{1,4}}$")
 _ANY_COUNT = regex(rf" ?{_COUNT}")
 _BRACKETED = regex(r" ?[(\[\uff08]([^()\[\]\uff08\uff09]{1,80})[)\]\uff09]$")
@@ -56,7 +58,10 @@ def cut_brackets(text: str) -> tuple[str, str]:
 
 def without_marks(title: str) -> str:
     """The title without a leading counter, and without marks at either end."""
-    return _TRAILING.sub("", _LEADING.sub("", title)).strip()
+    title = _LEADING.sub("", title)
+    if (note := _LEADING_NOTE.match(title)) and _counts("counted", note[1]):
+        title = title[note.end() :]
+    return _TRAILING.sub("", title).strip()
 
 
 def without_counts(title: str) -> str:

@@ -145,3 +145,9 @@ def test_a_bare_frame_id_means_what_context_just_showed(capture, cli):
         shown = cli.json("context", *flags)["frames"][0]
         assert cli.json("steps", "--frame=f-0001")["task"]["uid"] == shown["uid"]
     assert cli.json("steps", "--frame=f-0001", "--hours=3")["task"]["app"] == "Sheets"
+
+
+def test_a_rule_claims_a_terminal_that_shows_only_the_folders_name(capture, cli, tmp_path):
+    capture.stay(NINE, 70, "Terminal", "shop — -zsh")
+    (tmp_path / "config.toml").write_text('[[projects]]\nname = "Shop"\napps = ["Till"]')
+    assert summary(cli, "project", "--config", tmp_path / "config.toml")[1] == [("Shop", 1.0)]

@@ -74,3 +74,11 @@ def test_a_folder_joins_csv_with_json_and_names_every_file_that_it_did_not_read(
     for told in (cli.ok("status"), cli("doctor").out):
         assert all(name in told for name in [*strangers, "older/"])
     assert "budget.csv, older/, week.xlsx" in cli.ok("summary", f"--day={DAY}")
+
+
+@pytest.mark.parametrize(("title", "encoding"), [("Отчёт", "cp1251"), ("予算表", "cp932"), ("Übergröße", "cp1252")])
+def test_one_word_tells_another_script(tmp_path, title, encoding):
+    (tmp_path / "a.csv").write_bytes(
+        f"timestamp,duration,app,title\n2026-05-07T09:00:00Z,60,Word,{title} - Word".encode(encoding)
+    )
+    assert frames(Cli(tmp_path / "a.csv", tmp_path / "store.sqlite"))[0][1] == [f"{title} - Word"]

@@ -68,7 +68,9 @@ def test_on_a_sign_in_page_text_needs_a_field_that_is_known_to_be_ordinary(captu
     capture.type(NINE + 2, MARK)
     click(capture, 10, "Edit", "E-Mail", ("Vivaldi", "Shop"))
     capture.type(NINE + 11, "noor")
-    assert texts(cli) == [None, "noor"]
+    click(capture, 20, "Edit", "Geheimzahl", ("Vivaldi", "Shop"))
+    capture.type(NINE + 21, MARK)
+    assert texts(cli) == [None, "noor", None]
 
 
 @pytest.mark.parametrize("title", ["Befund - Vivaldi", "Befund — Mozilla Firefox Private Browsing"])

@@ -13,6 +13,12 @@ from dayfold.projections.subjects.pages.catalog import rules_for, sections
 from dayfold.projections.subjects.pages.patterns import MAX_ENTITY
 
 CASES = """
+gitlab.com/acme/tools/api.git repo acme/tools/api
+zh.wikipedia.org/zh-tw/梨 wiki 梨
+docs.corp.example/de/anmelden sign_in
+shop.example.fr/connexion sign_in
+forum.example.de/viewtopic.php?f=2&t=55 thread 55
+talk.example/t/123456 thread 123456
 linkedin.com/in/jane-doe/ profile jane-doe
 uk.linkedin.com/company/acme/people company acme
 linkedin.com/search/results/people/?keywords=cto+paris people_search cto paris
