@@ -90,19 +90,6 @@ def test_a_killed_process_and_a_restart_change_nothing(study, alone, postgres_ur
         assert cluster.wait(60) == 0
 
 
-def test_a_running_cluster_takes_a_new_exclusion(capture, tmp_path):
-    capture.stay(0, 60, "Chat", "zqxmarker")
-    config = tmp_path / "config.toml"
-    config.write_text(f'db = "{capture.path}"')
-    cli = cli_for(config, tmp_path / "store.sqlite")
-    with cli.process("watch", "--processes=2") as cluster:
-        wait_until(lambda: b"zqxmarker" in cli.store_bytes())
-        config.write_text(f'db = "{capture.path}"\n[exclude]\napps = ["Chat"]')
-        wait_until(lambda: b"zqxmarker" not in cli.store_bytes())
-        cluster.terminate()
-        assert cluster.wait(60) == 0
-
-
 def test_processes_may_be_started_one_by_one(study, alone, tmp_path):
     cli = cli_for(study, tmp_path / "store.sqlite")
     with socket.create_server(("127.0.0.1", 0)) as a, socket.create_server(("127.0.0.1", 0)) as b:

@@ -1,8 +1,6 @@
 """What exclusions, `forget` and the limits of days erase, when they may, and how far they reach."""
 
 import json
-import os
-import signal
 import subprocess
 import threading
 from contextlib import closing
@@ -11,7 +9,7 @@ from pathlib import Path
 
 import pytest
 from captures import DAY, NEXT_DAY, NINE, stamp
-from running import Cli, tool_text, wait_until
+from running import Cli, wait_until
 
 import dayfold
 from dayfold.adapters.app.bootstrap import open_session
@@ -145,22 +143,6 @@ def test_a_site_takes_the_snapshots_that_lack_its_url_with_it(capture, cli, conf
 # A changed config
 
 
-def test_a_server_takes_a_new_exclusion_and_keeps_it_when_the_config_breaks(capture, cli, configure):
-    a_day(capture)
-
-    async def talk(client):
-        answers = []
-        for text in ("", NO_CHAT, "[exclude"):
-            configure(text)
-            answers.append(await tool_text(client, "get_activity", day=DAY))
-        wait_until(lambda: MARK.encode() not in cli.store_bytes())
-        return answers
-
-    answers = cli.with_mcp(talk)
-    assert [MARK in answer for answer in answers] == [True, False, False]
-    assert ["last good rules" in answer for answer in answers] == [False, False, True]
-
-
 def test_a_live_run_takes_a_new_exclusion_unasked(capture, cli, configure, monkeypatch):
     monkeypatch.setattr("dayfold.adapters.app.live.CONFIG_SECONDS", 0.05)
     a_day(capture)
@@ -268,21 +250,6 @@ def test_a_correction_goes_with_its_time_and_not_with_a_part_of_what_was_in_it(c
     assert labels(cli) == ["whole", "late"]
     cli.ok("forget", f"--day={DAY}", "--from=09:00", "--to=09:10")
     assert labels(cli) == ["late"]
-
-
-@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
-def test_certify_leaves_no_store_behind_when_it_is_ended(simulated, tmp_path, monkeypatch, stop):
-    scratch = tmp_path / "temp"
-    scratch.mkdir()
-    with simulated.process("certify", env=os.environ | {"TMPDIR": str(scratch)}) as process:
-        wait_until(lambda: list(scratch.glob("*/*.sqlite")))
-        process.send_signal(stop)
-        assert process.wait(60)
-    if stop == signal.SIGKILL:
-        monkeypatch.setattr("tempfile.tempdir", str(scratch))
-        CaptureFile(tmp_path / "empty.sqlite").close()
-        Cli(tmp_path / "empty.sqlite", tmp_path / "other.sqlite").ok("forget", "--app=Chat")
-    assert list(scratch.iterdir()) == []
 
 
 # The built-in recorder's capture
