@@ -57,7 +57,7 @@ def test_the_one_element_that_fits_is_used(site, replay, page, step):
 )
 def test_no_other_element_is_taken_in_its_place(site, replay, page, name, context, reason):
     site.pages["/form"] = page
-    replay(site.plan(("click", "button", name, {"context": context})), misses=(1, reason))
+    replay(site.plan(("click", "button", name, {"context": context})), allow="submit", misses=(1, reason))
     assert site.notes == []
 
 
