@@ -156,6 +156,8 @@ def test_store_apps_the_lock_screen_and_private_windows(open_window):
     wait_for("Google Chrome")
     wait_until(lambda: "name those sites in `titles`" in " ".join(recorder_status().problems))
     assert b"News" in written() and b"Quokka" not in written()
+    assert dayfold("forget", "--title=News").returncode == 0
+    assert b"News" not in written() and recorder_status().running
 
 
 def test_a_program_is_called_what_its_file_says():
