@@ -43,6 +43,14 @@ def screen_time(spans: Iterable[tuple[int, int]]) -> int:
     return sum([end - start for start, end in merge_spans(spans)])
 
 
+def _tells_idleness(activity: Activity) -> bool:
+    """Whole days without any input are a recorder's blindness, and not idleness. A day's seal holds this choice."""
+    frames = with_interruptions(activity.frames)
+    return not activity.period.days or any(
+        frame.keys or frame.clicks or frame.copies or frame.pastes for frame in frames
+    )
+
+
 def coverage_of(activity: Activity) -> Json:
     clock, unframed = activity.calendar.clock, activity.unframed
     everything = list(with_interruptions(activity.frames))
@@ -65,7 +73,8 @@ def coverage_of(activity: Activity) -> Json:
         "skipped_rows": unframed.skipped,
     }
     coverage["screen_minutes"] = minutes(screen_time(span for frame in everything for span in frame.spans))
-    coverage["idle_minutes"] = minutes(sum([stats.idle for frame in everything for stats in frame.titles]))
+    if _tells_idleness(activity):
+        coverage["idle_minutes"] = minutes(sum([stats.idle for frame in everything for stats in frame.titles]))
     if unframed.private:
         coverage["private_minutes"] = minutes(unframed.private)
     if unframed.repaired:
@@ -236,6 +245,9 @@ def document_of(
         ],
         "blind_spots": [*BLIND_SPOTS, *blind_spots],
     }
+    if not _tells_idleness(activity):
+        for entry in document["frames"]:
+            entry.pop("idle_minutes", None)
     if test:
         document["total_minutes"] = minutes(sum([stats.dwell for _, stats in titles_in(activity.frames, test)]))
     if omitted := len(activity.frames) - len(frames):

@@ -223,9 +223,13 @@ def compile_day(shots, acts, day, zone):
     extras = {"unattributed_input": unattributed, "skipped_rows": dict(+skipped)} | present(
         {"repaired_rows": dict(+repaired)}
     )
-    return {
+    day = {
         "coverage": coverage([shot for shot in shots if shot.app != SECRET_APP], zone)
         | extras
         | time_on_screen(shots, acts),
         "frames": [frame_entry(position, frame, inputs, idle, zone) for position, frame in enumerate(frames, 1)],
     }
+    if not any(inputs[shot].total() for shot in shots if shot.app != SECRET_APP):
+        for entry in (day["coverage"], *day["frames"]):
+            entry.pop("idle_minutes", None)
+    return day

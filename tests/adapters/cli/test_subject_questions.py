@@ -1,7 +1,11 @@
 """How long on what: summaries, search and documents by subject, on days small enough to count by hand."""
 
 import csv
+import hashlib
 import io
+import json
+import sqlite3
+from contextlib import closing
 from datetime import UTC, datetime, timedelta
 
 import pytest
@@ -151,3 +155,17 @@ def test_a_rule_claims_a_terminal_that_shows_only_the_folders_name(capture, cli,
     capture.stay(NINE, 70, "Terminal", "shop — -zsh")
     (tmp_path / "config.toml").write_text('[[projects]]\nname = "Shop"\napps = ["Till"]')
     assert summary(cli, "project", "--config", tmp_path / "config.toml")[1] == [("Shop", 1.0)]
+
+
+@pytest.mark.parametrize("clicks", [0, 1])
+def test_a_seal_is_the_digest_of_the_document_with_input_or_without(capture, cli, clicks):
+    capture.stay(NINE, 600)
+    capture.snapshot(NINE + NEXT_DAY)
+    for _ in range(clicks):
+        capture.click(NINE)
+    document = cli.day()
+    measured = {key: document[key] for key in ("coverage", "frames", "window")}
+    text = json.dumps(measured, sort_keys=True, separators=(",", ":"), ensure_ascii=False)
+    with closing(sqlite3.connect(cli.store)) as store:
+        (seal,) = store.execute("SELECT digest FROM dayfold_days WHERE day = ?", [DAY]).fetchone()
+    assert (seal, "idle_minutes" in text) == (hashlib.sha256(text.encode()).hexdigest(), bool(clicks))
