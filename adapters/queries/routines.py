@@ -64,7 +64,8 @@ def _blind_spots(reader: ActivityReader) -> list[str]:
 
 def _description(reader: ActivityReader, routine: Routine) -> Description:
     steps, classify = routine.steps, reader.config.settings.subjects.classify
-    on_pages = {(step.app, step.url_template): step for step in steps}.values()
+    # The first click is often made on whatever page the last task ended on.
+    on_pages = {(step.app, step.url_template): step for step in steps[1:]}.values()
     pages = [text for step in on_pages for text in (*subject_of(step, classify), step.app, step.url_template)]
     targets = [step.target.replace(f"{{{step.variable}}}", " ") for step in steps]
     return Description(routine.name, pages, [*targets, *(option for step in steps for option in step.options)])

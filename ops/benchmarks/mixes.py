@@ -10,7 +10,7 @@ sys.path.insert(0, str(Path(__file__).parents[2] / "tests" / "support"))
 from task_mixes import Mix, f_score
 
 # The miner was tuned on seeds under 1,000.
-FIRST_SEED, MIXES = 10_000, 200
+FIRST_SEED, MIXES = 20_000, 200
 KINDS = {
     "all": lambda mix: True,
     "no pause between runs": lambda mix: mix.between == "nothing",

@@ -3,7 +3,7 @@
 from array import array
 from collections import Counter
 from collections.abc import Sequence
-from itertools import accumulate, pairwise
+from itertools import accumulate, groupby
 from math import log, log2
 from statistics import fmean, median_low, pstdev
 
@@ -148,7 +148,10 @@ def _votes(count: int) -> float:
 
 def _ends_of(tokens: list[int], wanted: set[int]) -> tuple[Counter[int], Counter[int]]:
     """How often each is the first, and the last, of the wanted tokens between two breaks."""
-    pairs = list(pairwise(token for token in tokens if token == BREAK or token in wanted))
-    return Counter(other for one, other in pairs if one == BREAK), Counter(
-        one for one, other in pairs if other == BREAK
-    )
+    firsts, lasts = Counter[int](), Counter[int]()
+    for is_break, own in groupby(filter((wanted | {BREAK}).__contains__, tokens), BREAK.__eq__):
+        if not is_break:
+            sitting = list(own)
+            firsts[sitting[0]] += 1
+            lasts[sitting[-1]] += 1
+    return firsts, lasts

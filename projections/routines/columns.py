@@ -110,7 +110,7 @@ def _varying(stream: Stream, runs: Sequence[Span], fixed: list[Column], named: l
         while (len(by_run) >= _VARYING * len(runs) and aria_role(role) not in ("checkbox", "switch")) or (
             not is_named and len(by_run) >= _VARYING * len(runs)
         ):
-            chosen = _one_of_many(stream, by_run) if is_named else {run: at[0] for run, at in by_run.items()}
+            chosen = _one_of_many(stream, by_run, steady) if is_named else {run: at[0] for run, at in by_run.items()}
             if len(chosen) < _VARYING * len(runs):
                 break
             yield Column(chosen)
@@ -119,7 +119,7 @@ def _varying(stream: Stream, runs: Sequence[Span], fixed: list[Column], named: l
             }
 
 
-def _one_of_many(stream: Stream, by_run: dict[int, list[int]]) -> dict[int, int]:
+def _one_of_many(stream: Stream, by_run: dict[int, list[int]], steady: set[int]) -> dict[int, int]:
     """In each run the one move that it took from a set of names, of which no run takes two. Empty for branches."""
     holders: defaultdict[int, dict[int, int]] = defaultdict(dict)
     for run, positions in by_run.items():
@@ -147,7 +147,7 @@ def _one_of_many(stream: Stream, by_run: dict[int, list[int]]) -> dict[int, int]
         for side in (-1, 1):
             beside = {stream.tokens[at + side] for at in own}
             others = sum(stream.tokens[at + side] in beside for at in chosen.values())
-            if len(own) > 1 and len(beside) == 1 and others == len(own):
+            if len(own) > 1 and len(beside) == 1 and beside.isdisjoint(steady) and others == len(own):
                 return True
         return False
 

@@ -155,4 +155,5 @@ def _is_loop(passes: Passes, chain: Chain, junctions: list[int], repeating: set[
     # Signing in, doing the task ten times and signing out is a batch, and not a longer task.
     if weight > 1.5 * around and fmean(each[ending] for each in counts) >= 2.5:
         return False
-    return borders.evidence(outer) - borders.evidence(inner) > (-0.5 if around >= weight else 1.5)
+    margin = max(borders.evidence(outer) - borders.evidence(inner), borders.slowness(outer) - borders.slowness(inner))
+    return margin > (-2.5 if around >= 1.5 * weight else -0.5 if around >= weight else 1.5)

@@ -132,16 +132,32 @@ def all_links(passes: Passes, mutual: list[Link], rough: Chain) -> list[Link]:
     return list(found.values())
 
 
+def _outermost(passes: Passes, block: int, side: int) -> list[int]:
+    """Of passes that follow each other at once, as in a loop, only the outermost has a neighbour."""
+
+    def repeats(at: int) -> bool:
+        junction = min(at, at + side)
+        return passes.close[junction] and block in passes.all[at + side].blocks and passes.is_direct(junction)
+
+    return [at for at in passes.through[block] if not repeats(at)]
+
+
+def _comes_in_series(passes: Passes, block: int) -> bool:
+    """Whether one pass often follows another with no block between them but those of the same core."""
+    core, own = passes.blocks[block].core, passes.through[block]
+    again = sum(
+        all(passes.blocks[each.first].core == core for each in passes.all[one + 1 : other])
+        and all(passes.close[one:other])
+        for one, other in spread(list(pairwise(own)), 50)
+        if other - one <= 3
+    )
+    return again >= max(2, 0.15 * min(50, len(own)))
+
+
 def _neighbours(passes: Passes, source: int, side: int, hosts: dict[tuple[int, int], set[int]]) -> Iterator[Link]:
     every, near, close = passes.all, passes.near, passes.close
-    # Of passes that follow each other at once, as in a loop, only the outermost has a neighbour.
-    own = [
-        at
-        for at in passes.through[source]
-        if not (
-            close[min(at, at + side)] and source in every[at + side].blocks and passes.is_direct(min(at, at + side))
-        )
-    ]
+    own = _outermost(passes, source, side)
+    is_series = len(own) < 0.85 * len(passes.through[source])
     found: defaultdict[int, list[Span]] = defaultdict(list)
     for index in own if len(own) >= 2 else ():
         at, seen, wanted = index, {source}, None
@@ -158,6 +174,16 @@ def _neighbours(passes: Passes, source: int, side: int, hosts: dict[tuple[int, i
                 break
     for host, pairs in found.items():
         is_likely = len(pairs) >= 0.6 * len(own) and passes.blocks[host].core != passes.blocks[source].core
+        # A series of one task is always followed by another task. It is a loop only if that one comes in no series.
+        if is_likely and is_series and _comes_in_series(passes, host):
+            continue
+        # A link that often fails, and looks past other blocks, is as likely to reach into the neighbouring run.
+        if (
+            is_likely
+            and len(pairs) < 0.85 * len(own)
+            and 2 * sum(last - first > 1 for first, last in pairs) > len(pairs)
+        ):
+            continue
         if is_likely and 2 * sum(all(close[first:last]) for first, last in pairs) > len(pairs):
             yield Link(source, host, side, pairs, len(own))
 
@@ -182,7 +208,7 @@ class _Chance:
             if (share == 1 and reached == hosts >= 8) or (
                 min(share, reached / hosts) >= 0.8 and self._odds(links) >= _TOGETHER
             ):
-                return within + [link for link in links if link.share >= 0.75]
+                return within + [link for link in links if link.share >= (0.75 if self._sign(link) > 0.5 else 0.9)]
         return within + [link for link in links if self._holds_alone(link)]
 
     def _holds_alone(self, link: Link) -> bool:
@@ -191,11 +217,14 @@ class _Chance:
         is_shared_step = weights[link.host] <= _LIGHT and len(self._passes.through[link.host]) >= link.tries
         if link.share < (0.9 if both_tasks else 0.6 if is_shared_step else 0.8):
             return False
-        # A junction that looks less like a border than others do is itself a sign.
-        sign = max(-2, min(3, self._usual_border - crossed(self._passes, link)))
+        sign = self._sign(link)
         if link.share < 0.85:
             return sign > 0.5 and self._odds([link]) + sign >= _ALONE + 3
         return self._odds([link]) + sign >= _ALONE + both_tasks
+
+    def _sign(self, link: Link) -> float:
+        """A junction that looks less like a border than others do is itself a sign."""
+        return max(-2, min(3, self._usual_border - crossed(self._passes, link)))
 
     def _odds(self, links: list[Link]) -> float:
         passes, total = self._passes, self._openers.total()

@@ -55,7 +55,7 @@ def _candidates(census: Census) -> list[list[Span]]:
     borders = Borders(census, cores)
     groups = groups_of(Passes(census, borders, blocks_of(census, borders, cores)))
     tasks = widened(census, borders, tasks_of(census, borders, groups))
-    parts = [parts_of(census, borders, runs) for runs in tasks]
+    parts = parts_of(census, borders, tasks)
     if not any(parts):
         return tasks
     runs = [run for cut, whole in zip(parts, tasks, strict=True) for run in cut or whole]

@@ -44,11 +44,7 @@ class Packer:
             if not ids.isdisjoint(map(id, moves)):
                 for move, actions in zip(moves, _DECODER.decode(zlib.decompress(packed)), strict=True):
                     if id(move) in ids:
-                        move.actions = [self._sharing(action) for action in actions]
-
-    def _sharing(self, action: Action) -> Action:
-        """Decoding gives each action its own copy of its view and its texts."""
-        for name in ("view", "op", "role", "label", "resolution"):
-            part = getattr(action, name)
-            force_setattr(action, name, self._shared.setdefault(part, part))
-        return action
+                        move.actions = actions
+                        # Decoding gives each action a copy of its view.
+                        for action in actions:
+                            force_setattr(action, "view", self._shared.setdefault(action.view, action.view))

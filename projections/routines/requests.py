@@ -11,6 +11,7 @@ from ...events.text import normalize
 
 _WORD = re.compile(r"[\u2e80-\u9fff\u0e00-\u0e7f]+|[^\W\d_\u2e80-\u9fff\u0e00-\u0e7f]+")
 _UNSPACED = re.compile(r"[\u2e80-\u9fff\u0e00-\u0e7f]")
+_VALUE = re.compile(r"(?<=\s)[A-Z]\w+|\"[^\"]*\"|\S+@\S+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _FILLER = frozenset(
     "a an the this that these those my our your his her their its me us i we you it to of for in on at by with "  # noqa: SIM905
@@ -68,7 +69,9 @@ def ranked(request: str, routines: Sequence[Description]) -> list[tuple[int, lis
     asked = words_of(request)
     found = [_weights(asked, routine) for routine in routines]
     holders = Counter(word for weights in found for word in weights)
-    things = [word for word in asked if word not in _GENERAL] or asked
+    # Within a sentence, a word in capitals or quotes that no routine has is a value to enter.
+    values = set(words_of(" ".join(_VALUE.findall(request)))) - holders.keys()
+    things = [word for word in asked if word not in _GENERAL and word not in values] or asked
     verbs = {_VERBS[word] for word in asked if word in _VERBS}
     scored: list[tuple[float, int, list[str]]] = []
     for index, (routine, weights) in enumerate(zip(routines, found, strict=True)):
@@ -76,7 +79,11 @@ def ranked(request: str, routines: Sequence[Description]) -> list[tuple[int, lis
         has = [weights[word] for word in things if word in weights]
         # A request also holds the values to enter, so one word of the name is enough, if the verb agrees.
         is_named = max(has, default=0) >= 3 and (bool(verbs & named) or 4 * len(has) >= len(things))
-        fits = is_named or 2 * len(has) > len(things) or (len(has) >= 2 and 3 * len(has) >= len(things))
+        fits = (
+            is_named
+            or 2 * len(has) + bool(verbs & named and has) > len(things)
+            or (len(has) >= 2 and 3 * len(has) >= len(things))
+        )
         if fits and not (verbs and named and verbs.isdisjoint(named) and _VERBS.keys().isdisjoint(weights)):
             score = sum(weight * log(1 + len(routines) / holders[word]) for word, weight in weights.items())
             scored.append((-score - 3 * len(verbs & named), index, list(weights)))

@@ -10,15 +10,23 @@ from .names import aria_role
 _USUAL = 0.7
 
 
-def parts_of(census: Census, borders: Borders, runs: list[Span]) -> list[Span] | None:
-    """The runs cut into those of several tasks; None when they are of one."""
-    opening, closing = (_usual_click(census, [run[side] for run in runs]) for side in (0, 1))
+def parts_of(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[list[Span] | None]:
+    """For each task, its runs cut into those of several tasks; None when they are of one."""
+    openings, closings = ({_usual_click(census, [run[side] for run in runs]) for runs in tasks} for side in (0, 1))
+    return [_parts(census, borders, runs, openings, closings) for runs in tasks]
+
+
+def _parts(
+    census: Census, borders: Borders, runs: list[Span], openings: set[int | None], closings: set[int | None]
+) -> list[Span] | None:
     tokens = census.tokens
     cuts = {
-        (start, end): [at for at in range(start + 2, end - 1) if tokens[at] == opening or tokens[at - 1] == closing]
+        (start, end): [at for at in range(start + 2, end - 1) if tokens[at] in openings or tokens[at - 1] in closings]
         for start, end in runs
     }
     kinds = Counter(kind for own in cuts.values() for kind in {(tokens[at - 1], tokens[at]) for at in own})
+    if not kinds:
+        return None
     outer = borders.slowness([(end, end + 1) for _, end in runs if census.moves[end + 1].actions])
     accepted: set[tuple[int, int]] = set()
     for kind, count in kinds.items():
@@ -26,7 +34,7 @@ def parts_of(census: Census, borders: Borders, runs: list[Span]) -> list[Span] |
             junctions = [(at - 1, at) for own in cuts.values() for at in own if (tokens[at - 1], tokens[at]) == kind]
             is_slow = min(outer, borders.slowness(junctions)) >= 1
             # A dialog's OK may recur within a task, so one sign is not enough.
-            signs = (kind[0] == closing) + (kind[1] == opening) + is_slow + _leaves_by_link(census, junctions)
+            signs = (kind[0] in closings) + (kind[1] in openings) + is_slow + _leaves_by_link(census, junctions)
             if signs >= 2:
                 accepted.add(kind)
     parts: list[Span] = []

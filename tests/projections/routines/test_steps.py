@@ -40,6 +40,18 @@ def test_a_row_that_recurs_is_a_slot(person, opening, rows, label):
     assert not any(step.optional for step in routine.steps)
 
 
+def test_a_stray_click_after_one_row_does_not_make_the_pick_optional(person):
+    view = person.page("crm.example")
+    for name in PEOPLE:
+        person.move(view, "AXLink", "Members")
+        person.move(view, "AXLink", name)
+        if name == PEOPLE[0]:
+            person.act(view, "click")
+        person.move(view, "AXTextField", "Phone", "text")
+        person.move(view, "AXButton", "Save")
+    assert [target for _, target in outline(*person.routines())] == ["Members", "{link}", "Phone", "Phone", "Save"]
+
+
 def test_a_row_that_is_named_twice_in_each_run_is_still_one_routine(person):
     view = person.page("crm.example")
     for name in person.dice.sample(PEOPLE * 4, 20):
@@ -173,6 +185,7 @@ ROUTINES = [
         ("please register Ann Lee as a new member of the legal team", [0]),
         ("update a member's phone number", [1]),
         ("members", [0, 1]),
+        ("update Ann's phone number", [1]),
         ("file my expenses", [2]),
         ("cost centre", [2]),
         ("新しい会員を追加して", [3]),
