@@ -130,7 +130,8 @@ class Desktop:
 
     def start(self, *, bus=True):
         screen = ("-screen", "0", "1280x800x24", "-nolisten", "tcp", "-noreset", "-s", "0")
-        self.server, number = self.first_line(require_tool("Xvfb"), "-displayfd", "1", *screen)
+        # With -r a key that a busy machine releases late is not typed twice.
+        self.server, number = self.first_line(require_tool("Xvfb"), "-displayfd", "1", "-r", *screen)
         self.env["DISPLAY"] = f":{number}"
         address = f"unix:path={self.env['XDG_RUNTIME_DIR']}/bus"
         self.env["DBUS_SESSION_BUS_ADDRESS"] = address

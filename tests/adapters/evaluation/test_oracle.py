@@ -30,7 +30,9 @@ def test_the_oracles_load_nothing_from_projections():
     script = f"import sys, {', '.join(names)}; print(*sys.modules)"
     loaded = subprocess.run([sys.executable, "-P", "-c", script], capture_output=True, text=True, check=True).stdout
     assert set(names) < set(loaded.split())
-    assert [name for name in loaded.split() if name.startswith(("dayfold.projections", "dayfold.store"))] == []
+    ours = {name for name in loaded.split() if name.startswith(("dayfold.projections", "dayfold.store."))}
+    # These only open a file, which may be encrypted.
+    assert ours <= {"dayfold.store.location", "dayfold.store.permissions"}
 
 
 def test_a_row_earns_the_gap_to_the_next_on_any_monitor_up_to_a_minute(capture):
