@@ -9,7 +9,7 @@ from msgspec import Struct
 from ...events.model import Action
 from ...events.time import HOUR, SECOND
 from ..clicks import is_editable
-from ..element_context import decode_context
+from ..element_context import NAMELESS, decode_context
 from .addresses import template_of
 from .names import aria_role, takes_text, target_of
 
@@ -83,13 +83,14 @@ def _element(action: Action) -> tuple[str, str]:
         context = decode_context(action.context)
         if context.field and is_option(action):
             return context.field, "combobox"
-        if context.group and aria_role(action.role) == "radio":
+        if context.group not in ("", NAMELESS) and aria_role(action.role) == "radio":
             return context.group, action.role
-        if context.beside and is_editable(action.role) and not target_of(action):
-            return context.beside, action.role
+        beside = "" if context.beside == NAMELESS else context.beside
+        if beside and is_editable(action.role) and not target_of(action):
+            return beside, action.role
         # A script's own kind of list may be a link that leads nowhere and shows its value.
-        if context.beside and action.label and aria_role(action.role) == "link" and not (context.link or context.row):
-            return context.beside, "combobox"
+        if beside and action.label and aria_role(action.role) == "link" and not (context.link or context.row):
+            return beside, "combobox"
     return target_of(action), action.role
 
 
