@@ -184,7 +184,7 @@ PARTS = {
     "scale": ten_times,
     "cluster": cluster,
 }
-PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "recorder", "encryption")}
+PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "mixes", "recorder", "encryption")}
 
 
 def main() -> None:
