@@ -1,6 +1,6 @@
 """The read side: a store's days, frames and actions for a period. Every query starts here."""
 
-from collections import OrderedDict
+from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
 from typing import Any, TypeVar
@@ -26,7 +26,7 @@ from ..config.resolved import Config
 T = TypeVar("T")
 
 MAX_PERIOD_DAYS = 366
-_CACHED = 48
+_CACHED = 32
 
 
 class ActivityReader:
@@ -39,7 +39,8 @@ class ActivityReader:
         self.store = StoreReader(config.store)
         # Why the store is behind the capture, if it is.
         self.stale: str | None = None
-        self._cache: OrderedDict[Hashable, Any] = OrderedDict()
+        # By purpose, so that reading many days' frames does not push out their far smaller pattern counts.
+        self._caches: defaultdict[str, OrderedDict[Hashable, Any]] = defaultdict(OrderedDict)
 
     def close(self) -> None:
         self.store.close()
@@ -113,13 +114,13 @@ class ActivityReader:
             records = self.store.day_records(source.name, (day, day))
             if not records or not self.is_projected(source):
                 return make()
-            key = (source.name, day, purpose)
-            position, value = self._cache.pop(key, (0, None))
+            key, cache = (source.name, day), self._caches[purpose]
+            position, value = cache.pop(key, (0, None))
             if position != records[0].position:
                 value = make()
-            self._cache[key] = (records[0].position, value)
-            if len(self._cache) > _CACHED:
-                self._cache.popitem(last=False)
+            cache[key] = (records[0].position, value)
+            if len(cache) > _CACHED:
+                cache.popitem(last=False)
             return value
 
     def events(self, source: SourceConfig, period: Period) -> Events:
