@@ -8,17 +8,17 @@ from msgspec.structs import replace
 from ..events.model import FORGOTTEN, MASKED, Events, Input, Snapshot, between, time_of
 from ..events.source import Chunk, Tail
 from ..events.time import EARLIEST, LATEST, MINUTE, SLOT, merge_spans
-from ..projections.attribution import (
+from ..projections.fold.attribution import (
     AttributedSnapshot,
     MachineEvents,
     count_unframed,
     max_lookaround,
     split_by_machine,
 )
-from ..projections.daylog import DayLog, Loss
-from ..projections.frames import UnframedCounts
-from ..projections.hiding import exclude, exclude_day, hide, is_withheld
-from ..projections.settings import Settings
+from ..projections.fold.frames import UnframedCounts
+from ..projections.privacy.daylog import DayLog, Loss
+from ..projections.privacy.hiding import exclude, exclude_day, hide, is_withheld
+from ..projections.settings.settings import Settings
 from ..store.codec import pack_slot
 from ..store.reader import StoreReader
 from ..store.records import Commit, spans_of

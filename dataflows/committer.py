@@ -9,8 +9,8 @@ from msgspec.structs import replace
 from ..events.errors import SourceError
 from ..events.model import EXCLUDED, MASKED, Events, Input, Snapshot, order_of
 from ..events.source import Chunk, Reading, Tail
-from ..projections.hiding import Key, with_originals
-from ..projections.settings import SourceConfig
+from ..projections.privacy.hiding import Key, with_originals
+from ..projections.settings.settings import SourceConfig
 from ..store.reader import StoreReader
 from ..store.writer import StoreWriter
 from .batch_builder import BatchBuilder

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from ..events.errors import SourceError
 from ..events.model import EXCLUDED, FORGOTTEN, Events, Input, Snapshot, order_of
 from ..events.time import EARLIEST, LATEST, SLOT, minutes
-from ..projections.hiding import (
+from ..projections.privacy.hiding import (
     Words,
     doubtful_pages,
     exclude_day,
@@ -17,7 +17,7 @@ from ..projections.hiding import (
     time_of_snapshots,
     with_originals,
 )
-from ..projections.matching import Selector
+from ..projections.settings.matching import Selector
 from ..store.codec import pack_slot
 from ..store.records import Inference, spans_of, withheld_name
 from .committer import Committer, Step

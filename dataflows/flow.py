@@ -9,7 +9,7 @@ import bytewax.run
 from bytewax.dataflow import Dataflow
 
 from ..events.errors import DayfoldError
-from ..projections.machines import RULES
+from ..projections.fold.machines import RULES
 from ..store.reader import StoreReader
 from ..store.writer import StoreWriter
 from .connectors import CaptureSource, StoreSink

@@ -13,8 +13,8 @@ from ..events.errors import StoreError
 from ..events.logger import log
 from ..events.model import Input, Snapshot
 from ..events.source import Reading
-from ..projections.matching import Exclusions, Selector
-from ..projections.settings import SourceConfig
+from ..projections.settings.matching import Exclusions, Selector
+from ..projections.settings.settings import SourceConfig
 from ..store.location import Location
 
 

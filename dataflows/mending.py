@@ -6,7 +6,7 @@ from ..events.errors import SourceError
 from ..events.model import FORGOTTEN, Events
 from ..events.source import Chunk
 from ..events.time import MINUTE, SLOT
-from ..projections.fold import fold
+from ..projections.fold.fold import fold
 from ..store.codec import DamagedStore
 from .committer import Committer, Step
 

@@ -5,8 +5,8 @@ from typing import Any
 import msgspec
 from msgspec import Struct
 
-from ..projections.attribution import AttributedSnapshot
-from ..projections.frames import Frame, UnframedCounts
+from ..projections.fold.attribution import AttributedSnapshot
+from ..projections.fold.frames import Frame, UnframedCounts
 from ..store.records import Commit
 
 

@@ -10,12 +10,12 @@ from copy import copy
 from bytewax.operators import StatefulBatchLogic
 from msgspec.structs import replace
 
-from ..projections.document import digest_of
-from ..projections.frames import Day, Frame, frame_order
-from ..projections.machines import Machine
-from ..projections.search import index_of
-from ..projections.settings import Settings
-from ..projections.totals import totals_of
+from ..projections.fold.frames import Day, Frame, frame_order
+from ..projections.fold.machines import Machine
+from ..projections.ledger.document import digest_of
+from ..projections.ledger.search import index_of
+from ..projections.ledger.totals import totals_of
+from ..projections.settings.settings import Settings
 from ..store.codec import pack
 from ..store.records import Commit, DayUpdate, OpenFrames, Seal
 from .messages import BatchHeader, DayPlan, MonitorBatch

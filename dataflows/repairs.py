@@ -5,12 +5,12 @@ from msgspec.structs import replace
 from ..events.model import EXCLUDED, Input, Snapshot, order_of
 from ..events.source import Label, Tail
 from ..events.time import LATEST
-from ..projections.attribution import MachineEvents
-from ..projections.daylog import STALE_TREES, DayLog
-from ..projections.hiding import Key, doubtful_pages, exclude, hide, same_pages
-from ..projections.masking import apply_masks
-from ..projections.matching import Matcher
-from ..projections.settings import Settings
+from ..projections.fold.attribution import MachineEvents
+from ..projections.privacy.daylog import STALE_TREES, DayLog
+from ..projections.privacy.hiding import Key, doubtful_pages, exclude, hide, same_pages
+from ..projections.privacy.masking import apply_masks
+from ..projections.settings.matching import Matcher
+from ..projections.settings.settings import Settings
 
 _UNRESOLVED = Label("", "", "")
 

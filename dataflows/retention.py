@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from ..events.errors import SourceError
 from ..events.model import order_of
 from ..events.time import EARLIEST, SLOT, minutes
-from ..projections.hiding import time_of_snapshots
+from ..projections.privacy.hiding import time_of_snapshots
 from ..store.records import Expiry, withheld_name
 from .committer import Committer, Step
 from .erasure import drop_inferences

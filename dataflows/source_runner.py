@@ -7,8 +7,8 @@ from ..events.errors import DayfoldError, SourceError, StoreError
 from ..events.logger import log
 from ..events.model import Snapshot
 from ..events.source import Chunk
-from ..projections.daylog import overfull_problem
-from ..projections.settings import SourceConfig
+from ..projections.privacy.daylog import overfull_problem
+from ..projections.settings.settings import SourceConfig
 from ..store.codec import DamagedStore
 from ..store.locks import WriterLock
 from ..store.reader import StoreReader

@@ -10,7 +10,7 @@ import msgspec
 from ..events.errors import StoreError
 from ..events.model import Events, Input, Skip, Snapshot, View
 from ..events.time import SLOT
-from ..projections.frames import Frame
+from ..projections.fold.frames import Frame
 from .records import FrameAppend
 
 T = TypeVar("T")

@@ -9,8 +9,8 @@ from typing import Any
 from ..events.errors import StoreError
 from ..events.model import Events
 from ..events.time import SLOT
-from ..projections.frames import Day, UnframedCounts, mark_pruned
-from ..projections.totals import Totals
+from ..projections.fold.frames import Day, UnframedCounts, mark_pruned
+from ..projections.ledger.totals import Totals
 from . import records
 from .codec import DamagedStore, closed_frames, unpack, unpack_slot
 from .location import Location

@@ -10,7 +10,7 @@ from msgspec import Struct, field
 from ..events.model import Event, Snapshot
 from ..events.source import CaptureInfo
 from ..events.time import HOUR, merge_spans
-from ..projections.frames import Frame, UnframedCounts, parse_uid
+from ..projections.fold.frames import Frame, UnframedCounts, parse_uid
 
 FORMAT_VERSION = 1
 LARGEST_STEP = 31 * 24 * HOUR

@@ -7,7 +7,7 @@ import msgspec
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError, NoCapture
-from ...projections.settings import Settings, SourceConfig
+from ...projections.settings.settings import Settings, SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
 from ..config.file import ConfigFile, SourceEntry, config_path, load_file, settings_of

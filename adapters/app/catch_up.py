@@ -7,7 +7,7 @@ from ...dataflows.job import Job
 from ...events.errors import SourceError, StoreError
 from ...events.source import HEAD, Lag, Reading
 from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ...store import records
 from ...store.location import Location
 from ...store.locks import WriterLock

@@ -8,10 +8,10 @@ from contextlib import closing
 from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...events.time import HOUR, Period, minutes
-from ...projections.document import Json
-from ...projections.projects import NO_PROJECT
-from ...projections.stretches import length_of
-from ...projections.work_blocks import CORRECTIONS, NAMESPACE
+from ...projections.ledger.document import Json
+from ...projections.ledger.stretches import length_of
+from ...projections.ledger.work_blocks import CORRECTIONS, NAMESPACE
+from ...projections.settings.projects import NO_PROJECT
 from ...store.records import Inference
 from ..queries.frames import resolve_frame
 from ..queries.inferences import entry_of

@@ -15,7 +15,7 @@ from ...events.errors import DayfoldError
 from ...events.model import FORGOTTEN, Input, Snapshot, order_of
 from ...events.source import HEAD, Reading, Source
 from ...events.time import EARLIEST, LATEST, SLOT
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 from ...store.location import Location, require_key
 from ...store.reader import StoreReader
 from ..system import folders

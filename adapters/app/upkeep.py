@@ -5,7 +5,7 @@ from pathlib import Path
 
 from ...dataflows.job import OwnCapture, Upkeep
 from ...events.errors import SourceError
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ..config.file import ConfigFile
 from ..sources.sqlite_file import SqliteFile
 from ..system.folders import default_reports

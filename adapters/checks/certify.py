@@ -18,8 +18,8 @@ from ...events.errors import DayfoldError
 from ...events.model import Events, Input, Snapshot, View, time_of
 from ...events.source import HEAD, Chunk, Label, Lag, Reading, Tail
 from ...events.time import EARLIEST, HOUR, LATEST
-from ...projections.document import Json, digest_of
-from ...projections.settings import SourceConfig
+from ...projections.ledger.document import Json, digest_of
+from ...projections.settings.settings import SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
 from ..app.scratch import also_on_signals, scratch_folder

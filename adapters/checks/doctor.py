@@ -12,7 +12,7 @@ from msgspec import Struct
 from ...events.errors import DayfoldError, NoCapture
 from ...events.source import HEAD, Lag
 from ...events.time import HOUR, MINUTE, SECOND, now, utc_text
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ...store.codec import DamagedStore, unpack
 from ...store.location import Location, key_id_for_new, key_id_of
 from ...store.locks import WriterLock

@@ -10,14 +10,14 @@ from ...events.errors import DayfoldError, SourceError
 from ...events.model import EXCLUDED, Event, Events, Input, Snapshot, order_of
 from ...events.source import Reading
 from ...events.time import EARLIEST, LATEST, Period
-from ...projections.daylog import DayLog
-from ...projections.document import Json, digest_of
-from ...projections.fold import fold
-from ...projections.frames import Day, parse_uid
-from ...projections.hiding import exclude, hide
-from ...projections.search import index_of
-from ...projections.settings import SourceConfig
-from ...projections.totals import totals_of
+from ...projections.fold.fold import fold
+from ...projections.fold.frames import Day, parse_uid
+from ...projections.ledger.document import Json, digest_of
+from ...projections.ledger.search import index_of
+from ...projections.ledger.totals import totals_of
+from ...projections.privacy.daylog import DayLog
+from ...projections.privacy.hiding import exclude, hide
+from ...projections.settings.settings import SourceConfig
 from ...store.codec import DamagedStore
 from ..queries.reader import ActivityReader
 from ..queries.selection import parse_day

@@ -6,7 +6,7 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
-from ...projections.filters import Filter
+from ...projections.ledger.filters import Filter
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
 from ..config.options import Options

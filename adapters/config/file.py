@@ -11,12 +11,12 @@ from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...events.time import SECOND
 from ...events.zones import system_zone, zone_named
-from ...projections.matching import Exclusions
-from ...projections.projects import ProjectRule
-from ...projections.settings import Settings
+from ...projections.ledger.totals import Category
+from ...projections.settings.matching import Exclusions
+from ...projections.settings.projects import ProjectRule
+from ...projections.settings.settings import Settings
 from ...projections.subjects import TitleRule
 from ...projections.subjects.pages import SiteRule
-from ...projections.totals import Category
 from ..system import folders
 from ..system.text_files import read_text
 from .options import Options

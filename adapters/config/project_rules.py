@@ -8,7 +8,7 @@ import msgspec
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
-from ...projections.projects import NO_PROJECT, ProjectRule, alias_key, project_key
+from ...projections.settings.projects import NO_PROJECT, ProjectRule, alias_key, project_key
 
 _HEADER = re.compile(r"""\s*\[\[\s*["']?projects["']?\s*\]\]""")
 _KEYS = f"the keys are {', '.join(ProjectRule.__struct_fields__)}; all but name are lists of text"

@@ -2,7 +2,7 @@
 
 from msgspec import Struct
 
-from ...projections.settings import Settings, SourceConfig
+from ...projections.settings.settings import Settings, SourceConfig
 from ...store.location import Location
 from .file import ConfigFile
 from .options import Options

@@ -7,9 +7,9 @@ from contextlib import closing, contextmanager
 from msgspec import Struct
 
 from ...events.errors import DayfoldError
-from ...projections.attribution import MachineEvents
-from ...projections.ledger import ledger_of
-from ...projections.settings import SourceConfig
+from ...projections.fold.attribution import MachineEvents
+from ...projections.ledger.places import ledger_of
+from ...projections.settings.settings import SourceConfig
 from ..queries.reader import ActivityReader
 from ..sources.activitywatch.source import ActivityWatchSource
 from .activitywatch_oracle import ActivityWatchOracle

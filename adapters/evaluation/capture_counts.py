@@ -6,7 +6,7 @@ from ...events.errors import SourceError
 from ...events.model import Snapshot
 from ...events.source import Source
 from ...events.time import parse_timestamp
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ..sources.detect import DetectedSource
 from ..sources.screenpipe.layout import Layout, id_list
 from ..sources.screenpipe.source import ScreenpipeSource

@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from ...events.errors import DayfoldError
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 from ..system.text_files import read_text
 from .answer_files import MAX_BYTES, find_answers
 from .answer_subjects import read_subject

@@ -6,12 +6,12 @@ from msgspec.structs import replace
 
 from ...events.model import MASKED, Input, Snapshot, order_of
 from ...events.time import SECOND, Calendar, Period, moment
-from ...projections.attribution import MachineEvents, monitor_name, split_by_machine
-from ...projections.frames import Activity
-from ...projections.ledger import ledger_of
+from ...projections.fold.attribution import MachineEvents, monitor_name, split_by_machine
+from ...projections.fold.frames import Activity
+from ...projections.ledger.places import ledger_of
 from ...projections.render.context import context_block
 from ...projections.render.data import to_json
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 

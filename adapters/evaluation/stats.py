@@ -11,11 +11,11 @@ from itertools import accumulate
 from ...events.errors import DayfoldError
 from ...events.model import MASKED, Snapshot
 from ...events.time import MINUTE, SECOND, Period
-from ...projections.attribution import MachineEvents, monitor_name
-from ...projections.document import Json
-from ...projections.frames import Frame, UnframedCounts
+from ...projections.fold.attribution import MachineEvents, monitor_name
+from ...projections.fold.frames import Frame, UnframedCounts
+from ...projections.ledger.document import Json
 from ...projections.render.data import to_json
-from ...projections.settings import SourceConfig
+from ...projections.settings.settings import SourceConfig
 from ..queries.activity import document
 from ..queries.caveats import with_staleness
 from ..queries.reader import ActivityReader

@@ -5,7 +5,7 @@ from typing import Any, cast
 import msgspec
 
 from ...events.errors import DayfoldError
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 
 # A widely used client moves a result of over 50,000 characters into a file, and shows only its start.
 MAX_BYTES = 44_000

@@ -4,10 +4,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from ...projections.document import Json
-from ...projections.filters import Filter
+from ...projections.ledger.document import Json
+from ...projections.ledger.filters import Filter
+from ...projections.ledger.totals import Grouping
 from ...projections.render.data import to_json
-from ...projections.totals import Grouping
 from ..app.live import LiveSession
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
 from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet

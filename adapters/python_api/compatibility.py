@@ -3,7 +3,7 @@
 import msgspec
 
 from ...events.errors import DayfoldError, NoCapture
-from ...projections.document import SCHEMA_VERSION
+from ...projections.ledger.document import SCHEMA_VERSION
 from ...projections.render import data, markdown
 from ...projections.subjects.pages import COMMUNICATION_KINDS
 from .records import ActivityFrame, CommSurface, Coverage, Document, TitleItem, WorkPattern

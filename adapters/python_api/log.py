@@ -6,8 +6,8 @@ from typing import Self
 
 from ...events.errors import DayfoldError, NoCapture
 from ...events.time import Period, parse_timestamp
-from ...projections.filters import NO_FILTER, Filter
-from ...projections.routines.overhead import Assumptions
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.routines.overhead.overhead import Assumptions
 from ..app import inferences as labels
 from ..app.bootstrap import open_session
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any, ClassVar, cast
 
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 from ...projections.render.data import to_json, to_yaml
 from ...projections.render.markdown import to_markdown
 

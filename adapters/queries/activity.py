@@ -4,10 +4,10 @@ from collections.abc import Collection
 
 from ...events.errors import DayfoldError
 from ...events.time import Period, now
-from ...projections.document import Json, coverage_of, document_of, frame_id, period_entry, shown_frames
-from ...projections.filters import NO_FILTER, Filter
-from ...projections.frames import Activity, Frame
-from ...projections.ledger import ledger_of
+from ...projections.fold.frames import Activity, Frame
+from ...projections.ledger.document import Json, coverage_of, document_of, frame_id, period_entry, shown_frames
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.places import ledger_of
 from ...projections.subjects.pages import COMMUNICATION_KINDS
 from .caveats import records_input, warnings_of, with_caveats
 from .reader import ActivityReader
@@ -59,7 +59,7 @@ def _listed(activity: Activity, answer: Json, min_minutes: float) -> list[tuple[
 
 
 def _add_text(reader: ActivityReader, activity: Activity, listed: list[tuple[Json, Frame]], layout: Layout) -> None:
-    from ...projections.steps import actions_in
+    from ...projections.ledger.steps import actions_in
 
     texts = typed_texts(reader, [each for each in reader.actions(activity.period) if each.op == "text"], layout)
     for entry, frame in listed:
@@ -109,7 +109,7 @@ def day_summary(reader: ActivityReader, period: Period) -> Json:
 
 
 def communications(reader: ActivityReader, period: Period, kinds: Collection[str] | None = None) -> list[Json]:
-    from ...projections.communications import communications_of
+    from ...projections.ledger.communications import communications_of
 
     if unknown := set(kinds or ()) - set(COMMUNICATION_KINDS):
         raise DayfoldError(f"unknown kind {min(unknown)[:40]!r}; use one of: {', '.join(COMMUNICATION_KINDS)}")

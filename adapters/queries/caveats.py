@@ -1,6 +1,6 @@
 """What an answer must say about itself: that it is old, or that its minutes may mislead."""
 
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 from .reader import ActivityReader
 
 

@@ -4,9 +4,9 @@ from collections.abc import Iterator
 from operator import itemgetter
 
 from ...events.time import Period
-from ...projections.document import Json
-from ...projections.export import export_rows
-from ...projections.filters import NO_FILTER, Filter
+from ...projections.ledger.document import Json
+from ...projections.ledger.export import export_rows
+from ...projections.ledger.filters import NO_FILTER, Filter
 from .reader import ActivityReader
 
 

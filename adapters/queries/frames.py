@@ -5,10 +5,10 @@ import re
 from ...events.errors import DayfoldError
 from ...events.model import Action
 from ...events.time import Period
-from ...projections.document import frame_id, shown_frames
-from ...projections.frames import Frame
-from ...projections.search import terms_of
-from ...projections.steps import actions_in, best_match
+from ...projections.fold.frames import Frame
+from ...projections.ledger.document import frame_id, shown_frames
+from ...projections.ledger.steps import actions_in, best_match
+from ...projections.settings.words import terms_of
 from .activity import MIN_MINUTES
 from .reader import ActivityReader
 

@@ -3,10 +3,10 @@
 from datetime import tzinfo
 
 from ...events.time import Period, moment
-from ...projections.document import Json
-from ...projections.frames import parse_uid
-from ...projections.timesheet import block_entry
-from ...projections.work_blocks import CORRECTIONS, NAMESPACE
+from ...projections.fold.frames import parse_uid
+from ...projections.ledger.document import Json
+from ...projections.ledger.timesheet import block_entry
+from ...projections.ledger.work_blocks import CORRECTIONS, NAMESPACE
 from ...store.records import Inference
 from .reader import ActivityReader
 from .timesheet import work_days

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from weakref import WeakKeyDictionary
 
 from ...events.time import Period
-from ...projections.routines.routine import Routine, Task, continued, mine, routines_of, tasks_among
+from ...projections.routines.mining.routine import Routine, Task, continued, mine, routines_of, tasks_among
 from ...store.reader import StoreReader
 from .reader import ActivityReader
 

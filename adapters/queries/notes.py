@@ -2,9 +2,9 @@
 
 from ...events.model import order_of
 from ...events.time import EARLIEST, LATEST, minutes
-from ...projections.daylog import overfull_problem
-from ...projections.hiding import time_of_snapshots
-from ...projections.settings import SourceConfig
+from ...projections.privacy.daylog import overfull_problem
+from ...projections.privacy.hiding import time_of_snapshots
+from ...projections.settings.settings import SourceConfig
 from ...store.records import withheld_name
 from .reader import ActivityReader
 

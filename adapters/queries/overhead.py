@@ -2,10 +2,10 @@
 
 from ...events.model import Action
 from ...events.time import Period
-from ...projections.document import Json
-from ...projections.routines.overhead import Assumptions
-from ...projections.routines.overhead import overhead as figures_of
-from ...projections.routines.symbols import corpora
+from ...projections.ledger.document import Json
+from ...projections.routines.overhead.overhead import Assumptions
+from ...projections.routines.overhead.overhead import overhead as figures_of
+from ...projections.routines.overhead.symbols import corpora
 from ..system.tokens import count_tokens
 from .caveats import with_staleness
 from .reader import ActivityReader

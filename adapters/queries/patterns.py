@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 
 from ...events.time import Period
-from ...projections.attribution import actions_of
-from ...projections.document import Json
-from ...projections.patterns import Counts, count_day, count_texts, patterns_of
-from ...projections.settings import SourceConfig
+from ...projections.fold.attribution import actions_of
+from ...projections.ledger.document import Json
+from ...projections.ledger.patterns import Counts, count_day, count_texts, patterns_of
+from ...projections.settings.settings import SourceConfig
 from .reader import ActivityReader
 from .typed_text import Layout, typed_texts
 

@@ -1,7 +1,7 @@
 """Checking the user's project rules against history."""
 
-from ...projections.frames import with_interruptions
-from ...projections.projects import Projects, project_key
+from ...projections.fold.frames import with_interruptions
+from ...projections.settings.projects import Projects, project_key
 from .reader import ActivityReader
 
 

@@ -11,14 +11,14 @@ from ...events.errors import DayfoldError
 from ...events.model import Action, Events
 from ...events.source import CaptureInfo
 from ...events.time import EARLIEST, LATEST, SLOT, Period, now
-from ...projections.attribution import actions_of, split_by_machine
-from ...projections.daylog import DayLog, overfull_problem
-from ...projections.fold import fold, inherit_uids
-from ...projections.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
-from ...projections.hiding import exclude_day
-from ...projections.masking import apply_masks
-from ...projections.projects import Projects
-from ...projections.settings import SourceConfig
+from ...projections.fold.attribution import actions_of, split_by_machine
+from ...projections.fold.fold import fold, inherit_uids
+from ...projections.fold.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
+from ...projections.privacy.daylog import DayLog, overfull_problem
+from ...projections.privacy.hiding import exclude_day
+from ...projections.privacy.masking import apply_masks
+from ...projections.settings.projects import Projects
+from ...projections.settings.settings import SourceConfig
 from ...store.reader import StoreReader
 from ...store.records import Inference, spans_of
 from ..config.resolved import Config

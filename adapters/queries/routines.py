@@ -4,14 +4,14 @@ from statistics import median
 
 from ...events.errors import DayfoldError
 from ...events.time import SECOND, Period, minutes, utc_text
-from ...projections.document import Json
-from ...projections.routines.compiler import compile_plan
-from ...projections.routines.consensus import Step
-from ...projections.routines.names import aria_role
-from ...projections.routines.plan import MAX_STEPS, Plan
-from ...projections.routines.requests import Description, ranked, words_of
-from ...projections.routines.routine import Routine, Run, demonstrated
-from ...projections.routines.titles import name_of, subject_of
+from ...projections.ledger.document import Json
+from ...projections.routines.mining.consensus import Step
+from ...projections.routines.mining.names import aria_role
+from ...projections.routines.mining.requests import Description, ranked, words_of
+from ...projections.routines.mining.routine import Routine, Run, demonstrated
+from ...projections.routines.mining.titles import name_of, subject_of
+from ...projections.routines.plans.compiler import compile_plan
+from ...projections.routines.plans.plan import MAX_STEPS, Plan
 from .caveats import with_staleness
 from .frames import frame_actions, resolve_frame
 from .mining import routines_in

@@ -3,10 +3,10 @@
 from collections import Counter
 
 from ...events.time import Period, minutes
-from ...projections.document import Json
-from ...projections.filters import Filter
-from ...projections.search import hit_key, hits_in
-from ...projections.settings import SourceConfig
+from ...projections.ledger.document import Json
+from ...projections.ledger.filters import Filter
+from ...projections.ledger.search import hit_key, hits_in
+from ...projections.settings.settings import SourceConfig
 from .caveats import with_caveats
 from .reader import ActivityReader
 from .selection import check_number, range_of

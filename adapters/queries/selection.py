@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.time import EARLIEST, HOUR, LATEST, SECOND, Calendar, Period, micros, now, shift_day, utc_text
-from ...projections.filters import Filter
+from ...projections.ledger.filters import Filter
 from .reader import ActivityReader
 
 MAX_HOURS = 366 * 24

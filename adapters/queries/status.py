@@ -4,9 +4,9 @@ import msgspec
 
 from ...events.text import clean
 from ...events.time import MINUTE, moment, now, utc_text
-from ...projections.document import Json
-from ...projections.frames import UnframedCounts
-from ...projections.settings import SourceConfig
+from ...projections.fold.frames import UnframedCounts
+from ...projections.ledger.document import Json
+from ...projections.settings.settings import SourceConfig
 from .caveats import with_staleness
 from .notes import erasure_notes
 from .reader import ActivityReader

@@ -2,8 +2,8 @@
 
 from ...events.errors import DayfoldError
 from ...events.time import Period, utc_text
-from ...projections.document import Json, evidence_of
-from ...projections.steps import script_of
+from ...projections.ledger.document import Json, evidence_of
+from ...projections.ledger.steps import script_of
 from .activity import MIN_MINUTES
 from .caveats import with_staleness
 from .frames import find_frame, frame_actions, resolve_frame

@@ -4,11 +4,11 @@ from collections.abc import Iterator
 
 from ...events.errors import DayfoldError
 from ...events.time import Period
-from ...projections.document import Json
-from ...projections.filters import NO_FILTER, Filter
-from ...projections.settings import SourceConfig
-from ...projections.title_totals import TitleTotal
-from ...projections.totals import GROUPINGS, Summary
+from ...projections.ledger.document import Json
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.title_totals import TitleTotal
+from ...projections.ledger.totals import GROUPINGS, Summary
+from ...projections.settings.settings import SourceConfig
 from .caveats import with_caveats
 from .reader import ActivityReader
 from .selection import check_number, range_of

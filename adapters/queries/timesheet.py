@@ -6,14 +6,14 @@ from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.time import MINUTE, Period, minutes
-from ...projections.document import Json
-from ...projections.filters import NO_FILTER, Filter
-from ...projections.frames import Frame
-from ...projections.projects import NO_PROJECT, Projects
-from ...projections.stretches import Stretch, cut_at, stretches_of
-from ...projections.timesheet import TENTH, TOP_SUBJECTS, WorkDay, timesheet_of
-from ...projections.title_totals import passes
-from ...projections.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
+from ...projections.fold.frames import Frame
+from ...projections.ledger.document import Json
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.stretches import Stretch, cut_at, stretches_of
+from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, WorkDay, timesheet_of
+from ...projections.ledger.title_totals import passes
+from ...projections.ledger.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
+from ...projections.settings.projects import NO_PROJECT, Projects
 from ...store.records import Inference
 from .caveats import records_input, with_caveats
 from .reader import MAX_PERIOD_DAYS, ActivityReader

@@ -3,11 +3,11 @@
 from collections.abc import Iterator, Sequence
 
 from ...events.time import Period
-from ...projections.filters import Filter
-from ...projections.search import matching_lines
-from ...projections.settings import SourceConfig
-from ...projections.title_totals import TitleTotal
-from ...projections.totals import Totals, totals_of
+from ...projections.ledger.filters import Filter
+from ...projections.ledger.search import matching_lines
+from ...projections.ledger.title_totals import TitleTotal
+from ...projections.ledger.totals import Totals, totals_of
+from ...projections.settings.settings import SourceConfig
 from .reader import ActivityReader
 
 # Roll-ups are read this many days at a time, which bounds memory.

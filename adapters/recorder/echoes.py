@@ -8,7 +8,7 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ...events.text import normalize
-from ...projections.element_context import NAMELESS, ElementContext
+from ...projections.recognise.element_context import NAMELESS, ElementContext
 
 _REMEMBERED, _REMEMBERED_SECONDS, _LONGEST = 300, 3600, 2000
 _WORD = re.compile(r"\w+")

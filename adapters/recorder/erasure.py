@@ -8,7 +8,7 @@ from pathlib import Path
 from ...events.errors import SourceError
 from ...events.model import Input, Snapshot
 from ...events.time import HOUR, parse_timestamp, utc_text
-from ...projections.matching import WITHHELD_APP
+from ...projections.settings.matching import WITHHELD_APP
 from ...store.location import sqlite_errors
 from .capture import connect
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from ...events.model import View
 from ...events.text import MAX_TITLE, clean
 from ...events.views import view_of
-from ...projections.matching import Exclusions
+from ...projections.settings.matching import Exclusions
 from .atspi.bus import ACTIVE, EMBEDS, SHOWING, Accessibility, Node, Unanswered
 from .atspi.controls import WEB_DOCUMENT, Controls
 from .backend import Window

@@ -4,7 +4,7 @@ from msgspec import Struct
 
 from ...events.model import View
 from ...events.time import SECOND
-from ...projections.matching import WITHHELD_APP
+from ...projections.settings.matching import WITHHELD_APP
 from .capture import CaptureFile, InputRow
 
 WITHHELD = View(WITHHELD_APP)

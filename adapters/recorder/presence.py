@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from ...events.model import View
 from ...events.time import SECOND
-from ...projections.presence import LONGEST_UNTOUCHED, is_call
+from ...projections.fold.presence import LONGEST_UNTOUCHED, is_call
 from ..config.file import ConfigFile, settings_of
 from .backend import Activity
 from .capture import CaptureFile

@@ -7,7 +7,7 @@ from urllib.parse import quote, unquote
 
 from ...events.errors import DayfoldError
 from ...events.urls.parts import split_url
-from ...projections.routines.plan import Plan, fill
+from ...projections.routines.plans.plan import Plan, fill
 from ...projections.subjects.pages import url_template
 
 _WEB = re.compile(r"https?://([^/?#]+)", re.I)

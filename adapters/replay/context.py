@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from msgspec import Struct
 
-from ...projections.routines.plan import Context
+from ...projections.routines.plans.plan import Context
 from .addresses import fits
 from .names import is_alike, is_same, normal
 

@@ -8,7 +8,7 @@ from contextlib import suppress
 from playwright.sync_api import ElementHandle, Error, Frame, Page
 from playwright.sync_api import TimeoutError as TimedOut
 
-from ...projections.routines.plan import NO_CONTEXT
+from ...projections.routines.plans.plan import NO_CONTEXT
 from . import controls
 from .addresses import fits, host_of
 from .context import narrow

@@ -1,7 +1,7 @@
 """How the names in a plan are compared with those on a page."""
 
 from ...events.text import clean, normalize
-from ...projections.clicks import clean_label
+from ...projections.recognise.clicks import clean_label
 from .rows import MAX_VALUE
 
 # The words of Excel's TRUE and FALSE follow its language.

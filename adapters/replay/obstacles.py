@@ -5,8 +5,8 @@ from collections.abc import Mapping
 
 from ...events.errors import DayfoldError
 from ...events.text import clean, normalize
-from ...projections.routines.names import aria_role
-from ...projections.routines.plan import FILLS, SETS, PlanStep
+from ...projections.routines.mining.names import aria_role
+from ...projections.routines.plans.plan import FILLS, SETS, PlanStep
 from .consent import kinds_in
 from .names import normal
 

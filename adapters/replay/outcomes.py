@@ -8,7 +8,7 @@ from typing import Literal, NamedTuple
 from msgspec import Struct
 
 from ...events.text import normalize
-from ...projections.routines.plan import Expectation
+from ...projections.routines.plans.plan import Expectation
 from .addresses import fits, same_page
 from .names import loose, normal
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
-from ...projections.routines.names import slot_name
+from ...projections.routines.mining.names import slot_name
 from ..system.text_files import read_text
 from .code_pages import decode_legacy
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from playwright.sync_api import BrowserContext, ElementHandle, Error
 
-from ...projections.routines.plan import FILLS, NO_EXPECTATION, SETS
+from ...projections.routines.plans.plan import FILLS, NO_EXPECTATION, SETS
 from . import controls, suggestions
 from .consent import DIALOG, SUBMIT, UPLOAD, kinds_in
 from .controls import Control, FormWatch

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
-from ...projections.routines.plan import FILLS, SETS, Context, Expectation, Plan, PlanStep, fill
+from ...projections.routines.plans.plan import FILLS, SETS, Context, Expectation, Plan, PlanStep, fill
 from . import addresses, obstacles
 from .consent import SUBMIT, UPLOAD, kinds_in, kinds_of_key
 from .names import is_yes_or_no, normal

@@ -8,7 +8,7 @@ from itertools import count
 from pathlib import Path
 
 from ...events.errors import DayfoldError
-from ...projections.routines.plan import Plan
+from ...projections.routines.plans.plan import Plan
 from .rows import ERROR_COLUMN, Row, Sheet
 
 # Without this mark, Excel takes UTF-8 for a legacy code page.

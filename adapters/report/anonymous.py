@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 
 from msgspec.structs import replace
 
-from ...projections.frames import Activity, Frame, UnframedCounts, with_interruptions
+from ...projections.fold.frames import Activity, Frame, UnframedCounts, with_interruptions
 from ...projections.subjects import NO_SUBJECT
 
 

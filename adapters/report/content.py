@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from ...events.errors import DayfoldError
 from ...events.time import HOUR, Calendar, Period, moment, now, shift_day
-from ...projections.document import BLIND_SPOTS, Json, coverage_of
+from ...projections.ledger.document import BLIND_SPOTS, Json, coverage_of
 from ...projections.render.context import context_block
 from ..queries.activity import context
 from ..queries.caveats import records_input, warnings_of

@@ -6,8 +6,8 @@ from datetime import date
 from functools import cache
 
 from ...events.time import HOUR, MINUTE, Calendar, Period, minutes, moment
-from ...projections.document import Json, active_stretches
-from ...projections.frames import Activity, Frame, with_interruptions
+from ...projections.fold.frames import Activity, Frame, with_interruptions
+from ...projections.ledger.document import Json, active_stretches
 from .totals import AppNames
 
 CELL_MINUTES = 5

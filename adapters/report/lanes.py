@@ -3,8 +3,8 @@
 from itertools import pairwise
 
 from ...events.time import SECOND, SLOT, Calendar, merge_spans, moment
-from ...projections.document import Json, active_stretches, frame_entry
-from ...projections.frames import Activity, Frame, with_interruptions
+from ...projections.fold.frames import Activity, Frame, with_interruptions
+from ...projections.ledger.document import Json, active_stretches, frame_entry
 from .totals import AppNames
 
 _FROM_DOCUMENT = ("uid", "site", "start", "end", "pages", "input", "evidence")

@@ -6,7 +6,7 @@ import json
 from pathlib import Path
 from string import Template
 
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 
 _STYLES = ("colours.css", "page.css", "timeline.css", "range.css", "work.css")
 # They run as one module, in this order.

@@ -1,7 +1,7 @@
 """The range view's routines, cut down to what the page shows."""
 
 from ...events.time import Period
-from ...projections.document import Json
+from ...projections.ledger.document import Json
 from ..queries.reader import ActivityReader
 from ..queries.routines import routines
 from .totals import AppNames

@@ -5,8 +5,8 @@ from collections import Counter, defaultdict
 from msgspec import Struct
 
 from ...events.time import minutes
-from ...projections.document import Json
-from ...projections.frames import Activity, UnframedCounts, with_interruptions
+from ...projections.fold.frames import Activity, UnframedCounts, with_interruptions
+from ...projections.ledger.document import Json
 from ...projections.subjects import app_name
 
 

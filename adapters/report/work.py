@@ -5,11 +5,11 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Sequence
 
 from ...events.time import MINUTE, SECOND, Calendar, merge_spans, minutes
-from ...projections.document import Json
-from ...projections.projects import NO_PROJECT
-from ...projections.stretches import Stretch, Topic
-from ...projections.timesheet import ProjectTime, WorkDay, add_stretches, note_of, ranked, top_subjects
-from ...projections.work_blocks import Block
+from ...projections.ledger.document import Json
+from ...projections.ledger.stretches import Stretch, Topic
+from ...projections.ledger.timesheet import ProjectTime, WorkDay, add_stretches, note_of, ranked, top_subjects
+from ...projections.ledger.work_blocks import Block
+from ...projections.settings.projects import NO_PROJECT
 from .days import CELL_MINUTES, ClockCells
 from .lanes import seconds
 

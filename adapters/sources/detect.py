@@ -7,7 +7,7 @@ from pathlib import Path
 from ...events.errors import SourceError
 from ...events.model import View
 from ...events.source import HEAD, Lag, Reading, Tail
-from ...projections.settings import Settings
+from ...projections.settings.settings import Settings
 from .kinds import ADOPT, KnownSource, Probe, SourceKind
 from .registry import KINDS
 from .sqlite_file import SqliteFile

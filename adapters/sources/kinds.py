@@ -8,7 +8,7 @@ from msgspec import Struct
 
 from ...events.errors import SourceError
 from ...events.source import Source
-from ...projections.settings import Settings
+from ...projections.settings.settings import Settings
 
 ADOPT = (
     "Nothing was erased. Run `dayfold sync --adopt` to keep this memory and carry on with the new capture, "

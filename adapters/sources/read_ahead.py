@@ -21,9 +21,9 @@ from ...dataflows.repairs import relabel
 from ...events.errors import SourceError
 from ...events.model import Events, Input, Snapshot, View
 from ...events.source import Chunk, Label, Lag, Reading, Tail
-from ...projections.attribution import split_by_machine
-from ...projections.daylog import DayLog
-from ...projections.settings import Settings
+from ...projections.fold.attribution import split_by_machine
+from ...projections.privacy.daylog import DayLog
+from ...projections.settings.settings import Settings
 from ...store.codec import pack_slot, unpack_slot
 from .detect import DetectedSource, kind_of
 

@@ -9,9 +9,9 @@ from itertools import count, cycle, islice
 from dayfold.adapters.system.tokens import count_tokens
 from dayfold.events.model import Action, View
 from dayfold.events.time import SECOND
-from dayfold.projections.routines.overhead import Assumptions, overhead
-from dayfold.projections.routines.routine import mine
-from dayfold.projections.routines.symbols import corpora
+from dayfold.projections.routines.mining.routine import mine
+from dayfold.projections.routines.overhead.overhead import Assumptions, overhead
+from dayfold.projections.routines.overhead.symbols import corpora
 
 STEPS_A_DAY = 5000
 PAGES = [View("Browser", "Page", f"site{site}.example", f"https://site{site}.example/page") for site in range(20)]

@@ -4,7 +4,7 @@ import sys
 from pathlib import Path
 from statistics import fmean
 
-from dayfold.projections.routines.routine import mine
+from dayfold.projections.routines.mining.routine import mine
 
 sys.path.insert(0, str(Path(__file__).parents[2] / "tests" / "support"))
 from task_mixes import Mix, f_score

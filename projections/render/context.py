@@ -5,12 +5,12 @@ from itertools import accumulate, pairwise
 
 from ...events.errors import DayfoldError
 from ...events.time import HOUR, MINUTE, merge_spans, moment
-from ..document import active_stretches, screen_time, shown_frames
-from ..filters import NO_FILTER, Filter
-from ..frames import Activity, Frame
-from ..projects import Projects
+from ..fold.frames import Activity, Frame
+from ..ledger.document import active_stretches, screen_time, shown_frames
+from ..ledger.filters import NO_FILTER, Filter
+from ..ledger.title_totals import titles_in
+from ..settings.projects import Projects
 from ..subjects import app_name
-from ..title_totals import titles_in
 from .places import Places, length_text, name_text, timed, timed_from_a_minute, title_text
 from .timeline import DAY, GRAINS, Timeline
 

@@ -1,6 +1,6 @@
 """A document as Markdown."""
 
-from ..document import Json
+from ..ledger.document import Json
 from .tables import escape_markdown, markdown_table
 
 

@@ -6,10 +6,10 @@ from functools import lru_cache
 
 from ...events.text import clip
 from ...events.time import MINUTE, SECOND
-from ..frames import Frame, TitleStats
-from ..projects import Projects
+from ..fold.frames import Frame, TitleStats
+from ..ledger.title_totals import hosts_by_name
+from ..settings.projects import Projects
 from ..subjects import app_family, app_name
-from ..title_totals import hosts_by_name
 from .data import quoted
 
 _PUNCTUATION = frozenset('",;:()<>')

@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 
 from ...events.time import HOUR, MINUTE, Calendar, minutes, moment, shift_day
-from ..frames import Frame, TitleStats
+from ..fold.frames import Frame, TitleStats
 from .places import Topic, length_text, timed, title_text
 
 DAY = 24 * HOUR

@@ -5,8 +5,8 @@ from datetime import UTC, date, datetime
 from typing import Any
 
 from ...events.zones import zone_named
-from ..document import Json
-from ..timesheet import note_of
+from ..ledger.document import Json
+from ..ledger.timesheet import note_of
 from .tables import csv_table, escape_markdown, markdown_table, text_table
 
 CSV_COLUMNS = ("day", "project", "measured_minutes", "inferred_minutes", "note")

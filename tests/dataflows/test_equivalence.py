@@ -23,8 +23,8 @@ from dayfold.dataflows.flow import run
 from dayfold.dataflows.job import Job
 from dayfold.events.source import Reading
 from dayfold.events.time import EARLIEST, LATEST, micros
-from dayfold.projections.document import canonical_bytes
-from dayfold.projections.frames import with_interruptions
+from dayfold.projections.fold.frames import with_interruptions
+from dayfold.projections.ledger.document import canonical_bytes
 from dayfold.store.reader import StoreReader
 
 EDGES = [limit * S + nudge for limit in (5, 20, 90, 300) for nudge in (-1, 0, 1)]

@@ -227,7 +227,7 @@ def test_damage_blocks_neither_backup_nor_forget(capture, cli, tmp_path, change)
 
 
 def test_a_runaway_day_is_refused_unread_and_the_other_days_go_on(capture, cli, monkeypatch):
-    monkeypatch.setattr("dayfold.projections.daylog.MAX_ROWS_A_DAY", 20 * BLOCK)
+    monkeypatch.setattr("dayfold.projections.privacy.daylog.MAX_ROWS_A_DAY", 20 * BLOCK)
     record(capture, [0, 1])
     capture.sql(
         "WITH RECURSIVE n(i) AS (SELECT 1 UNION ALL SELECT i + 1 FROM n WHERE i < ?) "

@@ -5,9 +5,9 @@ from hypothesis import strategies as st
 
 from dayfold.events.model import BLANK, View
 from dayfold.events.time import SECOND
-from dayfold.projections.attribution import AttributedSnapshot
-from dayfold.projections.machines import RULES, Dwell, FlickerMerge, SessionGap
-from dayfold.projections.settings import Settings
+from dayfold.projections.fold.attribution import AttributedSnapshot
+from dayfold.projections.fold.machines import RULES, Dwell, FlickerMerge, SessionGap
+from dayfold.projections.settings.settings import Settings
 
 SETTINGS = Settings()
 

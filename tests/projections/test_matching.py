@@ -1,7 +1,7 @@
 import pytest
 
 from dayfold.events.views import view_of
-from dayfold.projections.matching import Exclusions
+from dayfold.projections.settings.matching import Exclusions
 
 SITES = [
     ("*bank*", "https://www.mybank.example/", "https://shop.example/bank"),

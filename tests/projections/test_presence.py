@@ -4,8 +4,8 @@ import pytest
 
 from dayfold.events.model import VOUCHED, Events, Input, Snapshot, View
 from dayfold.events.time import SECOND
-from dayfold.projections.fold import fold
-from dayfold.projections.settings import Settings
+from dayfold.projections.fold.fold import fold
+from dayfold.projections.settings.settings import Settings
 
 START = 1_778_144_400 * SECOND
 PAGE, CALL = View("Writer", "Essay"), View("zoom.us", "Zoom Meeting")

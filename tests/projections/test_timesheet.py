@@ -10,13 +10,13 @@ from hypothesis import strategies as st
 from dayfold.events.model import Events, Snapshot, View
 from dayfold.events.time import MINUTE, SECOND, micros
 from dayfold.events.urls.scrub import site_of
-from dayfold.projections.fold import fold
-from dayfold.projections.projects import NO_PROJECT, ProjectRule, Projects
-from dayfold.projections.settings import Settings
-from dayfold.projections.stretches import stretches_of
+from dayfold.projections.fold.fold import fold
+from dayfold.projections.ledger.stretches import stretches_of
+from dayfold.projections.ledger.timesheet import TENTH, WorkDay, timesheet_of
+from dayfold.projections.ledger.work_blocks import Correction, blocks_of, corrected, infer_blocks
+from dayfold.projections.settings.projects import NO_PROJECT, ProjectRule, Projects
+from dayfold.projections.settings.settings import Settings
 from dayfold.projections.subjects import Subject
-from dayfold.projections.timesheet import TENTH, WorkDay, timesheet_of
-from dayfold.projections.work_blocks import Correction, blocks_of, corrected, infer_blocks
 
 SETTINGS = Settings()
 START = micros(MIDNIGHT)

@@ -180,7 +180,7 @@ def test_changed_settings_re_project_from_the_log_alone(cli, tmp_path, monkeypat
     assert cli.json("status", *changed)["sources"][0]["settings"]["timezone"] == "Pacific/Honolulu"
     assert sql(cli, "SELECT min(day), count(*) FROM dayfold_days") == [("2026-05-06", 3)]
 
-    monkeypatch.setattr("dayfold.projections.settings.RULES_VERSION", 99)
+    monkeypatch.setattr("dayfold.projections.settings.settings.RULES_VERSION", 99)
     assert cli.day()["frames"] == before["frames"]
     assert cli.json("status")["sources"][0]["settings"]["rules_version"] == 99
 

@@ -10,7 +10,7 @@ from dayfold.adapters.replay.handover import outcome
 from dayfold.adapters.replay.rows import Row
 from dayfold.adapters.replay.runner import Runner
 from dayfold.adapters.replay.script import Choices, Script
-from dayfold.projections.routines.plan import load_plan
+from dayfold.projections.routines.plans.plan import load_plan
 
 _COMMON = """<!doctype html><meta charset=utf-8><script>
 function note(what) { const call = new XMLHttpRequest; call.open("GET", "/note?" + what, false); call.send() }

@@ -11,7 +11,7 @@ from msgspec.structs import replace
 from ....dataflows.job import Cluster, Job
 from ....events.errors import DayfoldError
 from ....events.source import Reading
-from ....projections.settings import SourceConfig
+from ....projections.settings.settings import SourceConfig
 from ....store.reader import StoreReader
 from ...app.bootstrap import load, open_session
 from ...app.live import keep_live

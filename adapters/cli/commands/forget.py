@@ -10,8 +10,8 @@ from ....dataflows.job import Job
 from ....events.errors import DayfoldError, NoCapture
 from ....events.model import Snapshot, order_of
 from ....events.time import EARLIEST, LATEST, Period, minutes
-from ....projections.hiding import selected, time_of_snapshots
-from ....projections.matching import Selector, fault_in
+from ....projections.privacy.hiding import selected, time_of_snapshots
+from ....projections.settings.matching import Selector, fault_in
 from ...app.bootstrap import load
 from ...app.scratch import remove_abandoned
 from ...app.stores import KnownStore, holds_same_capture, known_stores

@@ -2,8 +2,8 @@
 
 from argparse import ArgumentParser, Namespace
 
+from ....projections.ledger.totals import GROUPINGS
 from ....projections.subjects import app_name
-from ....projections.totals import GROUPINGS
 from ...queries import patterns, search, summary
 from ..options import (
     add_filters,

@@ -6,7 +6,7 @@ import signal
 from argparse import ArgumentParser, Namespace
 from contextlib import closing
 
-from ....projections.document import Json
+from ....projections.ledger.document import Json
 from ....projections.render.data import to_json
 from ...config.launch import DAYFOLD, portable, portable_environment
 from ...queries.typed_text import keyboard_map

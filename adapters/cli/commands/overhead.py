@@ -3,8 +3,8 @@
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
 
-from ....projections.document import Json
-from ....projections.routines.overhead import SCREENS, Assumptions
+from ....projections.ledger.document import Json
+from ....projections.routines.overhead.overhead import SCREENS, Assumptions
 from ...queries.overhead import ASSUMPTIONS, checked, overhead
 from ..options import add_format, add_period, open_reader, print_data, print_table, selection_of, tell
 

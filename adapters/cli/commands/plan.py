@@ -7,8 +7,8 @@ from pathlib import Path
 from ....events.errors import DayfoldError
 from ....events.text import clean
 from ....projections.render.data import to_json
-from ....projections.routines.compiler import script_of
-from ....projections.routines.plan import Plan
+from ....projections.routines.plans.compiler import script_of
+from ....projections.routines.plans.plan import Plan
 from ...queries import routines
 from ...replay.obstacles import name_of
 from ...replay.sheets import create_private, template_of

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from ....events.errors import DayfoldError
 from ....projections.render.data import to_json
-from ....projections.routines.plan import MAX_PLAN_BYTES, Plan, load_plan
+from ....projections.routines.plans.plan import MAX_PLAN_BYTES, Plan, load_plan
 from ...replay import handover
 from ...replay.browser import BrowserOptions, endpoint_of, open_browser
 from ...replay.consent import KINDS

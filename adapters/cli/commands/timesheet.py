@@ -5,7 +5,7 @@ from argparse import ArgumentParser, Namespace
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
-from ....projections.document import Json
+from ....projections.ledger.document import Json
 from ....projections.render import timesheet as render
 from ....projections.render.data import to_json, to_yaml
 from ....projections.render.tables import csv_lines
@@ -96,7 +96,7 @@ def add_export(parser: ArgumentParser) -> None:
 
 
 def run_export(args: Namespace) -> None:
-    from ....projections.export import COLUMNS
+    from ....projections.ledger.export import COLUMNS
     from ...queries.export import export
 
     def lines(days: Iterable[list[Json]]) -> Iterator[str]:

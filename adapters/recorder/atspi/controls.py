@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 
-from ....projections.element_context import ElementContext
+from ....projections.recognise.element_context import ElementContext
 from .bus import (
     FOCUSED,
     SELECTED,

@@ -5,7 +5,7 @@ from contextlib import suppress
 from itertools import islice
 from typing import NamedTuple
 
-from ....projections.clicks import clean_label
+from ....projections.recognise.clicks import clean_label
 from .bus import (
     CHECKED,
     EDITABLE,

@@ -8,8 +8,8 @@ from typing import NamedTuple
 from msgspec.structs import replace
 
 from ....events.urls.parts import split_url
-from ....projections.clicks import clean_label
-from ....projections.element_context import NAMELESS, ElementContext
+from ....projections.recognise.clicks import clean_label
+from ....projections.recognise.element_context import NAMELESS, ElementContext
 from ....projections.subjects.pages import url_template
 from .bus import EDITABLE, Accessibility, Node, Unanswered
 

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 from msgspec.structs import replace
 
 from ....events.time import SECOND
-from ....projections.clicks import is_secret_field
-from ....projections.element_context import NO_CONTEXT, ElementContext, encode_context
+from ....projections.recognise.clicks import is_secret_field
+from ....projections.recognise.element_context import NO_CONTEXT, ElementContext, encode_context
 from ..atspi.bus import Node
 from ..atspi.controls import Controls
 from ..atspi.naming import Control

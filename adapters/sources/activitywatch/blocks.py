@@ -4,7 +4,7 @@ from collections.abc import Callable, Mapping, Sequence
 from functools import lru_cache
 
 from ....events.model import Events
-from ....projections.settings import Settings
+from ....projections.settings.settings import Settings
 from .cell import Cell
 from .hosts import Plan
 from .join import Joiner

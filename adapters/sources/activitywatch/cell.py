@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ....events.model import View
 from ....events.time import merge_spans
 from ....events.views import view_of, with_file
-from ....projections.presence import is_call, is_watched
-from ....projections.settings import Settings
+from ....projections.fold.presence import is_call, is_watched
+from ....projections.settings.settings import Settings
 from ....projections.subjects import app_family
 from .editors import Edits
 from .hosts import Plan, Stream, are_related, browsers_of

@@ -11,7 +11,7 @@ from operator import attrgetter
 from ....events.model import BLANK, EXCLUDED, SNAPSHOT, UNTOUCHED, Events, Input, Skip, Snapshot, View
 from ....events.time import SECOND
 from ....events.views import view_of
-from ....projections.title_match import shows_page
+from ....projections.recognise.title_match import shows_page
 from .cell import Cell, Piece
 from .hosts import Stream, browsers_of
 from .rows import AFK, INPUTS, WEB, WINDOW, Data, Row

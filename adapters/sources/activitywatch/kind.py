@@ -7,7 +7,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from ....events.time import HOUR
-from ....projections.settings import Settings
+from ....projections.settings.settings import Settings
 from ..kinds import KnownSource, Probe, SourceKind
 from .files import AW_DATABASE, AW_EXPORT, EXPORT_SUFFIXES, export_files
 

@@ -7,7 +7,7 @@ import msgspec
 from ....events import time as clock
 from ....events.model import View
 from ....events.source import HEAD, Lag, Reading, Tail
-from ....projections.settings import RULES_VERSION, Settings
+from ....projections.settings.settings import RULES_VERSION, Settings
 from ..adoption import Adoption
 from ..kinds import Health, Remark
 from .capture import Capture

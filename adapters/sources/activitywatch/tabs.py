@@ -4,8 +4,8 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 
 from ....events.text import clean
 from ....events.time import SECOND
+from ....projections.recognise.title_match import has_parts, shows_page
 from ....projections.subjects import app_family
-from ....projections.title_match import has_parts, shows_page
 from .hosts import UNKNOWN, Stream, browsers_of
 from .rows import WEB, Row
 from .stretches import PULSE, Part, Stretch, nearest, overlaps, split

@@ -8,7 +8,7 @@ from ....events import time as clock
 from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
 from ....events.source import Chunk, Label, Reading
 from ....events.time import LATEST
-from ....projections.settings import Settings
+from ....projections.settings.settings import Settings
 from ..kinds import replaced
 from ..stamps import ChangeWatch, Stamp
 from .blocks import Blocks, Cells, by_cell

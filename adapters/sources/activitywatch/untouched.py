@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 
 from ....events.time import HOUR, MINUTE, merge_spans
-from ....projections.presence import LONGEST_UNTOUCHED
+from ....projections.fold.presence import LONGEST_UNTOUCHED
 from .cell import Cell, Piece
 from .stretches import CELL, Span, overlaps
 

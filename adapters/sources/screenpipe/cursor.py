@@ -10,7 +10,7 @@ from msgspec import Struct, field
 
 from ....events.errors import SourceError
 from ....events.time import HOUR, Calendar, merge_spans, parse_timestamp, parse_timestamps
-from ....projections import daylog
+from ....projections.privacy import daylog
 from .layout import TABLES, Layout, id_list
 
 BLOCK = 2048

@@ -6,7 +6,7 @@ from pathlib import Path
 import msgspec
 
 from ....events.source import HEAD
-from ....projections.settings import Settings
+from ....projections.settings.settings import Settings
 from ...system.folders import recorder_capture
 from ..kinds import KnownSource, SourceKind
 from ..stamps import stamp_of

@@ -8,8 +8,8 @@ from typing import Any
 from ....events.model import AWAY, BLANK, EXCLUDED, INPUT, SNAPSHOT, Events, Input, Skip, Snapshot, View
 from ....events.text import clean
 from ....events.views import view_of
-from ....projections.clicks import clean_label, is_editable
-from ....projections.title_match import title_digest
+from ....projections.recognise.clicks import clean_label, is_editable
+from ....projections.recognise.title_match import title_digest
 from .keys import key_name
 
 PASTE = 118

@@ -6,7 +6,7 @@ from typing import TypeVar
 from ....events.model import Input
 from ....events.source import Label
 from ....events.time import parse_timestamp
-from ....projections.clicks import TOLERANCE, Element, resolve_click
+from ....projections.recognise.clicks import TOLERANCE, Element, resolve_click
 from .layout import Layout, id_list
 from .screens import Screen, Screens, Tree
 from .transport import MAX_ROWS

@@ -11,7 +11,7 @@ import pytest
 from captures import DAY, NEXT_DAY, NINE, stamp
 
 from dayfold.dataflows.batch_builder import BatchBuilder
-from dayfold.projections import machines
+from dayfold.projections.fold import machines
 from dayfold.store.codec import pack, unpack
 from dayfold.store.records import FrameAppend
 

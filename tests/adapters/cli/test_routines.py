@@ -8,8 +8,8 @@ from running import Cli, tool_json
 from dayfold import ActivityLog
 from dayfold.adapters.queries import mining
 from dayfold.adapters.simulator import simulate
-from dayfold.projections.routines.plan import load_plan
-from dayfold.projections.routines.routine import tasks_among
+from dayfold.projections.routines.mining.routine import tasks_among
+from dayfold.projections.routines.plans.plan import load_plan
 
 SECRET = "Zanzibar"
 

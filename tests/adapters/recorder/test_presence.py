@@ -9,7 +9,7 @@ from dayfold.adapters.recorder.backend import Activity
 from dayfold.adapters.recorder.presence import PresenceJournal
 from dayfold.events.model import View
 from dayfold.events.time import SECOND
-from dayfold.projections.matching import Exclusions
+from dayfold.projections.settings.matching import Exclusions
 
 START = round(datetime(2026, 5, 7, 9, tzinfo=UTC).timestamp()) * SECOND
 EDITOR, PLAYER = View("Editor", "notes"), View("Player", "film")

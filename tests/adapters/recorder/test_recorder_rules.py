@@ -18,7 +18,7 @@ from dayfold.adapters.recorder.journal import WITHHELD, Journal
 from dayfold.adapters.recorder.pointer import HoverCache
 from dayfold.adapters.recorder.x11.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.events.model import View
-from dayfold.projections.matching import Exclusions
+from dayfold.projections.settings.matching import Exclusions
 
 EDITOR, CHAT = View("Editor", "notes"), View("Chat", "general")
 

@@ -7,11 +7,11 @@ from running import dayfold
 
 from dayfold.events.model import Action, View
 from dayfold.events.time import SECOND
-from dayfold.projections.element_context import NAMELESS, ElementContext, encode_context
+from dayfold.projections.recognise.element_context import NAMELESS, ElementContext, encode_context
 from dayfold.projections.render.data import to_json
-from dayfold.projections.routines.compiler import compile_plan, script_of
-from dayfold.projections.routines.plan import Context, Expectation, load_plan
-from dayfold.projections.routines.routine import mine
+from dayfold.projections.routines.mining.routine import mine
+from dayfold.projections.routines.plans.compiler import compile_plan, script_of
+from dayfold.projections.routines.plans.plan import Context, Expectation, load_plan
 
 NAMES = ("Ann", "Bo", "Cy", "Di", "Ed")
 

@@ -15,7 +15,7 @@ from dayfold.adapters.sources.activitywatch import database
 from dayfold.adapters.sources.detect import DetectedSource
 from dayfold.events import time as clock
 from dayfold.events.source import Reading
-from dayfold.projections.frames import with_interruptions
+from dayfold.projections.fold.frames import with_interruptions
 
 TOMORROW = "2026-05-08"
 

@@ -7,7 +7,7 @@ from activitywatch import FORMS, Export, cli_of, minutes_by, with_config
 from captures import DAY, NINE
 
 from dayfold import ActivityLog
-from dayfold.projections.title_match import shows_page
+from dayfold.projections.recognise.title_match import shows_page
 
 NO_SITE = "(no site)"
 

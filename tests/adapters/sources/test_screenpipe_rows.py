@@ -143,7 +143,7 @@ def test_huge_titles_and_urls_are_clipped_visibly(capture, cli):
 
 
 def test_a_day_past_the_row_limit_is_refused_and_earlier_days_stay(capture, cli, monkeypatch):
-    monkeypatch.setattr("dayfold.projections.daylog.MAX_ROWS_A_DAY", 20)
+    monkeypatch.setattr("dayfold.projections.privacy.daylog.MAX_ROWS_A_DAY", 20)
     capture.stay(NINE, 100)
     before = cli.day()
     capture.stay(NINE + NEXT_DAY, 300)

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 
 from dayfold.events.model import Action, View
 from dayfold.events.time import SECOND
-from dayfold.projections.routines.routine import mine
+from dayfold.projections.routines.mining.routine import mine
 
 SHEET = View("Sheets", "rows.xlsx")
 

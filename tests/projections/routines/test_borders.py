@@ -4,8 +4,8 @@ import pytest
 from msgspec.structs import replace
 from task_mixes import Mix, f_score
 
-from dayfold.projections.routines import tokens
-from dayfold.projections.routines.routine import mine
+from dayfold.projections.routines.mining import tokens
+from dayfold.projections.routines.mining.routine import mine
 
 SEEDS = range(4)
 FOUR_TASKS = [

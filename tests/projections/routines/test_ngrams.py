@@ -5,7 +5,7 @@ from collections import Counter
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
-from dayfold.projections.routines.ngrams import Ngrams
+from dayfold.projections.routines.overhead.ngrams import Ngrams
 
 # Symbols 1 and 2 name the same target; 256 and 257 differ from 0 and 1 only in their second byte.
 TARGETS = [0, 1, 1, 2, 0, *[0] * 251, 3, 0]

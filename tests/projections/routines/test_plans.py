@@ -4,8 +4,8 @@ import pytest
 
 from dayfold.events.errors import DayfoldError
 from dayfold.projections.render.data import to_json
-from dayfold.projections.routines.compiler import compile_plan, script_of
-from dayfold.projections.routines.plan import Guards, PlanStep, fill, load_plan
+from dayfold.projections.routines.plans.compiler import compile_plan, script_of
+from dayfold.projections.routines.plans.plan import Guards, PlanStep, fill, load_plan
 
 
 def plan_of(person):

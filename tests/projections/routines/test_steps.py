@@ -4,9 +4,9 @@ import pytest
 from msgspec.structs import replace
 
 from dayfold.events.model import View
-from dayfold.projections.element_context import ElementContext, encode_context
-from dayfold.projections.routines.labels import target_among
-from dayfold.projections.routines.requests import Description, ranked
+from dayfold.projections.recognise.element_context import ElementContext, encode_context
+from dayfold.projections.routines.mining.labels import target_among
+from dayfold.projections.routines.mining.requests import Description, ranked
 
 PEOPLE = ["Ann Lee", "Bob Ray", "Cy Dunn", "Di Fox", "Ed Orr"]
 

@@ -24,7 +24,7 @@ def know_rows_by_id_alone(log, logged, new, gone):
     [
         ("dayfold.dataflows.erasure.refold_withholding", erase_on_any_run),
         ("dayfold.adapters.sources.screenpipe.audit.Survivors._oldest", oldest_survivor),
-        ("dayfold.projections.daylog.DayLog._renumber", know_rows_by_id_alone),
+        ("dayfold.projections.privacy.daylog.DayLog._renumber", know_rows_by_id_alone),
     ],
     ids=["a query erases", "retention is taken for deletion", "adoption doubles rows"],
 )

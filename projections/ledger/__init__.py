@@ -1,0 +1,1 @@
+"""From frames to answers: spans, one filter and one total."""

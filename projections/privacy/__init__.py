@@ -1,0 +1,1 @@
+"""A day's log, and what is hidden in it."""

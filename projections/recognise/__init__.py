@@ -1,0 +1,1 @@
+"""What an app, a control or a title stands for."""

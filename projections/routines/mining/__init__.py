@@ -1,0 +1,1 @@
+"""Finding the tasks that recur."""

@@ -1,0 +1,1 @@
+"""From a routine to a plan that can be replayed."""

@@ -1,0 +1,1 @@
+"""The user's settings and rules, and what they match."""

@@ -1,0 +1,94 @@
+"""Which project a subject belongs to. The user's rules apply when a question is asked."""
+
+import re
+from collections.abc import Sequence
+from functools import lru_cache
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from ...events.text import clean, normalize
+from ..subjects import Subject, app_name
+from .matching import Matcher
+
+NO_PROJECT = "(no project)"
+
+
+class ProjectRule(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[[projects]]` table of the config. Any one condition is enough, and the first rule that matches wins."""
+
+    name: Annotated[str, Meta(min_length=1)]
+    # Other names under which the project is found.
+    aliases: tuple[str, ...] = ()
+    apps: tuple[str, ...] = ()
+    sites: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+
+
+def project_key(name: str) -> str:
+    """What the spellings of one project share: `Tide_Tables`, `tide-tables` and `Tide Tables` have one key."""
+    text = normalize(clean(name))
+    return re.sub(r"[\s_-]+", "", text) or text
+
+
+def alias_key(alias: str) -> str:
+    """An alias may be written as a folder or a repository, whose last part is the name that is found."""
+    return project_key(re.split(r"[/\\]", alias.strip().rstrip("/\\"))[-1].removesuffix(".git"))
+
+
+def names_site(asked: str, site: str, site_name: str) -> bool:
+    """`youtube` and `youtube.com` both find that site, whether a URL or only a title gave it. All are normalized."""
+    if asked == site_name or asked in site.split(".")[:-1]:
+        return True
+    labels = asked.removeprefix("www.").split(".")
+    return not site and len(labels) == 2 and labels[0] == site_name.replace(" ", "")
+
+
+class _Rule:
+    def __init__(self, rule: ProjectRule) -> None:
+        self.keys = {project_key(rule.name), *map(alias_key, rule.aliases)}
+        self._matcher = Matcher(rule.apps, rule.sites, rule.titles)
+        self._sites = [normalize(clean(site)) for site in rule.sites]
+
+    def matches(self, app: str, site: str, title: str, subject: Subject) -> bool:
+        matcher = self._matcher
+        return (
+            project_key(subject.project) in self.keys
+            # A terminal that shows only a folder's bare name gives no project, since that may be the home folder.
+            or (subject.kind == "folder" and not subject.project and project_key(subject.name) in self.keys)
+            or matcher.app(app)
+            or matcher.app(app_name(app))
+            or matcher.site(site)
+            or any(names_site(asked, site, normalize(subject.site_name)) for asked in self._sites)
+            or matcher.title(title)
+        )
+
+
+class Projects:
+    """Names projects for one answer: one that no rule names keeps the spelling in which it was first met."""
+
+    def __init__(self, rules: Sequence[ProjectRule] = ()) -> None:
+        self._rules = [(clean(rule.name), _Rule(rule)) for rule in rules]
+        self._spellings: dict[str, str] = {}
+        self.named = lru_cache(4096)(self._named)
+        self._by_rule = lru_cache(65_536)(self._first_rule)
+
+    def of(self, app: str, site: str, title: str, subject: Subject) -> str:
+        """The project's name; empty for none."""
+        if self._rules and (name := self._by_rule(app, site, title, subject)):
+            return name
+        return subject.project and self.named(subject.project)
+
+    def _first_rule(self, app: str, site: str, title: str, subject: Subject) -> str:
+        return next((self.named(name) for name, rule in self._rules if rule.matches(app, site, title, subject)), "")
+
+    def _named(self, name: str) -> str:
+        """The project that a name or an alias stands for."""
+        key = project_key(name)
+        ruled = next((own for own, rule in self._rules if key in rule.keys), name)
+        return self._spellings.setdefault(project_key(ruled), ruled)
+
+    def same(self, first: str, second: str) -> bool:
+        """Whether two names stand for one project. It does not count as meeting either spelling."""
+        keys = {project_key(first), project_key(second)}
+        return len(keys) == 1 or any(keys <= rule.keys for _, rule in self._rules)

@@ -1,0 +1,73 @@
+"""Everything besides its events that a day depends on."""
+
+import hashlib
+from functools import cached_property
+
+import msgspec
+from msgspec import Struct
+
+from ...events.source import Source
+from ...events.time import SECOND, Calendar
+from ...events.zones import zone_named
+from ..subjects import SubjectClassifier, TitleRule
+from ..subjects.pages import PageClassifier, SiteRule
+from .matching import Exclusions, Matcher
+
+# Raise this with any change to what is projected: stores then re-project from their logs.
+RULES_VERSION = 2
+
+
+class Settings(Struct, frozen=True, dict=True):
+    zone: str = "UTC"
+    day_start_hour: int = 0
+    dwell_cap: int = 90 * SECOND
+    session_gap: int = 300 * SECOND
+    flicker: int = 20 * SECOND
+    site_rules: tuple[SiteRule, ...] = ()
+    exclusions: Exclusions = Exclusions()
+    title_rules: tuple[TitleRule, ...] = ()
+    # Whether a call, or a video in front, counts although no key is touched.
+    presence: bool = True
+
+    @cached_property
+    def calendar(self) -> Calendar:
+        return Calendar(zone_named(self.zone), self.day_start_hour)
+
+    @cached_property
+    def pages(self) -> PageClassifier:
+        return PageClassifier(self.site_rules)
+
+    @cached_property
+    def subjects(self) -> SubjectClassifier:
+        return SubjectClassifier(self.pages, self.title_rules)
+
+    @cached_property
+    def excluded(self) -> Matcher:
+        return self.exclusions.matcher(lambda view: self.subjects.classify(view).site_name)
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """What the store records, to notice a change. The user's rules name private things, so are hashed."""
+        private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions, self.title_rules))).hexdigest()
+        return msgspec.json.encode(
+            {
+                "rules_version": RULES_VERSION,
+                "timezone": self.zone,
+                "day_start_hour": self.day_start_hour,
+                "dwell_cap_s": self.dwell_cap / SECOND,
+                "session_gap_s": self.session_gap / SECOND,
+                "flicker_s": self.flicker / SECOND,
+                "presence": self.presence,
+                "user_rules": private[:16],
+            }
+        ).decode()
+
+
+class SourceConfig(Struct, frozen=True):
+    """A capture with its name and its settings: one partition."""
+
+    name: str
+    capture: Source
+    settings: Settings
+    # The cluster process that can reach it, when only one can.
+    process: int | None = None
