@@ -13,11 +13,10 @@ from msgspec.structs import replace
 from ..projections.fold.frames import Day, Frame, frame_order
 from ..projections.fold.machines import Machine
 from ..projections.ledger.document import digest_of
-from ..projections.ledger.search import index_of
-from ..projections.ledger.totals import totals_of
 from ..projections.settings.settings import Settings
-from ..store.codec import pack
-from ..store.records import Commit, DayUpdate, OpenFrames, Seal
+from ..store.records import Commit, DayUpdate, OpenFrames
+from ..store.views.model import DayInput, Written
+from ..store.views.upkeep import LiveRows, views_written, whole_changes
 from .messages import BatchHeader, DayPlan, MonitorBatch
 
 
@@ -48,6 +47,13 @@ class RuleOperator(StatefulBatchLogic[MonitorBatch, MonitorBatch, None]):
         return None
 
 
+class _OpenDay:
+    def __init__(self) -> None:
+        # For its seal.
+        self.closed: list[Frame] = []
+        self.live_rows = LiveRows()
+
+
 class Assembler(StatefulBatchLogic[MonitorBatch | BatchHeader, Commit, None]):
     """Gathers one source's monitor batches into commits, in the order of their headers."""
 
@@ -55,8 +61,7 @@ class Assembler(StatefulBatchLogic[MonitorBatch | BatchHeader, Commit, None]):
         self._settings = settings
         self._headers: deque[BatchHeader] = deque()
         self._monitor_batches: dict[int, list[MonitorBatch]] = {}
-        # The closed frames of each open day, for its seal.
-        self._closed: dict[str, list[Frame]] = {}
+        self._open_days: dict[str, _OpenDay] = {}
 
     def on_batch(self, values: list[MonitorBatch | BatchHeader]) -> tuple[Iterable[Commit], bool]:
         for value in values:
@@ -86,17 +91,27 @@ class Assembler(StatefulBatchLogic[MonitorBatch | BatchHeader, Commit, None]):
         provisional = sorted(
             (frame for monitor_batch in monitor_batches for frame in monitor_batch.provisional), key=frame_order
         )
-        earlier = self._closed.pop(plan.day, [])
-        everything = closed if plan.restart else earlier + closed
+        settings, known = self._settings[source], self._open_days.pop(plan.day, None)
+        day = _OpenDay() if plan.restart or known is None else known
+        day.closed += closed
         if not plan.last:
-            self._closed[plan.day] = everything
-        seal = None
-        if plan.sealing:
+            self._open_days[plan.day] = day
+
+        def given(frames: list[Frame]) -> DayInput:
             # Copies, since a Day writes into its frames what is not stored.
-            day = Day(source, plan.day, list(map(copy, everything)), plan.unframed)
-            seal = Seal(digest_of(day, self._settings[source]), pack(totals_of(day.frames)), index_of(day.frames))
-        head = OpenFrames(provisional, plan.unframed)
-        return DayUpdate(plan.day, plan.restart, closed, head, seal, plan.erased, plan.pruned_until, plan.empty)
+            return DayInput(Day(source, plan.day, list(map(copy, frames)), plan.unframed), settings)
+
+        newly_closed = given(closed)
+        changes, digest = day.live_rows.changes(newly_closed, given(provisional)), ""
+        filled = views_written(Written.LIVE) if plan.restart else []
+        if plan.sealing:
+            whole = newly_closed if len(closed) == len(day.closed) else given(day.closed)
+            digest, at_seal = digest_of(whole.day, settings), views_written(Written.SEALED)
+            changes, filled = changes + whole_changes(at_seal, whole), filled + at_seal
+        head, tags = OpenFrames(provisional, plan.unframed), [view.tag for view in filled]
+        return DayUpdate(
+            plan.day, plan.restart, closed, head, digest, plan.erased, plan.pruned_until, plan.empty, changes, tags
+        )
 
     def snapshot(self) -> None:
         return None

@@ -12,6 +12,7 @@ from ..projections.settings.settings import SourceConfig
 from ..store.codec import DamagedStore
 from ..store.locks import WriterLock
 from ..store.reader import StoreReader
+from ..store.views.upkeep import unfilled_days
 from ..store.writer import StoreWriter
 from . import erasure, mending, retention
 from .committer import Committer, Pause, Step
@@ -90,6 +91,8 @@ class SourceRunner:
         out = self._committer()
         if out.builder.state.settings_fingerprint != self._source.settings.fingerprint:
             yield from self._reproject(out)
+        else:
+            yield from self._fill_views(out)
         while not self._must_leave():
             try:
                 yield from self._follow(out)
@@ -152,6 +155,15 @@ class SourceRunner:
             self._job.on_progress(self._source.name, done / len(days))
         location = out.builder.state.location or self._source.capture.location
         yield from out.commit_state(settings_fingerprint=self._source.settings.fingerprint, location=location)
+
+    def _fill_views(self, out: Committer) -> Iterator[Step]:
+        """After a view was added or changed. Until a day has it, readers work from the day's frames."""
+        days = unfilled_days(self._reader, self._source.name)
+        for done, day in enumerate(reversed(days)):
+            if self._must_leave():
+                return
+            yield from out.send(out.builder.refold(day, self._job.clock()))
+            self._job.on_progress(self._source.name, done / len(days))
 
     def _follow(self, out: Committer) -> Iterator[Step]:
         job, source, builder = self._job, self._source, out.builder

@@ -2,7 +2,7 @@
 
 import math
 import time
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, date, datetime, timedelta, tzinfo
 from typing import Any
 
@@ -156,6 +156,16 @@ class Calendar:
             offset = self._offsets[slot] = int(shift.total_seconds()) * SECOND
         return instant + offset
 
+    def cut(self, start: int, end: int, grain: int) -> Iterator[tuple[int, int, int]]:
+        """Cuts the time wherever the local clock passes a multiple of `grain`, such as an hour.
+
+        Gives each piece as (the multiple before it, its start, its end).
+        """
+        while start < end:
+            border = start - self.local(start) % grain
+            yield border, start, min(end, border + grain)
+            start = border + grain
+
     def clock(self, instant: int) -> str:
         """Local `HH:MM:SS`."""
         second = self.local(instant) // SECOND % 86400
@@ -171,6 +181,10 @@ def merge_spans(spans: Iterable[tuple[int, int]], slack: int = 0) -> list[tuple[
         elif end > merged[-1][1]:
             merged[-1] = (merged[-1][0], end)
     return merged
+
+
+def length_of(spans: Iterable[tuple[int, int]]) -> int:
+    return sum([end - start for start, end in spans])
 
 
 def minutes(duration: int) -> float:

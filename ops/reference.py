@@ -15,7 +15,7 @@ DOCS = Path(__file__).parent.parent / "docs"
 _SHARED = {"--help", "--db", "--store", "--tz", "--config", "--source"}
 _GROUPS = {
     "Period": ("--day", "--hours", "--days", "--from", "--to"),
-    "Filters": ("--match", "--app", "--site", "--kind", "--project"),
+    "Filters": ("--match", "--app", "--site", "--kind", "--project", "--device"),
 }
 
 

@@ -8,9 +8,10 @@ from sqlalchemy import create_engine
 
 from ..events.errors import DayfoldError, StoreError
 from . import schema
-from .damage import is_whole, with_bit_corrected
+from .damage import ORIGINALS, is_whole, with_bit_corrected
 from .location import Location, sqlite_errors
 from .reader import StoreReader
+from .views.upkeep import is_current
 
 
 def back_up(location: Location, target: Path) -> int:
@@ -27,9 +28,12 @@ def back_up(location: Location, target: Path) -> int:
     try:
         with closing(StoreReader(location)) as reader, closing(partial.connect(like)) as copy, reader.snapshot():
             engine = create_engine("sqlite://", creator=lambda: copy, isolation_level="AUTOCOMMIT")
-            schema.metadata.create_all(engine)
+            with engine.connect() as connection:
+                schema.upgrade(connection, 0)
             copy.execute("BEGIN")
-            for table in schema.metadata.sorted_tables:
+            # Views of another release are left behind. The copy fills its own when it is first opened.
+            derived = [schema.filled, schema.findings, *schema.view_tables()] if is_current(reader) else []
+            for table in (*(table for table, _ in ORIGINALS), schema.days, schema.closings, *derived):
                 names = [column.name for column in table.columns]
                 for row in reader.stream(f"SELECT {', '.join(names)} FROM {table.name}"):
                     row = list(row)

@@ -14,7 +14,7 @@ from .records import withheld_name
 
 _CRC_POLYNOMIAL = 0xEDB88320
 # What cannot be projected again, with the column that holds each record.
-_ORIGINALS = (
+ORIGINALS = (
     (schema.sources, "state"),
     (schema.cursor_parts, "body"),
     (schema.events, "body"),
@@ -59,7 +59,7 @@ def with_bit_corrected(blob: object) -> bytes | None:
 def damaged_records(reader: StoreReader, source: str) -> Iterator[tuple[Table, dict[str, Any], str, object]]:
     """The source's records, and the labels, that fail their checksum: table, key, column and content."""
     with reader.snapshot():
-        for table, column in _ORIGINALS:
+        for table, column in ORIGINALS:
             names = [each.name for each in table.primary_key]
             where, values = (
                 (" WHERE source IN (?, ?)", (source, withheld_name(source))) if "source" in names else ("", ())

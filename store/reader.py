@@ -2,19 +2,22 @@
 
 import glob
 import threading
+from collections import defaultdict
 from collections.abc import Container, Generator, Iterator, Sequence
 from contextlib import contextmanager, suppress
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..events.errors import StoreError
 from ..events.model import Events
 from ..events.time import SLOT
 from ..projections.fold.frames import Day, UnframedCounts, mark_pruned
-from ..projections.ledger.totals import Totals
 from . import records
 from .codec import DamagedStore, closed_frames, unpack, unpack_slot
 from .location import Location
 from .records import DayRecord, Inference, OpenFrames, SourceState
+
+if TYPE_CHECKING:
+    from .views.model import ViewTable
 
 ALL_DAYS = ("0000", "9999")
 
@@ -35,7 +38,7 @@ class StoreReader:
                 with suppress(*self.location.driver_errors()):
                     connection.close()
 
-    def _rows(self, sql: str, *values: object) -> list[Any]:
+    def select(self, sql: str, *values: object) -> list[Any]:
         with self._turn:
             if self._connection is None:
                 self._connection = self.location.connect()
@@ -51,14 +54,14 @@ class StoreReader:
         """The reads within see one commit. Keep it short: it holds up the scrubbing of erased text."""
         with self._turn:
             if not self._depth:
-                self._rows("BEGIN ISOLATION LEVEL REPEATABLE READ" if self.location.url else "BEGIN")
+                self.select("BEGIN ISOLATION LEVEL REPEATABLE READ" if self.location.url else "BEGIN")
             self._depth += 1
             try:
                 yield
             finally:
                 self._depth -= 1
                 if not self._depth and self._connection is not None:
-                    self._rows("ROLLBACK")
+                    self.select("ROLLBACK")
 
     def stream(self, sql: str, *values: object) -> Iterator[Any]:
         """Rows one by one, within a `snapshot`, for results too large to hold."""
@@ -73,7 +76,7 @@ class StoreReader:
     def version(self) -> int:
         """The store's format, 0 when there is no store yet. Refuses what this release cannot open."""
         if self.location.url:
-            tables = self._rows("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
+            tables = self.select("SELECT tablename FROM pg_tables WHERE schemaname = current_schema()")
             tables = [row for row in tables if row[0].startswith("dayfold_")]
         elif self.location.path.exists():
             tables = self._tables()
@@ -91,7 +94,7 @@ class StoreReader:
             return 0
         if ("dayfold_format",) not in tables:
             raise StoreError(f"{self.location} is not a Dayfold store and was left alone; pass another --store")
-        rows = self._rows("SELECT version FROM dayfold_format")
+        rows = self.select("SELECT version FROM dayfold_format")
         if len(rows) != 1 or not isinstance(version := rows[0][0], int) or version < 1:
             raise DamagedStore("its format version is missing")
         if version > records.FORMAT_VERSION:
@@ -104,7 +107,7 @@ class StoreReader:
     def _tables(self) -> list[Any]:
         # SQLite deletes the WAL of an empty file when it opens it.
         is_empty = not self.location.path.stat().st_size
-        return [] if is_empty else self._rows("SELECT name FROM sqlite_master WHERE type = 'table'")
+        return [] if is_empty else self.select("SELECT name FROM sqlite_master WHERE type = 'table'")
 
     def _was_used(self) -> bool:
         """A writer's lock files stay beside a store, also beside one that is being made again."""
@@ -112,34 +115,34 @@ class StoreReader:
         return not records.being_made(path).exists() and any(path.parent.glob(f"{glob.escape(path.name)}.*.lock"))
 
     def source_names(self) -> list[str]:
-        return sorted(name for (name,) in self._rows("SELECT source FROM dayfold_sources"))
+        return sorted(name for (name,) in self.select("SELECT source FROM dayfold_sources"))
 
     def state(self, source: str) -> SourceState:
-        rows = self._rows("SELECT state FROM dayfold_sources WHERE source = ?", source)
+        rows = self.select("SELECT state FROM dayfold_sources WHERE source = ?", source)
         return unpack(rows[0][0], SourceState) if rows else SourceState()
 
     def position(self, source: str) -> int:
-        rows = self._rows("SELECT position FROM dayfold_sources WHERE source = ?", source)
+        rows = self.select("SELECT position FROM dayfold_sources WHERE source = ?", source)
         return rows[0][0] if rows else 0
 
     def cursor_parts(self, source: str) -> dict[str, bytes]:
-        rows = self._rows("SELECT name, body FROM dayfold_marks WHERE source = ?", source)
+        rows = self.select("SELECT name, body FROM dayfold_marks WHERE source = ?", source)
         return {name: unpack(body, bytes) for name, body in rows}
 
     def cursor_part(self, source: str, name: str) -> bytes | None:
-        rows = self._rows("SELECT body FROM dayfold_marks WHERE source = ? AND name = ?", source, name)
+        rows = self.select("SELECT body FROM dayfold_marks WHERE source = ? AND name = ?", source, name)
         return unpack(rows[0][0], bytes) if rows else None
 
     def slot_starts(self, source: str, start: int, end: int) -> list[int]:
         """When each quarter of an hour begins that holds events and touches the range."""
         sql = "SELECT slot FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
-        return [slot * SLOT for (slot,) in self._rows(sql, source, start // SLOT, (end - 1) // SLOT)]
+        return [slot * SLOT for (slot,) in self.select(sql, source, start // SLOT, (end - 1) // SLOT)]
 
     def events(self, source: str, start: int, end: int, without: Container[int] = ()) -> Events:
         """The logged events of the range, less those of the slots in `without`."""
         sql = "SELECT slot, body FROM dayfold_events WHERE source = ? AND slot BETWEEN ? AND ? ORDER BY slot"
         events = Events()
-        for slot, body in self._rows(sql, source, start // SLOT, (end - 1) // SLOT):
+        for slot, body in self.select(sql, source, start // SLOT, (end - 1) // SLOT):
             if slot not in without:
                 events.extend(unpack_slot(slot, body))
         return events.between(start, end)
@@ -153,14 +156,14 @@ class StoreReader:
             "SELECT day, revision, position, digest, pruned_until FROM dayfold_days "
             "WHERE source = ? AND day BETWEEN ? AND ? ORDER BY day"
         )
-        return [DayRecord(*row) for row in self._rows(sql, source, *days)]
+        return [DayRecord(*row) for row in self.select(sql, source, *days)]
 
     def day(self, source: str, day: str, *, as_sealed: bool = False) -> Day | None:
         """The current revision. `as_sealed` leaves out the marks of pruning, which are no part of its bytes."""
         where = "WHERE source = ? AND day = ?"
         with self.snapshot():
-            rows = self._rows(f"SELECT head, pruned_until FROM dayfold_days {where}", source, day)
-            closings = self._rows(f"SELECT body FROM dayfold_closings {where} ORDER BY position", source, day)
+            rows = self.select(f"SELECT head, pruned_until FROM dayfold_days {where}", source, day)
+            closings = self.select(f"SELECT body FROM dayfold_closings {where} ORDER BY position", source, day)
         if not rows:
             return None
         head, pruned_until = unpack(rows[0][0], OpenFrames), rows[0][1]
@@ -169,24 +172,43 @@ class StoreReader:
         return Day(source, day, frames, head.unframed)
 
     def unframed_counts(self, source: str) -> list[UnframedCounts]:
-        rows = self._rows("SELECT head FROM dayfold_days WHERE source = ?", source)
+        rows = self.select("SELECT head FROM dayfold_days WHERE source = ?", source)
         return [unpack(head, OpenFrames).unframed for (head,) in rows]
 
-    def totals(self, source: str, days: tuple[str, str]) -> dict[str, Totals]:
-        """The roll-ups of the sealed days."""
-        sql = "SELECT day, totals FROM dayfold_seals WHERE source = ? AND day BETWEEN ? AND ?"
-        return {day: unpack(body, Totals) for day, body in self._rows(sql, source, *days)}
+    def view_tags(self) -> set[str]:
+        """The views whose tables the store has."""
+        return {tag for (tag,) in self.select("SELECT tag FROM dayfold_views")}
 
-    def days_with(self, source: str, days: tuple[str, str], terms: Sequence[str]) -> set[str]:
-        """The sealed days whose searchable text holds every term somewhere."""
-        finds = f" AND {'strpos' if self.location.url else 'instr'}(words, ?) > 0" * len(terms)
-        sql = f"SELECT day FROM dayfold_seals WHERE source = ? AND day BETWEEN ? AND ?{finds}"
-        return {day for (day,) in self._rows(sql, source, *days, *terms)}
+    def filled(self, source: str, days: tuple[str, str]) -> defaultdict[str, set[str]]:
+        """By day, the tags of the views that hold it."""
+        tags: defaultdict[str, set[str]] = defaultdict(set)
+        sql = "SELECT day, tag FROM dayfold_filled WHERE source = ? AND day BETWEEN ? AND ?"
+        for day, tag in self.select(sql, source, *days):
+            tags[day].add(tag)
+        return tags
 
-    def words(self, source: str, day: str) -> str:
-        rows = self._rows("SELECT words FROM dayfold_seals WHERE source = ? AND day = ?", source, day)
-        return rows[0][0] if rows else ""
+    def days_lacking(self, source: str, if_open: Sequence[str], if_sealed: Sequence[str]) -> list[str]:
+        """The days for which not all of these views are filled. `if_sealed` holds `if_open`."""
+        filled = (
+            "SELECT count(*) FROM dayfold_filled f WHERE f.source = d.source AND f.day = d.day "
+            f"AND tag IN ({', '.join('?' * len(if_sealed))})"
+        )
+        wanted = f"CASE WHEN digest = '' THEN {len(if_open)} ELSE {len(if_sealed)} END"
+        sql = f"SELECT day FROM dayfold_days d WHERE source = ? AND ({filled}) < {wanted} ORDER BY day"
+        return [day for (day,) in self.select(sql, source, *if_sealed)]
+
+    def view_rows(self, table: "ViewTable", source: str, day: str) -> list[Any]:
+        """One day's rows, in the order of their key."""
+        sql = f"SELECT {', '.join(table.row._fields)} FROM {table.name} WHERE source = ? AND day = ?"
+        return self.select(f"{sql} ORDER BY {', '.join(['day', *table.key])}", source, day)
+
+    def finding(self, key: str) -> bytes | None:
+        """What was kept under this key. A damaged record counts as none, since it can be found again."""
+        for (body,) in self.select("SELECT body FROM dayfold_findings WHERE id = ?", key):
+            with suppress(DamagedStore):
+                return unpack(body, bytes)
+        return None
 
     def inferences(self, start: int, end: int) -> list[Inference]:
         sql = "SELECT body FROM dayfold_inferences WHERE first_time < ? AND last_time >= ? ORDER BY first_time, id"
-        return [unpack(body, Inference) for (body,) in self._rows(sql, end, start)]
+        return [unpack(body, Inference) for (body,) in self.select(sql, end, start)]

@@ -4,6 +4,7 @@ from bisect import bisect_right
 from collections.abc import Iterable, Sequence
 from operator import itemgetter
 from pathlib import Path
+from typing import Any
 
 from msgspec import Struct, field
 
@@ -12,7 +13,7 @@ from ..events.source import CaptureInfo
 from ..events.time import HOUR, merge_spans
 from ..projections.fold.frames import Frame, UnframedCounts, parse_uid
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2
 LARGEST_STEP = 31 * 24 * HOUR
 
 
@@ -69,10 +70,23 @@ class FrameAppend(Struct, array_like=True):
     retired: list[tuple[int, int]] = []
 
 
-class Seal(Struct):
-    digest: str
-    totals: bytes
-    words: str
+class TableChange(Struct):
+    """What a commit does to one day of a view's table."""
+
+    table: str
+    added: list[tuple[Any, ...]]
+    # The keys of the rows that go first.
+    removed: list[tuple[Any, ...]] = []
+
+
+class Finding(Struct):
+    """What took long to find in some days, kept until one of them is written again."""
+
+    # A digest of all that it depends on.
+    id: str
+    # The commit that last changed each of its days, by source and day.
+    positions: dict[str, dict[str, int]]
+    body: bytes
 
 
 class DayUpdate(Struct):
@@ -81,10 +95,14 @@ class DayUpdate(Struct):
     complete: bool
     closed: list[Frame]
     head: OpenFrames
-    seal: Seal | None
+    # Empty while the day is open.
+    digest: str
     erased: bool
     pruned_until: int
     empty: bool
+    changes: list[TableChange]
+    # The tags of the views that hold the day from this commit on.
+    filled: list[str]
 
 
 class Commit(Struct):

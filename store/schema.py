@@ -1,10 +1,13 @@
 """The tables, and the path from any released format to this one."""
 
 from collections.abc import Callable
+from typing import Any
 
 from sqlalchemy import BigInteger, Column, Connection, Integer, LargeBinary, MetaData, Table, Text
 
 from . import records
+from .views import VIEWS
+from .views.model import ViewTable
 
 metadata = MetaData()
 
@@ -59,14 +62,34 @@ closings = Table(
     Column("body", LargeBinary, nullable=False),
 )
 
-# What range summaries and search read in place of a sealed day's frames.
-seals = Table(
-    "dayfold_seals",
+# The views that have tables here. A later release's are named too, so that this one can drop them.
+views = Table(
+    "dayfold_views",
+    metadata,
+    Column("tag", Text, primary_key=True),
+    # Names, parted by spaces.
+    Column("tables", Text, nullable=False),
+    Column("selects", Text, nullable=False),
+)
+
+# Which views hold a day. A day may be held and have no rows.
+filled = Table(
+    "dayfold_filled",
     metadata,
     Column("source", Text, primary_key=True),
     Column("day", Text, primary_key=True),
-    Column("totals", LargeBinary, nullable=False),
-    Column("words", Text, nullable=False),
+    Column("tag", Text, primary_key=True),
+)
+
+findings = Table(
+    "dayfold_findings",
+    metadata,
+    Column("id", Text, primary_key=True),
+    Column("first_day", Text, nullable=False),
+    Column("last_day", Text, nullable=False),
+    # The newest has the highest.
+    Column("serial", BigInteger, nullable=False),
+    Column("body", LargeBinary, nullable=False),
 )
 
 inferences = Table(
@@ -78,8 +101,52 @@ inferences = Table(
     Column("body", LargeBinary, nullable=False),
 )
 
+
+def _table_of(table: ViewTable) -> Table:
+    key = ("source", "day", *table.key)
+    kinds = {"source": str, "day": str, **table.row.__annotations__}
+    columns = [
+        Column[Any](name, {int: BigInteger, str: Text}[kind], primary_key=name in key, nullable=False)
+        for name, kind in kinds.items()
+    ]
+    return Table(table.name, MetaData(), *columns, sqlite_with_rowid=False)
+
+
+def view_tables() -> list[Table]:
+    return [_table_of(table) for view in VIEWS for table in view.tables]
+
+
+def _replace_seals_with_views(connection: Connection) -> None:
+    """Format 2. Its rules are newer too, so each day is then projected again from the log, views and all."""
+    connection.exec_driver_sql("DROP TABLE dayfold_seals")
+    metadata.create_all(connection, [views, filled, findings])
+
+
 # MIGRATIONS[n] takes a store from format n to n + 1.
-MIGRATIONS: dict[int, Callable[[Connection], None]] = {}
+MIGRATIONS: dict[int, Callable[[Connection], None]] = {1: _replace_seals_with_views}
+
+
+def _update_views(connection: Connection) -> None:
+    """Drops the views that this release lacks or has in another version, and creates the missing ones, empty."""
+    wanted = {view.tag: view for view in VIEWS}
+    for tag, tables, selects in connection.execute(views.select()).all():
+        if wanted.pop(tag, None) is None:
+            quote = connection.dialect.identifier_preparer.quote_identifier
+            for kind, names in (("VIEW", selects), ("TABLE", tables)):
+                for name in names.split():
+                    # In PostgreSQL, a user's own view over ours would otherwise stop the upgrade for good.
+                    cascade = " CASCADE" * (connection.dialect.name == "postgresql")
+                    connection.exec_driver_sql(f"DROP {kind} IF EXISTS {quote(name)}{cascade}")
+            for table in (views, filled):
+                connection.execute(table.delete().where(table.c.tag == tag))
+    for tag, view in wanted.items():
+        for table in view.tables:
+            _table_of(table).create(connection)
+        for name, select in view.selects.items():
+            sql = f"CREATE VIEW {name} AS {select(connection.dialect.name)}"
+            connection.exec_driver_sql(sql, execution_options={"no_parameters": True})
+        names = {"tables": " ".join(table.name for table in view.tables), "selects": " ".join(view.selects)}
+        connection.execute(views.insert().values(tag=tag, **names))
 
 
 def upgrade(connection: Connection, found: int) -> None:
@@ -87,7 +154,7 @@ def upgrade(connection: Connection, found: int) -> None:
     if not found:
         metadata.create_all(connection)
         connection.execute(store_format.insert().values(version=records.FORMAT_VERSION))
-        return
-    for version in range(found, records.FORMAT_VERSION):
+    for version in range(found or records.FORMAT_VERSION, records.FORMAT_VERSION):
         MIGRATIONS[version](connection)
         connection.execute(store_format.update().values(version=version + 1))
+    _update_views(connection)

@@ -5,7 +5,7 @@ from collections.abc import Generator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
 
-from sqlalchemy import Connection, Table, create_engine, select
+from sqlalchemy import Connection, Table, create_engine, func, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import QueuePool
 
@@ -14,10 +14,15 @@ from . import records, schema
 from .codec import DamagedStore, closed_frames, pack, unpack
 from .damage import Mended, damaged_records, with_bit_corrected
 from .location import BUSY_SECONDS, Location
-from .reader import StoreReader
-from .records import Commit, DayUpdate, FrameAppend, Inference
+from .reader import ALL_DAYS, StoreReader
+from .records import Commit, DayUpdate, Finding, FrameAppend, Inference, TableChange
+from .view_writes import drop_views, write_views
+from .views import VIEWS
+from .views.upkeep import is_current
 
 _SCHEMA_LOCK = 0x64617966
+# Each is of another range of days, and people ask about few.
+_FINDINGS_KEPT = 4
 
 
 class StoreWriter:
@@ -34,7 +39,7 @@ class StoreWriter:
             hide_parameters=True,
         )
         with closing(StoreReader(location)) as reader:
-            if reader.version() == records.FORMAT_VERSION:
+            if is_current(reader):
                 return
             sign = None if location.url or location.path.exists() else records.being_made(location.path)
             if sign:
@@ -93,10 +98,12 @@ class StoreWriter:
     def commit(self, commit: Commit) -> None:
         source = commit.source
         with self._transaction() as connection:
+            self._require_same_views(connection)
             self._advance(connection, commit)
             if commit.drop_projections:
-                for table in (schema.days, schema.closings, schema.seals):
+                for table in (schema.days, schema.closings):
                     connection.execute(table.delete().where(table.c.source == source))
+                drop_views(connection, source, ALL_DAYS)
             cursor_parts = {name: None if body is None else pack(body) for name, body in commit.cursor_parts.items()}
             _replace(connection, schema.cursor_parts, "name", source, cursor_parts)
             _replace(connection, schema.events, "slot", source, commit.slots)
@@ -104,6 +111,12 @@ class StoreWriter:
             _drop_inferences(connection, commit)
             for update in commit.days:
                 _DayWrite(connection, source, commit.state.position, update).run()
+
+    def _require_same_views(self, connection: Connection) -> None:
+        """A view that this release does not know would keep what this commit erases."""
+        stored = connection.exec_driver_sql("SELECT version, tag FROM dayfold_format, dayfold_views").all()
+        if set(stored) != {(records.FORMAT_VERSION, view.tag) for view in VIEWS}:
+            raise StoreError(f"another release of Dayfold has changed the store {self.location}; start this one again")
 
     def _advance(self, connection: Connection, commit: Commit) -> None:
         table, position = schema.sources, commit.state.position
@@ -114,6 +127,35 @@ class StoreWriter:
         follows = (table.c.source == commit.source) & (table.c.position == position - 1)
         if connection.execute(table.update().where(follows), values).rowcount != 1:
             raise StoreError(f"another process wrote to the store {self.location} meanwhile; run the command again")
+
+    def _is_unchanged(self, connection: Connection, source: str, positions: Mapping[str, int]) -> bool:
+        """Whether these days are as those commits left them. They then stay so until the transaction ends."""
+        self._require_same_views(connection)
+        days = schema.days
+        connection.execute(select(schema.sources.c.source).where(schema.sources.c.source == source).with_for_update())
+        asked = days.c.day.between(min(positions), max(positions))
+        stored = connection.execute(select(days.c.day, days.c.position).where(days.c.source == source, asked))
+        return positions.items() <= {(day, position) for day, position in stored}
+
+    def fill(self, source: str, day: str, position: int, tag: str, changes: list[TableChange]) -> None:
+        """Writes a day of a view that is filled on demand, unless the day has changed since the rows were made."""
+        with self._transaction() as connection:
+            if self._is_unchanged(connection, source, {day: position}):
+                held = select(schema.filled).filter_by(source=source, day=day, tag=tag)
+                if not connection.execute(held).first():
+                    write_views(connection, source, day, changes, [tag])
+
+    def keep(self, finding: Finding) -> None:
+        """Stores it, unless one of its days has changed meanwhile: it may quote what has been erased."""
+        table, days = schema.findings, [day for own in finding.positions.values() for day in own]
+        with self._transaction() as connection:
+            if all(self._is_unchanged(connection, *each) for each in sorted(finding.positions.items())):
+                serial = 1 + (connection.scalar(select(func.max(table.c.serial))) or 0)
+                connection.execute(
+                    table.delete().where((table.c.id == finding.id) | (table.c.serial <= serial - _FINDINGS_KEPT))
+                )
+                row = {"id": finding.id, "first_day": min(days), "last_day": max(days), "serial": serial}
+                connection.execute(table.insert(), row | {"body": pack(finding.body)})
 
     def add_inference(self, inference: Inference) -> None:
         table = schema.inferences
@@ -154,7 +196,7 @@ class StoreWriter:
         """Rewrites the files so that no deleted byte stays in them. False if a reader was in the way."""
         with self._connection() as connection:
             if self.location.url:
-                for table in (schema.events, schema.days, schema.closings, schema.seals, schema.inferences):
+                for table in (*schema.metadata.sorted_tables, *schema.view_tables()):
                     connection.exec_driver_sql(f"VACUUM FULL {table.name}")
                 return True
             # secure_delete misses the stale copies that a page split leaves behind.
@@ -200,13 +242,13 @@ class _DayWrite:
     def run(self) -> None:
         update, execute = self._update, self._connection.execute
         before = execute(select(schema.days).where(self._of_day(schema.days))).first()
-        digest = update.seal.digest if update.seal else ""
+        digest = update.digest
         revision = before.revision if before else 1
         appended = FrameAppend(update.closed)
         if update.complete:
             appended, rewritten = self._difference()
             revision += bool(rewritten or (before and before.digest and digest and before.digest != digest))
-            self._delete(schema.seals)
+            drop_views(self._connection, self._source, (update.day, update.day))
         self._delete(schema.days)
         if update.empty:
             self._delete(schema.closings)
@@ -216,8 +258,7 @@ class _DayWrite:
             execute(schema.closings.insert(), self._name | row)
         row = {"revision": revision, "position": self._position, "digest": digest, "head": pack(update.head)}
         execute(schema.days.insert(), self._name | row | {"pruned_until": update.pruned_until})
-        if update.seal:
-            execute(schema.seals.insert(), self._name | {"totals": update.seal.totals, "words": update.seal.words})
+        write_views(self._connection, self._source, update.day, update.changes, update.filled)
 
     def _difference(self) -> tuple[FrameAppend, bool]:
         """What to append so that the day's closed frames become these, and whether any stored one changed."""

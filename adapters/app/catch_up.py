@@ -8,11 +8,11 @@ from ...events.errors import SourceError, StoreError
 from ...events.source import HEAD, Lag, Reading
 from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
 from ...projections.settings.settings import SourceConfig
-from ...store import records
 from ...store.location import Location
 from ...store.locks import WriterLock
 from ...store.reader import StoreReader
 from ...store.records import SourceState
+from ...store.views.upkeep import is_current, unfilled_days
 from ..config.resolved import Config
 from .upkeep import upkeep_of
 
@@ -59,7 +59,7 @@ class CatchUp:
         return any(self._lag(source) is Lag.BEHIND and self._is_free(source) for source in self._sources)
 
     def _exists(self) -> bool:
-        self._format_checked = self._format_checked or self._reader.version() == records.FORMAT_VERSION
+        self._format_checked = self._format_checked or is_current(self._reader)
         return self._format_checked
 
     def _lag(self, source: SourceConfig) -> Lag:
@@ -67,7 +67,8 @@ class CatchUp:
 
     def _is_due(self, source: SourceConfig, problems: dict[str, str]) -> bool:
         state = self._reader.state(source.name) if self._exists() else None
-        outdated = bool(state and state.position and self._is_outdated(source, state))
+        # A live job sees to that by itself.
+        outdated = bool(state and state.position and not self.live.job and self._is_outdated(source, state))
         try:
             lag = self._lag(source)
             if self.live.job:
@@ -80,6 +81,8 @@ class CatchUp:
 
     def _is_outdated(self, source: SourceConfig, state: SourceState) -> bool:
         if state.settings_fingerprint != source.settings.fingerprint or state.erased_at:
+            return True
+        if unfilled_days(self._reader, source.name):
             return True
         keep = self._upkeep.keep_days
         old = keep and self._reader.slot_starts(

@@ -9,7 +9,7 @@ from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...events.time import HOUR, Period, minutes
 from ...projections.ledger.document import Json
-from ...projections.ledger.stretches import length_of
+from ...projections.ledger.total import whole
 from ...projections.ledger.work_blocks import CORRECTIONS, NAMESPACE
 from ...projections.settings.projects import NO_PROJECT
 from ...store.records import Inference
@@ -62,7 +62,7 @@ def assign(reader: ActivityReader, project: str, period: Period) -> Json:
             f"a correction covers at most {MAX_CORRECTION_DAYS} days; for more, write a [[projects]] rule"
         )
     period = Period(period.start, period.end)
-    time = sum(length_of(day.stretches) for day in work_days(reader, period))
+    time = sum(whole(day.spans).wall for day in work_days(reader, period))
     if not time:
         raise DayfoldError("nothing was on screen in that time, so there is none to give; check --day, --from and --to")
     label = NO_PROJECT if label.lower() in ("none", NO_PROJECT) else label

@@ -9,6 +9,7 @@ from ..config.resolved import Config
 from ..config.watcher import ConfigWatcher
 from ..queries.reader import ActivityReader
 from .catch_up import CatchUp, LiveJob
+from .keeper import StoreKeeper
 
 
 class Session:
@@ -23,7 +24,7 @@ class Session:
     def _open(self, config: Config) -> None:
         self.config = config
         # What the store holds now, without catching up.
-        self.stored = ActivityReader(config)
+        self.stored = ActivityReader(config, StoreKeeper(config.store))
         self._catch_ups: dict[str | None, CatchUp] = {}
 
     def close(self) -> None:

@@ -22,6 +22,7 @@ from ...projections.ledger.document import Json, digest_of
 from ...projections.settings.settings import SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
+from ...store.views.upkeep import stored_rows
 from ..app.scratch import also_on_signals, scratch_folder
 from ..app.stores import DEFAULT_SOURCE
 from ..config.launch import DAYFOLD
@@ -110,6 +111,12 @@ def _digests(store: Location, source: SourceConfig) -> dict[str, str]:
         return {day.day: digest_of(day, source.settings) for day in days if day}
 
 
+def _view_digests(store: Location, source: SourceConfig) -> dict[str, int]:
+    with closing(StoreReader(store)) as reader:
+        days = [each.day for each in reader.day_records(source.name)]
+        return {day: hash(repr(stored_rows(reader, source.name, day))) for day in days}
+
+
 def _seals(store: Location, source: SourceConfig) -> dict[str, tuple[str, int]]:
     with closing(StoreReader(store)) as reader:
         return {each.day: (each.digest, each.position) for each in reader.day_records(source.name) if each.digest}
@@ -177,16 +184,19 @@ def _certify_source(config: Config, source: SourceConfig, scratch: Path) -> Json
     _run(whole, source)
     _compile_elsewhere(config, again, source)
     pieces, rewritten = _feed_in_pieces(piecewise, source)
-    reference = _digests(whole, source)
+    reference, views = _digests(whole, source), _view_digests(whole, source)
     with closing(StoreReader(whole)) as reader:
         grew = source.capture.lag(reader.cursor_part(source.name, HEAD)) is Lag.BEHIND
     # A recorder that is running has added to the open day between the compilations.
     compared = set(_seals(whole, source)) if grew else None
 
     def first_difference(store: Location) -> str | None:
-        other = _digests(store, source)
+        other, other_views = _digests(store, source), _view_digests(store, source)
         days = {*reference, *other} if compared is None else compared
-        return min((day for day in days if reference.get(day) != other.get(day)), default=None)
+        return min(
+            (day for day in days if (reference.get(day), views.get(day)) != (other.get(day), other_views.get(day))),
+            default=None,
+        )
 
     if not reference or compared == set():
         raise DayfoldError(

@@ -13,12 +13,12 @@ from ...events.time import EARLIEST, LATEST, Period
 from ...projections.fold.fold import fold
 from ...projections.fold.frames import Day, parse_uid
 from ...projections.ledger.document import Json, digest_of
-from ...projections.ledger.search import index_of
-from ...projections.ledger.totals import totals_of
 from ...projections.privacy.daylog import DayLog
 from ...projections.privacy.hiding import exclude, hide
 from ...projections.settings.settings import SourceConfig
 from ...store.codec import DamagedStore
+from ...store.views.model import DayInput
+from ...store.views.upkeep import faulty_view
 from ..queries.reader import ActivityReader
 from ..queries.selection import parse_day
 
@@ -71,7 +71,7 @@ def _check_day(reader: ActivityReader, source: SourceConfig, day: str, uid: str 
             yield DAMAGED, str(error)
             return
         recomputed = fold(source.name, day, events, source.settings)
-        tampering = _tampering(reader, source, recomputed, uid)
+        tampering = _tampering(reader, source, recomputed, events, uid)
     if tampering:
         yield TAMPERED, f"{tampering}; `dayfold rebuild` mends it"
     span = period
@@ -139,7 +139,9 @@ def _as_captured(source: SourceConfig, cursor_parts: dict[str, bytes], period: P
             return log.events
 
 
-def _tampering(reader: ActivityReader, source: SourceConfig, recomputed: Day, uid: str | None) -> str | None:
+def _tampering(
+    reader: ActivityReader, source: SourceConfig, recomputed: Day, events: Events, uid: str | None
+) -> str | None:
     store, day = reader.store, recomputed.day
     try:
         stored = store.day(source.name, day, as_sealed=True)
@@ -152,9 +154,8 @@ def _tampering(reader: ActivityReader, source: SourceConfig, recomputed: Day, ui
         digest = store.day_records(source.name, (day, day))[0].digest
         if digest and digest != digest_of(recomputed, source.settings):
             return "the seal is not the digest of the day"
-        derived = (store.totals(source.name, (day, day)).get(day), store.words(source.name, day))
-        if digest and derived != (totals_of(recomputed.frames), index_of(recomputed.frames)):
-            return "the day's totals or search index are not what its frames give"
+        if view := faulty_view(store, DayInput(recomputed, source.settings, events)):
+            return f"the view `{view}` is not what the day's frames give"
     except DamagedStore:
         return "a stored record fails its checksum"
     return None

@@ -1,6 +1,7 @@
 """The `dayfold` command. A command's module is imported only when it is the one that runs."""
 
 import argparse
+import gc
 import io
 import os
 import sys
@@ -22,9 +23,9 @@ COMMANDS = {
     "steps": ("activity", "the click-by-click script behind one frame"),
     "patterns": ("history", "repeated clicks, URL loops, app switches and habits"),
     "search": ("history", "find a page, file or conversation in all history"),
-    "summary": ("history", "how long: totals by subject, project, app, site, day or hour"),
+    "summary": ("history", "how long: totals by subject, project, app, site, device, day or hour"),
     "timesheet": ("timesheet", "time by day and project, as a table, CSV or calendar"),
-    "export": ("timesheet", "all history as CSV or JSON Lines, a row for each subject"),
+    "export": ("timesheet", "all history as CSV or JSON Lines, a row for each subject or span"),
     "infer": ("infer", "give a range of time to a project; add, list or remove labels"),
     "report": ("report", "projects, subjects and the timeline as one HTML page"),
     "routines": ("routines", "the tasks that you repeat"),
@@ -111,4 +112,9 @@ def main() -> NoReturn:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(encoding="utf-8", errors="replace")
-    sys.exit(run(sys.argv[1:]))
+    # Imports and rows make few cycles. Collecting as often as Python does by default takes a tenth of most commands.
+    gc.set_threshold(50_000)
+    status = run(sys.argv[1:])
+    # Spares the last collection, which walks every module.
+    gc.freeze()
+    sys.exit(status)

@@ -6,6 +6,9 @@ from collections.abc import Generator, Sequence
 from contextlib import closing, contextmanager
 from typing import Any
 
+from msgspec import Struct
+
+from ...projections.ledger.answers import Answer
 from ...projections.ledger.filters import Filter
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
@@ -26,6 +29,7 @@ _FILTERS = {
     "site": ("SITE", "only this site: a host with its subdomains, or a name such as YouTube"),
     "kind": ("KIND", "only subjects of this kind, such as file, document, person or video"),
     "project": ("PROJECT", "only this project"),
+    "device": ("DEVICE", "only this computer or phone, as `summary --by device` names it; * is any text"),
 }
 
 
@@ -108,7 +112,7 @@ def open_reader(args: Namespace) -> Generator[ActivityReader]:
         yield reader
 
 
-def print_data(answer: dict[str, Any] | list[Any], form: str) -> None:
+def print_data(answer: dict[str, Any] | list[Any] | Struct, form: str) -> None:
     print(to_json(answer) if form == "json" else to_yaml(answer))
 
 
@@ -119,12 +123,14 @@ def print_table(rows: Sequence[dict[str, Any]], columns: Sequence[str], form: st
     print(render(rows, columns))
 
 
-def print_minutes(answer: dict[str, Any], rows: Sequence[dict[str, Any]], columns: Sequence[str], form: str) -> None:
+def print_minutes(answer: Answer, rows: Sequence[dict[str, Any]], columns: Sequence[str], form: str) -> None:
     """A table of minutes with the answer's warnings. What the source cannot know is not shown as zero."""
-    if answer.get("input_recorded") is False and form != "csv":
+    if not answer.input_recorded and form != "csv":
         rows = [row | {"engaged_minutes": "unknown", "idle_minutes": "unknown"} for row in rows]
     print_table(rows, columns, form)
-    for warning in answer.get("warnings", ()):
+    if rows and "wall_minutes" in columns and form != "csv":
+        print("\nminutes counts each monitor and device; wall_minutes counts each moment once.")
+    for warning in answer.warnings:
         if form == "csv":
             tell(warning)
         else:

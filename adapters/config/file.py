@@ -11,7 +11,7 @@ from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...events.time import SECOND
 from ...events.zones import system_zone, zone_named
-from ...projections.ledger.totals import Category
+from ...projections.settings.categories import Category
 from ...projections.settings.matching import Exclusions
 from ...projections.settings.projects import ProjectRule
 from ...projections.settings.settings import Settings

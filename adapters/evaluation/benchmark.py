@@ -8,8 +8,10 @@ from msgspec import Struct
 
 from ...events.errors import DayfoldError
 from ...projections.fold.attribution import MachineEvents
-from ...projections.ledger.places import ledger_of
+from ...projections.ledger.places import app_rows
 from ...projections.settings.settings import SourceConfig
+from ...projections.subjects import app_key
+from ..queries.ledger import excerpt
 from ..queries.reader import ActivityReader
 from ..sources.activitywatch.source import ActivityWatchSource
 from .activitywatch_oracle import ActivityWatchOracle
@@ -131,16 +133,16 @@ def _gather(
     for day in days:
         period = calendar.period(day)
         with reader.store.snapshot():
-            machines, activity = events_by_machine(reader, source, period), reader.activity(period)
+            machines, spans = events_by_machine(reader, source, period), excerpt(reader, period)
         facts = oracle(day, machines)
         if facts.missing:
             tell(f"left out {day}: the capture no longer holds {facts.missing:,} of its rows")
         elif max(facts.apps.values(), default=0) < 1:
             tell(f"left out {day}: no app has a minute of activity")
         else:
-            ledger = {row["app"]: (row["minutes"], row["wall_minutes"]) for row in ledger_of(activity.frames, "app")}
-            raw, own = raw_rows(visible_snapshots(machines), calendar), block(activity)
-            records = (raw, SUMMARY_PLACE, f"{app_ledger(activity)}\n\n{own}", own)
+            ledger = {app_key(row.app): (row.minutes, row.wall_minutes) for row in app_rows(spans.spans)}
+            raw, own = raw_rows(visible_snapshots(machines), calendar), block(spans)
+            records = (raw, SUMMARY_PLACE, f"{app_ledger(spans)}\n\n{own}", own)
             yield _Evidence(facts, dict(zip(REPRESENTATIONS, records, strict=True)), ledger)
 
 
@@ -169,7 +171,9 @@ def build(reader: ActivityReader, days: Sequence[str], most: int, tell: Callable
         questions = questions_of(facts, [each.facts for each in found if each is not evidence], excluded)
         questions = in_random_order(facts.day, [*questions, *subject_questions(facts)])
         top, amount = next(iter(facts.apps.items()))
-        day = KeyDay(facts.day, list(facts.apps), questions, round(amount, 1), *evidence.ledger.get(top, (0.0, 0.0)))
+        day = KeyDay(
+            facts.day, list(facts.apps), questions, round(amount, 1), *evidence.ledger.get(app_key(top), (0.0, 0.0))
+        )
         key_days.append(day)
         prompts[day.day, SUMMARIZE] = _summarize_prompt(day.day, settings.zone, evidence.records["raw"])
         for name, record in evidence.records.items():

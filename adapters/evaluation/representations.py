@@ -7,8 +7,8 @@ from msgspec.structs import replace
 from ...events.model import MASKED, Input, Snapshot, order_of
 from ...events.time import SECOND, Calendar, Period, moment
 from ...projections.fold.attribution import MachineEvents, monitor_name, split_by_machine
-from ...projections.fold.frames import Activity
-from ...projections.ledger.places import ledger_of
+from ...projections.ledger.places import app_rows
+from ...projections.ledger.rows import Excerpt
 from ...projections.render.context import context_block
 from ...projections.render.data import to_json
 from ...projections.settings.settings import SourceConfig
@@ -65,11 +65,11 @@ def raw_rows(snapshots: Sequence[Snapshot], calendar: Calendar) -> str:
     return "[" + ",\n".join(map(row, _as_recorded(snapshots))) + "]"
 
 
-def block(activity: Activity) -> str:
-    return context_block(activity, count_tokens)
+def block(excerpt: Excerpt) -> str:
+    return context_block(excerpt, count_tokens)
 
 
-def app_ledger(activity: Activity) -> str:
-    rows = [to_json([row[name] for name in _LEDGER_COLUMNS], compact=True) for row in ledger_of(activity.frames, "app")]
+def app_ledger(excerpt: Excerpt) -> str:
+    rows = [to_json([getattr(row, name) for name in _LEDGER_COLUMNS], compact=True) for row in app_rows(excerpt.spans)]
     legend = "minutes counts each monitor; wall_minutes counts each moment once"
     return "\n".join([f"APP LEDGER ({legend}):", to_json(_LEDGER_COLUMNS, compact=True), *rows])

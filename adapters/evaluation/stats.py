@@ -18,6 +18,7 @@ from ...projections.render.data import to_json
 from ...projections.settings.settings import SourceConfig
 from ..queries.activity import document
 from ..queries.caveats import with_staleness
+from ..queries.ledger import excerpt
 from ..queries.reader import ActivityReader
 from ..system.tokens import count_tokens
 from .capture_counts import CaptureCounts
@@ -169,7 +170,7 @@ def _tokens(reader: ActivityReader, sizes: list[tuple[int, str, str]], period: P
     extent = _extent(reader, source, day, period)
     raw = count_tokens(raw_rows(visible_snapshots(events_by_machine(reader, source, extent)), source.settings.calendar))
     compiled = document(own, extent)
-    long, short = count_tokens(to_json(compiled, compact=True)), count_tokens(block(own.activity(extent)))
+    long, short = count_tokens(to_json(compiled, compact=True)), count_tokens(block(excerpt(own, extent)))
     return {
         "day": day,
         **({"source": name} if len(reader.sources) > 1 else {}),

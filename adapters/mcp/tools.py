@@ -6,8 +6,8 @@ from pydantic import Field
 
 from ...projections.ledger.document import Json
 from ...projections.ledger.filters import Filter
-from ...projections.ledger.totals import Grouping
-from ...projections.render.data import to_json
+from ...projections.ledger.summary import Grouping
+from ...projections.render.data import plain, to_json
 from ..app.live import LiveSession
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
 from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet
@@ -30,6 +30,7 @@ App = Annotated[str | None, Field(description="Only this app.")]
 Site = Annotated[str | None, Field(description="Only this host or site name.")]
 SubjectKind = Annotated[str | None, Field(description="Only this kind: file, document, person, channel, video...")]
 Project = Annotated[str | None, Field(description="Only this project.")]
+Device = Annotated[str | None, Field(description="Only this computer or phone.")]
 
 MAX_CONTEXT_BUDGET = 20_000
 DEFAULT_SUBJECTS = 50
@@ -72,11 +73,15 @@ class Tools:
         site: Site = None,
         kind: SubjectKind = None,
         project: Project = None,
+        device: Device = None,
     ) -> str:
         """What the user worked on, as compact text: files, pages and conversations with their minutes, then a
         timeline. Start here for "what was I doing?". Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
-        reader, only = self._fresh(source), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        reader, only = (
+            self._fresh(source),
+            Filter(match=match, app=app, site=site, kind=kind, project=project, device=device),
+        )
         period = (
             Selection(day=day, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
         )
@@ -112,8 +117,8 @@ class Tools:
         """Coverage and exact minutes per app and per site. `minutes` counts each monitor, `wall_minutes` each
         moment once, `engaged_minutes` only time with input, `idle_minutes` long stretches with none. Default: today."""
         reader = self._fresh(source)
-        summary = activity.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader))
-        return _json(fitted(summary))
+        period = Selection(day=day, days=1, start=start, end=end).period(reader)
+        return _json(fitted(plain(summary.day_summary(reader, period))))
 
     def get_patterns(
         self,
@@ -202,10 +207,10 @@ class Tools:
         """Finds a page, file or conversation. One call answers "what was that page about Y?": each hit has its
         subject, day, minutes and the URL that reopens it. Newest first. Default: all history."""
         reader = self._fresh(source)
-        answer = search.search(
+        found = search.search(
             reader, query, Selection(day=day, start=start, end=end).period(reader), limit=limit, offset=offset
         )
-        answer, cut = continued(answer, "hits", offset)
+        answer, cut = continued(plain(found), "hits", offset)
         if cut:
             answer.setdefault("omitted", {"hits": 0})["hits"] += cut
         return _json(answer)
@@ -225,14 +230,18 @@ class Tools:
         site: Site = None,
         kind: SubjectKind = None,
         project: Project = None,
+        device: Device = None,
     ) -> str:
         """How long the user spent on something, over any range. One call answers "how long on X last month?": give
-        start, end and match="X" (or project), and read total_minutes. by="subject" ranks files, pages and
-        conversations. Default: the last 7 days."""
-        reader, only = self._fresh(source), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        start, end and match="X" (or project), and read wall_minutes, the time on screen. total_minutes and minutes
+        count each monitor. by="subject" ranks files, pages and conversations. Default: the last 7 days."""
+        reader, only = (
+            self._fresh(source),
+            Filter(match=match, app=app, site=site, kind=kind, project=project, device=device),
+        )
         period = Selection(day=day, days=days, start=start, end=end).period(reader)
         limit = DEFAULT_SUBJECTS if limit is None and by == "subject" else limit
-        return _json(paged(summary.summary(reader, period, by, only=only, limit=limit), "rows", offset))
+        return _json(paged(plain(summary.summary(reader, period, by, only=only, limit=limit)), "rows", offset))
 
     def get_timesheet(
         self,
@@ -245,12 +254,15 @@ class Tools:
         round_minutes: Annotated[int | None, Field(description="Round rows to this step.")] = None,
         offset: Offset = 0,
         source: SourceName = None,
+        device: Device = None,
     ) -> str:
         """Minutes by day and project, with each row's top subjects. One call for a stand-up, a weekly review or
         billing. inferred_minutes is a guess from the work around it. Default: the last 7 days."""
-        reader, only = self._fresh(source), Filter(project=project, match=match)
+        reader, only = self._fresh(source), Filter(project=project, match=match, device=device)
         period = Selection(day=day, days=days, start=start, end=end).period(reader)
-        return _json(paged(timesheet.timesheet(reader, period, only, round_minutes=round_minutes), "rows", offset))
+        return _json(
+            paged(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes)), "rows", offset)
+        )
 
     def get_routines(
         self,

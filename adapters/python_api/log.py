@@ -7,6 +7,7 @@ from typing import Self
 from ...events.errors import DayfoldError, NoCapture
 from ...events.time import Period, parse_timestamp
 from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.render.data import plain
 from ...projections.routines.overhead.overhead import Assumptions
 from ..app import inferences as labels
 from ..app.bootstrap import open_session
@@ -31,7 +32,7 @@ class ActivityLog:
         start, end: A range, which wins over `day`, `hours` and `days`. Each is a day, `HH:MM` or
             `YYYY-MM-DDTHH:MM`, in local time. A day as `end` is included.
         hours, days: How far back to look. Days count today.
-        match, app, site, kind, project: Only the subjects that meet all of these. `match` takes words and
+        match, app, site, kind, project, device: Only the subjects that meet all of these. `match` takes words and
             "phrases"; `site` takes a host or a site's name.
         min_minutes: Frames shorter than this are not listed, and get no id. By default the log's own.
         include_text: Read typed text from the capture. By default as the config file says.
@@ -217,6 +218,7 @@ class ActivityLog:
         site: str | None = None,
         kind: str | None = None,
         project: str | None = None,
+        device: str | None = None,
         include_text: bool | None = None,
         layout: Layout = None,
         dwell_cap: float | None = None,
@@ -231,7 +233,7 @@ class ActivityLog:
         reader = self._fresh(dwell_cap, session_gap, merge_flicker)
         period = Selection(hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
         self._shown = shown_now(reader, period, self._floor(min_minutes))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project)
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
 
     def day_context(
@@ -248,6 +250,7 @@ class ActivityLog:
         site: str | None = None,
         kind: str | None = None,
         project: str | None = None,
+        device: str | None = None,
         include_text: bool | None = None,
         layout: Layout = None,
         dwell_cap: float | None = None,
@@ -260,13 +263,15 @@ class ActivityLog:
         """
         reader = self._fresh(dwell_cap, session_gap, merge_flicker)
         period = Selection(day=day, days=1, start=start, end=end).period(reader)
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project)
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
 
     def day_summary(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> Record:
         """Returns a day's `coverage`, with the rows of `apps` and of `sites`; by default today's."""
         reader = self._fresh()
-        return Record(activity.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader)))
+        return Record(
+            plain(summary.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader)))
+        )
 
     def apps(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> list[Record]:
         """Returns a row for each app with its minutes, sessions and main titles, most minutes first."""
@@ -357,7 +362,7 @@ class ActivityLog:
         """
         reader = self._fresh()
         period = Selection(start=start, end=end).period(reader)
-        return Record(search.search(reader, query, period, limit=limit, offset=offset))
+        return Record(plain(search.search(reader, query, period, limit=limit, offset=offset)))
 
     def summary(
         self,
@@ -373,15 +378,16 @@ class ActivityLog:
         site: str | None = None,
         kind: str | None = None,
         project: str | None = None,
+        device: str | None = None,
     ) -> Record:
-        """Returns `total_minutes`, and `rows` of minutes.
+        """Returns `wall_minutes`, the time on screen, `total_minutes`, which counts each monitor, and `rows`.
 
-        `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `day` or `hour`. `limit` keeps only that
-        many rows, those with the most time.
+        `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `device`, `day` or `hour`. `limit` keeps
+        only that many rows, those with the most time.
         """
-        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         period = Selection(day=day, days=days, start=start, end=end).period(reader)
-        return Record(summary.summary(reader, period, by, only=only, limit=limit))
+        return Record(plain(summary.summary(reader, period, by, only=only, limit=limit)))
 
     def timesheet(
         self,
@@ -396,14 +402,15 @@ class ActivityLog:
         site: str | None = None,
         kind: str | None = None,
         project: str | None = None,
+        device: str | None = None,
     ) -> Record:
         """Returns `rows` of measured and inferred minutes by day and project, and the work `blocks` behind them.
 
         `round_minutes` rounds each row to that step, so that the day's total holds.
         """
-        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project)
+        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         period = Selection(day=day, days=days, start=start, end=end).period(reader)
-        return Record(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, blocks=True))
+        return Record(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, blocks=True)))
 
     def assign_time(self, project: str, *, start: str, end: str) -> Record:
         """Gives the time from `start` to `end` to `project` in timesheets, and returns the stored label."""

@@ -1,15 +1,14 @@
-"""The document, the context block, the ledgers and communications."""
+"""The document, the context block, and communications."""
 
 from collections.abc import Collection
 
 from ...events.errors import DayfoldError
 from ...events.time import Period, now
 from ...projections.fold.frames import Activity, Frame
-from ...projections.ledger.document import Json, coverage_of, document_of, frame_id, period_entry, shown_frames
+from ...projections.ledger.document import Json, document_of, frame_id, shown_frames
 from ...projections.ledger.filters import NO_FILTER, Filter
-from ...projections.ledger.places import ledger_of
 from ...projections.subjects.pages import COMMUNICATION_KINDS
-from .caveats import records_input, warnings_of, with_caveats
+from .caveats import records_input, warnings_of, with_staleness
 from .reader import ActivityReader
 from .selection import check_number
 from .typed_text import Layout, typed_texts
@@ -34,9 +33,8 @@ def document(
     if len(reader.sources) > 1:
         origin["sources"] = [{"name": source.name, "timezone": source.settings.zone} for source in reader.sources]
     spots = list(dict.fromkeys(spot for info in capture_infos for spot in info.blind_spots))
-    test = only.test(reader.projects) if only else None
     answer = document_of(
-        activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots, test=test
+        activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots, test=reader.test(only)
     )
     if only:
         answer["filter"] = only.given()
@@ -49,7 +47,13 @@ def document(
     if debug:
         pairs = _listed(activity, answer, min_minutes)
         answer["_debug"] = {"sessionization": {entry["id"]: frame.opened_by for entry, frame in pairs}}
-    return with_caveats(reader, answer)
+    if not records_input(reader):
+        answer["input_recorded"] = False
+        for entry in (answer["coverage"], *answer["frames"]):
+            entry.pop("idle_minutes", None)
+    if warnings := warnings_of(reader):
+        answer["warnings"] = warnings
+    return with_staleness(reader, answer)
 
 
 def _listed(activity: Activity, answer: Json, min_minutes: float) -> list[tuple[Json, Frame]]:
@@ -79,11 +83,12 @@ def context(
 ) -> str:
     from ...projections.render.context import DEFAULT_BUDGET, context_block
     from ..system.tokens import count_line
+    from .ledger import excerpt
 
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)
     return context_block(
-        reader.activity(period, uids=False),
+        excerpt(reader, period, only),
         count_line,
         budget=DEFAULT_BUDGET if budget is None else budget,
         max_frames=max_frames,
@@ -96,21 +101,16 @@ def context(
     )
 
 
-def day_summary(reader: ActivityReader, period: Period) -> Json:
-    activity = reader.activity(period)
-    answer: Json = {"day": period.day} if period.day else {}
-    answer |= {
-        "window": period_entry(activity),
-        "coverage": coverage_of(activity),
-        "apps": ledger_of(activity.frames, "app"),
-        "sites": ledger_of(activity.frames, "site"),
-    }
-    return with_caveats(reader, answer)
-
-
 def communications(reader: ActivityReader, period: Period, kinds: Collection[str] | None = None) -> list[Json]:
     from ...projections.ledger.communications import communications_of
+    from ...projections.ledger.rows import spans_of
 
     if unknown := set(kinds or ()) - set(COMMUNICATION_KINDS):
         raise DayfoldError(f"unknown kind {min(unknown)[:40]!r}; use one of: {', '.join(COMMUNICATION_KINDS)}")
-    return communications_of(reader.activity(period), kinds or COMMUNICATION_KINDS)
+    reader.require_few_days(period)
+    # It counts snapshots, so it takes the document's frames, which a period folds anew.
+    days = [
+        reader.day(each, day, period, uids=False) for each in reader.sources for day in reader.day_names(each, period)
+    ]
+    spans = sorted((span for day in days for span in spans_of(day)), key=lambda span: span.frame)
+    return communications_of(spans, reader.calendars, kinds or COMMUNICATION_KINDS)

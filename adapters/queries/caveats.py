@@ -1,7 +1,16 @@
 """What an answer must say about itself: that it is old, or that its minutes may mislead."""
 
+from typing import TypeVar
+
+from ...events.time import Period
+from ...projections.ledger.answers import Answer, RangeAnswer
 from ...projections.ledger.document import Json
+from ...projections.ledger.filters import NO_FILTER, Filter
 from .reader import ActivityReader
+from .selection import range_of
+
+A = TypeVar("A", bound=Answer)
+R = TypeVar("R", bound=RangeAnswer)
 
 
 def with_staleness(reader: ActivityReader, answer: Json) -> Json:
@@ -17,14 +26,13 @@ def records_input(reader: ActivityReader) -> bool:
     return any(info.records_input for info in reader.capture_infos())
 
 
-def with_caveats(reader: ActivityReader, answer: Json) -> Json:
-    """For an answer that gives minutes. With no input, idle time is left out, and engaged time marked as unknown."""
-    if not records_input(reader):
-        answer["input_recorded"] = False
-        for key in ("frames", "apps", "sites", "rows"):
-            for entry in answer.get(key, ()):
-                entry.pop("idle_minutes", None)
-        answer.get("coverage", {}).pop("idle_minutes", None)
-    if warnings := warnings_of(reader):
-        answer["warnings"] = warnings
-    return with_staleness(reader, answer)
+def with_caveats(reader: ActivityReader, answer: A) -> A:
+    """For an answer that gives minutes."""
+    answer.input_recorded, answer.warnings, answer.stale = records_input(reader), warnings_of(reader), reader.stale
+    return answer
+
+
+def about(reader: ActivityReader, period: Period, answer: R, only: Filter = NO_FILTER) -> R:
+    """With its caveats, and the period and the filter that it answers for."""
+    (answer.start, answer.end), answer.filter = range_of(period).values(), only.given()
+    return with_caveats(reader, answer)

@@ -1,23 +1,33 @@
-"""All of history, or a part of it, as a stream of rows."""
+"""All of history, or a part of it, as a stream of rows. A bad filter is refused before the first."""
 
 from collections.abc import Iterator
-from operator import itemgetter
 
 from ...events.time import Period
-from ...projections.ledger.document import Json
-from ...projections.ledger.export import export_rows
+from ...projections.ledger.export import SpanRow, SubjectRow, span_rows, subject_rows
 from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.overlap import share_out
+from .ledger import LedgerDay, each_day
 from .reader import ActivityReader
+from .timesheet import labelled
 
 
-def export(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[Json]]:
-    """The rows of one day at a time, in order of their start. A bad filter is refused before the first."""
-    projects = reader.projects
-    test = only.test(projects) if only else None
-    names = {source.name: set(reader.day_names(source, period)) for source in reader.sources}
+def export(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[SubjectRow]]:
+    """The rows of one day at a time, in order of their start."""
+    test = reader.test(only)
 
-    def rows_of(day: str) -> list[Json]:
-        days = [reader.day(source, day, period) for source in reader.sources if day in names[source.name]]
-        return sorted((row for each in days for row in export_rows(each, projects, test)), key=itemgetter("start_utc"))
+    def read(day: LedgerDay) -> list[SubjectRow]:
+        return sorted(subject_rows(day.framed_spans(test), reader.projects), key=lambda row: row.start_utc)
 
-    return map(rows_of, sorted(set[str]().union(*names.values())))
+    return each_day(reader, period, read)
+
+
+def export_spans(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[SpanRow]]:
+    test = reader.test(only)
+
+    def read(day: LedgerDay) -> list[SpanRow]:
+        spans = share_out(day.whole_spans())
+        shown = sorted([span for span in spans if span.wall], key=lambda span: span.start)
+        pieces = labelled(reader, shown) + [span for span in spans if not span.wall]
+        return list(span_rows(day.narrowed(pieces, test)))
+
+    return each_day(reader, period, read)

@@ -7,6 +7,7 @@ from ...projections.fold.frames import parse_uid
 from ...projections.ledger.document import Json
 from ...projections.ledger.timesheet import block_entry
 from ...projections.ledger.work_blocks import CORRECTIONS, NAMESPACE
+from ...projections.render.data import plain
 from ...store.records import Inference
 from .reader import ActivityReader
 from .timesheet import work_days
@@ -41,7 +42,7 @@ def inferred_block(reader: ActivityReader, period: Period) -> Json:
             labels.setdefault(entry.pop("namespace"), []).append(entry)
     for day in work_days(reader, period):
         for block in day.blocks:
-            entry = block_entry(block, reader.calendar.zone)
+            entry = plain(block_entry(block, reader.calendar.zone))
             del entry["subjects"]
             labels.setdefault(NAMESPACE, []).append({"id": entry.pop("id"), "label": entry.pop("project"), **entry})
     return dict(sorted(labels.items()))

@@ -3,24 +3,26 @@
 from collections import OrderedDict, defaultdict
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from copy import copy
-from typing import Any, TypeVar
+from typing import Any, Protocol, TypeVar
 
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.model import Action, Events
 from ...events.source import CaptureInfo
-from ...events.time import EARLIEST, LATEST, SLOT, Period, now
+from ...events.time import EARLIEST, HOUR, LATEST, SLOT, Calendar, Period, now
 from ...projections.fold.attribution import actions_of, split_by_machine
 from ...projections.fold.fold import fold, inherit_uids
 from ...projections.fold.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
+from ...projections.ledger.filters import Filter
+from ...projections.ledger.rows import Test
 from ...projections.privacy.daylog import DayLog, overfull_problem
 from ...projections.privacy.hiding import exclude_day
 from ...projections.privacy.masking import apply_masks
 from ...projections.settings.projects import Projects
 from ...projections.settings.settings import SourceConfig
 from ...store.reader import StoreReader
-from ...store.records import Inference, spans_of
+from ...store.records import Finding, Inference, TableChange, spans_of
 from ..config.resolved import Config
 
 T = TypeVar("T")
@@ -29,13 +31,22 @@ MAX_PERIOD_DAYS = 366
 _CACHED = 32
 
 
+class Keeper(Protocol):
+    """Stores what a question has derived, so that the next is spared the work. A failure to do so is no error."""
+
+    def fill(self, source: str, day: str, position: int, tag: str, changes: list[TableChange]) -> None: ...
+    def keep(self, finding: Finding) -> None: ...
+
+
 class ActivityReader:
     """Reads what the store holds. `Session.fresh` gives one that has caught up with the capture."""
 
-    def __init__(self, config: Config) -> None:
+    def __init__(self, config: Config, keeper: Keeper | None = None) -> None:
+        self.keeper = keeper
         self.config, self.sources = config, config.sources
         self.calendar = config.settings.calendar
         self.projects = Projects(config.file.projects)
+        self._tests: dict[Filter, Test | None] = {}
         self.store = StoreReader(config.store)
         # Why the store is behind the capture, if it is.
         self.stale: str | None = None
@@ -48,7 +59,7 @@ class ActivityReader:
     def of_source(self, name: str | None) -> "ActivityReader":
         """A reader of one source, or of all. It shares this one's connection, and has its own `stale`."""
         narrowed = copy(self)
-        narrowed.projects = Projects(self.config.file.projects)
+        narrowed.projects, narrowed._tests = Projects(self.config.file.projects), {}
         if name:
             narrowed.sources = [self.source(name)]
             narrowed.calendar = narrowed.sources[0].settings.calendar
@@ -60,6 +71,16 @@ class ActivityReader:
                 return source
         known = ", ".join(source.name for source in self.sources[:20])
         raise DayfoldError(f"no source is named {name[:70]!r}; use one of: {known}")
+
+    @property
+    def calendars(self) -> dict[str, Calendar]:
+        return {source.name: source.settings.calendar for source in self.sources}
+
+    def test(self, only: Filter) -> Test | None:
+        """None for a filter that everything passes."""
+        if only not in self._tests:
+            self._tests[only] = only.test(self.projects) if only else None
+        return self._tests[only]
 
     def positions(self) -> list[int]:
         """Changes with every commit, and with what is hidden."""
@@ -155,12 +176,9 @@ class ActivityReader:
             return None
         return Period(max(period.start, whole.start), min(period.end, whole.end))
 
-    def sealed_days(self, source: SourceConfig, days: list[str], period: Period) -> set[str]:
-        """The days for which what was stored at sealing can stand in: sealed, and wholly in the period."""
-        if not days or not self.is_projected(source):
-            return set()
-        edges = {day for day in (days[0], days[-1]) if self.part_of(source, day, period)}
-        return {each.day for each in self.store.day_records(source.name, (days[0], days[-1])) if each.digest} - edges
+    def filled(self, source: SourceConfig, days: tuple[str, str]) -> defaultdict[str, set[str]]:
+        """By day, the tags of the views that hold it under the present settings."""
+        return self.store.filled(source.name, days) if self.is_projected(source) else defaultdict(set)
 
     def day(self, source: SourceConfig, day: str, period: Period, *, uids: bool = True) -> Day:
         """A whole day comes from its projection; a part of one is folded from the logged events.
@@ -176,15 +194,20 @@ class ActivityReader:
                 inherit_uids(folded, self.whole_day(source, day))
         return folded
 
-    def activity(self, period: Period, *, uids: bool = True) -> Activity:
-        names = [(source, day) for source in self.sources for day in self.day_names(source, period)]
-        if len({day for _, day in names}) > MAX_PERIOD_DAYS:
+    def require_few_days(self, period: Period) -> None:
+        """For an answer that holds all of its days at once."""
+        if period.end - period.start < MAX_PERIOD_DAYS * 23 * HOUR:
+            return
+        if len({day for source in self.sources for day in self.day_names(source, period)}) > MAX_PERIOD_DAYS:
             raise DayfoldError(f"the window holds over {MAX_PERIOD_DAYS} days; narrow it, or use `summary` or `search`")
-        days = [self.day(source, day, period, uids=uids) for source, day in names]
+
+    def activity(self, period: Period) -> Activity:
+        """The period's frames as its document has them. For minutes, read the `ledger`."""
+        self.require_few_days(period)
+        days = [self.day(source, day, period) for source in self.sources for day in self.day_names(source, period)]
         frames = days[0].frames if len(days) == 1 else sorted((f for day in days for f in day.frames), key=frame_order)
-        calendars = {source.name: source.settings.calendar for source in self.sources}
         unframed = sum((day.unframed for day in days), UnframedCounts())
-        return Activity(period, frames, unframed, self.config.settings.session_gap, self.calendar, calendars)
+        return Activity(period, frames, unframed, self.config.settings.session_gap, self.calendar, self.calendars)
 
     def day_actions(self, source: SourceConfig, day: str) -> list[Action]:
         return actions_of(self.events(source, source.settings.calendar.period(day)), source.settings, source.name)

@@ -1,23 +1,22 @@
 """Days by projects, with the work blocks and the user's corrections applied."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.time import MINUTE, Period, minutes
-from ...projections.fold.frames import Frame
-from ...projections.ledger.document import Json
 from ...projections.ledger.filters import NO_FILTER, Filter
-from ...projections.ledger.stretches import Stretch, cut_at, stretches_of
-from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, WorkDay, timesheet_of
-from ...projections.ledger.title_totals import passes
-from ...projections.ledger.work_blocks import CORRECTIONS, Block, Correction, blocks_of, corrected, infer_blocks
-from ...projections.settings.projects import NO_PROJECT, Projects
+from ...projections.ledger.overlap import in_front
+from ...projections.ledger.rows import Span
+from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, Timesheet, WorkDay, timesheet_of
+from ...projections.ledger.work_blocks import CORRECTIONS, Block, Correction, blocks_of, with_projects
+from ...projections.settings.projects import NO_PROJECT
 from ...store.records import Inference
-from .caveats import records_input, with_caveats
+from .caveats import about, records_input
+from .ledger import LedgerDay, each_day
 from .reader import MAX_PERIOD_DAYS, ActivityReader
-from .selection import check_number, range_of
+from .selection import check_number
 
 
 def stored_corrections(reader: ActivityReader, period: Period) -> list[Inference]:
@@ -26,50 +25,30 @@ def stored_corrections(reader: ActivityReader, period: Period) -> list[Inference
     return sorted((each for each in labels if each.namespace == CORRECTIONS), key=lambda each: each.rank)
 
 
-def _corrections(reader: ActivityReader, day: Sequence[Stretch], projects: Projects) -> list[Correction]:
-    stored = stored_corrections(reader, Period(day[0].start, day[-1].end))
-    return [
-        Correction(each.id, "" if each.label == NO_PROJECT else projects.named(each.label), each.start, each.end)
-        for each in stored
-    ]
+def labelled(reader: ActivityReader, shown: list[Span]) -> list[Span]:
+    """Takes all that a day had in front, so that no range or filter changes a moment's project."""
+    stored = stored_corrections(reader, Period(shown[0].start, shown[-1].end)) if shown else []
+    corrections = [Correction(c.id, "" if c.label == NO_PROJECT else c.label, c.start, c.end) for c in stored]
+    return with_projects(shown, reader.projects, corrections, reader.config.settings.session_gap)
 
 
-def _test(only: Filter, projects: Projects) -> Callable[[Stretch], bool]:
-    """Here a project holds its inferred time too."""
-    only.test(projects)
-    rest, project = replace(only, project=None).test(projects), only.project
+def work_days(
+    reader: ActivityReader, period: Period, only: Filter = NO_FILTER, *, blocks: bool = True
+) -> Iterator[WorkDay]:
+    """The days with time on screen. Here the filter `project` takes a project's inferred time too."""
+    reader.test(only)
+    test, project = reader.test(replace(only, project=None)), only.project
 
-    def test(stretch: Stretch) -> bool:
-        in_project = project is None or projects.same(project, stretch.project or NO_PROJECT)
-        return in_project and passes(stretch.frame, stretch.stats, rest)
+    def read(day: LedgerDay) -> WorkDay:
+        def kept(spans: list[Span]) -> list[Span]:
+            spans = day.narrowed(spans, test)
+            return [s for s in spans if reader.projects.same(project, s.project or NO_PROJECT)] if project else spans
 
-    return test
+        spans = labelled(reader, in_front(day.whole_spans()))
+        found = blocks_of(spans, reader.config.settings.session_gap) if blocks else []
+        return WorkDay(day.day, kept(spans), [Block(own) for each in found if (own := kept(each.spans))])
 
-
-def work_days(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[WorkDay]:
-    """The days with time on screen. Each is labelled whole, so that no range or filter changes a moment's project."""
-    projects, longest_break = reader.projects, reader.config.settings.session_gap
-    test = _test(only, projects) if only else None
-    names = {source.name: set(reader.day_names(source, period)) for source in reader.sources}
-    for day in sorted(set[str]().union(*names.values())):
-        frames: list[Frame] = []
-        for source in reader.sources:
-            frames += reader.whole_day(source, day).frames if day in names[source.name] else []
-        stretches = stretches_of(frames, projects)
-        if not stretches:
-            continue
-        infer_blocks(stretches, longest_break)
-        stretches = corrected(stretches, _corrections(reader, stretches, projects))
-        if not period.days:
-            stretches = cut_at(stretches, (period.start, period.end))
-        blocks = blocks_of(stretches, longest_break)
-        if test or not period.days:
-            inside = stretches if period.days else [s for s in stretches if period.start <= s.start < period.end]
-            stretches = list(filter(test, inside))
-            kept = set(map(id, stretches))
-            blocks = [Block(own) for block in blocks if (own := [s for s in block.stretches if id(s) in kept])]
-        if stretches:
-            yield WorkDay(day, stretches, blocks)
+    return (day for day in each_day(reader, period, read) if day.spans)
 
 
 def timesheet(
@@ -79,7 +58,7 @@ def timesheet(
     *,
     round_minutes: float | None = None,
     blocks: bool = False,
-) -> Json:
+) -> Timesheet:
     """`rows` has a project's time on a day, `projects` and `days` their totals, and `blocks` the work blocks."""
     if round_minutes is not None:
         check_number("the minutes to round to", round_minutes, 1, 480)
@@ -90,19 +69,15 @@ def timesheet(
         raise DayfoldError(
             f"a timesheet holds at most {MAX_PERIOD_DAYS} days; narrow it, or use `summary --by project`"
         )
-    zone = reader.calendar.zone
-    answer = range_of(period) | {"timezone": str(zone)}
-    answer |= ({"filter": only.given()} if only else {}) | ({"round_minutes": round_minutes} if round_minutes else {})
-    answer |= timesheet_of(
-        work_days(reader, period, only),
-        zone,
+    answer = timesheet_of(
+        work_days(reader, period, only, blocks=blocks),
+        reader.calendar.zone,
         step=round(round_minutes * MINUTE) if round_minutes else TENTH,
         blocks=blocks,
         idle=records_input(reader),
         # One day is asked for to say what was done, and has the room.
         subjects=2 * TOP_SUBJECTS if len(days) <= len(reader.sources) else TOP_SUBJECTS,
     )
-    # Backwards, since the last days are still in the reader's cache.
-    if private := minutes(sum(reader.day(source, day, period).unframed.private for source, day in reversed(days))):
-        answer["private_minutes"] = private
-    return with_caveats(reader, answer)
+    answer.round_minutes = round_minutes
+    answer.private_minutes = minutes(sum(each_day(reader, period, LedgerDay.private)))
+    return about(reader, period, answer, only)

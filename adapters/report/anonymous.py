@@ -1,10 +1,11 @@
 """Activity fit to share: apps, times and counts stay, and every other captured name goes."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 
 from msgspec.structs import replace
 
 from ...projections.fold.frames import Activity, Frame, UnframedCounts, with_interruptions
+from ...projections.ledger.rows import Excerpt, Title
 from ...projections.subjects import NO_SUBJECT
 
 
@@ -34,3 +35,9 @@ def without_titles(activity: Activity, sites: Mapping[str, str]) -> Activity:
         unframed=UnframedCounts(private=activity.unframed.private),
         calendars={sources[name]: calendar for name, calendar in activity.calendars.items()},
     )
+
+
+def excerpt_without_titles(excerpt: Excerpt, site_of: Callable[[Title], str]) -> Excerpt:
+    """For the context block, which shows nothing of a span's frame but its times. `site_of` gives a site's number."""
+    spans = [replace(span, title=Title(app=span.title.app, site=site_of(span.title))) for span in excerpt.spans]
+    return replace(excerpt, spans=spans)

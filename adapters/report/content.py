@@ -1,17 +1,19 @@
 """Everything that one page shows, as plain data."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 
 from ...events.errors import DayfoldError
 from ...events.time import HOUR, Calendar, Period, moment, now, shift_day
 from ...projections.ledger.document import BLIND_SPOTS, Json, coverage_of
+from ...projections.ledger.rows import Title
 from ...projections.render.context import context_block
 from ..queries.activity import context
 from ..queries.caveats import records_input, warnings_of
+from ..queries.ledger import excerpt
 from ..queries.reader import ActivityReader
 from ..queries.timesheet import work_days
 from ..system.tokens import count_line, count_tokens
-from .anonymous import numbered, without_titles
+from .anonymous import excerpt_without_titles, numbered, without_titles
 from .days import CELL_MINUTES, day_count, day_row
 from .lanes import timeline_of
 from .routines import top_routines
@@ -45,10 +47,12 @@ def _stack(reader: ActivityReader, period: Period, totals: Totals, work: Work, n
     for step in range(day_count(period, calendar)):
         day = shift_day(calendar.day_of(period.start), step)
         part = _part(period, calendar.period(day))
-        activity = reader.activity(part)
-        totals.add(activity)
+        activity, spans = reader.activity(part), excerpt(reader, part)
+        totals.add(activity, spans)
         on_screen = work.add(day, work_days(reader, part))
-        rows.append(day_row(day, activity, reader.config.settings.day_start_hour, names) | {"minutes": on_screen})
+        rows.append(
+            day_row(day, activity, spans, reader.config.settings.day_start_hour, names) | {"minutes": on_screen}
+        )
     return rows
 
 
@@ -58,13 +62,15 @@ def _caveats(reader: ActivityReader, *, titles: bool) -> tuple[str | None, list[
     return (stale, warnings) if titles else (stale and _STALE, [_WARNING] if warnings else [])
 
 
-def _context(reader: ActivityReader, period: Period, site_numbers: Mapping[str, str] | None) -> Json:
+def _context(
+    reader: ActivityReader, period: Period, site_of: Callable[[Title], str], site_numbers: Mapping[str, str] | None
+) -> Json:
     if site_numbers is None:
         block = context(reader, period)
     else:
-        activity = without_titles(reader.activity(period), site_numbers)
+        spans = excerpt_without_titles(excerpt(reader, period), lambda title: site_numbers.get(site_of(title), ""))
         note, warnings = _caveats(reader, titles=False)
-        block = context_block(activity, count_line, note=note, warnings=warnings, idle=records_input(reader))
+        block = context_block(spans, count_line, note=note, warnings=warnings, idle=records_input(reader))
     return {"text": block, "tokens": count_tokens(block)}
 
 
@@ -100,7 +106,7 @@ def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -
     totals, work = Totals(names), Work(calendar, start_hour, timeline=is_timeline)
     activity = reader.activity(period) if is_timeline else None
     if activity:
-        totals.add(activity)
+        totals.add(activity, excerpt(reader, period))
         work.add("", work_days(reader, period))
     else:
         rows = _stack(reader, period, totals, work, names)
@@ -111,7 +117,7 @@ def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -
         content["stack"] = {"start_hour": start_hour, "cell_minutes": CELL_MINUTES, "days": rows}
         content["routines"] = top_routines(reader, recent, names, titles=titles)
 
-    sites, site_numbers, named = totals.ledger("site"), None, None
+    sites, site_of, site_numbers, named = totals.sites(), totals.site_of(), None, None
     if not titles:
         site_numbers = numbered("site", (row["site"] for row in sites))
         sites = [row | {"site": site_numbers[row["site"]]} for row in sites]
@@ -119,12 +125,12 @@ def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -
     if activity:
         shown = activity if site_numbers is None else without_titles(activity, site_numbers)
         coverage = coverage_of(shown)
-        content["timeline"] = timeline_of(shown, names)
+        content["timeline"] = timeline_of(shown, names, site_of)
         content["coverage"] = {name: coverage[name] for name in ("first_activity", "last_activity", "gaps")}
     return content | {
         "work": work.content(only_named=named),
         "totals": totals.figures(reasons=titles),
-        "apps": totals.ledger("app"),
+        "apps": totals.apps(),
         "sites": sites,
-        "context": _context(reader, recent, site_numbers),
+        "context": _context(reader, recent, site_of, site_numbers),
     }

@@ -1,14 +1,14 @@
 """The range view's data: one row for each day, laid out by the local clock so that the rows line up."""
 
 from collections import defaultdict
-from collections.abc import Mapping
+from collections.abc import Iterator
 from datetime import date
-from functools import cache
 
-from ...events.time import HOUR, MINUTE, Calendar, Period, minutes, moment
-from ...projections.fold.frames import Activity, Frame, with_interruptions
+from ...events.time import HOUR, MINUTE, Calendar, Period
+from ...projections.fold.frames import Activity
 from ...projections.ledger.document import Json, active_stretches
-from .totals import AppNames
+from ...projections.ledger.rows import Excerpt, Span
+from .totals import AppNames, ranked_rows
 
 CELL_MINUTES = 5
 _CELL = CELL_MINUTES * MINUTE
@@ -19,36 +19,18 @@ def day_count(period: Period, calendar: Calendar) -> int:
     return (date.fromisoformat(last) - date.fromisoformat(first)).days + 1
 
 
-class ClockCells:
-    """Numbers the cells of a day by the local clock, from the day's starting hour."""
-
-    def __init__(self, calendar: Calendar, start_hour: int) -> None:
-        @cache
-        def number(cell: int) -> int:
-            local = moment(cell * _CELL, calendar.zone)
-            return ((local.hour - start_hour) % 24 * 60 + local.minute) // CELL_MINUTES
-
-        # From the cell's number since the epoch.
-        self.number = number
-
-    def mask(self, start: int, end: int) -> int:
-        """A bit for each cell that the time touches."""
-        mask = 0
-        for cell in range(start // _CELL, (end - 1) // _CELL + 1):
-            mask |= 1 << self.number(cell)
-        return mask
+def cells_of(span: Span, calendar: Calendar, start_hour: int) -> Iterator[tuple[int, int]]:
+    """Each cell that the span touches, numbered by the local clock from the day's starting hour, with its time."""
+    for border, start, end in calendar.cut(span.start, span.end, _CELL):
+        yield (calendar.local(border) - start_hour * HOUR) % (24 * HOUR) // _CELL, end - start
 
 
-def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells], names: AppNames) -> list[tuple[int, int, str]]:
+def _runs(excerpt: Excerpt, start_hour: int, names: AppNames) -> list[tuple[int, int, str]]:
     """(from, to, app) in minutes after the day's starting hour. Each cell goes to the app with most time in it."""
     by_clock: defaultdict[int, defaultdict[str, int]] = defaultdict(lambda: defaultdict(int))
-    for frame in frames:
-        number = clocks[frame.source].number
-        for each in (frame, *frame.interruptions):
-            for start, end in each.spans:
-                for cell in range(start // _CELL, max(start, end - 1) // _CELL + 1):
-                    length = min(end, (cell + 1) * _CELL) - max(start, cell * _CELL)
-                    by_clock[number(cell) * CELL_MINUTES][names[each.app]] += length
+    for span in excerpt.spans:
+        for cell, time in cells_of(span, excerpt.calendars[span.title.source], start_hour):
+            by_clock[cell * CELL_MINUTES][names[span.title.app]] += time
     runs: list[tuple[int, int, str]] = []
     for minute in sorted(by_clock):
         app = max(by_clock[minute], key=by_clock[minute].__getitem__)
@@ -57,12 +39,9 @@ def _runs(frames: list[Frame], clocks: Mapping[str, ClockCells], names: AppNames
     return runs
 
 
-def day_row(day: str, activity: Activity, start_hour: int, names: AppNames) -> Json:
+def day_row(day: str, activity: Activity, excerpt: Excerpt, start_hour: int, names: AppNames) -> Json:
     whole, stretches = activity.calendar.period(day), active_stretches(activity)
-    clocks = {name: ClockCells(own, start_hour) for name, own in activity.calendars.items()}
-    apps: defaultdict[str, int] = defaultdict(int)
-    for frame in with_interruptions(activity.frames):
-        apps[names[frame.app]] += frame.dwell
+    apps = ranked_rows(excerpt.spans, "app", lambda title: names[title.app])
     edges = (stretches[0][0], stretches[-1][1]) if stretches else ()
     return {
         "day": day,
@@ -70,6 +49,6 @@ def day_row(day: str, activity: Activity, start_hour: int, names: AppNames) -> J
         "hours": (whole.end - whole.start) / HOUR,
         "frames": len(activity.frames),
         "gaps": max(0, len(stretches) - 1),
-        "apps": [(app, minutes(apps[app])) for app in sorted(apps, key=lambda app: (-apps[app], app))],
-        "runs": _runs(activity.frames, clocks, names),
+        "apps": [(row["app"], row["minutes"]) for row in apps],
+        "runs": _runs(excerpt, start_hour, names),
     }

@@ -19,7 +19,7 @@ const filter = {
   /** `item` has an app and maybe a site; `text` is everything about it that can be searched, folded. */
   matches(item, text) {
     const { by, name, row } = this.picked ?? {};
-    if (by && !row && item[by] !== name) return false;
+    if (by && !row && item[by] !== name && !(by === "site" && item.sites?.includes(name))) return false;
     if (row?.spans && !row.spans.some(([at, to]) => at < item.to && to > item.at)) return false;
     return this.terms.every((term) => text.includes(term));
   },

@@ -69,7 +69,7 @@ function figures() {
 }
 
 function ledgerCard(by, title, rows) {
-  if (!rows.length) return card(`${by}s`, title, null, el("p.quiet", null, "The recorder saw no browser address."));
+  if (!rows.length) return card(`${by}s`, title, null, el("p.quiet", null, "No address or title named a site."));
   const hasIdle = rows.some((row) => row.idle_minutes > 0);
   const line = (row, rank) => {
     const name = by === "app" ? [swatch(row.app), captured(row.app)] : captured(row.site);
@@ -93,7 +93,10 @@ function ledgerCard(by, title, rows) {
       hasIdle && el("td.figure.quiet", null, row.idle_minutes > 0 && minutesText(row.idle_minutes)),
     );
   };
-  const keys = content.input_recorded && [sampleKey("solid", "with input"), sampleKey("pale", "only on screen")];
+  const keys = [
+    content.totals.minutes > content.work.minutes + 0.5 && el("span.quiet", null, "Each monitor counted "),
+    content.input_recorded && [sampleKey("solid", "with input"), sampleKey("pale", "only on screen")],
+  ];
   const columns = [by === "app" ? "App" : "Site", "Screen", "Engaged", ...(hasIdle ? ["Idle"] : [])];
   const table = foldingTable(columns, rows.map(line));
   return card(`${by}s`, title, el(".hints", null, el("", null, keys)), table);

@@ -7,14 +7,26 @@ from itertools import pairwise
 
 from msgspec import Struct
 
-from ...events.model import BLANK, MASKED, Action, Events, Input, Snapshot, View, time_of
-from ...events.time import SECOND
+from ...events.model import (
+    BLANK,
+    EXCLUDED,
+    FORGOTTEN,
+    MASKED,
+    UNTOUCHED,
+    Action,
+    Events,
+    Input,
+    Snapshot,
+    View,
+    time_of,
+)
+from ...events.time import SECOND, length_of, merge_spans
 from ..settings.settings import Settings
+from .dwell import with_dwell
 from .focus import TextGuard, stray_inputs
 from .frames import UnframedCounts
 from .naming import NamedSnapshots, is_hidden_itself
 from .presence import IDLE_AFTER, find_idleness
-from .private_time import private_time
 
 PAIRING = 5 * SECOND
 LOOSE_PAIRING = SECOND
@@ -48,6 +60,9 @@ class AttributedSnapshot(Struct, array_like=True, gc=False):
     id: int
     view: View
     until: int
+    machine: str = ""
+    # Only a call or a tab with sound says that somebody was there.
+    untouched: bool = False
     keys: int = 0
     clicks: int = 0
     copies: int = 0
@@ -116,7 +131,14 @@ class MachineEvents:
     def attributed(self) -> dict[str, list[AttributedSnapshot]]:
         """Each monitor's attributed snapshots, in order."""
         attributed = [
-            AttributedSnapshot(each.time, each.id, BLANK if each.hidden else each.view, each.until)
+            AttributedSnapshot(
+                each.time,
+                each.id,
+                BLANK if each.hidden else each.view,
+                each.until,
+                each.machine,
+                each.presence == UNTOUCHED,
+            )
             for each in self.snapshots
         ]
         self._mark_idleness(attributed)
@@ -152,7 +174,7 @@ class MachineEvents:
             for each in attributed[bisect_right(times, start - cap) : bisect_left(times, end)]:
                 each.idle += ((max(start, each.time), min(end, each.time + cap)),)
         for index in watched:
-            attributed[index].watched = True
+            attributed[index].watched = attributed[index].untouched = True
 
     def unframed(self, start: int, end: int) -> UnframedCounts:
         """The rows from `start` up to `end` that reach no frame, and those that had to be repaired."""
@@ -174,8 +196,17 @@ class MachineEvents:
                 skipped["element_without_click"] += index not in paired
             elif owner < 0 and event.op in _COUNTERS:
                 unattributed[_COUNTERS[event.op]] += event.chars if event.op in ("text", "keys", "clicks") else 1
-        private = private_time(self.snapshots, start, end, self._settings) if any(hidden) else 0
-        return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed}, private)
+        private = self._private_spans(start, end) if any(hidden) else {}
+        time = sum(map(length_of, private.values()))
+        return UnframedCounts() + UnframedCounts(unattributed, skipped, {"app_from_input": borrowed}, time, private)
+
+    def _private_spans(self, start: int, end: int) -> dict[str, list[tuple[int, int]]]:
+        """By monitor, the dwell of the hidden snapshots from `start` up to `end`."""
+        spans: dict[str, list[tuple[int, int]]] = {}
+        for each, dwell in with_dwell(self.snapshots, self._settings):
+            if each.hidden in (EXCLUDED, FORGOTTEN, MASKED) and dwell and start <= each.time < end:
+                spans.setdefault(monitor_name(each.machine, each.monitor), []).append((each.time, each.time + dwell))
+        return {monitor: merge_spans(own) for monitor, own in spans.items()}
 
     def masked_inputs(self) -> set[int]:
         """The inputs whose labels could describe a hidden window: the nearest, the one just left, or one unseen."""

@@ -6,8 +6,13 @@ from operator import attrgetter
 from msgspec import Struct
 from msgspec.structs import replace
 
-from ...events.time import Calendar, Period
+from ...events.time import Calendar, Period, merge_spans
 from ..subjects import NO_SUBJECT, Subject
+
+# What is known of the use of a device: input came; a call or a video ran with no input; nothing happened for long.
+ENGAGED, WATCHING, IDLE = 0, 1, 2
+# A stretch of time, as its start, its end and one of the above.
+Mark = tuple[int, int, int]
 
 
 class TitleStats(Struct, array_like=True, gc=False):
@@ -29,6 +34,8 @@ class TitleStats(Struct, array_like=True, gc=False):
     spans: list[tuple[int, int]] = []
     # The part of its dwell that lies in a stretch of three minutes or more with no input, outside calls and video.
     idle: int = 0
+    # Where its engaged, watched and idle time lies, in order.
+    marks: list[Mark] = []
 
 
 class Frame(Struct, array_like=True, gc=False):
@@ -59,6 +66,8 @@ class Frame(Struct, array_like=True, gc=False):
     source: str = ""
     uid: str = ""
     pruned: bool = False
+    # As the recorder names it; often empty.
+    machine: str = ""
 
     @property
     def key(self) -> tuple[int, int]:
@@ -86,8 +95,12 @@ class Frame(Struct, array_like=True, gc=False):
 frame_order = attrgetter("start", "source", "first_id")
 
 
+def uid_at(start: int, source: str, first_id: int) -> str:
+    return f"{source}-{start // 1000}-{first_id}"
+
+
 def uid_of(source: str, frame: Frame) -> str:
-    return f"{source}-{frame.start // 1000}-{frame.first_id}"
+    return uid_at(frame.start, source, frame.first_id)
 
 
 def parse_uid(uid: str) -> tuple[str, int] | None:
@@ -118,6 +131,8 @@ class UnframedCounts(Struct, array_like=True):
     repaired: dict[str, int] = {}
     # The dwell of what is excluded or forgotten.
     private: int = 0
+    # Where that dwell lies, by monitor.
+    private_spans: dict[str, list[tuple[int, int]]] = {}
 
     def __add__(self, other: "UnframedCounts") -> "UnframedCounts":
         return UnframedCounts(
@@ -125,12 +140,24 @@ class UnframedCounts(Struct, array_like=True):
             _sum(self.skipped, other.skipped),
             _sum(self.repaired, other.repaired),
             self.private + other.private,
+            _joined(self.private_spans, other.private_spans),
         )
 
 
 def _sum(first: Mapping[str, int], second: Mapping[str, int]) -> dict[str, int]:
     totals = {name: first.get(name, 0) + second.get(name, 0) for name in sorted({*first, *second})}
     return {name: total for name, total in totals.items() if total}
+
+
+def _joined(
+    earlier: Mapping[str, list[tuple[int, int]]], later: Mapping[str, list[tuple[int, int]]]
+) -> dict[str, list[tuple[int, int]]]:
+    """Spans that meet become one, so that the result does not depend on where a batch ended."""
+    joined = dict(earlier)
+    for monitor, spans in later.items():
+        before = joined.get(monitor, [])
+        joined[monitor] = before[:-1] + merge_spans(before[-1:] + spans)
+    return dict(sorted(joined.items()))
 
 
 class Day(Struct):

@@ -16,7 +16,8 @@ from ..recognise.apps import same_app
 from ..settings.settings import Settings
 from ..subjects import Subject
 from .attribution import AttributedSnapshot
-from .frames import Frame, TitleStats
+from .dwell import dwell_of
+from .frames import ENGAGED, IDLE, WATCHING, Frame, Mark, TitleStats
 from .presence import IDLE_AFTER, LONGEST_UNTOUCHED
 
 # A snapshot, its dwell, and the silence after it (None at the end of the stream).
@@ -37,35 +38,32 @@ class Dwell:
     """
 
     def __init__(self, settings: Settings, monitor: str) -> None:
-        self._cap, self._gap = settings.dwell_cap, settings.session_gap
+        self._settings = settings
         self._waiting: AttributedSnapshot | None = None
         self._watched_since = 0
 
     def feed(self, snapshots: Sequence[AttributedSnapshot], /) -> list[WithDwell]:
-        cap, gap, waiting = self._cap, self._gap, self._waiting
+        settings, waiting = self._settings, self._waiting
         with_dwell: list[WithDwell] = []
         for snapshot in snapshots:
             if waiting is not None:
-                silence = snapshot.time - waiting.time
-                if waiting.until:
-                    stated = min(waiting.until - waiting.time, silence)
-                    with_dwell.append((waiting, stated, silence - stated))
-                else:
-                    with_dwell.append((waiting, silence if silence <= cap else cap if silence <= gap else 0, silence))
+                dwell = dwell_of(waiting.time, waiting.until, snapshot.time, settings)
+                # An interval's silence begins at its stated end.
+                with_dwell.append((waiting, dwell, snapshot.time - waiting.time - (dwell if waiting.until else 0)))
             waiting = self._bounded(snapshot, waiting) if snapshot.watched else snapshot
         self._waiting = waiting
         return with_dwell
 
     def _bounded(self, snapshot: AttributedSnapshot, before: AttributedSnapshot | None) -> AttributedSnapshot:
-        if not (before and before.watched and snapshot.time - before.time <= self._gap):
+        if not (before and before.watched and snapshot.time - before.time <= self._settings.session_gap):
             self._watched_since = snapshot.time - IDLE_AFTER
         if snapshot.time - self._watched_since < LONGEST_UNTOUCHED:
             return snapshot
-        return replace(snapshot, idle=((snapshot.time, snapshot.time + self._cap),))
+        return replace(snapshot, idle=((snapshot.time, snapshot.time + self._settings.dwell_cap),))
 
     def finish(self) -> list[WithDwell]:
         last = self._waiting
-        return [] if last is None else [(last, last.until and last.until - last.time, None)]
+        return [] if last is None else [(last, dwell_of(last.time, last.until, None, self._settings), None)]
 
     def fork(self) -> Self:
         return copy(self)
@@ -135,14 +133,17 @@ class SessionGap:
             elif row < stats.low_id:
                 stats.low_id = row
             total += dwell
-            for start, end in snapshot.idle:
-                stats.idle += max(0, min(end, time + dwell) - start)
             if snapshot.engaged:
+                _mark(stats.marks, time, time + dwell, ENGAGED)
                 stats.engaged += dwell
                 keys += snapshot.keys
                 clicks += snapshot.clicks
                 copies += snapshot.copies
                 pastes += snapshot.pastes
+            elif snapshot.untouched:
+                _mark(stats.marks, time, time + dwell, WATCHING)
+            for start, end in snapshot.idle:
+                stats.idle += _mark(stats.marks, start, min(end, time + dwell), IDLE)
             if time != span_end:
                 spans.append((span_start, span_end))
                 span_start = time
@@ -166,6 +167,7 @@ class SessionGap:
             minutes=sorted({item[0].time // MINUTE for item in self._open}),
             parts=[(first.time, end)],
             spans=spans,
+            machine=first.machine,
         )
 
     def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:
@@ -175,6 +177,15 @@ class SessionGap:
             page = self._parse(view.url)
             kind, entity = page.kind, page.entity or ""
         return TitleStats(view.title, kind, entity, 0, 0, 0, time, time, row, row, view.url, self._classify(view), [])
+
+
+def _mark(marks: list[Mark], start: int, end: int, use: int) -> int:
+    """Adds the stretch, if it has a length, and returns that."""
+    if end <= start:
+        return 0
+    goes_on = marks and marks[-1][1] == start and marks[-1][2] == use
+    marks.append((marks.pop()[0] if goes_on else start, end, use))
+    return end - start
 
 
 class FlickerMerge:
@@ -244,7 +255,7 @@ def _combine(title_stats: list[TitleStats]) -> list[TitleStats]:
     for stats in title_stats:
         known = combined.get(key := (stats.title, stats.url, stats.subject))
         if known is None:
-            combined[key] = replace(stats, spans=list(stats.spans))
+            combined[key] = replace(stats, spans=list(stats.spans), marks=list(stats.marks))
             continue
         known.count += stats.count
         known.dwell += stats.dwell
@@ -254,4 +265,5 @@ def _combine(title_stats: list[TitleStats]) -> list[TitleStats]:
         known.low_id = min(known.low_id, stats.low_id)
         known.high_id = max(known.high_id, stats.high_id)
         known.spans += stats.spans
+        known.marks += stats.marks
     return list(combined.values())

@@ -1,13 +1,13 @@
 """Mail and messaging surfaces, with the window titles seen on each."""
 
-from collections import Counter
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Mapping, Sequence
 
-from ...events.time import minutes
-from ..fold.frames import Activity, Frame, TitleStats
+from ...events.time import Calendar, minutes
+from ..fold.frames import Frame, TitleStats
 from ..subjects.pages import COMMUNICATION_KINDS
 from .document import Json, evidence_of
-from .title_totals import hosts_by_name, titles_in
+from .rows import FramedSpan, Title, visits_of
+from .total import AppSpellings, by_subject, site_finder, whole
 
 MAX_TITLES = 30
 SCOPE = "window titles only; no message body is read"
@@ -17,50 +17,50 @@ _BY_SUBJECT = {"email": "email", "channel": "messaging", "person": "messaging"} 
 }
 
 
-def _kind(stats: TitleStats) -> str:
+def _kind(title: Title) -> str:
     """By the URL where it tells, and otherwise by the title and the app."""
-    return stats.kind if stats.kind in COMMUNICATION_KINDS else _BY_SUBJECT.get(stats.subject.kind, "")
+    return title.page_kind if title.page_kind in COMMUNICATION_KINDS else _BY_SUBJECT.get(title.subject.kind, "")
 
 
-def communications_of(activity: Activity, kinds: Collection[str]) -> list[Json]:
+def communications_of(
+    spans: Sequence[FramedSpan], calendars: Mapping[str, Calendar], kinds: Collection[str]
+) -> list[Json]:
     """One entry for each kind, app and site, in the order first seen. The latest titles are the ones kept."""
-    surfaces: dict[tuple[str, str, str, str, str], list[tuple[Frame, TitleStats]]] = {}
-    hosts = hosts_by_name(titles_in(activity.frames))
-    for host in activity.frames:
-        for frame, stats in titles_in([host]):
-            if (kind := _kind(stats)) in kinds:
-                site = frame.site or hosts.get(stats.subject.site_name, "")
-                site_name = "" if site else stats.subject.site_name
-                surfaces.setdefault((kind, frame.app, site, site_name, host.source), []).append((frame, stats))
+    surfaces: dict[tuple[str, str, str, str], list[FramedSpan]] = {}
+    site_of, spellings, hosts = site_finder(spans), AppSpellings(), {span.title.site for span in spans}
+    for span in spans:
+        if (kind := _kind(title := span.title)) in kinds:
+            surfaces.setdefault((kind, spellings[title.app], site_of(title), title.source), []).append(span)
     entries: list[Json] = []
-    for (kind, app, site, site_name, source), visits in surfaces.items():
-        place = {"site": site, "site_name": site_name, "source": source if len(activity.calendars) > 1 else ""}
+    for (kind, app, site, source), own in surfaces.items():
+        place = {"site" if site in hosts else "site_name": site, "source": source if len(calendars) > 1 else ""}
         entry: Json = {"kind": kind, "app": app} | {name: value for name, value in place.items() if value}
-        entries.append(entry | _surface(visits, activity.calendars[source].clock))
+        entries.append(entry | _surface(own, calendars[source].clock))
     return entries
 
 
-def _surface(visits: list[tuple[Frame, TitleStats]], clock: Callable[[int], str]) -> Json:
+def _surface(spans: list[FramedSpan], clock: Callable[[int], str]) -> Json:
+    spans = sorted(spans, key=lambda span: span.visit.first)
+    visits = [(own[0].stay, own[0].visit) for own in visits_of(spans)]
     by_title: dict[str, list[tuple[Frame, TitleStats]]] = {}
-    dwell: Counter[tuple[str, str]] = Counter()
-    for frame, stats in sorted(visits, key=lambda visit: visit[1].first):
+    for frame, stats in visits:
         if stats.title:
             by_title.setdefault(stats.title, []).append((frame, stats))
-        if stats.subject.name:
-            dwell[stats.subject.kind, stats.subject.name] += stats.dwell
+    subjects = sorted((own for key, own in by_subject(spans).items() if key[0]), key=lambda own: -own.time)
     latest = set(sorted(by_title, key=lambda title: -max(stats.last for _, stats in by_title[title]))[:MAX_TITLES])
     entry: Json = {
         "first": clock(min(stats.first for _, stats in visits)),
         "last": clock(max(stats.last for _, stats in visits)),
         "frames_analyzed": sum(stats.count for _, stats in visits),
-        "minutes": minutes(sum(stats.dwell for _, stats in visits)),
+        "minutes": minutes(whole(spans).time),
         "subjects": [
-            {"kind": kind, "name": name, "minutes": minutes(own)} for (kind, name), own in dwell.most_common(MAX_TITLES)
+            {"kind": own.title.subject.kind, "name": own.title.subject.name, "minutes": minutes(own.time)}
+            for own in subjects[:MAX_TITLES]
         ],
         "titles": [_title(title, own, clock) for title, own in by_title.items() if title in latest],
         "scope": SCOPE,
     }
-    omitted = {"omitted_subjects": len(dwell) - MAX_TITLES, "omitted_titles": len(by_title) - MAX_TITLES}
+    omitted = {"omitted_subjects": len(subjects) - MAX_TITLES, "omitted_titles": len(by_title) - MAX_TITLES}
     return entry | {name: count for name, count in omitted.items() if count > 0}
 
 

@@ -8,11 +8,11 @@ from typing import Any
 
 import msgspec
 
-from ...events.time import MINUTE, SECOND, Calendar, merge_spans, minutes, utc_text
+from ...events.time import MINUTE, SECOND, Calendar, Period, length_of, merge_spans, minutes, utc_text
 from ..fold.frames import Activity, Day, Frame, TitleStats, with_interruptions
 from ..settings.settings import Settings
 from ..subjects import Subject
-from .title_totals import Test, passes, titles_in
+from .rows import Test, title_of
 
 Json = dict[str, Any]
 
@@ -34,13 +34,15 @@ def active_stretches(activity: Activity) -> list[tuple[int, int]]:
     return merge_spans(parts, activity.session_gap)
 
 
-def active_minutes(frames: Sequence[Frame]) -> int:
-    return len({minute for frame in with_interruptions(frames) for minute in frame.minutes})
+def active_minutes(frames: Sequence[Frame], within: Period | None = None) -> int:
+    """The clock minutes that hold a snapshot. A minute belongs to the period in which it begins."""
+    held = {minute for frame in with_interruptions(frames) for minute in frame.minutes}
+    return sum(within.start <= minute * MINUTE < within.end for minute in held) if within else len(held)
 
 
 def screen_time(spans: Iterable[tuple[int, int]]) -> int:
     """Each moment once, however many monitors earned it."""
-    return sum([end - start for start, end in merge_spans(spans)])
+    return length_of(merge_spans(spans))
 
 
 def _tells_idleness(activity: Activity) -> bool:
@@ -149,8 +151,12 @@ def _subjects(titles: Sequence[TitleStats], total_minutes: float) -> list[Json]:
     return [_subject_entry(subject, "minutes", own / 10) for (subject, _), own in zip(subjects, tenths, strict=True)]
 
 
-def _passing(frame: Frame, test: Test | None) -> list[TitleStats]:
-    return [stats for stats in frame.titles if passes(frame, stats, test)] if test else frame.titles
+def _passing(source: str, frame: Frame, test: Test | None) -> list[TitleStats]:
+    return [stats for stats in frame.titles if test(title_of(source, frame, stats))] if test else frame.titles
+
+
+def _passing_with_interruptions(frame: Frame, test: Test) -> list[TitleStats]:
+    return [stats for each in with_interruptions([frame]) for stats in _passing(frame.source, each, test)]
 
 
 def _add_input(entry: Json, frame: Frame) -> None:
@@ -171,10 +177,10 @@ def evidence_of(low: int, high: int, pruned: bool = False) -> Json:
     return {"frame_ids": f"{low}..{high}", "pruned": True} if pruned else {"frame_ids": f"{low}..{high}"}
 
 
-def _interruption(detour: Frame, test: Test | None) -> Json:
+def _interruption(source: str, detour: Frame, test: Test | None) -> Json:
     entry: Json = {"app": detour.app, "site": detour.site} if detour.site else {"app": detour.app}
     entry["seconds"] = round(detour.dwell / SECOND, 1)
-    if named := [each for each in _by_subject(_passing(detour, test)) if each[0].name]:
+    if named := [each for each in _by_subject(_passing(source, detour, test)) if each[0].name]:
         entry["subjects"] = [_subject_entry(subject, "seconds", round(dwell / SECOND, 1)) for subject, dwell in named]
     _add_input(entry, detour)
     entry["evidence"] = evidence_of(*detour.id_range, detour.pruned)
@@ -201,7 +207,7 @@ def frame_entry(position: int, frame: Frame, calendars: Mapping[str, Calendar], 
         entry["wall_min"] = wall
     if idle := sum([stats.idle for stats in frame.titles]):
         entry["idle_minutes"] = minutes(idle)
-    own = _passing(frame, test)
+    own = _passing(frame.source, frame, test)
     entry["subjects"] = _subjects(own, minutes(sum([stats.dwell for stats in own])) if test else duration)
     if titles := top_titles(frame.titles):
         entry["windows"] = titles
@@ -209,7 +215,7 @@ def frame_entry(position: int, frame: Frame, calendars: Mapping[str, Calendar], 
         entry["pages"] = pages
     _add_input(entry, frame)
     if frame.interruptions:
-        entry["interruptions"] = [_interruption(detour, test) for detour in frame.interruptions]
+        entry["interruptions"] = [_interruption(frame.source, detour, test) for detour in frame.interruptions]
     entry["evidence"] = evidence_of(*frame.id_range, frame.pruned)
     return entry
 
@@ -241,7 +247,7 @@ def document_of(
         "frames": [
             frame_entry(position, frame, activity.calendars, test)
             for position, frame in enumerate(frames)
-            if not test or titles_in([frame], test)
+            if not test or _passing_with_interruptions(frame, test)
         ],
         "blind_spots": [*BLIND_SPOTS, *blind_spots],
     }
@@ -249,7 +255,8 @@ def document_of(
         for entry in document["frames"]:
             entry.pop("idle_minutes", None)
     if test:
-        document["total_minutes"] = minutes(sum([stats.dwell for _, stats in titles_in(activity.frames, test)]))
+        passing = [stats for frame in activity.frames for stats in _passing_with_interruptions(frame, test)]
+        document["total_minutes"] = minutes(sum([stats.dwell for stats in passing]))
     if omitted := len(activity.frames) - len(frames):
         document["omitted"] = {"below_min_minutes": omitted, "min_minutes": min_minutes}
     return document

@@ -1,70 +1,102 @@
 """Full-text search by folded substring, which needs no word breaks and so works in any script."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 from ...events.time import Calendar, minutes, utc_text
-from ..fold.frames import Day, Frame, TitleStats
 from ..settings.projects import Projects
-from ..settings.words import searchable
-from ..subjects import Subject
+from .answers import Entry, RangeAnswer
 from .document import Json, evidence_of
-from .title_totals import Test, subject_key, title_totals, titles_in
+from .rows import FramedSpan, Title, seen_between, visits_of
+from .total import whole
 
 
-def index_of(frames: Sequence[Frame]) -> str:
-    """A day's searchable text: one line for each of its `title_totals`, in their order."""
-    return "\n".join(
-        [
-            searchable(each.app, each.site, each.title, each.url, each.entity, each.subject)
-            for each in title_totals(frames)
-        ]
+class Hit(Entry, kw_only=True):
+    """One subject on one day. Its title, uid and evidence are those of its longest visit."""
+
+    day: str
+    app: str
+    site: str = ""
+    site_name: str = ""
+    subject: str = ""
+    subject_kind: str = ""
+    project: str = ""
+    title: str = ""
+    kind: str = ""
+    entity: str = ""
+    url: str = ""
+    first: str
+    last: str
+    last_utc: str
+    minutes: float
+    wall_minutes: float
+    visits: int
+    uid: str
+    evidence: Json
+    # Only when there are several.
+    source: str = ""
+
+
+class OmittedHits(Entry):
+    hits: int
+    older_days_that_may_match: int
+
+
+class Found(RangeAnswer, kw_only=True):
+    query: str
+    # Of all hits, and not only of this page.
+    total_hits: int
+    total_minutes: float
+    wall_minutes: float
+    total_days: int
+    next_offset: int | None = None
+    omitted: OmittedHits | None = None
+    hits: list[Hit]
+
+
+def hit_key(title: Title) -> Hashable:
+    """A source's day has one hit for each subject; without one, for each title and page."""
+    return title.source, title.subject_key() if title.subject.name else (
+        title.app,
+        title.site,
+        title.text,
+        title.entity,
     )
 
 
-def matching_lines(index: str, terms: Sequence[str]) -> list[int]:
-    first, *rest = terms
-    lines = enumerate(index.split("\n"))
-    return [position for position, line in lines if first in line and all(term in line for term in rest)]
-
-
-def hit_key(app: str, site: str, title: str, entity: str, subject: Subject) -> Hashable:
-    """A day has one hit for each subject; without one, for each title and page."""
-    return subject_key(app, site, subject) if subject.name else (app, site, title, entity)
-
-
-def hits_in(day: Day, test: Test, calendar: Calendar, projects: Projects) -> list[Json]:
-    """The day's hits, the last seen first."""
-    found: dict[Hashable, list[tuple[Frame, Frame, TitleStats]]] = {}
-    for host in day.frames:
-        for frame, stats in titles_in([host], test):
-            key = hit_key(frame.app, frame.site, stats.title, stats.entity, stats.subject)
-            found.setdefault(key, []).append((host, frame, stats))
-    hits: list[Json] = []
-    for visits in found.values():
-        host, frame, stats = max(visits, key=lambda visit: visit[2].dwell)
+def hits_in(day: Sequence[FramedSpan], calendars: Mapping[str, Calendar], projects: Projects) -> list[Hit]:
+    """The hits among one day's matching spans, the last seen first."""
+    found: dict[Hashable, list[FramedSpan]] = {}
+    for span in day:
+        found.setdefault(hit_key(span.title), []).append(span)
+    hits: list[Hit] = []
+    for spans in found.values():
+        visits = sorted(visits_of(spans), key=lambda visit: -whole(visit).time)
+        main, seen, both = visits[0][0], list(map(seen_between, visits)), whole(spans)
         # A browser names a page a moment before its URL is known.
-        _, page_frame, page = max(visits, key=lambda visit: (bool(visit[2].url), visit[2].dwell))
-        last = max(visit[2].last for visit in visits)
-        hit: Json = {
-            "day": day.day,
-            "app": frame.app,
-            "site": page_frame.site,
-            "site_name": stats.subject.site_name,
-            "subject": stats.subject.name,
-            "subject_kind": stats.subject.kind,
-            "project": projects.of(frame.app, frame.site, stats.title, stats.subject),
-            "title": stats.title,
-            "kind": page.kind,
-            "entity": page.entity,
-            "url": page.url,
-            "first": calendar.clock(min(visit[2].first for visit in visits)),
-            "last": calendar.clock(last),
-            "last_utc": utc_text(last),
-            "minutes": minutes(sum(visit[2].dwell for visit in visits)),
-            "visits": len({visit[1].key for visit in visits}),
-            # The longest visit.
-            "uid": host.uid,
-            "evidence": evidence_of(stats.low_id, stats.high_id, frame.pruned),
-        }
-        hits.append({key: value for key, value in hit.items() if value != ""})
-    return sorted(hits, key=lambda hit: hit["last_utc"], reverse=True)
+        page = next((visit[0] for visit in visits if visit[0].title.url), main).title
+        title, last, clock = main.title, max(last for _, last in seen), calendars[main.title.source].clock
+        hits.append(
+            Hit(
+                day=main.day,
+                app=title.app,
+                site=page.site,
+                site_name=title.subject.site_name,
+                subject=title.subject.name,
+                subject_kind=title.subject.kind,
+                project=title.project(projects),
+                title=title.text,
+                kind=page.page_kind,
+                entity=page.entity,
+                url=page.url,
+                first=clock(min(seen)[0]),
+                last=clock(last),
+                last_utc=utc_text(last),
+                minutes=minutes(both.time),
+                wall_minutes=minutes(both.wall),
+                visits=len({span.stay.key for span in spans}),
+                uid=main.uid,
+                evidence=evidence_of(main.visit.low_id, main.visit.high_id, main.stay.pruned),
+                source=title.source if len(calendars) > 1 else "",
+            )
+        )
+    return sorted(hits, key=lambda hit: hit.last_utc, reverse=True)

@@ -1,15 +1,19 @@
 """Time by day and project. A day's rows add up to its time on screen, with each moment counted once."""
 
-from collections.abc import Iterable, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import tzinfo
+from heapq import nlargest
+from operator import attrgetter
 
 from msgspec import Struct
 
 from ...events.text import clip
 from ...events.time import MINUTE, SECOND, minutes, moment
 from ..settings.projects import NO_PROJECT
-from .document import Json
-from .stretches import Stretch, Topic
+from .answers import Entry, RangeAnswer
+from .rows import Span
+from .total import Total, by_subject, total, whole
 from .work_blocks import Block
 
 TOP_SUBJECTS = 5
@@ -19,117 +23,161 @@ TENTH = MINUTE // 10
 
 class WorkDay(Struct):
     day: str
-    stretches: list[Stretch]
+    # The spans that have their moments, in order, each with its project.
+    spans: list[Span]
     blocks: list[Block]
 
 
-class ProjectTime(Struct):
-    """What one project holds. Time that the user assigned to it is a part of `inferred`."""
-
-    measured: int = 0
-    inferred: int = 0
-    assigned: int = 0
-    idle: int = 0
-    topics: dict[Topic, int] = {}
-
-    @property
-    def total(self) -> int:
-        return self.measured + self.inferred
-
-    def add(self, other: "ProjectTime") -> None:
-        self.measured += other.measured
-        self.inferred += other.inferred
-        self.assigned += other.assigned
-        self.idle += other.idle
-        for topic, length in other.topics.items():
-            self.topics[topic] = self.topics.get(topic, 0) + length
+class SubjectTime(Entry, kw_only=True):
+    subject: str
+    kind: str = ""
+    place: str
+    minutes: float
 
 
-def add_stretches(times: dict[str, ProjectTime], stretches: Iterable[Stretch]) -> dict[str, ProjectTime]:
-    """Adds each stretch to its project's time; the empty name holds the time in no project."""
-    for stretch in stretches:
-        time = times.get(stretch.project) or times.setdefault(stretch.project, ProjectTime())
-        length, topic = stretch.end - stretch.start, stretch.topic
-        if stretch.basis == "measured":
-            time.measured += length
-        else:
-            time.inferred += length
-            time.assigned += length * (stretch.basis == "assigned")
-        time.idle += stretch.idle
-        time.topics[topic] = time.topics.get(topic, 0) + length
-    return times
+class ProjectTime(Entry, kw_only=True):
+    """A project's time on one day, or on all. Time that the user assigned is a part of `inferred_minutes`."""
+
+    day: str = ""
+    project: str
+    # Both count each moment once.
+    minutes: float
+    wall_minutes: float
+    measured_minutes: float
+    inferred_minutes: float
+    assigned_minutes: float | None = None
+    idle_minutes: float | None = None
+    subjects: list[SubjectTime] | None = None
 
 
-def ranked(times: dict[str, ProjectTime]) -> list[str]:
+class DayTime(Entry, kw_only=True):
+    day: str
+    minutes: float
+    idle_minutes: float | None = None
+    unrounded_minutes: float | None = None
+
+
+class BlockEntry(Entry, kw_only=True):
+    id: str
+    project: str
+    # Local times, with their offset, and to the second.
+    start: str
+    end: str
+    measured_minutes: float
+    inferred_minutes: float
+    correction: str = ""
+    confidence: str
+    evidence: list[str]
+    subjects: list[SubjectTime]
+
+
+class Timesheet(RangeAnswer, kw_only=True):
+    timezone: str
+    round_minutes: float | None = None
+    total_minutes: float
+    wall_minutes: float
+    idle_minutes: float | None = None
+    projects: list[ProjectTime]
+    days: list[DayTime]
+    rows: list[ProjectTime]
+    blocks: list[BlockEntry] | None = None
+    private_minutes: float = 0.0
+
+
+def ranked(projects: Mapping[str, Total]) -> list[str]:
     """Most time first, and no project last."""
-    return sorted(times, key=lambda name: (not name, -times[name].total, name))
+    return sorted(projects, key=lambda name: (not name, -projects[name].wall, name))
 
 
-def apportion(parts: Sequence[int], step: int, total: int) -> list[int]:
-    """Each part rounded up or down to a multiple of `step`, so that they add up to `total`: by largest remainder."""
+def apportion(parts: Sequence[int], step: int, amount: int) -> list[int]:
+    """Each part rounded up or down to a multiple of `step`, so that they add up to `amount`: by largest remainder."""
     rounded = [part - part % step for part in parts]
     by_remainder = sorted(range(len(parts)), key=lambda place: -(parts[place] % step))
-    for place in by_remainder[: (total - sum(rounded)) // step]:
+    for place in by_remainder[: (amount - sum(rounded)) // step]:
         rounded[place] += step
     return rounded
 
 
-def top_subjects(topics: dict[Topic, int], limit: int = TOP_SUBJECTS) -> list[Json]:
+def subject_time(own: Total) -> SubjectTime:
     """A subject with no name goes by that of its site or app."""
-    return [
-        {"subject": name or place, **({"kind": kind} if kind else {}), "place": place, "minutes": minutes(time)}
-        for (place, kind, name, _), time in sorted(topics.items(), key=lambda each: (-each[1], each[0]))[:limit]
-        if minutes(time)
-    ]
+    subject, place = own.title.subject, own.title.place()
+    return SubjectTime(subject=subject.name or place, kind=subject.kind, place=place, minutes=minutes(own.wall))
 
 
-def note_of(subjects: Sequence[Json]) -> str:
+def longest(subjects: Collection[Total], limit: int = TOP_SUBJECTS) -> list[Total]:
+    """Those with the most time, unless it rounds to nothing."""
+    least = min(nlargest(limit, [own.wall for own in subjects]), default=0)
+    top = [own for own in subjects if own.wall >= least]
+    top.sort(key=lambda own: (-own.wall, own.title.place(), own.title.subject))
+    return [own for own in top[:limit] if minutes(own.wall)]
+
+
+def top_subjects(rows: Iterable[Span | Total], limit: int = TOP_SUBJECTS) -> list[SubjectTime]:
+    return list(map(subject_time, longest(by_subject(rows).values(), limit)))
+
+
+def note_of(subjects: Sequence[SubjectTime] | None) -> str:
     """The top subjects in a few words."""
-    return ", ".join(list(dict.fromkeys(clip(each["subject"], 32) for each in subjects))[:_NOTED])
+    return ", ".join(list(dict.fromkeys(clip(each.subject, 32) for each in subjects or ()))[:_NOTED])
 
 
-def _rows(day: WorkDay, step: int, subjects: int) -> tuple[list[Json], Json]:
+def _sum(figures: Iterable[float | None]) -> float:
+    return round(float(sum(filter(None, figures))), 1)
+
+
+def _rows(day: WorkDay, step: int, subjects: int, idle: bool) -> tuple[list[ProjectTime], DayTime]:
     """The day's rows, and its own entry."""
-    times = add_stretches({}, day.stretches)
-    names = ranked(times)
-    exact = sum(time.total for time in times.values())
-    total = (exact + step // 2) // step * step
-    rows: list[Json] = []
-    for name, share in zip(names, apportion([times[name].total for name in names], step, total), strict=True):
+    # By project: the totals of its titles, and its time on each basis.
+    titles: dict[str, list[Total]] = {}
+    bases: defaultdict[tuple[str, str], int] = defaultdict(int)
+    for (name, basis, _), own in total(day.spans, attrgetter("project", "basis", "title")).items():
+        titles.setdefault(name, []).append(own)
+        bases[name, basis] += own.wall
+    totals = {name: whole(own) for name, own in titles.items()}
+    names = ranked(totals)
+    times = [totals[name].wall for name in names]
+    rounded = (sum(times) + step // 2) // step * step
+    rows: list[ProjectTime] = []
+    for name, time, share in zip(names, times, apportion(times, step, rounded), strict=True):
         if not share:
             continue
-        time = times[name]
-        measured, inferred = apportion([time.measured, time.inferred], step, share)
-        row: Json = {"day": day.day, "project": name or NO_PROJECT, "minutes": minutes(share)}
-        row |= {"measured_minutes": minutes(measured), "inferred_minutes": minutes(inferred)}
-        if time.assigned:
-            row["assigned_minutes"] = minutes(
-                inferred if time.assigned == time.inferred else min(time.assigned, inferred)
-            )
-        rows.append(
-            row | {"idle_minutes": minutes(min(time.idle, share)), "subjects": top_subjects(time.topics, subjects)}
+        exact, assigned = bases[name, "measured"], bases[name, "assigned"]
+        measured, inferred = apportion([exact, time - exact], step, share)
+        row = ProjectTime(
+            day=day.day,
+            project=name or NO_PROJECT,
+            minutes=minutes(share),
+            wall_minutes=minutes(share),
+            measured_minutes=minutes(measured),
+            inferred_minutes=minutes(inferred),
+            idle_minutes=minutes(min(totals[name].idle, share)) if idle else None,
+            subjects=top_subjects(titles[name], subjects),
         )
-    entry = {"day": day.day, "minutes": minutes(total), "idle_minutes": _sum(rows, "idle_minutes")}
-    return rows, entry | ({"unrounded_minutes": minutes(exact)} if step != TENTH else {})
+        if assigned:
+            row.assigned_minutes = minutes(inferred if assigned == time - exact else min(assigned, inferred))
+        rows.append(row)
+    return rows, DayTime(
+        day=day.day,
+        minutes=minutes(rounded),
+        idle_minutes=_sum(row.idle_minutes for row in rows) if idle else None,
+        unrounded_minutes=None if step == TENTH else minutes(sum(times)),
+    )
 
 
-def _sum(entries: Iterable[Json], key: str) -> float:
-    return round(float(sum(entry[key] for entry in entries)), 1)
-
-
-def block_entry(block: Block, zone: tzinfo) -> Json:
-    """Its times are local, with their offset, and to the second."""
+def block_entry(block: Block, zone: tzinfo) -> BlockEntry:
     start, end = (moment(round(edge / SECOND) * SECOND, zone).isoformat() for edge in (block.start, block.end))
-    time = add_stretches({}, block.stretches)[block.project]
-    entry: Json = {"id": block.id, "project": block.project, "start": start, "end": end}
-    entry |= {"measured_minutes": minutes(time.measured), "inferred_minutes": minutes(time.inferred)}
-    if correction := block.stretches[0].correction:
-        entry["correction"] = correction
-    return entry | {
-        "confidence": block.confidence,
-        "evidence": block.evidence,
-        "subjects": top_subjects(time.topics, 3),
-    }
+    return BlockEntry(
+        id=block.id,
+        project=block.project,
+        start=start,
+        end=end,
+        measured_minutes=minutes(block.measured),
+        inferred_minutes=minutes(block.inferred),
+        correction=block.spans[0].correction,
+        confidence=block.confidence,
+        evidence=block.evidence,
+        subjects=top_subjects(block.spans, 3),
+    )
 
 
 def timesheet_of(
@@ -140,32 +188,41 @@ def timesheet_of(
     blocks: bool = False,
     idle: bool = True,
     subjects: int = TOP_SUBJECTS,
-) -> Json:
+) -> Timesheet:
     """Each day's total is rounded to the nearest `step`. Every other total is a sum of rows.
 
     Without `idle`, idle time is unknown and left out.
     """
-    rows: list[Json] = []
-    entries: list[Json] = []
-    listed: list[Json] = []
+    rows: list[ProjectTime] = []
+    entries: list[DayTime] = []
+    listed: list[BlockEntry] = []
     for day in days:
-        own, entry = _rows(day, step, subjects)
+        own, entry = _rows(day, step, subjects, idle)
         rows += own
         entries.append(entry)
         listed += [block_entry(block, zone) for block in day.blocks] if blocks else []
-    by_project: dict[str, list[Json]] = {}
+    rows_of: dict[str, list[ProjectTime]] = {}
     for row in rows:
-        by_project.setdefault(row["project"], []).append(row)
-    figures = ("minutes", "measured_minutes", "inferred_minutes", "idle_minutes")
-    projects: list[Json] = [
-        {"project": name} | {key: _sum(own, key) for key in figures} for name, own in by_project.items()
+        rows_of.setdefault(row.project, []).append(row)
+    projects = [
+        ProjectTime(
+            project=name,
+            minutes=_sum(row.minutes for row in own),
+            wall_minutes=_sum(row.minutes for row in own),
+            measured_minutes=_sum(row.measured_minutes for row in own),
+            inferred_minutes=_sum(row.inferred_minutes for row in own),
+            idle_minutes=_sum(row.idle_minutes for row in own) if idle else None,
+        )
+        for name, own in rows_of.items()
     ]
-    totals = {"total_minutes": _sum(entries, "minutes"), "idle_minutes": _sum(entries, "idle_minutes")}
-    for entry in () if idle else (totals, *projects, *entries, *rows):
-        del entry["idle_minutes"]
-    return {
-        **totals,
-        "projects": sorted(projects, key=lambda each: (each["project"] == NO_PROJECT, -each["minutes"])),
-        "days": entries,
-        "rows": rows,
-    } | ({"blocks": listed} if blocks else {})
+    on_screen = _sum(entry.minutes for entry in entries)
+    return Timesheet(
+        timezone=str(zone),
+        total_minutes=on_screen,
+        wall_minutes=on_screen,
+        idle_minutes=_sum(entry.idle_minutes for entry in entries) if idle else None,
+        projects=sorted(projects, key=lambda each: (each.project == NO_PROJECT, -each.minutes)),
+        days=entries,
+        rows=rows,
+        blocks=listed if blocks else None,
+    )

@@ -11,8 +11,9 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError
 from ...events.model import AWAY, BLANK, EXCLUDED, FORGOTTEN, MASKED, E, Events, Input, Snapshot, View, order_of
 from ...events.text import normalize
-from ...events.time import MINUTE, SECOND, merge_spans
+from ...events.time import MINUTE, SECOND, length_of, merge_spans
 from ..fold.attribution import split_by_machine
+from ..fold.dwell import with_dwell
 from ..recognise.element_context import context_text
 from ..settings.matching import WITHHELD_APP, Matcher, NamedSites, Selector
 from ..settings.settings import Settings
@@ -183,13 +184,6 @@ def _is_nobody(event: Snapshot | Input) -> bool:
 
 
 def time_of_snapshots(keys: Collection[Key], day: Sequence[Snapshot], settings: Settings) -> int:
-    """The wall time that these of a day's snapshots stand for, by the rule of dwell."""
-    spans: list[tuple[int, int]] = []
-    following: dict[tuple[str, str], int] = {}
-    for each in reversed(day if keys else ()):
-        silence = following.get((each.machine, each.monitor), each.time) - each.time
-        following[each.machine, each.monitor] = each.time
-        if order_of(each) in keys:
-            dwell = min(silence, settings.dwell_cap) if silence <= settings.session_gap else 0
-            spans.append((each.time, each.until or each.time + dwell))
-    return sum(end - start for start, end in merge_spans(spans))
+    """The wall time that these of a day's snapshots stand for."""
+    earned = with_dwell(day, settings) if keys else ()
+    return length_of(merge_spans((each.time, each.time + dwell) for each, dwell in earned if order_of(each) in keys))

@@ -4,11 +4,10 @@ from collections.abc import Callable, Iterator, Sequence
 from itertools import accumulate, pairwise
 
 from ...events.errors import DayfoldError
-from ...events.time import HOUR, MINUTE, merge_spans, moment
-from ..fold.frames import Activity, Frame
-from ..ledger.document import active_stretches, screen_time, shown_frames
+from ...events.time import HOUR, MINUTE, merge_spans, minutes, moment
 from ..ledger.filters import NO_FILTER, Filter
-from ..ledger.title_totals import titles_in
+from ..ledger.rows import Excerpt, seen_between, visits_of
+from ..ledger.total import whole
 from ..settings.projects import Projects
 from ..subjects import app_name
 from .places import Places, length_text, name_text, timed, timed_from_a_minute, title_text
@@ -45,28 +44,42 @@ def _listing(label: str, items: Sequence[str], kept: int, total: int = 0) -> lis
     return [f"{label}: {', '.join([*items[:kept], *rest])}"] if total else []
 
 
-def _stay(frame: Frame) -> str:
-    return timed(name_text(app_name(frame.app)) + f" on {name_text(frame.site)}" * bool(frame.site), frame.dwell)
+def _active_stretches(excerpt: Excerpt, filtered: bool) -> list[tuple[int, int]]:
+    """The stretches without a gap. Unfiltered they run from snapshot to snapshot, as in the document."""
+    period, spans = excerpt.period, excerpt.spans
+    if filtered:
+        return merge_spans([(span.start, span.end) for span in spans if span.time], excerpt.session_gap)
+    parts = [part for stay in {id(span.stay): span.stay for span in spans}.values() for part in stay.parts]
+    if not period.days:
+        start, end = period.start, period.end
+        parts = [(max(first, start), min(last, end)) for first, last in parts if first < end and last >= start]
+        parts += [(span.start, span.end) for span in spans if span.start == start or span.end == end]
+    return merge_spans(parts, excerpt.session_gap)
+
+
+def _longest_stay(timeline: Timeline) -> str:
+    stay = max(timeline.stays, key=lambda stay: stay.dwell, default=None)
+    if stay is None or stay.dwell < MINUTE:
+        return ""
+    site = f" on {name_text(stay.title.site)}" if stay.title.site else ""
+    return f"; longest stay {timed(name_text(app_name(stay.title.app)) + site, stay.dwell)}"
 
 
 class _Block:
     """The block's parts, each at any level of detail."""
 
-    def __init__(
-        self, activity: Activity, only: Filter, projects: Projects, remarks: Sequence[str], idle: bool
-    ) -> None:
-        calendar, period = activity.calendar, activity.period
-        self._titles = titles = titles_in(activity.frames, only.test(projects) if only else None)
-        self.places = places = Places(titles, projects, idle=idle)
-        spans = [span for _, stats in titles for span in stats.spans]
-        self._stretches = merge_spans(spans, activity.session_gap) if only else active_stretches(activity)
+    def __init__(self, excerpt: Excerpt, only: Filter, projects: Projects, remarks: Sequence[str], idle: bool) -> None:
+        calendar, period = excerpt.calendar, excerpt.period
+        self._spans = excerpt.spans
+        self.places = places = Places(excerpt.spans, projects, idle=idle)
+        self._stretches = _active_stretches(excerpt, bool(only))
         edges = (self._stretches[0][0], self._stretches[-1][1] - 1) if self._stretches else (period.start,) * 2
         self.is_one_day = calendar.day_of(edges[0]) == calendar.day_of(max(edges))
         self.extent = edges[1] - edges[0]
         # The first line gives the date of a period that lies within one.
         self._dated = not (self.is_one_day and calendar.day_of(period.start) == calendar.day_of(period.end - 1))
         self._calendar = calendar
-        self.timeline = Timeline(titles, places.topics, calendar, self._clock)
+        self.timeline = Timeline(excerpt, places.topic_of, self._clock)
 
         ends = (f"{moment(edge, calendar.zone):%Y-%m-%d %H:%M}" for edge in (period.start, period.end))
         span = period.day or " to ".join(period.days or ends)
@@ -77,33 +90,34 @@ class _Block:
         ]
         if only:
             self._head.append("only: " + ", ".join(f"{name} {title_text(text)}" for name, text in only.given().items()))
-        self._coverage = self._time_on_screen(screen_time(spans), bool(only))
-        private = activity.unframed.private
-        self._private = f"; {length_text(private)} private, not shown" if private else ""
+        self._coverage = self._time_on_screen(bool(only), idle)
+        self._private = f"; {length_text(excerpt.private)} private, not shown" if excerpt.private else ""
         self.gaps = [] if only else [(start, end) for (_, start), (end, _) in pairwise(self._stretches)]
-        self.apps = [timed_from_a_minute(name_text(name), dwell) for name, dwell in places.apps.most_common()]
-        longest = max(activity.frames, key=lambda frame: frame.dwell, default=None)
-        self._longest = f"; longest stay {_stay(longest)}" if longest and longest.dwell >= MINUTE and not only else ""
+        self.apps = [timed_from_a_minute(name_text(name), dwell) for name, dwell in places.apps]
+        self._longest = "" if only else _longest_stay(self.timeline)
         self.site_count = sum(place.is_site for place in places.places)
-        self._projects = [timed(title_text(name), own) for name, own in places.projects.most_common() if own >= MINUTE]
+        self._projects = [timed(title_text(name), own) for name, own in places.projects if own >= MINUTE]
 
     def _clock(self, instant: int) -> str:
         if self._dated:
             return f"{moment(instant, self._calendar.zone):%m-%d %H:%M}"
         return self._calendar.clock(instant)[:5]
 
-    def _time_on_screen(self, on_screen: int, filtered: bool) -> str:
+    def _time_on_screen(self, filtered: bool, idle: bool) -> str:
         if not self._stretches:
             return (
                 "nothing matches" if filtered else "nothing was captured in this window; that means unknown, not idle"
             )
         text = f"{self._clock(self._stretches[0][0])}-{self._clock(self._stretches[-1][1])}"
-        if on_screen:
-            text += f", {length_text(on_screen)} on screen"
-        if (total := self.places.apps.total()) - on_screen >= MINUTE:
-            text += f" ({length_text(total)} with each monitor counted, as below)"
-        if idle := sum(topic.idle for place in self.places.places for topic in place.topics.values()):
-            text += f", {length_text(idle)} idle (no input)"
+        both = whole(self._spans)
+        if both.wall:
+            text += f", {length_text(both.wall)} on screen"
+        elif both.time:
+            text += f", {length_text(both.time)}, all behind other windows"
+        if both.wall and both.time - both.wall >= MINUTE:
+            text += f" ({length_text(both.time)} with each monitor counted, as below)"
+        if idle and both.idle:
+            text += f", {length_text(both.idle)} idle (no input)"
         return text
 
     def head(self, gaps: int) -> list[str]:
@@ -135,14 +149,14 @@ class _Block:
         ]
 
     def last(self) -> list[str]:
-        if not self._titles:
+        if not self._spans:
             return []
-        pairs = zip(self._titles, self.places.topics, strict=True)
-        (frame, stats), topic = max(pairs, key=lambda pair: (pair[0][1].last, pair[0][1].high_id))
+        visit = max(visits_of(self._spans), key=lambda own: (seen_between(own)[1], own[0].visit.high_id))
+        title, until = visit[0].title, max(seen_between(visit)[1], visit[-1].end)
+        topic = self.places.topic_of[title]
         site = f" {topic.place.label}" if topic.place.is_site else ""
-        until = max(stats.last, stats.spans[-1][1] if stats.spans else 0)
         subject = f" {topic.label()}" if topic.name else ""
-        return [f"last: {self._clock(until)} {name_text(app_name(frame.app))}{site}{subject}"]
+        return [f"last: {self._clock(until)} {name_text(app_name(title.app))}{site}{subject}"]
 
     def enough_subjects(self) -> int:
         sums = list(accumulate(topic.dwell for topic in self.places.ranked))
@@ -163,7 +177,7 @@ class _Block:
 
 
 def context_block(
-    activity: Activity,
+    excerpt: Excerpt,
     count_tokens: Callable[[str], int],
     *,
     budget: int = DEFAULT_BUDGET,
@@ -179,7 +193,7 @@ def context_block(
     if not 0 < budget <= MAX_BUDGET:
         raise DayfoldError(f"the budget must be 1 to {MAX_BUDGET:,} tokens; the default is {DEFAULT_BUDGET:,}")
     remarks = [*([f"not current: {note}"] if note else []), *(f"warning: {each}" for each in warnings)]
-    block = _Block(activity, only, projects or Projects(), remarks, idle)
+    block = _Block(excerpt, only, projects or Projects(), remarks, idle)
 
     # No token spans a line break that text follows, so the lines' counts add up to the block's.
     def cost(lines: Sequence[str]) -> int:
@@ -202,9 +216,10 @@ def context_block(
 
     spare = room - cost(block.what(min(block.enough_subjects(), subjects), apps, sites))
     when: list[str] = []
+    frames = sum([minutes(stay.dwell) >= min_minutes for stay in block.timeline.stays])
     # A frame's line costs well over 12 tokens.
-    if len(shown_frames(activity, min_minutes)) <= min(spare // 12, budget if max_frames is None else max_frames):
-        when = ["when:", *lines] if (lines := block.timeline.frame_lines(activity.frames, min_minutes)) else []
+    if frames <= min(spare // 12, budget if max_frames is None else max_frames):
+        when = ["when:", *lines] if (lines := block.timeline.frame_lines(min_minutes)) else []
     if not when or cost(when) > spare:
         most = room - cost(named(count))
         choices = block.timelines(budget)

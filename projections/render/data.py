@@ -57,8 +57,14 @@ def _block(value: Any, indent: str, depth: int, lines: list[str]) -> None:
             lines.append(f"{indent}- {_flow(item)}")
 
 
-def to_yaml(value: dict[str, Any] | list[Any]) -> str:
+def plain(answer: msgspec.Struct) -> dict[str, Any]:
+    """A typed answer as the plain values of its JSON."""
+    return msgspec.to_builtins(answer)
+
+
+def to_yaml(value: dict[str, Any] | list[Any] | msgspec.Struct) -> str:
     """Plain JSON values as YAML. PyYAML would take longer than all the rest of `dayfold day`."""
+    value = plain(value) if isinstance(value, msgspec.Struct) else value
     if not value:
         return _flow(value)
     lines: list[str] = []

@@ -1,13 +1,12 @@
 """The context block's `what`: subjects under their app or site, with the words in which the block says them."""
 
-from collections import Counter
 from collections.abc import Sequence
 from functools import lru_cache
 
 from ...events.text import clip
 from ...events.time import MINUTE, SECOND
-from ..fold.frames import Frame, TitleStats
-from ..ledger.title_totals import hosts_by_name
+from ..ledger.rows import Span, SubjectKey, Title
+from ..ledger.total import AppSpellings, Total, by_app, by_title, site_finder, total
 from ..settings.projects import Projects
 from ..subjects import app_family, app_name
 from .data import quoted
@@ -18,6 +17,8 @@ _PLAIN_KINDS = frozenset(
     ("", "page", "file", "window", "article", "docs", "code", "feed", "local_dev", "ai_chat", "drive")
 )
 _LONGEST_NAME = 64
+# A place's name, its project, and whether it is a site.
+_Where = tuple[str, str, bool]
 
 
 def length_text(duration: int) -> str:
@@ -48,9 +49,9 @@ def title_text(name: str, limit: int = _LONGEST_NAME) -> str:
 class Topic:
     """One subject within one place. With no name, it is the time that stands under the place itself."""
 
-    def __init__(self, place: "Place", name: str, kind: str) -> None:
-        self.place, self.name, self.kind = place, name, kind
-        self.dwell = self.idle = 0
+    def __init__(self, place: "Place", own: Total, *, idle: bool) -> None:
+        self.place, self.name, self.kind = place, own.title.subject.name, own.title.subject.kind
+        self.dwell, self.idle = own.time, own.idle if idle else 0
 
     def label(self, *, with_kind: bool = True) -> str:
         kind = f"{name_text(self.kind.replace('_', ' '))} " if with_kind and self.kind not in _PLAIN_KINDS else ""
@@ -64,14 +65,13 @@ class Topic:
 class Place:
     """A site, or an app's time in one project or in none."""
 
-    def __init__(self, name: str, project: str, *, is_site: bool) -> None:
-        self.name, self.project, self.is_site = name, project, is_site
+    def __init__(self, where: _Where, dwell: int, *, is_host: bool) -> None:
+        self.name, self.project, self.is_site = where
         # A site's name can be a guess from a title, and is then quoted as titles are.
-        self.label = title_text(name) if is_site and " " in name else name_text(name)
+        self.label = title_text(self.name) if self.is_site and " " in self.name else name_text(self.name)
         # Whether a URL gave the site, and not only a title.
-        self.is_host = False
-        self.dwell = 0
-        self.topics: dict[str, Topic] = {}
+        self.is_host, self.dwell = is_host, dwell
+        self.topics: list[Topic] = []
         self._lines: dict[int, str] = {}
 
     def line(self, shown: list[Topic]) -> str:
@@ -81,40 +81,36 @@ class Place:
         return self._lines[len(shown)]
 
 
-class Places:
-    """A period's titles, grouped. `topics` holds the topic of each, in their order."""
+def _ranked(totals: dict[str, Total]) -> list[tuple[str, int]]:
+    return sorted([(name, own.time) for name, own in totals.items() if name], key=lambda each: -each[1])
 
-    def __init__(self, titles: Sequence[tuple[Frame, TitleStats]], projects: Projects, *, idle: bool) -> None:
-        self.apps: Counter[str] = Counter()
-        self.projects: Counter[str] = Counter()
-        self.topics: list[Topic] = []
-        hosts = hosts_by_name(titles)
-        places: dict[tuple[str, str, bool], Place] = {}
-        spellings: dict[str, str] = {}
-        known: dict[object, tuple[Topic, str, str]] = {}
-        for frame, stats in titles:
-            subject = stats.subject
-            found = known.get(key := (frame.app, frame.site, stats.title, subject))
-            if found is None:
-                app = spellings.setdefault((app := app_name(frame.app)).casefold(), app)
-                project = projects.of(frame.app, frame.site, stats.title, subject)
-                site = frame.site or hosts.get(subject.site_name, subject.site_name)
-                where = (site, "", True) if site else (_without_site(frame.app, app), project, False)
-                place = places.get(where) or places.setdefault(where, Place(*where[:2], is_site=where[2]))
-                place.is_host |= bool(frame.site)
-                topic = place.topics.get(subject.name) or Topic(place, subject.name, subject.kind)
-                place.topics[subject.name] = topic
-                found = known[key] = (topic, app, project)
-            topic, app, project = found
-            topic.dwell += stats.dwell
-            topic.idle += stats.idle if idle else 0
-            topic.place.dwell += stats.dwell
-            self.apps[app] += stats.dwell
-            self.projects[project] += stats.dwell
-            self.topics.append(topic)
-        del self.projects[""]
+
+class Places:
+    """A period's titles, grouped. `topic_of` has the topic of each."""
+
+    def __init__(self, spans: Sequence[Span], projects: Projects, *, idle: bool) -> None:
+        titles = by_title(spans)
+        site_of, spellings, hosts = site_finder(titles), AppSpellings(), {row.title.site for row in titles}
+
+        def key_of(title: Title) -> tuple[_Where, SubjectKey | None]:
+            app, project, site = spellings[title.app], title.project(projects), site_of(title)
+            where = (site, "", True) if site else (_without_site(app), project, False)
+            return where, title.subject_key() if title.subject.name else None
+
+        keys = {row.title: key_of(row.title) for row in titles}
+        self.apps = [(app_name(app), time) for app, time in _ranked(by_app(titles))]
+        self.projects = _ranked(total(titles, lambda row: row.title.project(projects)))
+        places = {
+            where: Place(where, own.time, is_host=where[2] and where[0] in hosts)
+            for where, own in total(titles, lambda row: keys[row.title][0]).items()
+        }
+        topics: dict[object, Topic] = {}
+        for key, own in total(titles, lambda row: keys[row.title]).items():
+            topics[key] = Topic(places[key[0]], own, idle=idle)
+            places[key[0]].topics.append(topics[key])
+        self.topic_of = {title: topics[key] for title, key in keys.items()}
         self.places = sorted(places.values(), key=lambda place: (-place.dwell, place.name, place.project))
-        named = (topic for place in self.places for topic in place.topics.values() if topic.name and topic.dwell)
+        named = (topic for place in self.places for topic in place.topics if topic.name and topic.dwell)
         # The subjects that the block may name, most time first.
         self.ranked = sorted(named, key=lambda topic: -topic.dwell)
 
@@ -132,9 +128,9 @@ class Places:
         return lines, [place for place in self.places if place.is_site and place not in shown]
 
 
-def _without_site(app: str, name: str) -> str:
+def _without_site(app: str) -> str:
     """The line of a browser holds only a part of its time, and must not pass for the whole."""
-    return f"{name} pages of no known site" if app_family(app) == "browser" else name
+    return app_name(app) + " pages of no known site" * (app_family(app) == "browser")
 
 
 def _line(place: Place, shown: list[Topic]) -> str:
@@ -145,7 +141,7 @@ def _line(place: Place, shown: list[Topic]) -> str:
     items = [topic.text(with_kind=mixed or topic is shown[0]) for topic in shown]
     if len(place.topics) == 1 and shown[0].idle < MINUTE:
         items = [shown[0].label()]
-    named = [topic.dwell for topic in place.topics.values() if topic.name and topic.dwell]
+    named = [topic.dwell for topic in place.topics if topic.name and topic.dwell]
     if len(named) > len(shown):
         items.append(
             timed_from_a_minute(f"{len(named) - len(shown)} more", sum(named) - sum(topic.dwell for topic in shown))

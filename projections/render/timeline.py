@@ -1,11 +1,12 @@
 """The context block's `when`: frames one by one, or the main subjects of each stretch of clock time."""
 
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping
 from datetime import date
+from operator import itemgetter
 
-from ...events.time import HOUR, MINUTE, Calendar, minutes, moment, shift_day
-from ..fold.frames import Frame, TitleStats
+from ...events.time import HOUR, MINUTE, Period, minutes, moment, shift_day
+from ..ledger.rows import Excerpt, FramedSpan, Title
 from .places import Topic, length_text, timed, title_text
 
 DAY = 24 * HOUR
@@ -32,47 +33,58 @@ def _main(dwell: Counter[Topic], names: int) -> str:
     return ", ".join(timed(_label(topic), own) for topic, own in top if 10 * own >= top[0][1])
 
 
+class _Stay:
+    """What the period holds of one frame."""
+
+    def __init__(self, first: FramedSpan, period: Period) -> None:
+        frame = first.host
+        self.title, self.start, self.end, self.reach = first.title, frame.start, frame.end, frame.spans[-1][1]
+        self._is_cut = not period.days and (self.start < period.start or self.reach > period.end)
+        if self._is_cut:
+            self.start, self.reach = max(self.start, period.start), min(self.reach, period.end)
+        self._whole = frame.dwell
+        # The time of its own topics, and of those in its interruptions.
+        self.own: dict[Topic, int] = {}
+        self.brief: dict[Topic, int] = {}
+
+    @property
+    def dwell(self) -> int:
+        return sum(self.own.values()) if self._is_cut else self._whole
+
+
 class Timeline:
-    def __init__(
-        self,
-        titles: Sequence[tuple[Frame, TitleStats]],
-        topics: Sequence[Topic],
-        calendar: Calendar,
-        clock: Callable[[int], str],
-    ) -> None:
-        self._titles, self._topics, self._calendar, self._clock = titles, topics, calendar, clock
-        pairs = zip(titles, topics, strict=True)
-        self._spans = sorted(
-            [(start, end, topic) for (_, stats), topic in pairs for start, end in stats.spans],
-            key=lambda span: span[:2],
-        )
+    def __init__(self, excerpt: Excerpt, topic_of: Mapping[Title, Topic], clock: Callable[[int], str]) -> None:
+        self._calendar, self._clock = excerpt.calendar, clock
+        stays: dict[tuple[int, str, int], _Stay] = {}
+        self._spans: list[tuple[int, int, Topic]] = []
+        for span in excerpt.spans:
+            stay = stays.get(span.frame) or stays.setdefault(span.frame, _Stay(span, excerpt.period))
+            topic, dwell = topic_of[span.title], stay.own if span.stay is span.host else stay.brief
+            dwell[topic] = dwell.get(topic, 0) + span.time
+            if span.time:
+                self._spans.append((span.start, span.end, topic))
+        self._spans.sort(key=itemgetter(0))
+        self.stays = [stays[order] for order in sorted(stays)]
         self._stretches: dict[int, list[_Stretch]] = {}
 
-    def frame_lines(self, frames: Sequence[Frame], floor: float) -> list[str]:
+    def frame_lines(self, floor: float) -> list[str]:
         """A line for each frame of at least `floor` minutes, and one for each run of shorter ones."""
-        topics: dict[int, Counter[Topic]] = {}
-        for (frame, stats), topic in zip(self._titles, self._topics, strict=True):
-            topics.setdefault(id(frame), Counter())[topic] += stats.dwell
-        runs: list[list[Frame]] = []
+        runs: list[list[_Stay]] = []
         short = False
-        for frame in frames:
-            if any(id(each) in topics for each in (frame, *frame.interruptions)):
-                was_short, short = short, minutes(frame.dwell) < floor
-                if short and was_short and frame.start - runs[-1][-1].end < 5 * MINUTE:
-                    runs[-1].append(frame)
-                else:
-                    runs.append([frame])
-        return [line for run in runs if (line := self._frame_line(run, topics))]
+        for stay in self.stays:
+            was_short, short = short, minutes(stay.dwell) < floor
+            if short and was_short and stay.start - runs[-1][-1].end < 5 * MINUTE:
+                runs[-1].append(stay)
+            else:
+                runs.append([stay])
+        return list(map(self._frame_line, runs))
 
-    def _frame_line(self, run: list[Frame], topics: dict[int, Counter[Topic]]) -> str:
+    def _frame_line(self, run: list[_Stay]) -> str:
         own, brief = Counter[Topic](), Counter[Topic]()
-        for frame in run:
-            own.update(topics.get(id(frame), ()))
-            for detour in frame.interruptions:
-                (own if len(run) > 1 else brief).update(topics.get(id(detour), ()))
-        if not (own or brief):
-            return ""
-        end = max(each.spans[-1][1] for each in run)
+        for stay in run:
+            own.update(stay.own)
+            (own if len(run) > 1 else brief).update(stay.brief)
+        end = max(each.reach for each in run)
         first, last = self._clock(run[0].start), self._clock(end)
         times = f"- {first}" if first == last else f"- {first}-{last[-5:]}"
         places = {topic.place.label for topic in own}
@@ -88,10 +100,8 @@ class Timeline:
         calendar, day, day_end = self._calendar, "", 0
         for start, end, topic in self._spans:
             if grain < DAY:
-                while start < end:
-                    first = start - calendar.local(start) % grain
-                    yield first, start, min(end, first + grain), topic
-                    start = first + grain
+                for border, first, after in calendar.cut(start, end, grain):
+                    yield border, first, after, topic
                 continue
             if start >= day_end:
                 day = calendar.day_of(start)

@@ -4,9 +4,11 @@ from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import Any
 
+from msgspec.structs import asdict
+
 from ...events.zones import zone_named
 from ..ledger.document import Json
-from ..ledger.timesheet import note_of
+from ..ledger.timesheet import ProjectTime, Timesheet, note_of
 from .tables import csv_table, escape_markdown, markdown_table, text_table
 
 CSV_COLUMNS = ("day", "project", "measured_minutes", "inferred_minutes", "note")
@@ -19,10 +21,16 @@ def hours_text(minutes: float) -> str:
     return "{}:{:02}".format(*divmod(round(minutes), 60))
 
 
-def _figures(entry: Json) -> Json:
+def _figures(total: float, measured: float = 0, inferred: float = 0, idle: float | None = None) -> Json:
     """A zero is left blank, so that the eye finds the rest."""
-    names = {"total": "minutes", **{name: f"{name}_minutes" for name in ("measured", "inferred", "idle")}}
-    return {name: hours_text(entry[key]) if round(entry.get(key, 0)) else "" for name, key in names.items()}
+    figures = {"total": total, "measured": measured, "inferred": inferred, "idle": idle or 0}
+    return {name: hours_text(minutes) if round(minutes) else "" for name, minutes in figures.items()}
+
+
+def _line(row: ProjectTime) -> Json:
+    return {"project": row.project} | _figures(
+        row.minutes, row.measured_minutes, row.inferred_minutes, row.idle_minutes
+    )
 
 
 def _day_name(day: str) -> str:
@@ -35,63 +43,58 @@ def _local(edge: str, zone: str) -> str:
     return f"{datetime.fromisoformat(edge).astimezone(zone_named(zone)):%Y-%m-%d %H:%M}" if "T" in edge else edge
 
 
-def _by_day(sheet: Json) -> list[Json]:
+def _by_day(sheet: Timesheet) -> list[Json]:
+    rows: dict[str, list[Json]] = {}
+    for row in sheet.rows:
+        rows.setdefault(row.day, []).append(_line(row) | {"on": note_of(row.subjects)})
     lines: list[Json] = []
-    for day in sheet["days"]:
-        own = [row for row in sheet["rows"] if row["day"] == day["day"]]
-        lines.append(
-            {"day": _day_name(day["day"]), "project": "(all)", **_figures(day), "total": hours_text(day["minutes"])}
-        )
-        lines += [{"project": row["project"], **_figures(row), "on": note_of(row["subjects"])} for row in own]
+    for day in sheet.days:
+        figures = _figures(day.minutes, idle=day.idle_minutes) | {"total": hours_text(day.minutes)}
+        lines += [{"day": _day_name(day.day), "project": "(all)", **figures}, *rows.get(day.day, ())]
     return lines
 
 
-def _by_project(sheet: Json) -> tuple[list[Json], list[str]]:
+def _by_project(sheet: Timesheet) -> tuple[list[Json], list[str]]:
     """A line for each project, and a column for each day while they are few."""
-    days: list[Json] = sheet["days"] if len(sheet["days"]) <= _WIDEST_GRID else []
-    columns = {day["day"]: f"{_day_name(day['day'])[:3]} {day['day'][5:]}" for day in days}
-    lines = {each["project"]: {"project": each["project"], **_figures(each)} for each in sheet["projects"]}
-    for row in sheet["rows"] if days else ():
-        lines[row["project"]][columns[row["day"]]] = hours_text(row["minutes"])
-    total = {
-        "project": "(all)",
-        **_figures({"minutes": sheet["total_minutes"], "idle_minutes": sheet.get("idle_minutes", 0)}),
-    }
-    return [*lines.values(), total | {columns[day["day"]]: hours_text(day["minutes"]) for day in days}], [
-        *columns.values()
-    ]
+    days = sheet.days if len(sheet.days) <= _WIDEST_GRID else []
+    columns = {day.day: f"{_day_name(day.day)[:3]} {day.day[5:]}" for day in days}
+    lines = {each.project: _line(each) for each in sheet.projects}
+    for row in sheet.rows if days else ():
+        lines[row.project][columns[row.day]] = hours_text(row.minutes)
+    total = {"project": "(all)", **_figures(sheet.total_minutes, idle=sheet.idle_minutes)}
+    return [*lines.values(), total | {columns[day.day]: hours_text(day.minutes) for day in days}], [*columns.values()]
 
 
-def timesheet_tables(sheet: Json, *, markdown: bool) -> str:
+def timesheet_tables(sheet: Timesheet, *, markdown: bool) -> str:
     """In hours and minutes. The sheet must be rounded to whole minutes, or its lines will not add up."""
 
     def table(lines: Sequence[Json], columns: Sequence[str], right: Sequence[str]) -> str:
         return markdown_table(lines, columns) if markdown else text_table(lines, columns, right=right)
 
     plain = escape_markdown if markdown else str
-    span = " to ".join(dict.fromkeys(_local(sheet[edge], sheet["timezone"]) for edge in ("from", "to")))
-    head = f"{span} ({sheet['timezone']}): {hours_text(sheet['total_minutes'])} on screen, in hours and minutes"
-    head += f", rounded to {sheet['round_minutes']:g} minutes" if sheet["round_minutes"] > 1 else ""
-    head += "".join(f", only {name} {value!r}" for name, value in sheet.get("filter", {}).items())
-    if private := round(sheet.get("private_minutes", 0)):
+    span = " to ".join(dict.fromkeys(_local(edge, sheet.timezone) for edge in (sheet.start, sheet.end)))
+    head = f"{span} ({sheet.timezone}): {hours_text(sheet.total_minutes)} on screen, in hours and minutes"
+    head += f", rounded to {sheet.round_minutes:g} minutes" if (sheet.round_minutes or 0) > 1 else ""
+    head += "".join(f", only {name} {value!r}" for name, value in sheet.filter.items())
+    if private := round(sheet.private_minutes):
         head += f"; {hours_text(private)} more is private, and left out"
     parts = [plain(head)]
-    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet.get("idle_minutes", 0)) else [])]
-    if len(sheet["days"]) > 1:
+    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet.idle_minutes or 0) else [])]
+    if len(sheet.days) > 1:
         lines, days = _by_project(sheet)
         parts.append(table(lines, ["project", *days, *figures], [*days, *figures]))
-    if sheet["days"]:
+    if sheet.days:
         parts.append(table(_by_day(sheet), ["day", "project", *figures, "on"], figures))
         idle = "\nIdle: the part of the total that went long without input." * ("idle" in figures)
-        parts.append(_LEGEND + (idle if "idle_minutes" in sheet else "\nIdle time is unknown: no input is recorded."))
-    return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.get("warnings", ()))])
+        parts.append(_LEGEND + (idle if sheet.input_recorded else "\nIdle time is unknown: no input is recorded."))
+    return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.warnings)])
 
 
-def timesheet_csv(sheet: Json) -> str:
-    return csv_table([row | {"note": note_of(row["subjects"])} for row in sheet["rows"]], CSV_COLUMNS)
+def timesheet_csv(sheet: Timesheet) -> str:
+    return csv_table([asdict(row) | {"note": note_of(row.subjects)} for row in sheet.rows], CSV_COLUMNS)
 
 
-def timesheet_calendar(sheet: Json) -> str:
+def timesheet_calendar(sheet: Timesheet) -> str:
     """An event for each work block. Times are in UTC, which no change of the clocks makes ambiguous."""
     from icalendar import Calendar, Event
 
@@ -102,15 +105,15 @@ def timesheet_calendar(sheet: Json) -> str:
         return made
 
     calendar = component(Calendar, {"prodid": "-//Dayfold//Timesheet//EN", "version": "2.0"})
-    for block in sheet["blocks"]:
-        start, end = (datetime.fromisoformat(block[edge]).astimezone(UTC) for edge in ("start", "end"))
+    for block in sheet.blocks or ():
+        start, end = (datetime.fromisoformat(edge).astimezone(UTC) for edge in (block.start, block.end))
         if end <= start:
             continue
-        why = "assigned by you" if "correction" in block else f"inferred ({block['confidence']} confidence)"
-        lines = [f"{block['measured_minutes']:g} min measured, {block['inferred_minutes']:g} min {why}"]
-        lines += [f"{each['subject']}: {each['minutes']:g} min" for each in block["subjects"]]
+        why = "assigned by you" if block.correction else f"inferred ({block.confidence} confidence)"
+        lines = [f"{block.measured_minutes:g} min measured, {block.inferred_minutes:g} min {why}"]
+        lines += [f"{each.subject}: {each.minutes:g} min" for each in block.subjects]
         # The stamp is the block's end, so that the same days always give the same file.
-        event: Json = {"uid": f"{block['id']}@dayfold", "dtstamp": end, "dtstart": start, "dtend": end}
-        event |= {"summary": block["project"], "description": "\n".join(lines)}
+        event: Json = {"uid": f"{block.id}@dayfold", "dtstamp": end, "dtstart": start, "dtend": end}
+        event |= {"summary": block.project, "description": "\n".join(lines)}
         calendar.add_component(component(Event, event | {"class": "PRIVATE", "transp": "TRANSPARENT"}))
     return calendar.to_ical().decode()

@@ -69,6 +69,7 @@ class Projects:
 
     def __init__(self, rules: Sequence[ProjectRule] = ()) -> None:
         self._rules = [(clean(rule.name), _Rule(rule)) for rule in rules]
+        self.reads_titles = any(rule.titles for rule in rules)
         self._spellings: dict[str, str] = {}
         self.named = lru_cache(4096)(self._named)
         self._by_rule = lru_cache(65_536)(self._first_rule)

@@ -1,7 +1,8 @@
 """Everything besides its events that a day depends on."""
 
 import hashlib
-from functools import cached_property
+from functools import cache, cached_property
+from pathlib import Path
 
 import msgspec
 from msgspec import Struct
@@ -13,8 +14,16 @@ from ..subjects import SubjectClassifier, TitleRule
 from ..subjects.pages import PageClassifier, SiteRule
 from .matching import Exclusions, Matcher
 
-# Raise this with any change to what is projected: stores then re-project from their logs.
-RULES_VERSION = 2
+# Raise this with any change to the code that projects: stores then re-project from their logs.
+RULES_VERSION = 3
+# Under the package's root. A change to one of these files has the same effect.
+_RULE_FILES = ("events/*.tsv", "projections/subjects/*.rules", "projections/subjects/*/*.rules")
+
+
+@cache
+def _rule_files_digest() -> str:
+    files = sorted(file for pattern in _RULE_FILES for file in Path(__file__).parents[2].glob(pattern))
+    return hashlib.sha256(b"\0".join(file.read_bytes() for file in files)).hexdigest()[:16]
 
 
 class Settings(Struct, frozen=True, dict=True):
@@ -52,6 +61,7 @@ class Settings(Struct, frozen=True, dict=True):
         return msgspec.json.encode(
             {
                 "rules_version": RULES_VERSION,
+                "rule_files": _rule_files_digest(),
                 "timezone": self.zone,
                 "day_start_hour": self.day_start_hour,
                 "dwell_cap_s": self.dwell_cap / SECOND,

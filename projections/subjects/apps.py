@@ -32,6 +32,12 @@ def app_name(app: str) -> str:
     return program_of(app).name
 
 
+@lru_cache(1024)
+def app_key(app: str) -> str:
+    """What the spellings of one app share: `Code`, `code` and `Code.exe` have one key."""
+    return app_name(app).casefold()
+
+
 def app_family(app: str) -> str:
     """The sort of program, such as "browser", "editor", "terminal", "chat" or "mail"; "" when it is not known."""
     return program_of(app).family

@@ -26,6 +26,7 @@ from dayfold.events.time import EARLIEST, LATEST, micros
 from dayfold.projections.fold.frames import with_interruptions
 from dayfold.projections.ledger.document import canonical_bytes
 from dayfold.store.reader import StoreReader
+from dayfold.store.views.upkeep import stored_rows
 
 EDGES = [limit * S + nudge for limit in (5, 20, 90, 300) for nudge in (-1, 0, 1)]
 STEPS = [0, 1, S, 2 * S, 10 * S, 10 * S, 45 * S, 150 * S, 280 * S, *EDGES, 1100 * S, 9 * 3600 * S]
@@ -137,6 +138,11 @@ def stored_days(store):
         return {each.day: reader.day("local", each.day) for each in reader.day_records("local")}
 
 
+def stored_views(store):
+    with closing(StoreReader(store)) as reader:
+        return {each.day: stored_rows(reader, "local", each.day) for each in reader.day_records("local")}
+
+
 def stored_actions(store):
     with closing(StoreReader(store)) as reader:
         return reader.events("local", EARLIEST, LATEST).inputs
@@ -155,6 +161,7 @@ def test_incremental_equals_rebuild_equals_the_paper(scenario):
         fresh = load(Options(recorder.location, f"{folder}/fresh.sqlite", zone))
         run(Job(fresh.store, fresh.sources, Reading(everything=True)))
         assert live == stored_days(fresh.store)
+        assert stored_views(recorder.config.store) == stored_views(fresh.store)
         # Labels too, though late snapshots changed which tree a click is named from.
         assert stored_actions(recorder.config.store) == stored_actions(fresh.store)
         recorder.capture.close()

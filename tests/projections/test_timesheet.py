@@ -11,9 +11,12 @@ from dayfold.events.model import Events, Snapshot, View
 from dayfold.events.time import MINUTE, SECOND, micros
 from dayfold.events.urls.scrub import site_of
 from dayfold.projections.fold.fold import fold
-from dayfold.projections.ledger.stretches import stretches_of
+from dayfold.projections.fold.frames import Day, UnframedCounts
+from dayfold.projections.ledger.overlap import in_front
+from dayfold.projections.ledger.rows import spans_of
 from dayfold.projections.ledger.timesheet import TENTH, WorkDay, timesheet_of
-from dayfold.projections.ledger.work_blocks import Correction, blocks_of, corrected, infer_blocks
+from dayfold.projections.ledger.work_blocks import Correction, blocks_of, with_projects
+from dayfold.projections.render.data import plain
 from dayfold.projections.settings.projects import NO_PROJECT, ProjectRule, Projects
 from dayfold.projections.settings.settings import Settings
 from dayfold.projections.subjects import Subject
@@ -53,11 +56,10 @@ def frames_of(*monitors):
 
 
 def sheet_of(frames, corrections=(), step=TENTH):
-    stretches = stretches_of(frames, Projects())
-    infer_blocks(stretches, SETTINGS.session_gap)
-    stretches = corrected(stretches, corrections)
-    return timesheet_of(
-        [WorkDay(DAY, stretches, blocks_of(stretches, SETTINGS.session_gap))], UTC, step=step, blocks=True
+    shown = in_front(spans_of(Day("local", DAY, frames, UnframedCounts())))
+    shown = with_projects(shown, Projects(), corrections, SETTINGS.session_gap)
+    return plain(
+        timesheet_of([WorkDay(DAY, shown, blocks_of(shown, SETTINGS.session_gap))], UTC, step=step, blocks=True)
     )
 
 

@@ -74,7 +74,7 @@ def test_the_round_trip_changes_no_row_and_no_answer(user, home):
 
 def test_files_of_the_released_version_encrypt(home, tmp_path):
     store, capture = tmp_path / "store.sqlite", home / "capture.sqlite"
-    for path, dump in ((store, "store/formats/1.sql"), (capture, "adapters/recorder/released_capture.sql")):
+    for path, dump in ((store, "store/formats/1-6beea1e.sql"), (capture, "adapters/recorder/released_capture.sql")):
         with closing(sqlite3.connect(path)) as connection:
             connection.executescript((TESTS / dump).read_text())
     cli, before = Cli(tmp_path / "gone.sqlite", store), [contents(store), contents(capture)]

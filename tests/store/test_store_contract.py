@@ -3,8 +3,11 @@
 import hashlib
 import json
 import os
+import re
 import subprocess
 from contextlib import closing
+from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from captures import DAY, NEXT_DAY, NINE
@@ -17,6 +20,8 @@ from dayfold.store.location import Location
 from dayfold.store.locks import WriterLock
 from dayfold.store.reader import StoreReader
 from dayfold.store.records import Commit
+from dayfold.store.views import VIEWS
+from dayfold.store.views.model import DayView, ViewTable, Written
 from dayfold.store.writer import StoreWriter
 
 SECRET = "zqxmarker"
@@ -206,3 +211,73 @@ def test_labels_are_kept_apart_and_survive_a_rebuild(cli):
     assert "a.b" not in cli.day("2026-05-08", "--inferred")["inferred"]
     cli.ok("infer", "remove", added["id"])
     assert cli.json("infer", "list") == []
+
+
+def test_plain_sql_reads_the_spans_of_every_day_and_gets_what_export_gives(cli):
+    exported = [json.loads(line) for line in cli.ok("export", "--spans", "-f", "jsonl").splitlines()]
+    columns = list(exported[0])[:-2]
+    stored = sql(cli, f"SELECT {', '.join(columns)} FROM dayfold_spans ORDER BY start_utc")
+    assert stored == [tuple(row[name] for name in columns) for row in exported]
+    assert len({row["day"] for row in exported}) == 3
+    ((seconds,),) = sql(cli, "SELECT sum(seconds) FROM dayfold_spans")
+    assert seconds / 60 == cli.json("summary", "--from", DAY)["total_minutes"] == 29.5
+
+
+def test_the_queries_in_the_docs_run(cli):
+    cli.ok("sync")
+    page = Path(__file__).parents[2] / "docs" / "export.md"
+    queries = re.findall(r"```sql\n(.*?)```", page.read_text(), re.DOTALL)
+    assert len(queries) == 3
+    assert all(sql(cli, query) for query in queries)
+
+
+class LengthRow(NamedTuple):
+    title: str
+    length: int
+
+
+def lengths(version, written=Written.SEALED):
+    def rows_of(day):
+        return [[LengthRow(span.title.text, version * len(span.title.text)) for span in day.spans]]
+
+    return DayView("lengths", version, [ViewTable("dayfold_lengths", LengthRow)], rows_of, written)
+
+
+@pytest.fixture
+def views():
+    """The list of views, which a test may change as a new release would."""
+    released = list(VIEWS)
+    yield VIEWS
+    VIEWS[:] = released
+
+
+@pytest.mark.parametrize(("written", "days"), [(Written.SEALED, 2), (Written.LIVE, 3)])
+def test_a_new_view_is_filled_from_the_log_checked_erased_and_dropped(cli, views, request, tmp_path, written, days):
+    cli.ok("sync")
+    released = len(views)
+    for version in (1, 2):
+        views[released:] = [lengths(version, written)]
+        subprocess.run(["mv", cli.db, tmp_path / "away"], check=True)
+        cli.day()
+        subprocess.run(["mv", tmp_path / "away", cli.db], check=True)
+        assert sql(cli, f"SELECT length FROM dayfold_lengths WHERE title = '{SECRET} 東京'") == [(12 * version,)] * days
+    assert sql(cli, "SELECT max(revision) FROM dayfold_days") == [(1,)]
+    sql(cli, f"UPDATE dayfold_lengths SET length = 0 WHERE day = '{DAY}'")
+    assert "the view `lengths`" in cli("verify").out
+    cli.ok("forget", "--title", SECRET)
+    assert SECRET.encode() not in table_files(cli, request)
+    cli.ok("verify")
+    del views[released:]
+    cli.day()
+    with pytest.raises(Exception, match="dayfold_lengths"):
+        sql(cli, "SELECT * FROM dayfold_lengths")
+
+
+def test_a_writer_that_does_not_know_a_view_stops(cli, capture, views):
+    with cli.process("watch") as older:
+        wait_until(lambda: dayfold("verify", *cli.flags).out.count("ok:") == 3)
+        views.append(lengths(1))
+        StoreWriter(Location(cli.store)).close()
+        capture.snapshot(NINE + 2 * NEXT_DAY + 700, "Afterwards")
+        assert older.wait(60) == 2
+        assert "another release of Dayfold has changed the store" in older.stderr.read()

@@ -14,6 +14,7 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import ClassVar
+from unittest import mock
 
 from captures import NINE, SCHEMA, Capture, stamp
 from hypothesis import Phase, seed, settings
@@ -32,9 +33,12 @@ from sqlalchemy.exc import OperationalError
 
 from dayfold.adapters.app.bootstrap import load
 from dayfold.adapters.config.options import Options
+from dayfold.adapters.queries import mining
 from dayfold.adapters.queries.reader import ActivityReader
 from dayfold.adapters.recorder.capture import CaptureFile
 from dayfold.events.time import EARLIEST, LATEST, Period
+from dayfold.store.views.model import DayInput
+from dayfold.store.views.upkeep import faulty_view
 
 ROWS = 6
 PLACES = [
@@ -359,6 +363,14 @@ class History(RuleBasedStateMachine):
             elif visit.count(SHOWN):
                 assert visit.word in found, visit
 
+    @rule(death=deaths)
+    def ask_for_routines(self, death):
+        """With so low a limit, it fills the views that are written on demand, and keeps what it finds."""
+        self.steps["routines"] += 1
+        with mock.patch.object(mining, "_AT_ONCE", 1):
+            self.command("routines", death=death)
+        self.caught_up()
+
     # The promises
 
     def answers(self):
@@ -371,10 +383,23 @@ class History(RuleBasedStateMachine):
         clicks.update(action.label.split()[-1] for action in reader.actions(always) if action.label)
         return shown, clicks, " ".join(each.label for each in reader.inferences(always))
 
+    def faulty_views(self):
+        reader, (source,) = self.reader, self.reader.sources
+        days = reader.store.day_records(source.name) if reader.is_projected(source) else []
+        return [
+            (each.day, view)
+            for each in days
+            for events in [reader.events(source, source.settings.calendar.period(each.day))]
+            if (
+                view := faulty_view(reader.store, DayInput(reader.whole_day(source, each.day), source.settings, events))
+            )
+        ]
+
     @invariant()
     def what_was_erased_is_gone_and_the_rest_is_answered_once(self):
         self.steps["checked"] += 1
         shown, clicks, labels = self.answers()
+        assert not self.faulty_views()
         self.reader.store.close()
         for visit in self.visits:
             excluded = self.is_excluded(visit)

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ....events.time import Period
+from ....projections.render.data import plain
 from ....projections.subjects import app_name
 from ....projections.subjects.pages import COMMUNICATION_KINDS
 from ...app.shown import frames_meant, load_shown, save_shown, shown_now
@@ -111,9 +112,11 @@ def add_apps(parser: ArgumentParser) -> None:
 
 
 def run_apps(args: Namespace) -> None:
+    from ...queries.summary import day_summary
+
     with open_reader(args) as reader:
         period = selection_of(args).period(reader)
-        summary = activity.day_summary(reader, period)
+        summary = day_summary(reader, period)
         _tell_if_empty(reader, period)
     if args.format in ("json", "yaml"):
         print_data(summary, args.format)
@@ -130,7 +133,7 @@ def run_apps(args: Namespace) -> None:
     ]
     # A CSV's columns keep their places.
     columns.insert(len(columns) if args.format == "csv" else 4, "idle_minutes")
-    print_minutes(summary, summary[f"{name}s"], columns, args.format)
+    print_minutes(summary, list(map(plain, summary.sites if args.sites else summary.apps)), columns, args.format)
 
 
 def add_comms(parser: ArgumentParser) -> None:

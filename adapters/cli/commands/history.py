@@ -2,7 +2,9 @@
 
 from argparse import ArgumentParser, Namespace
 
-from ....projections.ledger.totals import GROUPINGS
+from ....projections.ledger.document import Json
+from ....projections.ledger.summary import GROUPINGS
+from ....projections.render.data import plain
 from ....projections.subjects import app_name
 from ...queries import patterns, search, summary
 from ..options import (
@@ -54,20 +56,35 @@ def run_search(args: Namespace) -> None:
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
-    rows = [hit | {"evidence": hit["evidence"]["frame_ids"]} for hit in answer["hits"]]
+    rows = [plain(hit) | {"evidence": hit.evidence["frame_ids"]} for hit in answer.hits]
     if args.format == "csv":
         columns = ["day", "first", "minutes", "app", "site", "uid", "evidence", "title", "entity"]
-        print_minutes(answer, rows, [*columns, "subject", "project", "url"], args.format)
+        print_minutes(answer, rows, [*columns, "subject", "project", "url", "wall_minutes"], args.format)
     elif rows:
-        print("{total_hits} hit(s) on {total_days} day(s), {total_minutes} min in all\n".format_map(answer))
+        time = _time_text(answer.wall_minutes, answer.total_minutes, "in all")
+        print(f"{answer.total_hits} hit(s) on {answer.total_days} day(s), {time}\n")
         for row in rows:
-            row["where"] = row.get("site") or row.get("site_name") or app_name(row["app"])
+            row["where"] = _where(row)
             row.setdefault("subject", row.get("title") or row.get("entity"))
-        print_minutes(answer, rows, ["day", "first", "minutes", "where", "subject", "uid", "url"], args.format)
-    if not answer["total_hits"]:
-        tell(f"nothing matches from {answer['from']} to {answer['to']}")
-    if "next_offset" in answer:
-        tell(f"{answer['omitted']['hits']} more hits; go on with --offset {answer['next_offset']}")
+        counts = _counts(answer.wall_minutes, answer.total_minutes)
+        print_minutes(answer, rows, ["day", "first", *counts, "where", "subject", "uid", "url"], args.format)
+    if not answer.total_hits:
+        tell(f"nothing matches from {answer.start} to {answer.end}")
+    if answer.omitted:
+        tell(f"{answer.omitted.hits} more hits; go on with --offset {answer.next_offset}")
+
+
+def _where(row: Json) -> str:
+    return row.get("site") or row.get("site_name") or app_name(row.get("app", ""))
+
+
+def _counts(wall: float, each: float) -> list[str]:
+    """The columns of minutes. With one monitor they are equal, and one is enough."""
+    return ["minutes"] if wall == each else ["minutes", "wall_minutes"]
+
+
+def _time_text(wall: float, each: float, what: str) -> str:
+    return f"{wall} min {what}" + f" ({each} with each monitor counted)" * (wall != each)
 
 
 def add_summary(parser: ArgumentParser) -> None:
@@ -85,19 +102,22 @@ def run_summary(args: Namespace) -> None:
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
-    rows, columns = answer["rows"], [args.by, "minutes", "engaged_minutes", "share_pct", "days", "idle_minutes"]
-    if args.by == "hour":
-        columns = [args.by, "minutes", "share_pct", "days"]
-    if args.format != "csv":
-        matched = "match" if "filter" in answer else "on screen"
-        print("{from} to {to}: {total_minutes} min {} on {active_days} day(s)\n".format(matched, **answer))
-    if args.by == "subject" and args.format == "csv":
-        columns += ["kind", "project", "app", "site", "site_name", "url"]
-    elif args.by == "subject":
-        rows = [
-            row | {"where": row.get("site") or row.get("site_name") or app_name(row.get("app", ""))} for row in rows
-        ]
-        columns = ["minutes", "idle_minutes", "share_pct", "days", "kind", "where", "project", "subject"]
+    rows, counts = list(map(plain, answer.rows)), _counts(answer.wall_minutes, answer.total_minutes)
+    if args.format == "csv":
+        # A CSV's columns keep their places.
+        columns = [args.by, "minutes", "engaged_minutes", "share_pct", "days", "idle_minutes"]
+        if args.by == "hour":
+            columns = [args.by, "minutes", "share_pct", "days"]
+        columns += ["kind", "project", "app", "site", "site_name", "url"] * (args.by == "subject") + ["wall_minutes"]
+    else:
+        time = _time_text(answer.wall_minutes, answer.total_minutes, "match" if answer.filter else "on screen")
+        print(f"{answer.start} to {answer.end}: {time} on {answer.active_days} day(s)\n")
+        columns = [args.by, *counts, "engaged_minutes", "share_pct", "days", "idle_minutes"]
+        if args.by == "subject":
+            rows = [row | {"where": _where(row)} for row in rows]
+            columns = [*counts, "idle_minutes", "share_pct", "days", "kind", "where", "project", "subject"]
     print_minutes(answer, rows, columns, args.format)
-    if "omitted" in answer:
-        tell("{rows} more rows hold {minutes} min; raise --limit to see them".format_map(answer["omitted"]))
+    if answer.omitted:
+        tell(f"{answer.omitted.rows} more rows hold {answer.omitted.minutes} min; raise --limit to see them")
+    if args.device and not rows:
+        tell("nothing matches; `dayfold summary --by device` names the devices")

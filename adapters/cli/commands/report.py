@@ -1,9 +1,7 @@
 """report."""
 
-import gc
 import webbrowser
 from argparse import ArgumentParser, Namespace
-from contextlib import ExitStack
 from pathlib import Path
 
 from ....store.location import key_id_for_new
@@ -34,10 +32,7 @@ def run_report(args: Namespace) -> None:
     if asked := selection_of(args).named_period(config.settings.calendar):
         check_period(asked, config.settings.calendar)
     target = checked_target(args.output or default_target(titles=titles), config, (".html", ".htm"))
-    with open_reader(args) as reader, ExitStack() as stack:
-        # Frames make no cycles, and collecting among them would take a third of the time.
-        stack.callback(gc.set_threshold, *gc.get_threshold())
-        gc.set_threshold(200_000)
+    with open_reader(args) as reader:
         period = selection_of(args).period(reader)
         content = content_of(reader, period, titles=titles)
     if not content["totals"]["frames"]:

@@ -2,15 +2,16 @@
 
 import sys
 from argparse import ArgumentParser, Namespace
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
-from ....projections.ledger.document import Json
+from msgspec import Struct
+
 from ....projections.render import timesheet as render
-from ....projections.render.data import to_json, to_yaml
+from ....projections.render.data import plain, to_json, to_yaml
 from ....projections.render.tables import csv_lines
 from ...app.bootstrap import load
-from ...queries.activity import warnings_of
+from ...queries.caveats import warnings_of
 from ...queries.timesheet import timesheet
 from ..options import add_filters, add_format, add_period, open_reader, options_of, selection_of, tell
 
@@ -83,28 +84,33 @@ def run_timesheet(args: Namespace) -> None:
     else:
         text = {"json": to_json, "yaml": to_yaml, "csv": render.timesheet_csv}[form](sheet) + "\n"
     _write(target, [text])
-    if not sheet["days"]:
-        tell(f"nothing {'matches' if selection.filter else 'was captured'} from {sheet['from']} to {sheet['to']}")
-    for warning in sheet.get("warnings", ()) if form in ("csv", "ics") else ():
+    if not sheet.days:
+        tell(f"nothing {'matches' if selection.filter else 'was captured'} from {sheet.start} to {sheet.end}")
+    for warning in sheet.warnings if form in ("csv", "ics") else ():
         tell(warning)
 
 
 def add_export(parser: ArgumentParser) -> None:
     add_period(parser, lengths=["hours", "days"])
     add_filters(parser)
+    parser.add_argument(
+        "--spans", action="store_true", help="a row for each unbroken stretch of one title, as in SQL's dayfold_spans"
+    )
     _add_output(parser, ["csv", "jsonl"])
 
 
 def run_export(args: Namespace) -> None:
-    from ....projections.ledger.export import COLUMNS
-    from ...queries.export import export
+    from ....projections.ledger.export import SpanRow, SubjectRow
+    from ...queries.export import export, export_spans
 
-    def lines(days: Iterable[list[Json]]) -> Iterator[str]:
+    columns = (SpanRow if args.spans else SubjectRow).__struct_fields__
+
+    def lines(days: Iterable[Sequence[Struct]]) -> Iterator[str]:
         if form == "csv":
-            yield ",".join(COLUMNS) + "\n"
+            yield ",".join(columns) + "\n"
         for rows in days:
             yield (
-                csv_lines(rows, COLUMNS)
+                csv_lines(list(map(plain, rows)), columns)
                 if form == "csv"
                 else "".join(f"{to_json(row, compact=True)}\n" for row in rows)
             )
@@ -112,6 +118,8 @@ def run_export(args: Namespace) -> None:
     form, target = _output(args)
     selection = selection_of(args)
     with open_reader(args) as reader:
-        _write(target, lines(export(reader, selection.period(reader), selection.filter)))
+        _write(
+            target, lines((export_spans if args.spans else export)(reader, selection.period(reader), selection.filter))
+        )
         for warning in warnings_of(reader):
             tell(warning)

@@ -14,6 +14,8 @@ from dayfold.dataflows.batch_builder import BatchBuilder
 from dayfold.projections.fold import machines
 from dayfold.store.codec import pack, unpack
 from dayfold.store.records import FrameAppend
+from dayfold.store.views.model import Written
+from dayfold.store.views.upkeep import views_written
 
 DIGESTS = Path(__file__).with_name("simulated_digests.json")
 
@@ -98,7 +100,8 @@ def test_verify_tells_a_tampered_projection(stored, cli):
     [
         "UPDATE dayfold_closings SET body = CAST(replace(body, 'Chat', 'Work') AS BLOB)",
         "UPDATE dayfold_days SET digest = 'f00'",
-        "UPDATE dayfold_seals SET words = ''",
+        *(f"DELETE FROM {table.name}" for view in views_written(Written.LIVE, Written.SEALED) for table in view.tables),
+        "UPDATE dayfold_span_rows SET end_us = end_us + 1",
         "DELETE FROM dayfold_closings",
         "DELETE FROM dayfold_days",
     ],

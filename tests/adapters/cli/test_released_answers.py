@@ -17,7 +17,13 @@ from running import Cli
 
 RELEASED = json.loads(Path(__file__).with_name("released_answers.json").read_text())
 # A pattern for "capture question: field", with the reason.
-CORRECTED = {}
+CORRECTED = {
+    **dict.fromkeys(
+        [f"* {command} *--from=10:07*" for command in ("apps", "summary", "export", "context", "search")],
+        "a period clips spans, and no longer loses the dwell at its edges",
+    ),
+    "screenpipe timesheet *idle_minutes": "idle time lies where it was, and is not shared in proportion",
+}
 
 
 def digests(cli, days, word):

@@ -1,7 +1,5 @@
 """A kill, or a full disk, at every system call by which a conversion changes a file."""
 
-import ctypes
-import os
 import shutil
 import signal
 import subprocess
@@ -12,7 +10,8 @@ from itertools import count
 import pytest
 from captures import DAY
 from encrypted import KEY, contents, folder_bytes, is_encrypted, record
-from running import dayfold, require_tool
+from faults import run_with_fault
+from running import dayfold
 
 from dayfold.adapters.recorder.capture import CaptureFile
 from dayfold.store.location import Location
@@ -22,32 +21,6 @@ START = datetime(2026, 5, 7, 9, tzinfo=UTC)
 # strace counts each call by itself. A question mark allows one that this processor lacks.
 WRITES = ["pwrite64", "write", "fsync", "fdatasync", "ftruncate", "?rename,?renameat,?renameat2"]
 REMOVALS = ["?unlink,?unlinkat"]
-_SET_PTRACER, _ANY = 0x59616D61, ctypes.c_ulong(-1)
-
-
-def run_with_fault(command, calls, fault, log):
-    """Runs in a fork, which spares the imports. Returns the exit status, and whether the fault came."""
-    wait, go = os.pipe()
-    if not (pid := os.fork()):
-        status = 99
-        try:
-            ctypes.CDLL(None).prctl(_SET_PTRACER, _ANY, 0, 0, 0)
-            os.read(wait, 1)
-            status = dayfold(command).status
-        finally:
-            os._exit(status)
-    trace = [require_tool("strace"), f"-p{pid}", f"-o{log}", f"--trace={calls}", f"--inject={calls}:{fault}"]
-    try:
-        with subprocess.Popen(trace, stderr=subprocess.PIPE, text=True) as strace:
-            assert "attached" in strace.stderr.readline()
-            os.write(go, b"!")
-    except BaseException:
-        os.kill(pid, signal.SIGKILL)
-        raise
-    finally:
-        os.close(wait), os.close(go)
-    status = os.waitstatus_to_exitcode(os.waitpid(pid, 0)[1])
-    return status, status == -signal.SIGKILL or "INJECTED" in log.read_text()
 
 
 @pytest.mark.parametrize("fault", ["kill", "full disk"])
@@ -75,7 +48,7 @@ def test_nothing_is_lost(command, fault, private_home, tmp_path, monkeypatch):
             shutil.rmtree(home)
             shutil.copytree(start, home)
             injection = f"signal=KILL:when={number}" if fault == "kill" else f"error=ENOSPC:when={number}+"
-            status, came = run_with_fault(command, calls, injection, tmp_path / "trace")
+            status, came = run_with_fault([command], calls, injection, tmp_path / "trace")
             where = f"{calls} {injection}"
             assert status in ((0,) if not came else (-signal.SIGKILL,) if fault == "kill" else (0, 2)), where
             assert [contents(capture), contents(store)] == whole, where

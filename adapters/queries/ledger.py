@@ -1,0 +1,142 @@
+"""Reading the ledger: a period's spans or totals, clipped to it and filtered.
+
+Each moment is given to one span before anything is clipped or filtered, so the parts of a whole add up to it.
+Where a day has no rows in a view, the same rows are made from its frames.
+"""
+
+from collections.abc import Callable, Collection, Iterator, Sequence
+from typing import TypeVar
+
+from msgspec.structs import replace
+
+from ...events.time import EARLIEST, LATEST, Period
+from ...projections.fold.frames import Day
+from ...projections.ledger.document import active_minutes
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.overlap import in_front, share_out
+from ...projections.ledger.rows import Excerpt, FramedSpan, S, Span, Test, clip, spans_of
+from ...projections.ledger.total import Total, by_hour, by_title
+from ...projections.settings.settings import SourceConfig
+from ...store.views import search, spans, totals
+from .reader import ActivityReader
+
+T = TypeVar("T")
+
+# So many days are read in one snapshot of the store, which bounds memory and holds up no scrubbing for long.
+_DAYS_AT_ONCE = 8
+_TOTALS = {spans.VIEW.tag, totals.VIEW.tag, search.VIEW.tag}
+
+
+class LedgerDay:
+    """One day of all the sources that have it, as far as it lies in a period. Use it within `each_day`."""
+
+    def __init__(
+        self, reader: ActivityReader, day: str, period: Period, filled: Sequence[tuple[SourceConfig, set[str]]]
+    ) -> None:
+        self._reader, self.day = reader, day
+        self._sources = [source for source, _ in filled]
+        self._tags = {source.name: tags for source, tags in filled}
+        # The period, unless all of the day lies in it.
+        self._cut_to = period if any(reader.part_of(source, day, period) for source in self._sources) else None
+        self._has_totals = not self._cut_to and all(tags >= _TOTALS for _, tags in filled)
+        self._days: list[Day] = []
+
+    def _frames(self) -> list[Day]:
+        self._days = self._days or [self._reader.whole_day(source, self.day) for source in self._sources]
+        return self._days
+
+    def narrowed(self, rows: list[S], test: Test | None) -> list[S]:
+        """What lies in the period and passes the test."""
+        rows = clip(rows, self._cut_to) if self._cut_to else rows
+        return [span for span in rows if test(span.title)] if test else rows
+
+    def whole_spans(self) -> list[Span]:
+        """Those of the whole day, whatever the period, and not yet shared out."""
+        if all(spans.VIEW.tag in tags for tags in self._tags.values()):
+            return [span for name in self._tags for span in spans.read_spans(self._reader.store, name, self.day)]
+        return [span for day in self._frames() for span in spans_of(day) if span.time]
+
+    def framed_spans(self, test: Test | None = None) -> list[FramedSpan]:
+        found = [span for day in self._frames() for span in spans_of(day, self._cut_to)]
+        if len(self._sources) > 1:
+            found.sort(key=lambda span: span.frame)
+        return self.narrowed(share_out(found), test)
+
+    def titles(self, only: Filter, *, outlines: bool = False, subjects: Collection[int] = ()) -> list[Total]:
+        """A total for each title that passes the filter, and is of one of the `subjects`, if any are given.
+
+        With `outlines` the caller needs only each `Title.outline`, and may get far fewer rows.
+        """
+        reader, store = self._reader, self._reader.store
+        if not self._has_totals:
+            rows = by_title(self.framed_spans(reader.test(only)))
+            return [row for row in rows if totals.subject_id(row.title) in subjects] if subjects else rows
+        if outlines and len(self._sources) == 1 and only.needs_only_outlines(reader.projects):
+            rows = totals.read_places(store, self._sources[0].name, self.day)
+        else:
+            names = [source.name for source in self._sources]
+            rows = [row for name in names for row in totals.read_titles(store, name, self.day, only.terms, subjects)]
+        if rest := reader.test(only.without_words()):
+            rows = [row for row in rows if rest(row.title)]
+        if rows and len(self._sources) > 1:
+            # What was stored for one source does not know which moments another has.
+            walls = {row.title: row.wall for row in by_title(in_front(self.whole_spans()))}
+            for row in rows:
+                row.wall = walls.get(row.title, 0)
+        return rows
+
+    def subjects(self) -> list[Total]:
+        """A total for each title, with its subject's id as `key`. It may lack the title itself."""
+        if self._has_totals and len(self._sources) == 1:
+            return totals.read_subjects(self._reader.store, self._sources[0].name, self.day)
+        return [replace(row, key=totals.subject_id(row.title)) for row in self.titles(NO_FILTER)]
+
+    def hours(self, test: Test | None) -> list[Total]:
+        if self._has_totals and len(self._sources) == 1 and not test:
+            return totals.read_hours(self._reader.store, self._sources[0].name, self.day)
+        return by_hour(self.narrowed(share_out(self.whole_spans()), test), self._reader.calendars)
+
+    def _stored_counts(self) -> list[totals.DayTotalRow]:
+        rows = (self._reader.store.view_rows(totals.BY_DAY, source.name, self.day)[0] for source in self._sources)
+        return list(map(totals.DayTotalRow._make, rows))
+
+    def active_minutes(self) -> int:
+        """Added up over the sources."""
+        if self._has_totals:
+            return sum(each.active_minutes for each in self._stored_counts())
+        return sum(active_minutes(day.frames, self._cut_to) for day in self._frames())
+
+    def private(self) -> int:
+        """The time that is excluded or forgotten, with each monitor counted."""
+        if self._has_totals:
+            return sum(each.private_us for each in self._stored_counts())
+        spans = [span for day in self._frames() for own in day.unframed.private_spans.values() for span in own]
+        start, end = (self._cut_to.start, self._cut_to.end) if self._cut_to else (EARLIEST, LATEST)
+        return sum([max(0, min(end, after) - max(start, first)) for first, after in spans])
+
+
+def each_day(
+    reader: ActivityReader, period: Period, read: Callable[[LedgerDay], T], days: Sequence[str] = ()
+) -> Iterator[T]:
+    """What `read` gives for each day of the period that has events, in order; or only for these `days` of it."""
+    names = {source.name: set(reader.day_names(source, period)) for source in reader.sources}
+    days = days or sorted(set[str]().union(*names.values()))
+    for first in range(0, len(days), _DAYS_AT_ONCE):
+        some = days[first : first + _DAYS_AT_ONCE]
+        with reader.store.snapshot():
+            tags = [(source, reader.filled(source, (some[0], some[-1]))) for source in reader.sources]
+            found = [
+                read(LedgerDay(reader, day, period, [(s, own[day]) for s, own in tags if day in names[s.name]]))
+                for day in some
+            ]
+        yield from found
+
+
+def excerpt(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Excerpt:
+    """The period's spans with their frames, all at once."""
+    test, found, private = reader.test(only), list[FramedSpan](), 0
+    reader.require_few_days(period)
+    for own, hidden in each_day(reader, period, lambda day: (day.framed_spans(test), day.private())):
+        found += own
+        private += hidden
+    return Excerpt(period, found, private, reader.config.settings.session_gap, reader.calendar, reader.calendars)

@@ -1,0 +1,36 @@
+"""The user's categories, which apply when a question is asked."""
+
+from collections.abc import Sequence
+from functools import cache
+from typing import Annotated
+
+from msgspec import Meta, Struct
+
+from .matching import Matcher
+
+
+class Category(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[[categories]]` table of the config. Any one condition is enough; the first category wins."""
+
+    name: Annotated[str, Meta(min_length=1)]
+    apps: tuple[str, ...] = ()
+    sites: tuple[str, ...] = ()
+    kinds: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+
+
+class Categories:
+    def __init__(self, rules: Sequence[Category]) -> None:
+        self._rules = [(each, Matcher(each.apps, each.sites, each.titles)) for each in rules]
+        self.reads_titles = any(each.titles for each in rules)
+        self._first = cache(self._first_rule)
+
+    def of(self, app: str, site: str, page_kind: str, title: str) -> str:
+        """The category's name; empty for none."""
+        return self._first(app, site, page_kind, title if self.reads_titles else "")
+
+    def _first_rule(self, app: str, site: str, page_kind: str, title: str) -> str:
+        for each, matcher in self._rules:
+            if page_kind in each.kinds or matcher.app(app) or matcher.site(site) or matcher.title(title):
+                return each.name
+        return ""
