@@ -8,20 +8,23 @@ import re
 from functools import cache
 from pathlib import Path
 
+from .browsers import BROWSERS
 from .text import normalize
 from .urls.lazy_regex import regex
 
+
+def _brands(engine: str, *, examined: bool = True) -> str:
+    """A pattern for the names of an engine's browsers, the longest first."""
+    own = (each for each in BROWSERS if each.engine == engine and bool(each.mark) == examined)
+    return "|".join(sorted((normalize(name) for each in own for name in each.names), key=len, reverse=True))
+
+
 _ANY_BRAND = "@"
-_FIREFOXES = (
-    r"(?:mozill\w )?firefox\w*(?: developer edition| nightly| esr)?|nightly|librewolf|waterfox|(?:ablaze )?floorp"
-    r"|zen(?: browser| twilight)?|(?:gnu )?icecat|abrowser|(?:tor|mullvad) browser"
-)
-_CHROMIUMS = (
-    r"(?:(?:google )?chrome|chromium|(?:microsoft |ms)?edge|brave|opera(?: gx)?|vivaldi|thorium|whale)"
-    r"(?: beta| dev| canary| nightly)?"
-)
+# Some languages inflect the name.
+_FIREFOXES = rf"(?:mozill\w )?firefox\w*(?: developer edition| nightly| esr)?|{_brands('firefox')}"
+_CHROMIUMS = rf"(?:{_brands('chromium')})(?: beta| dev| canary| nightly)?"
 _FIREFOX = regex(f"(?<![a-z])(?:{_FIREFOXES})(?![a-z])")
-_CHROMIUM_APP = regex(r"chrom|edge|brave|opera|vivaldi|thorium|whale|^arc\b|browser")
+_CHROMIUM_APP = regex(rf"chrom|browser|{_brands('chromium')}|^(?:{_brands('chromium', examined=False)})\b")
 # Armenian sets the page off with a full stop.
 _DASH = regex(r" ?[\u2013\u2014] ?| [\u2010-] |\. ")
 _PUNCTUATION = regex(r"[\s()\[\]«»„“”「」:.,\u060c\u3001\u2013\u2014-]")

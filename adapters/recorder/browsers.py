@@ -2,50 +2,28 @@
 
 import re
 from functools import lru_cache
-from typing import Literal, NamedTuple
 
+from ...events.browsers import BROWSERS, Browser
 from ...events.private_windows import is_private_window
 from ...events.text import MAX_TITLE, clean
 from .backend import Window
 
-# Where a private window is marked: in its accessible name, in its title, or nowhere. Some browsers have no others.
-Mark = Literal["name", "title", "none", "always"]
-
-
-class Browser(NamedTuple):
-    name: str
-    mark: Mark
-
-
-_CHROME, _EDGE = Browser("Google Chrome", "name"), Browser("Microsoft Edge", "name")
 # By the start of the window's class or program file, or of a part of its Wayland id.
 _BROWSERS = {
-    "chromium": Browser("Chromium", "name"),
-    "google-chrome": _CHROME,
-    "chrome": _CHROME,
-    "brave": Browser("Brave Browser", "name"),
-    "microsoft-edge": _EDGE,
-    "msedge": _EDGE,
-    "edge": _EDGE,
-    "vivaldi": Browser("Vivaldi", "name"),
-    "opera": Browser("Opera", "name"),
-    "thorium": Browser("Thorium", "name"),
-    "firefox": Browser("Firefox", "title"),
-    "librewolf": Browser("LibreWolf", "title"),
-    "waterfox": Browser("Waterfox", "title"),
-    "floorp": Browser("Floorp", "title"),
-    "zen": Browser("Zen Browser", "title"),
-    "epiphany": Browser("GNOME Web", "none"),
-    "falkon": Browser("Falkon", "none"),
-    "qutebrowser": Browser("qutebrowser", "none"),
-    "tor browser": Browser("Tor Browser", "always"),
-    "mullvad browser": Browser("Mullvad Browser", "always"),
+    spelling: each
+    for each in BROWSERS
+    if each.mark
+    for name in each.names
+    # Other programs' windows have these classes too.
+    if name not in ("Navigator", "Nightly")
+    for spelling in (name.lower(), name.lower().replace(" ", "-"))
 }
+_FIREFOXES = "|".join(each.recorded_as for each in BROWSERS if each.mark == "title" and each.names[0] != "Firefox")
 _START = re.compile(rf"({'|'.join(_BROWSERS)})(?![a-z])")
 # In every language, also one that `is_private_window` lacks, Firefox adds words beside its name.
 _PRIVATE_FIREFOX = re.compile(
     r"(^| \u2014 )([^\u2014]+ Mozilla Firefox"
-    r"|(Mozilla Firefox|LibreWolf|Waterfox|Floorp|Zen Browser) ?[^\u2014 ][^\u2014]*)$"
+    rf"|(Mozilla Firefox|{_FIREFOXES}) ?[^\u2014 ][^\u2014]*)$"
 )
 _BRACKET = re.compile(r" ?[(\uff08][^()]*[)\uff09]")
 _FIREFOX_EDITION = re.compile(r" (ESR|Beta|Nightly|Developer Edition)\b")
@@ -69,7 +47,9 @@ def browser_of(window: Window) -> Browser | None:
 def app_of(window: Window) -> str:
     if not window.id:
         return "Desktop"
-    return browser.name if (browser := browser_of(window)) else clean(window.kind or window.instance) or "Unknown"
+    return (
+        browser.recorded_as if (browser := browser_of(window)) else clean(window.kind or window.instance) or "Unknown"
+    )
 
 
 def is_private(window: Window, accessible_name: str = "") -> bool:
@@ -80,4 +60,4 @@ def is_private(window: Window, accessible_name: str = "") -> bool:
         return bool(_PRIVATE_FIREFOX.search(_FIREFOX_EDITION.sub("", title)))
     # The title of a web app, or of a window that the user has named, lacks the browser's name.
     only_adds_a_mode = bool(title) and name.startswith(title) and _BRACKET.fullmatch(name[len(title) :])
-    return browser.mark == "always" or bool(only_adds_a_mode or (name and is_private_window(browser.name, name)))
+    return browser.mark == "always" or bool(only_adds_a_mode or (name and is_private_window(browser.recorded_as, name)))

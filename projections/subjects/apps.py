@@ -5,6 +5,7 @@ from fnmatch import fnmatchcase
 from functools import cache, lru_cache
 from typing import NamedTuple
 
+from ...events.browsers import BROWSERS
 from ...events.text import normalize
 from ...events.urls.lazy_regex import regex
 from .tables import name_key, read_table
@@ -83,7 +84,7 @@ def _by_wildcard(name: str) -> Program | None:
 
 @cache
 def _programs() -> tuple[dict[str, Program], list[tuple[str, Program]]]:
-    exact: dict[str, Program] = {}
+    exact = {name_key(name): Program(each.names[0], "browser") for each in BROWSERS for name in each.names}
     wildcards: list[tuple[str, Program]] = []
     for family, lines in read_table("programs.rules").items():
         for line in lines:

@@ -2,9 +2,12 @@ from pathlib import Path
 
 import pytest
 
+from dayfold.adapters.sources.activitywatch.hosts import browsers_of
 from dayfold.events import private_windows
+from dayfold.events.browsers import BROWSERS
 from dayfold.events.private_windows import is_private_window
 from dayfold.events.text import clean
+from dayfold.projections.subjects import app_family
 
 PRIVATE = [
     ("firefox.exe", "Gift — Mozilla Firefox Private Browsing"),
@@ -80,3 +83,14 @@ def test_every_mark_counts_at_the_end_of_a_title_and_not_within_it():
         title = forms[browser].format(mark.replace("@", "Mozilla Firefox"))
         assert is_private_window(browser, title), title
         assert not is_private_window(browser, f"{title} and other myths — Mozilla Firefox"), title
+
+
+@pytest.mark.parametrize("browser", BROWSERS, ids=lambda browser: browser.names[0])
+def test_every_part_knows_a_listed_browser(browser):
+    assert {app_family(name) for name in (*browser.names, browser.recorded_as)} == {"browser"}
+    if browser.extension:
+        assert browsers_of(browser.recorded_as) == tuple(browser.extension)
+    if browser.engine == "chromium":
+        assert is_private_window(browser.recorded_as, "Wetter (Inkognito)")
+    if browser.engine == "firefox":
+        assert is_private_window(browser.recorded_as, f"Weather \u2014 {browser.recorded_as} Private Browsing")

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
+from ....events.browsers import BROWSERS
 from ....events.text import clean
 from ....events.time import HOUR, now, utc_text
 from .rows import AFK, INPUTS, OTHER, WEB, WINDOW, Bucket, checksum
@@ -13,12 +14,10 @@ UNKNOWN = "unknown"
 _SYNCED = "-synced-from-"
 # A word of an app's name, and the browsers as which its extension may report, the likeliest first.
 _BROWSERS = {
-    **{name: (name,) for name in ("chrome", "firefox", "edge", "opera", "vivaldi", "safari", "yandex", "orion")},
-    **{name: (name, "chrome") for name in ("chromium", "brave", "arc", "thorium", "helium")},
-    **{name: (name, "firefox") for name in ("librewolf", "waterfox", "floorp", "zen")},
-    **dict.fromkeys(("firefoxdeveloperedition", "nightly"), ("firefox",)),
-    "msedge": ("edge",),
+    name.lower(): tuple(each.extension) for each in BROWSERS if each.extension for name in each.names if " " not in name
 }
+# Firefox's window class on X11 is also a word in the names of other programs.
+del _BROWSERS["navigator"]
 _NOT_BROWSERS = {"remote", "webview", "code", "insiders", "thunderbird"}
 
 
