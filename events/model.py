@@ -22,7 +22,10 @@ AWAY = "away"
 
 # What a recorder knows of the user's presence. VOUCHED: it sees no input, and has itself left out the time away.
 # UNTOUCHED: no key was touched, and a call or a tab with sound was in front.
-VOUCHED, UNTOUCHED = "vouched", "untouched"
+# HANDHELD: it is a phone, whose recorder sees an app only while the screen is on.
+VOUCHED, UNTOUCHED, HANDHELD = "vouched", "untouched", "handheld"
+# ActivityWatch's host name for a machine that gave none.
+UNKNOWN_MACHINE = "unknown"
 
 
 class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, omit_defaults=True):
@@ -56,7 +59,7 @@ class Snapshot(Struct, array_like=True, gc=False):
     hidden: str = ""
     # The capture no longer holds the row, though the user did not ask to forget it.
     pruned: bool = False
-    # VOUCHED, UNTOUCHED, or empty.
+    # VOUCHED, UNTOUCHED, HANDHELD, or empty.
     presence: str = ""
 
 

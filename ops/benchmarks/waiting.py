@@ -5,7 +5,7 @@ import sys
 import time
 from pathlib import Path
 
-from harness import DAYFOLD, McpClient, add_row, make_capture, medians, peak_memory, report, run, started, warm_server
+from harness import DAYFOLD, McpClient, add_row, make_capture, medians, peak_memory, report, run, started
 
 _SLIM = {"tree_size": 12, "screen_text": 200}
 
@@ -48,13 +48,19 @@ def months(folder: Path, args: argparse.Namespace) -> None:
     flags = (f"--db={capture}", f"--store={capture}.store")
     run(DAYFOLD, "sync", *flags)
 
-    def command(work: str, *arguments: object) -> None:
+    def command(work: str, *arguments: object, rounds: int = args.rounds) -> None:
         peaks: list[float] = []
-        (seconds,) = medians([lambda _: peaks.append(run(DAYFOLD, *arguments, *flags))], range(args.rounds))
+        (seconds,) = medians([lambda _: peaks.append(run(DAYFOLD, *arguments, *flags))], range(rounds))
         print(f"  {work}: {seconds * 1000:,.0f} ms, {max(peaks):.0f} MB", flush=True)
 
     command("`report` over 92 days", "report", f"--from={days[-92]}", f"--output={folder}/report.html")
-    command("`routines` over 150 days", "routines", f"--from={days[-150]}")
+    command("`timesheet` over 365 days", "timesheet", f"--from={days[0]}")
+    routines = ("routines", f"--from={days[-150]}")
+    command("`routines` over 150 days, the first time", *routines, rounds=1)
+    command("the same again", *routines)
+    add_row(capture)
+    command("the same after a new row", *routines, rounds=1)
+    command("over 149 days, from the stored steps", "routines", f"--from={days[-149]}", rounds=1)
     with started(DAYFOLD, "mcp", *flags) as process:
         server = McpClient(process)
 
@@ -65,12 +71,8 @@ def months(folder: Path, args: argparse.Namespace) -> None:
         time.sleep(3)
         for word in ("invoice", "py", "chrome"):
             tool(f"a year by subject, matching {word!r}", "get_range_summary", days=365, by="subject", match=word)
-        tool("a year by app", "get_range_summary", days=365)
-        tool("a year by project", "get_range_summary", days=365, by="project")
+        for by in ("app", "hour", "subject", "project"):
+            tool(f"a year by {by}", "get_range_summary", days=365, by=by)
         tool("a year's search", "search_activity", query="invoice")
-    with warm_server(DAYFOLD, "mcp", *flags) as server:
-        tool("get_routines over 150 days, first call", "get_routines", 1, start=days[-150])
-        tool("the same again", "get_routines", 3, start=days[-150])
-        add_row(capture)
-        tool("the same after a new row", "get_routines", 1, start=days[-150])
+        tool("get_routines over 150 days, already mined", "get_routines", 3, start=days[-150])
         print(f"  the server's peak memory: {peak_memory(server.pid):.0f} MB")

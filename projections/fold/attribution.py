@@ -11,7 +11,9 @@ from ...events.model import (
     BLANK,
     EXCLUDED,
     FORGOTTEN,
+    HANDHELD,
     MASKED,
+    UNKNOWN_MACHINE,
     UNTOUCHED,
     Action,
     Events,
@@ -60,7 +62,7 @@ class AttributedSnapshot(Struct, array_like=True, gc=False):
     id: int
     view: View
     until: int
-    machine: str = ""
+    device: str = ""
     # Only a call or a tab with sound says that somebody was there.
     untouched: bool = False
     keys: int = 0
@@ -136,7 +138,7 @@ class MachineEvents:
                 each.id,
                 BLANK if each.hidden else each.view,
                 each.until,
-                each.machine,
+                _device_of(each),
                 each.presence == UNTOUCHED,
             )
             for each in self.snapshots
@@ -279,6 +281,11 @@ class MachineEvents:
                 event.key,
                 named.context,
             )
+
+
+def _device_of(snapshot: Snapshot) -> str:
+    """ActivityWatch's Android app often gives no host name."""
+    return "phone" if snapshot.presence == HANDHELD and snapshot.machine == UNKNOWN_MACHINE else snapshot.machine
 
 
 def monitor_name(machine: str, monitor: str) -> str:

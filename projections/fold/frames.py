@@ -66,8 +66,8 @@ class Frame(Struct, array_like=True, gc=False):
     source: str = ""
     uid: str = ""
     pruned: bool = False
-    # As the recorder names it; often empty.
-    machine: str = ""
+    # The machine as the recorder names it; often empty.
+    device: str = ""
 
     @property
     def key(self) -> tuple[int, int]:

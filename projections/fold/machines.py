@@ -167,7 +167,7 @@ class SessionGap:
             minutes=sorted({item[0].time // MINUTE for item in self._open}),
             parts=[(first.time, end)],
             spans=spans,
-            machine=first.machine,
+            device=first.device,
         )
 
     def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:

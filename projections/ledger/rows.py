@@ -77,7 +77,7 @@ Test = Callable[[Title], bool]
 
 
 def title_of(source: str, frame: Frame, stats: TitleStats) -> Title:
-    device = frame.machine or source
+    device = frame.device or source
     return Title(source, device, frame.app, frame.site, stats.title, stats.url, stats.kind, stats.entity, stats.subject)
 
 

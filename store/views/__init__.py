@@ -1,5 +1,10 @@
 """The list of views. Writing, dropping, erasing, scrubbing, backups, `verify` and `certify` all follow it."""
 
-from . import search, spans, steps, totals
+from importlib import import_module
 
-VIEWS = [spans.VIEW, totals.VIEW, search.VIEW, steps.VIEW]
+from .model import DayView
+
+# Each is a module of this package that has a `VIEW`.
+_MODULES = ("spans", "totals", "search", "steps")
+
+VIEWS: list[DayView] = [import_module(f".{name}", __name__).VIEW for name in _MODULES]

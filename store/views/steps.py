@@ -69,7 +69,7 @@ def read_actions(store: StoreReader, source: str, day: str) -> list[Action]:
 
 
 def actions_in(source: str, screen_rows: Iterable[Row], step_rows: Iterable[Row]) -> list[Action]:
-    screens = [(row[1], row[2], View(*row[3:])) for row in screen_rows]
+    screens: list[tuple[str, str, View]] = [(row[1], row[2], View(*row[3:])) for row in screen_rows]
     actions: list[Action] = []
     for row in step_rows:
         machine, monitor, view = screens[row[1]]

@@ -57,10 +57,13 @@ class Cell:
         self._present: dict[str, list[Span]] = {}
         self._playing: dict[str, list[Piece]] = {}
 
+    def is_phone(self, host: str) -> bool:
+        return host in self._plan.phones
+
     def of(self, role: str, host: str) -> list[Row]:
         """A machine's events of a kind, with those of a watcher that calls the machine by another name."""
         names = [host]
-        if host not in self._plan.phones:
+        if not self.is_phone(host):
             strays = {stream.host for stream in self.rows if stream.role == role} - self.windows.keys()
             desktops = self.windows.keys() - self._plan.phones
             names += [name for name in strays if are_related(name, host) or len(desktops) == 1]
@@ -85,7 +88,7 @@ class Cell:
 
     def _find_present(self, host: str) -> list[Span]:
         whole = [(self.start - MARGIN, self.end + MARGIN)]
-        if host in self._plan.phones:
+        if self.is_phone(host):
             return whole
         if Stream(AFK, host) not in self._plan.known:
             away = [each for each in self._stray_statuses(host, related=True) if not each[2].data.present]

@@ -6,11 +6,11 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from ....events.browsers import BROWSERS
+from ....events.model import UNKNOWN_MACHINE as UNKNOWN
 from ....events.text import clean
 from ....events.time import HOUR, now, utc_text
 from .rows import AFK, INPUTS, OTHER, WEB, WINDOW, Bucket, checksum
 
-UNKNOWN = "unknown"
 _SYNCED = "-synced-from-"
 # A word of an app's name, and the browsers as which its extension may report, the likeliest first.
 _BROWSERS = {

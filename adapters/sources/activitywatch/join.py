@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 
-from ....events.model import BLANK, EXCLUDED, SNAPSHOT, UNTOUCHED, Events, Input, Skip, Snapshot, View
+from ....events.model import BLANK, EXCLUDED, HANDHELD, SNAPSHOT, UNTOUCHED, Events, Input, Skip, Snapshot, View
 from ....events.time import SECOND
 from ....events.views import view_of
 from ....projections.recognise.title_match import shows_page
@@ -96,7 +96,9 @@ class Joiner:
         tabs = (row for stream, own in cell.rows.items() if stream.role == WEB for row in own)
         private_tabs = [row for row in tabs if self._is_private(row.data)]
         for host in cell.windows:
-            pieces = [(piece, "") for piece in cell.pieces(host, cell.present(host))]
+            pieces = [
+                (piece, HANDHELD if cell.is_phone(host) else "") for piece in cell.pieces(host, cell.present(host))
+            ]
             pieces += [(piece, UNTOUCHED) for piece in attended(cell, host, cell_at)]
             snapshots: list[Snapshot] = []
             for piece, presence in sorted(pieces, key=lambda each: each[0].start):

@@ -211,6 +211,12 @@ def test_where_devices_overlap_the_one_in_use_has_the_moment(devices):
     }
 
 
+def test_a_phone_that_gives_no_host_name_is_called_phone(devices):
+    export = devices.db / "phone.json"
+    export.write_text(export.read_text().replace("pixel", "unknown"))
+    assert rows(devices.json("summary", "--day", DAY, "--by=device")) == {"laptop": 60, "phone": 30}
+
+
 def test_input_on_one_device_outweighs_a_later_title_on_another(capture, cli):
     capture.stay(NINE, 610, *ORCHARD, machine_id="desk")
     capture.stay(NINE + 60, 130, *VIDEO, machine_id="laptop")
