@@ -48,7 +48,7 @@ class BatchBuilder:
         self._calendar, self._lookaround = settings.calendar, max_lookaround(settings)
         self._days: dict[str, _LoadedDay] = {}
         self.state = reader.state(source)
-        current = self.state.settings_fingerprint == settings.fingerprint
+        current = settings.fingerprint in (self.state.settings_fingerprint, self.state.projecting)
         self._unsealed = {each.day for each in reader.day_records(source) if current and not each.digest}
         self.tail: Tail | None = None
         # The overfull days, whose new rows are not logged.
@@ -78,19 +78,23 @@ class BatchBuilder:
         """The day's events. The next batch that names the day commits what was changed in them."""
         return self._load(day).log
 
+    def days_touched(self, chunk: Chunk) -> set[str]:
+        """The days in which the chunk may change something."""
+        slots = {time // SLOT * SLOT for time in (*map(time_of, chunk.events), *chunk.late_trees.values())}
+        touched = set(
+            self._calendar.days_holding(sorted(slot for slot in slots if slot + SLOT > self.state.expiry.until))
+        )
+        for start, end in merge_spans(span for reread in chunk.reread_ranges for span in reread.spans):
+            first, last = self._calendar.day_of(max(start, EARLIEST)), self._calendar.day_of(min(end, LATEST) - 1)
+            touched.update(self.logged_days(start, end), (day for day in self._days if first <= day <= last))
+        return touched
+
     def take(self, chunk: Chunk, now: int, also: Iterable[str] = ()) -> Batch:
         chunk.events.sort()
         captured = chunk.events.between(self.state.expiry.until, LATEST)
         events = self._forget_arrivals(exclude(captured, self._settings.excluded))
         self.refused.update(chunk.overfull)
-        slots = {time // SLOT * SLOT for time in map(time_of, events)}
-        touched = {*self._calendar.days_holding(sorted(slots)), *also}
-        for start, end in merge_spans(span for reread in chunk.reread_ranges for span in reread.spans):
-            first, last = (
-                self._calendar.day_of(max(start, EARLIEST)),
-                self._calendar.day_of(min(end, LATEST) - 1),
-            )
-            touched.update(self.logged_days(start, end), (day for day in self._days if first <= day <= last))
+        touched = {*self.days_touched(chunk), *also}
         for day in touched:
             period, loaded = self._calendar.period(day), self._load(day)
             arrivals, span = events.between(period.start, period.end), (period.start, period.end)
@@ -99,12 +103,14 @@ class BatchBuilder:
             loaded.excluded_pages.update(loaded.log, between(captured.snapshots, *span), hidden, self.tail)
             if loaded.log.is_overfull:
                 self.refused.add(span)
-        for day in self._calendar.days_holding(sorted(chunk.late_trees.values())):
+        for day in touched.intersection(self._calendar.days_holding(sorted(chunk.late_trees.values()))):
             self._load(day).log.doubt_trees(chunk.late_trees)
-            touched.add(day)
+        latest = max(self.state.latest_ahead, _latest(events, now))
+        sealing = latest if chunk.caught_up else 0 if chunk.ahead else _latest(events, now)
         self.state = replace(
             self.state,
-            latest_event_time=max(self.state.latest_event_time, _latest(events, now)),
+            latest_event_time=max(self.state.latest_event_time, sealing),
+            latest_ahead=0 if chunk.caught_up else latest if chunk.ahead else self.state.latest_ahead,
             info=chunk.info or self.state.info,
             caught_up_at=now if chunk.caught_up else self.state.caught_up_at,
             problem="",

@@ -7,9 +7,9 @@ from typing import Any
 from msgspec.structs import replace
 
 from ..events.errors import SourceError
-from ..events.model import EXCLUDED, MASKED, Events, Input, Snapshot, order_of
+from ..events.model import Input, Snapshot, order_of
 from ..events.source import Chunk, Reading, Tail
-from ..projections.privacy.hiding import Key, with_originals
+from ..projections.privacy.hiding import Key
 from ..projections.settings.settings import SourceConfig
 from ..store.reader import StoreReader
 from ..store.writer import StoreWriter
@@ -89,7 +89,7 @@ class Committer:
     def originals(self, events: Sequence[Snapshot | Input]) -> dict[Key, Snapshot | Input]:
         """Those of the events that the capture can give again now, as it has them, with no rule applied."""
         wanted = {order_of(each): each for each in events if not each.pruned}
-        if not wanted:
+        if not (wanted and self.job.reads_capture):
             return {}
         try:
             if self._unfiltered is None:
@@ -99,8 +99,3 @@ class Committer:
         except SourceError:
             return {}
         return {order_of(each): each for each in (*fresh.snapshots, *fresh.inputs) if order_of(each) in wanted}
-
-    def unhidden(self, events: Events) -> Events:
-        """The events with the text that rules hide in the log, as far as the capture still has it."""
-        hidden = [each for each in (*events.snapshots, *events.inputs) if each.hidden in (EXCLUDED, MASKED)]
-        return with_originals(events, self.originals(hidden))

@@ -1,9 +1,8 @@
 """What a run of the dataflow is asked to do, and how it is steered and reports back."""
 
 import threading
-from collections import Counter
-from collections.abc import Callable, Sequence
-from typing import Protocol
+from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
 from msgspec import Struct
 from msgspec.structs import replace
@@ -11,11 +10,18 @@ from msgspec.structs import replace
 from ..events import time
 from ..events.errors import StoreError
 from ..events.logger import log
-from ..events.model import Input, Snapshot
-from ..events.source import Reading
-from ..projections.settings.matching import Exclusions, Selector
+from ..events.source import Lag, Reading
+from ..projections.settings.matching import Exclusions
 from ..projections.settings.settings import SourceConfig
 from ..store.location import Location
+
+if TYPE_CHECKING:
+    from .committer import Committer, Step
+
+# Erases in one source. It is told whether the store has caught up with the capture.
+Eraser = Callable[["Committer", bool], Iterator["Step"]]
+# Is told a source's name, the work in hand, and the share of it that is done.
+OnProgress = Callable[[str, str, float], None]
 
 
 class Cluster(Struct, frozen=True):
@@ -23,41 +29,8 @@ class Cluster(Struct, frozen=True):
     addresses: list[str]
 
 
-class OwnCapture(Protocol):
-    """The built-in recorder's file, which erasure and retention reach. Its methods raise `SourceError`."""
-
-    def blank(self, events: Sequence[Snapshot | Input]) -> dict[int, list[int]]:
-        """Takes the text out of these events' rows, and out of their snapshots' input.
-
-        Returns the ids of the snapshots that still had some, each with the ids of its input.
-        """
-        ...
-
-    def newest_before(self, end: int) -> int | None:
-        """The time of its last snapshot before `end`; None if it has none so old."""
-        ...
-
-    def prune(self, end: int) -> int:
-        """Deletes the rows before `end`, and returns how many minutes held a snapshot."""
-        ...
-
-    def scrub(self) -> None:
-        """Rewrites the file, if anything was taken out, so that no byte of that stays."""
-        ...
-
-
-class Upkeep(Struct, frozen=True):
-    """The limits on history, and what erasure must reach outside the store."""
-
-    keep_days: int | None = None
-    keep_capture_days: int | None = None
-    own_capture: Callable[[SourceConfig], OwnCapture | None] = lambda source: None
-    # Deletes the files that were made from the store, and so may show what is now hidden.
-    discard_reports: Callable[[], None] = lambda: None
-
-
 class Job:
-    """One run. With no options it catches up and ends."""
+    """One run. With no options it catches up and ends, and destroys nothing."""
 
     def __init__(
         self,
@@ -66,21 +39,29 @@ class Job:
         reading: Reading | None = None,
         *,
         preempt: bool = True,
-        erase: bool = False,
-        forget: Selector | None = None,
-        upkeep: Upkeep | None = None,
+        attended: bool = False,
+        forgetting: bool = False,
+        reads_capture: bool = True,
+        eraser: Eraser | None = None,
+        may_leave: Callable[[bool], bool] = lambda has_recent_rows: False,
+        discard_reports: Callable[[], None] = lambda: None,
         cluster: Cluster | None = None,
         clock: Callable[[], int] = time.now,
-        on_progress: Callable[[str, float], None] = lambda source, share: None,
+        on_progress: OnProgress = lambda source, work, share: None,
     ) -> None:
         self.store, self.sources, self.reading = store, sources, reading or Reading()
         self._current = {source.name: source for source in sources}
         # Whether a one-off run makes a live writer yield. If not, it leaves a busy source alone.
         self.preempt = preempt and not self.reading.live
-        self.forget, self.cluster, self.clock, self.on_progress = forget, cluster, clock, on_progress
-        # Whether the user ran it to write, so that it may erase what cannot be read again.
-        self.erase = erase or forget is not None
-        self.upkeep = upkeep or Upkeep()
+        # The user ran it to write, so it may give up damaged records. For `forget` it must, as they may hold text.
+        self.attended, self.forgetting = attended or forgetting, forgetting
+        # Without, the store stays as it was filled.
+        self.reads_capture = reads_capture
+        # Whether long work may be left to a later run.
+        self.may_leave = may_leave
+        # Deletes the files that were made from the store, and so may show what is now hidden.
+        self.discard_reports = discard_reports
+        self.eraser, self.cluster, self.clock, self.on_progress = eraser, cluster, clock, on_progress
         # A plain flag, so that a signal handler may set it.
         self.stopping = False
         self.restarting = False
@@ -89,7 +70,8 @@ class Job:
         # By source: why its capture could not be read, or that another process holds it.
         self.problems: dict[str, str] = {}
         self.busy: set[str] = set()
-        self.forgotten: Counter[str] = Counter()
+        # By source: which rows the run has left unread.
+        self.unread: dict[str, Lag] = {}
         # What the user must be told that the run erased or mended, as (source, sentence).
         self.remarks: list[tuple[str, str]] = []
         self.failure: StoreError | None = None

@@ -55,7 +55,7 @@ def mend_log(out: Committer, slots: list[int]) -> Iterator[Step]:
                 for chunk in out.read_again((start, start + SLOT)):
                     events.extend(chunk.events.between(start, start + SLOT))
             except SourceError:
-                if not job.forget:
+                if not job.forgetting:
                     raise
                 builder.tail, why = None, "the capture cannot be read"
             if why:
@@ -69,7 +69,7 @@ def mend_log(out: Committer, slots: list[int]) -> Iterator[Step]:
         log.was_damaged = True
         batch = builder.take(Chunk(events), job.clock(), also=[day])
         # A label may quote what `forget` can no longer find there.
-        batch.header.commit.erased_spans = given_up if job.forget else []
+        batch.header.commit.erased_spans = given_up if job.forgetting else []
         yield from out.send(batch)
         for remark in remarks:
             job.remark(out.source, remark)

@@ -15,3 +15,7 @@ class NoCapture(SourceError):
 
 class StoreError(DayfoldError):
     """The store cannot be opened, read or written."""
+
+
+class KeyUnavailable(StoreError):
+    """The key is wrong, missing or locked, or SQLCipher is not installed. The file is unharmed."""

@@ -10,6 +10,8 @@ from typing import NamedTuple, Protocol
 from msgspec import Struct, field
 
 from .model import Events, Input, RereadRange, Snapshot, View
+from .time import HOUR, Calendar, now
+from .zones import zone_named
 
 
 class Label(NamedTuple):
@@ -31,16 +33,24 @@ class CaptureInfo(Struct):
     warnings: list[str] = []
     # Without input, engaged and idle time are unknown, and not zero.
     records_input: bool = True
+    # Written in the built-in recorder's capture, which is known by it wherever it is moved.
+    identity: str = ""
 
 
 # The one part of the cursor that a query loads, to ask `Source.lag`. Keep it small.
 HEAD = "head"
 
 
+# A long read hands on so much first, so that a question about the last hours need not wait for the rest.
+RECENT = 48 * HOUR
+
+
 class Lag(Enum):
     NONE = "none"
     # No new rows, but the capture changed, so some may have been deleted or overwritten.
     UNCHECKED = "unchecked"
+    # The rows of the last `RECENT` are in, and older ones wait.
+    OLDER = "older"
     BEHIND = "behind"
 
 
@@ -58,6 +68,15 @@ class Reading(Struct, frozen=True):
     # The zone and starting hour of the source's days, by which a tail can pass over a day with too many rows.
     days: tuple[str, int] = ("UTC", 0)
 
+    def calendar(self) -> Calendar:
+        return Calendar(zone_named(self.days[0]), self.days[1])
+
+    def recent(self) -> tuple[int, int]:
+        """The whole days that hold the last `RECENT`."""
+        calendar = self.calendar()
+        period = calendar.period(calendar.day_of(now() - RECENT), calendar.today())
+        return period.start, period.end
+
 
 class Chunk(Struct):
     """One short read. Its events and cursor parts are committed together."""
@@ -73,6 +92,10 @@ class Chunk(Struct):
     info: CaptureInfo | None = None
     # Nothing more is waiting. A chunk with this and nothing else costs no commit.
     caught_up: bool = False
+    # These recent rows come before older ones that still wait.
+    ahead: bool = False
+    # The recent rows have been handed on, and only older ones wait.
+    older: bool = False
     progress: float = 1.0
     # Days, as (start, end), that hold too many rows. Their events are not logged.
     overfull: list[tuple[int, int]] = []

@@ -11,7 +11,7 @@ from collections.abc import Callable, Generator
 from contextlib import contextmanager
 from typing import Any
 
-from ..events.errors import StoreError
+from ..events.errors import KeyUnavailable
 
 VARIABLE = "DAYFOLD_KEY"
 ANSWER_SECONDS = 10.0
@@ -21,10 +21,6 @@ _ROOT = "/org/freedesktop/secrets"
 
 # A process that runs all day goes on when the keyring is locked later.
 _fetched: dict[str, str] = {}
-
-
-class KeyUnavailable(StoreError):
-    """The key is wrong, missing or locked, or SQLCipher is not installed. The file is unharmed."""
 
 
 class _KeyringError(Exception):

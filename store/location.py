@@ -97,7 +97,9 @@ def require_key(path: Path) -> None:
         key_literal(key_id, data_path() if _is_new(path) else path)
 
 
-def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = None, **options: Any) -> Any:
+def open_database(
+    path: Path, query: str = "mode=rw", *, like: Path | None = None, exclusive: bool = False, **options: Any
+) -> Any:
     """Opens a SQLite file, clear or encrypted. `query` is that of SQLite's URI, and `options` are `sqlite3.connect`'s.
 
     An empty file that is opened for writing is encrypted if the file `like` is, or if encryption is on.
@@ -115,6 +117,8 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
                 _encrypted[connection] = identity or identity_of(path) or (0, 0)
             else:
                 connection = sqlite3.connect(uri, uri=True, **options)
+        if exclusive:
+            connection.execute("PRAGMA locking_mode = EXCLUSIVE").fetchall()
         if is_new:
             return connection
         # The first read waits for `encrypt` or `decrypt`, which puts another file in this one's place.
@@ -133,6 +137,14 @@ def open_database(path: Path, query: str = "mode=rw", *, like: Path | None = Non
                 make_database_private(path)
             return connection
         connection.close()
+
+
+def _open_frozen(path: Path) -> Any:
+    """Opens a file without writing a byte in its folder. The commits in its WAL are indexed in memory."""
+    has_wal = not _is_new(Path(f"{path}-wal"))
+    without_locks = f"vfs={'win32' if sys.platform == 'win32' else 'unix'}-none"
+    query = f"mode=ro&{without_locks if has_wal else 'immutable=1'}"
+    return open_database(path, query, exclusive=True, isolation_level=None, check_same_thread=False)
 
 
 class Location:
@@ -166,6 +178,19 @@ class Location:
         except self.driver_errors() as error:
             raise self.explain(error) from error
         return connection
+
+    def connect_to_read(self) -> tuple[Any, bool]:
+        """A connection, and whether it is frozen: where SQLite cannot make its side files, nobody is writing."""
+        try:
+            return self.connect(), False
+        except StoreError as error:
+            if self.url or not re.search("readonly|unable to open|disk I/O|full", str(error.__cause__)):
+                raise
+            refusal = error
+        try:
+            return _open_frozen(self.path), True
+        except (*sqlite_errors(), OSError):
+            raise refusal from refusal.__cause__
 
     def create_file(self) -> None:
         """Makes the file private before anything is in it. SQLite gives its side files the same mode."""

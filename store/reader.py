@@ -30,6 +30,8 @@ class StoreReader:
         self._connection: Any = None
         self._turn = threading.RLock()
         self._depth = 0
+        # The connection takes no locks and sees no later commit, so close it before each question.
+        self.is_frozen = False
 
     def close(self) -> None:
         with self._turn:
@@ -41,7 +43,7 @@ class StoreReader:
     def select(self, sql: str, *values: object) -> list[Any]:
         with self._turn:
             if self._connection is None:
-                self._connection = self.location.connect()
+                self._connection, self.is_frozen = self.location.connect_to_read()
             try:
                 cursor = self._connection.execute(sql.replace("?", "%s") if self.location.url else sql, values)
                 return cursor.fetchall() if cursor.description else []
@@ -113,6 +115,16 @@ class StoreReader:
         """A writer's lock files stay beside a store, also beside one that is being made again."""
         path = self.location.path
         return not records.being_made(path).exists() and any(path.parent.glob(f"{glob.escape(path.name)}.*.lock"))
+
+    def backup_origin(self) -> str | None:
+        """The store of which this is a backup; empty if that is not known. None if it is no backup."""
+        if self.location.url or not (version := self.version()):
+            return None
+        if ("dayfold_backup",) in self._tables():
+            return self.select("SELECT origin FROM dayfold_backup")[0][0]
+        # Format 1 has no mark, but only a store that was never written is not in WAL mode.
+        is_unwritten = version == 1 and not self.is_frozen and self.select("PRAGMA journal_mode") != [("wal",)]
+        return "" if is_unwritten else None
 
     def source_names(self) -> list[str]:
         return sorted(name for (name,) in self.select("SELECT source FROM dayfold_sources"))
@@ -204,7 +216,8 @@ class StoreReader:
 
     def finding(self, key: str) -> bytes | None:
         """What was kept under this key. A damaged record counts as none, since it can be found again."""
-        for (body,) in self.select("SELECT body FROM dayfold_findings WHERE id = ?", key):
+        sql = "SELECT body FROM dayfold_findings WHERE id = ?"
+        for (body,) in self.select(sql, key) if self.version() > 1 else ():
             with suppress(DamagedStore):
                 return unpack(body, bytes)
         return None

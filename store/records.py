@@ -10,23 +10,22 @@ from msgspec import Struct, field
 
 from ..events.model import Event, Snapshot
 from ..events.source import CaptureInfo
-from ..events.time import HOUR, merge_spans
+from ..events.time import merge_spans
 from ..projections.fold.frames import Frame, UnframedCounts, parse_uid
+from ..projections.settings.settings import SourceConfig
 
 FORMAT_VERSION = 2
-LARGEST_STEP = 31 * 24 * HOUR
 
 
 class Expiry(Struct, frozen=True):
     """How far a limit of days has been applied."""
 
-    # The limit that the user confirmed by running `sync`; 0 before that.
+    # The limit that the user confirmed by running `sync`, and when; 0 before that.
     days: int = 0
+    confirmed_at: int = 0
     until: int = 0
-
-    def allows(self, days: int, newest: int) -> bool:
-        """Whether a query or a server may go on to erase up to `newest`. A clock that leaps must not empty a store."""
-        return 0 < self.days <= days and newest - self.until <= LARGEST_STEP
+    # Why it has not gone as far as the limit says.
+    waits: str = ""
 
 
 class SourceState(Struct):
@@ -36,10 +35,16 @@ class SourceState(Struct):
     position: int = 0
     # The settings under which every stored day was projected; empty while that is not so.
     settings_fingerprint: str = field(default="", name="basis")
+    # The settings under which the days are being projected again. A day that has a projection is done.
+    projecting: str = ""
     location: str = ""
+    # The config file that lists the source, by a name that outlasts a move of the data folder.
+    listed_in: str = ""
     info: CaptureInfo = field(default_factory=CaptureInfo, name="profile")
     # The latest event that was not in the future when it was read. Days that end before it are sealed.
     latest_event_time: int = field(default=0, name="frontier")
+    # The latest event that was read ahead of older ones. It seals no day until those are in.
+    latest_ahead: int = 0
     caught_up_at: int = 0
     # Why the capture could not be read at the last try.
     problem: str = ""
@@ -54,6 +59,9 @@ class SourceState(Struct):
     capture_expiry: Expiry = Expiry()
     # The days, as (start, end), that hold too many rows to be read.
     overfull: list[tuple[int, int]] = []
+
+    def has_moved(self, source: SourceConfig) -> bool:
+        return self.location != source.capture.location or source.listed_in not in ("", self.listed_in)
 
 
 class OpenFrames(Struct, array_like=True):

@@ -3,7 +3,7 @@
 from collections.abc import Callable
 from typing import Any
 
-from sqlalchemy import BigInteger, Column, Connection, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, CheckConstraint, Column, Connection, Integer, LargeBinary, MetaData, Table, Text
 
 from . import records
 from .views import VIEWS
@@ -13,12 +13,18 @@ metadata = MetaData()
 
 store_format = Table("dayfold_format", metadata, Column("version", Integer, nullable=False))
 
+# It repeats the position. A process of format 1 that is still running does not know it, and so fails to commit.
+FENCE = "position_again"
+_FENCED = "a_newer_dayfold_has_upgraded_this_store"
+
 sources = Table(
     "dayfold_sources",
     metadata,
     Column("source", Text, primary_key=True),
     Column("position", BigInteger, nullable=False),
     Column("state", LargeBinary, nullable=False),
+    Column(FENCE, BigInteger),
+    CheckConstraint(f"coalesce({FENCE}, 0) = position", name=_FENCED),
 )
 
 # A source's cursor, in named parts so that a commit rewrites only those that moved.
@@ -119,7 +125,11 @@ def view_tables() -> list[Table]:
 def _replace_seals_with_views(connection: Connection) -> None:
     """Format 2. Its rules are newer too, so each day is then projected again from the log, views and all."""
     connection.exec_driver_sql("DROP TABLE dayfold_seals")
-    metadata.create_all(connection, [views, filled, findings])
+    states = connection.exec_driver_sql("SELECT source, position, state, position FROM dayfold_sources").all()
+    sources.drop(connection)
+    metadata.create_all(connection, [sources, views, filled, findings])
+    for state in states:
+        connection.execute(sources.insert().values(tuple(state)))
 
 
 # MIGRATIONS[n] takes a store from format n to n + 1.

@@ -120,7 +120,7 @@ class StoreWriter:
 
     def _advance(self, connection: Connection, commit: Commit) -> None:
         table, position = schema.sources, commit.state.position
-        values = {"position": position, "state": pack(commit.state)}
+        values = {"position": position, schema.FENCE: position, "state": pack(commit.state)}
         if position == 1:
             connection.execute(table.insert(), {"source": commit.source, **values})
             return

@@ -4,6 +4,7 @@ from datetime import date
 
 import pytest
 from captures import Capture
+from homes import Recorder
 from hypothesis import HealthCheck, settings
 from postgres import new_database, postgres_server
 from running import Cli
@@ -26,6 +27,25 @@ def private_home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("DAYFOLD_HOME", str(home / "dayfold"))
     monkeypatch.setenv("TZ", "UTC")
     return home
+
+
+@pytest.fixture
+def home(private_home):
+    """The data folder."""
+    (private_home / "dayfold").mkdir()
+    return private_home / "dayfold"
+
+
+@pytest.fixture
+def configure(home):
+    return (home / "config.toml").write_text
+
+
+@pytest.fixture
+def recorder(home):
+    recorder = Recorder(home)
+    yield recorder
+    recorder.close()
 
 
 @pytest.fixture

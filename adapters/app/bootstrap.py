@@ -1,7 +1,8 @@
 """The one place where things are wired: from options to a store, its sources and a session on them."""
 
+import os
 import re
-from contextlib import closing
+from contextlib import closing, suppress
 
 import msgspec
 from msgspec.structs import replace
@@ -17,7 +18,7 @@ from ..config.watcher import ConfigWatcher
 from ..sources.detect import DetectedSource, installed
 from .catch_up import require_something_to_read
 from .session import Session
-from .stores import DEFAULT_SOURCE, default_store, known_stores, store_of
+from .stores import DEFAULT_SOURCE, known_stores, listing_name, store_listed_in, store_of
 
 
 def _screen(text: str) -> tuple[int, int]:
@@ -58,7 +59,35 @@ def _entries(db: str | None, file: ConfigFile, store: Location | None) -> list[S
 def load(options: Options, file: ConfigFile | None = None, *, remembered: bool = False) -> Config:
     """With `remembered`, the sources are those that `options.store` was filled from, whatever else names some."""
     options = options.with_environment()
-    file = file or load_file(options)
+    config = _resolve(options, file or load_file(options), remembered=remembered)
+    return replace(config, backup_of=_in_use_instead(config)) if options.store else config
+
+
+def live_store(config: Config, source: SourceConfig) -> Location | None:
+    """The store that reads a capture when no flag names one: the config's, or else the capture's own, if it is made."""
+    for db in (None, source.capture.location):
+        with suppress(DayfoldError):
+            usual = _resolve(Options(db, None, config.options.tz, config.options.config), config.file, only_look=True)
+            reads_it = any(each.capture.location == source.capture.location for each in usual.sources)
+            if reads_it and (usual.store.url or usual.store.path.exists()):
+                return usual.store
+    return None
+
+
+def _in_use_instead(config: Config) -> str:
+    """A backup counts as restored once it stands in its store's place, or no such store is left."""
+    origin = None
+    # A store that cannot be opened is refused when it is asked.
+    with suppress(DayfoldError), closing(StoreReader(config.store)) as reader:
+        origin = reader.backup_origin()
+    if origin is None:
+        return ""
+    stores = [str(store) for source in config.sources[:1] if (store := live_store(config, source))]
+    stores += [origin] * ("://" in origin or os.path.exists(origin))
+    return stores[0] if stores and str(config.store) not in stores else ""
+
+
+def _resolve(options: Options, file: ConfigFile, *, remembered: bool = False, only_look: bool = False) -> Config:
     db = options.db or file.db
     # The file's store belongs to the file's sources, not to a capture named for one command.
     names_own_sources = (file.db or file.sources) and db != file.db
@@ -75,6 +104,7 @@ def load(options: Options, file: ConfigFile | None = None, *, remembered: bool =
         raise DayfoldError(f"no source is named {options.source[:70]!r}; use one of: {', '.join(names[:20])}")
 
     zone, screen = options.tz, from_environment("DAYFOLD_SCREEN", "AFRAMES_SCREEN")
+    listed_in = listing_name(config_path(options)) if file.sources and not (db or remembered) else ""
     by_zone: dict[str | None, Settings] = {}
 
     def settings_in(own: str | None) -> Settings:
@@ -85,19 +115,32 @@ def load(options: Options, file: ConfigFile | None = None, *, remembered: bool =
     def source_of(entry: SourceEntry) -> SourceConfig:
         size = entry.screen or screen or file.screen
         capture = DetectedSource(entry.db, _screen(size) if size else None, settings_in(entry.timezone))
-        return SourceConfig(entry.name, capture, settings_in(entry.timezone), entry.process)
+        return SourceConfig(entry.name, capture, settings_in(entry.timezone), entry.process, listed_in)
 
     sources = [source_of(entry) for entry in entries if options.source in (None, entry.name)]
     # Listed sources share the store of the file that lists them.
-    if file.sources and not db:
-        store = store or Location(default_store(str(config_path(options).resolve())))
+    if listed_in and not store:
+        store = Location(store_listed_in(config_path(options), map(source_of, entries)))
     store = store or Location(
-        store_of(sources[0].capture, lambda db: source_of(SourceEntry(DEFAULT_SOURCE, db)).capture)
+        store_of(sources[0].capture, lambda db: source_of(SourceEntry(DEFAULT_SOURCE, db)).capture, only_look=only_look)
     )
+    if db and not (target or store.path.exists()) and (listed := _as_listed(options, file, sources[0])):
+        return listed
     if any(source.capture.location == str(store) for source in sources):
         raise DayfoldError("--store names the capture itself, which is never written; pass another --store")
     agreed = len({source.settings.zone for source in sources}) == 1
     return Config(options, store, sources, sources[0].settings if agreed else settings_in(None), file)
+
+
+def _as_listed(options: Options, file: ConfigFile, named: SourceConfig) -> Config | None:
+    """A capture that the config lists is read from the list's store. A new store would bring back forgotten rows."""
+    if not file.sources or file.db or options.source:
+        return None
+    listed = _resolve(replace(options, db=None), file, only_look=True)
+    same = [each for each in listed.sources if each.capture.location == named.capture.location]
+    if not (same and (listed.store.url or listed.store.path.exists())):
+        return None
+    return replace(listed, options=options, sources=same[:1], settings=same[0].settings)
 
 
 def _reload(config: Config, file: ConfigFile) -> Config:

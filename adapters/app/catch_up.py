@@ -1,10 +1,13 @@
 """Bringing the store up to date before a query, or saying why that could not be done."""
 
 import time
+from collections.abc import Callable
 from contextlib import closing
 
-from ...dataflows.job import Job
-from ...events.errors import SourceError, StoreError
+from msgspec import Struct
+
+from ...dataflows.job import Job, OnProgress
+from ...events.errors import DayfoldError, SourceError, StoreError
 from ...events.source import HEAD, Lag, Reading
 from ...events.time import EARLIEST, LATEST, MINUTE, now, utc_text
 from ...projections.settings.settings import SourceConfig
@@ -14,10 +17,12 @@ from ...store.reader import StoreReader
 from ...store.records import SourceState
 from ...store.views.upkeep import is_current, unfilled_days
 from ..config.resolved import Config
-from .upkeep import upkeep_of
+from ..system.folders import discard_reports
 
 # How long to wait for another writer: while it commits nothing, and in all.
 STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
+# A question about the last hours does so much of any long work, and leaves the rest.
+SHARE_SECONDS = 3.0
 _STILL_READING = "the capture is still being read; ask again shortly"
 
 
@@ -25,27 +30,75 @@ class LiveJob:
     """Holds the job while a thread of this process keeps the store live."""
 
     job: Job | None = None
+    # A job is about to start, or another process stands in for it.
+    is_coming = False
+
+    @property
+    def is_kept(self) -> bool:
+        return bool(self.job or self.is_coming)
+
+
+class Question(Struct, frozen=True):
+    """What catching up must know of a question."""
+
+    # It needs only the rows of the last `RECENT`.
+    is_recent: bool = False
+    # A client waits, so it gets a stale answer rather than none.
+    is_hurried: bool = False
+    on_progress: OnProgress = lambda source, work, share: None
+
+    def lacks_rows(self, lag: Lag) -> bool:
+        return lag is Lag.BEHIND or (lag is Lag.OLDER and not self.is_recent)
+
+    def may_leave(self, deadline: float) -> Callable[[bool], bool]:
+        began, enough_at = time.monotonic(), float("inf")
+
+        def may_leave(has_recent_rows: bool) -> bool:
+            nonlocal enough_at
+            clock = time.monotonic()
+            if self.is_recent and has_recent_rows:
+                # At least as long as it took to get here, or a capture that is slow to open would never be read.
+                enough_at = min(enough_at, max(began + SHARE_SECONDS, 2 * clock - began))
+            return clock > enough_at or (self.is_hurried and clock > deadline - STALLED_SECONDS)
+
+        return may_leave
 
 
 class CatchUp:
+    """It adds to the store, and hides what new rules exclude. It destroys nothing that cannot be read again."""
+
     def __init__(self, config: Config, sources: list[SourceConfig], reader: StoreReader, live: LiveJob) -> None:
         self._store, self._sources, self._reader = config.store, sources, reader
-        self._upkeep = upkeep_of(config.file)
+        self._backup_of = config.backup_of
         self._format_checked = False
         self.live = live
 
-    def refresh(self) -> str | None:
+    def refresh(self, question: Question) -> str | None:
         """None when the store is current; otherwise how old it is and why. Raises when it holds nothing."""
+        if self._backup_of:
+            return self._describe_backup()
         problems: dict[str, str] = {}
-        due = [source for source in self._sources if self._is_due(source, problems)]
+        due = [source for source in self._sources if self._is_due(source, question, problems)]
         deadline = time.monotonic() + PATIENCE_SECONDS
         while due and time.monotonic() < deadline:
-            free = [] if self.live.job else [source for source in due if self._is_free(source)]
-            done = self._catch_up(free, problems) if free else set[str]()
-            due = [source for source in due if source.name not in done and not self._await(source, problems, deadline)]
+            free = [] if self.live.is_kept else [source for source in due if self._is_free(source)]
+            done = self._catch_up(free, question, problems, deadline) if free else set[str]()
+            due = [each for each in due if not (each.name in done or self._await(each, question, problems, deadline))]
         for source in due:
             problems[source.name] = (self._exists() and self._reader.state(source.name).problem) or _STILL_READING
         return self._describe(problems) if problems else None
+
+    def _describe_backup(self) -> str | None:
+        """A backup is answered as it is. That is stale only if the capture has moved on."""
+        problem = f"it is a backup; to restore it, stop Dayfold and put it in place of {self._backup_of}"
+        behind: list[str] = []
+        for source in self._sources:
+            try:
+                lag = source.capture.lag(self._reader.cursor_part(source.name, HEAD))
+            except DayfoldError:
+                lag = Lag.BEHIND
+            behind += [source.name] * (lag in (Lag.BEHIND, Lag.OLDER))
+        return self._describe(dict.fromkeys(behind, problem)) if behind else None
 
     def is_projected(self) -> bool:
         """Whether the store holds every source under the present settings, so that only new rows can be missing."""
@@ -56,7 +109,7 @@ class CatchUp:
 
     def lacks_a_writer(self) -> bool:
         """Whether new rows wait, and no process is reading them."""
-        return any(self._lag(source) is Lag.BEHIND and self._is_free(source) for source in self._sources)
+        return any(Question().lacks_rows(self._lag(source)) and self._is_free(source) for source in self._sources)
 
     def _exists(self) -> bool:
         self._format_checked = self._format_checked or is_current(self._reader)
@@ -65,16 +118,17 @@ class CatchUp:
     def _lag(self, source: SourceConfig) -> Lag:
         return source.capture.lag(self._reader.cursor_part(source.name, HEAD) if self._exists() else None)
 
-    def _is_due(self, source: SourceConfig, problems: dict[str, str]) -> bool:
+    def _is_due(self, source: SourceConfig, question: Question, problems: dict[str, str]) -> bool:
         state = self._reader.state(source.name) if self._exists() else None
         # A live job sees to that by itself.
-        outdated = bool(state and state.position and not self.live.job and self._is_outdated(source, state))
+        outdated = bool(state and state.position and not self.live.is_kept and self._is_outdated(source, state))
         try:
             lag = self._lag(source)
-            if self.live.job:
-                return lag is Lag.BEHIND
-            moved = bool(state and state.location != source.capture.location)
-            return outdated or moved or lag is Lag.BEHIND or (lag is Lag.UNCHECKED and self._has_changed(source))
+            if self.live.is_kept:
+                return question.lacks_rows(lag)
+            if outdated or lag in (Lag.BEHIND, Lag.OLDER) or (state and state.has_moved(source)):
+                return True
+            return lag is Lag.UNCHECKED and self._has_changed(source)
         except SourceError as error:
             problems[source.name] = str(error)
             return outdated or (state is None and self._reader.version() > 0)
@@ -82,13 +136,7 @@ class CatchUp:
     def _is_outdated(self, source: SourceConfig, state: SourceState) -> bool:
         if state.settings_fingerprint != source.settings.fingerprint or state.erased_at:
             return True
-        if unfilled_days(self._reader, source.name):
-            return True
-        keep = self._upkeep.keep_days
-        old = keep and self._reader.slot_starts(
-            source.name, EARLIEST, source.settings.calendar.days_before(now(), keep)
-        )
-        return bool(keep and old and state.expiry.allows(keep, old[-1]))
+        return bool(unfilled_days(self._reader, source.name))
 
     def _has_changed(self, source: SourceConfig) -> bool:
         """A dry run of the tail, which spares loading the dataflow when no row of ours was touched."""
@@ -113,20 +161,30 @@ class CatchUp:
         finally:
             lock.free()
 
-    def _catch_up(self, sources: list[SourceConfig], problems: dict[str, str]) -> set[str]:
+    def _catch_up(
+        self, sources: list[SourceConfig], question: Question, problems: dict[str, str], deadline: float
+    ) -> set[str]:
         from ...dataflows.flow import run
 
-        job = Job(self._store, sources, preempt=False, upkeep=self._upkeep)
+        job = Job(
+            self._store,
+            sources,
+            preempt=False,
+            may_leave=question.may_leave(deadline),
+            discard_reports=discard_reports,
+            on_progress=question.on_progress,
+        )
         try:
             run(job)
         except StoreError as error:
-            if not self._exists():
+            if not self._reader.version():
                 raise
             problems |= dict.fromkeys((source.name for source in sources), str(error))
-        problems |= job.problems
+        unread = [name for name, lag in job.unread.items() if question.lacks_rows(lag)]
+        problems |= dict.fromkeys(unread, _STILL_READING) | job.problems
         return {source.name for source in sources} - job.busy
 
-    def _await(self, source: SourceConfig, problems: dict[str, str], deadline: float) -> bool:
+    def _await(self, source: SourceConfig, question: Question, problems: dict[str, str], deadline: float) -> bool:
         """Waits for the process that holds the lock. False if it is worth trying for the lock again."""
         position, moved, tried = -1, time.monotonic(), time.monotonic()
         while time.monotonic() < deadline:
@@ -134,18 +192,18 @@ class CatchUp:
             if latest != position:
                 position, moved = latest, time.monotonic()
                 try:
-                    if self._lag(source) is not Lag.BEHIND:
+                    if not question.lacks_rows(self._lag(source)):
                         return True
                 except SourceError as error:
                     problems[source.name] = str(error)
                     return True
                 if job := self.live.job:
                     job.wake()
-            elif position and not self.live.job and time.monotonic() - moved > STALLED_SECONDS:
+            elif position and not self.live.is_kept and time.monotonic() - moved > STALLED_SECONDS:
                 stuck = "the process that writes the store has not caught up; see `dayfold doctor`"
                 problems[source.name] = self._reader.state(source.name).problem or stuck
                 return True
-            if not self.live.job and time.monotonic() - tried > 0.3:
+            if not self.live.is_kept and time.monotonic() - tried > 0.3:
                 tried = time.monotonic()
                 if self._is_free(source):
                     return False
@@ -154,7 +212,9 @@ class CatchUp:
 
     def _describe(self, problems: dict[str, str]) -> str:
         reader = self._reader
-        if not (self._exists() and any(reader.slot_starts(source.name, EARLIEST, LATEST) for source in self._sources)):
+        if not (
+            reader.version() and any(reader.slot_starts(source.name, EARLIEST, LATEST) for source in self._sources)
+        ):
             raise SourceError(next(iter(problems.values())))
         sentences: list[str] = []
         for name, problem in list(problems.items())[:10]:

@@ -133,10 +133,12 @@ def encrypt(options: Options, say: Say, *, save_key: bool = False) -> None:
 
 
 def _only_named(config: Config | None) -> list[Path]:
-    """The store, such as a backup, with those of its captures that no other encrypted store reads."""
+    """A backup alone, or a store with those of its captures that no other encrypted store reads."""
     if not config or not (config.store.url or config.store.path.exists()):
         raise DayfoldError("there is no store at --store; check the path, or leave it out to decrypt everything")
-    others = [each for each in known_stores() if each.path.resolve() != config.store.path and key_id_of(each.path)]
+    if config.backup_of:
+        return _existing([config.store.path])
+    others = [each for each in known_stores(config.file) if each.path != config.store.path and key_id_of(each.path)]
     shared = {Path(location) for store in others for location in store.captures.values()}
     return [path for path in _named_files(config) if path not in shared]
 
@@ -151,7 +153,7 @@ def decrypt(options: Options, say: Say) -> None:
             file.convert(None)
             say(f"Decrypted {file.path}")
     configured = [Location(config.file.store).path] if config and config.file.store else []
-    if any(map(key_id_of, _existing([*_folder_files(), *configured]))):
+    if (config and config.backup_of) or any(map(key_id_of, _existing([*_folder_files(), *configured]))):
         say("Encryption stays on for the other files; `dayfold decrypt` with no --store turns it off.")
         return
     marker = data_folder() / KEY_ID_FILE

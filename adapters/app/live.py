@@ -15,11 +15,12 @@ from ..config.options import Options
 from ..queries.patterns import patterns
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection
+from ..system.folders import discard_reports
 from ..system.tokens import count_line
 from .bootstrap import open_session
 from .catch_up import CatchUp, require_something_to_read
+from .progress import Progress
 from .session import Session
-from .upkeep import upkeep_of
 
 RETRY_SECONDS = 5.0
 CONFIG_SECONDS = 1.0
@@ -29,6 +30,8 @@ HOLD_SECONDS, ANSWER_SECONDS = 1.0, 0.3
 
 def keep_live(session: Session, run: Callable[[Job], None], cluster: Cluster | None = None) -> None:
     """Has `run` run live jobs, a new one after each change of the config, until one is stopped."""
+    from .upkeep import upkeep_of
+
     over = threading.Event()
 
     def follow_config() -> None:
@@ -39,7 +42,15 @@ def keep_live(session: Session, run: Callable[[Job], None], cluster: Cluster | N
     try:
         while True:
             config = session.config
-            job = Job(config.store, config.sources, Reading(live=True), upkeep=upkeep_of(config.file), cluster=cluster)
+            job = Job(
+                config.store,
+                config.sources,
+                Reading(live=True),
+                eraser=upkeep_of(config),
+                discard_reports=discard_reports,
+                cluster=cluster,
+                on_progress=Progress(log().info).report,
+            )
             session.live.job = job
             if config is session.config:
                 run(job)
@@ -77,6 +88,8 @@ class LiveSession:
             self._prepare(self._opened())
 
     def _prepare(self, session: Session) -> None:
+        if session.config.backup_of:
+            return
         catch_up = CatchUp(session.config, session.config.sources, session.stored.store, session.live)
         self._holding = catch_up.is_projected()
         if self._holding and catch_up.lacks_a_writer():
@@ -84,6 +97,7 @@ class LiveSession:
             command = [*DAYFOLD, "watch", "--minded", *self._options.as_flags()]
             quiet = subprocess.DEVNULL
             self._stand_in = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=quiet, stderr=quiet)
+        session.live.is_coming = bool(self._stand_in) or not self._holding
 
     def _dismiss_stand_in(self) -> None:
         if process := self._stand_in:
@@ -98,10 +112,10 @@ class LiveSession:
     def start(self) -> None:
         self._thread.start()
 
-    def fresh(self, source: str | None = None) -> ActivityReader:
+    def fresh(self, source: str | None = None, asked: Selection | None = None) -> ActivityReader:
         """A view for one call, caught up with the capture."""
         try:
-            return self._opened().fresh(source)
+            return self._opened().fresh(source, asked, hurried=True)
         finally:
             self._asked.set()
 
@@ -115,10 +129,13 @@ class LiveSession:
                 session = self._opened()
                 session.follow_config()
                 require_something_to_read(session.config.store, session.config.sources)
-                keep_live(session, self._run)
+                if not session.config.backup_of:
+                    keep_live(session, self._run)
             except DayfoldError as error:
                 if told != str(error):
                     log().warning(told := str(error))
+            if self._session:
+                self._session.live.is_coming = False
             self._closing.wait(RETRY_SECONDS)
 
     def _run(self, job: Job) -> None:

@@ -3,12 +3,16 @@
 import threading
 from collections.abc import Callable
 
+from ...dataflows.job import OnProgress
 from ...events.errors import DayfoldError
+from ...events.source import RECENT
+from ...events.time import now
 from ..config.file import ConfigFile
 from ..config.resolved import Config
 from ..config.watcher import ConfigWatcher
 from ..queries.reader import ActivityReader
-from .catch_up import CatchUp, LiveJob
+from ..queries.selection import Selection
+from .catch_up import CatchUp, LiveJob, Question
 from .keeper import StoreKeeper
 
 
@@ -19,12 +23,13 @@ class Session:
         self._watcher, self._reload = watcher, reload
         self._changing = threading.Lock()
         self.live = LiveJob()
+        self.on_progress: OnProgress = lambda source, work, share: None
         self._open(config)
 
     def _open(self, config: Config) -> None:
         self.config = config
         # What the store holds now, without catching up.
-        self.stored = ActivityReader(config, StoreKeeper(config.store))
+        self.stored = ActivityReader(config, None if config.backup_of else StoreKeeper(config.store))
         self._catch_ups: dict[str | None, CatchUp] = {}
 
     def close(self) -> None:
@@ -45,13 +50,20 @@ class Session:
             if job := self.live.job:
                 job.reconfigure(config.file.exclude)
 
-    def fresh(self, source: str | None = None) -> ActivityReader:
-        """A reader of one source, or of all, that has caught up."""
+    def fresh(
+        self, source: str | None = None, asked: Selection | None = None, *, hurried: bool = False
+    ) -> ActivityReader:
+        """A reader of one source, or of all, that has caught up as far as the time that is `asked` about needs."""
         self.follow_config()
         with self._changing:
             reader = self.stored.of_source(source)
             if source not in self._catch_ups:
                 self._catch_ups[source] = CatchUp(reader.config, reader.sources, reader.store, self.live)
             catch_up = self._catch_ups[source]
-        reader.stale = "; ".join(filter(None, (catch_up.refresh(), self._watcher.problem))) or None
+        if reader.store.is_frozen:
+            reader.store.close()
+        period = asked and asked.named_period(reader.calendar)
+        is_recent = bool(period and asked and not asked.has_open_start and period.start >= now() - RECENT)
+        stale = catch_up.refresh(Question(is_recent, hurried, self.on_progress))
+        reader.stale = "; ".join(filter(None, (stale, self._watcher.problem))) or None
         return reader

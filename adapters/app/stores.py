@@ -3,7 +3,7 @@
 import hashlib
 import os
 from bisect import bisect_left
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, suppress
 from enum import IntEnum
 from itertools import count
@@ -16,8 +16,12 @@ from ...events.model import FORGOTTEN, Input, Snapshot, order_of
 from ...events.source import HEAD, Reading, Source
 from ...events.time import EARLIEST, LATEST, SLOT
 from ...projections.ledger.document import Json
+from ...projections.settings.settings import SourceConfig
 from ...store.location import Location, require_key
 from ...store.reader import StoreReader
+from ..config.file import ConfigFile
+from ..sources.screenpipe.layout import Layout
+from ..sources.screenpipe.transport import FileTransport
 from ..system import folders
 
 DEFAULT_SOURCE = "local"
@@ -27,19 +31,26 @@ _ENOUGH = 5
 
 
 class KnownStore(Struct, frozen=True):
-    path: Path
+    location: Location
     # Each source's capture, as last read. Empty if the store cannot be opened.
     captures: dict[str, str] = {}
     days: list[str] = []
     problem: str = ""
+    # The config files that list its sources.
+    listed_in: frozenset[str] = frozenset()
+    is_backup: bool = False
+
+    @property
+    def path(self) -> Path:
+        return self.location.path
 
     def describe(self) -> str:
         extent = f"{len(self.days):,} day(s), {self.days[0]} to {self.days[-1]}" if self.days else "no days"
-        return f"{self.path} ({self.problem or f'{extent}, from ' + ', '.join(list(self.captures.values())[:3])})"
+        return f"{self.location} ({self.problem or f'{extent}, from ' + ', '.join(list(self.captures.values())[:3])})"
 
     def to_json(self) -> Json:
         extent = {"first_day": self.days[0], "last_day": self.days[-1]} if self.days else {}
-        entry: Json = {"location": str(self.path), "captures": self.captures, "days": len(self.days), **extent}
+        entry: Json = {"location": str(self.location), "captures": self.captures, "days": len(self.days), **extent}
         return entry | ({"problem": self.problem} if self.problem else {})
 
 
@@ -49,18 +60,59 @@ def default_store(location: str) -> Path:
     return folders.data_folder() / "stores" / f"{digest}.sqlite"
 
 
-def _look_at(path: Path) -> KnownStore:
+def _look_at(location: Location) -> KnownStore:
     try:
-        with closing(StoreReader(Location(path))) as reader:
-            names = reader.source_names() if reader.version() else []
-            days = sorted({each.day for name in names for each in reader.day_records(name)})
-            return KnownStore(path, {name: reader.state(name).location for name in names}, days)
+        with closing(StoreReader(location)) as reader:
+            states = {name: reader.state(name) for name in (reader.source_names() if reader.version() else [])}
+            days = sorted({each.day for name in states for each in reader.day_records(name)})
+            captures = {name: state.location for name, state in states.items()}
+            listed_in = frozenset(state.listed_in for state in states.values()) - {""}
+            return KnownStore(location, captures, days, "", listed_in, bool(reader.backup_origin()))
     except DayfoldError as error:
-        return KnownStore(path, problem=str(error))
+        return KnownStore(location, problem=str(error))
 
 
-def known_stores() -> list[KnownStore]:
-    return [_look_at(path) for path in sorted((folders.data_folder() / "stores").glob("*.sqlite"))]
+def known_stores(file: ConfigFile | None = None) -> list[KnownStore]:
+    """Those in the data folder, and the one that the config file names."""
+    locations = [Location(path) for path in sorted((folders.data_folder() / "stores").glob("*.sqlite"))]
+    if file and file.store and ((named := Location(file.store)).url or named.path.exists()):
+        locations.append(named)
+    return list(map(_look_at, {str(each): each for each in locations}.values()))
+
+
+def _candidates() -> list[KnownStore]:
+    """The data folder's stores, the likeliest first: no backup, and the one that goes furthest back."""
+    stores = known_stores()
+    for store in stores:
+        if store.problem:
+            # It may be the one, so a missing key must not start a new store.
+            require_key(store.path)
+    return sorted(stores, key=lambda each: (each.is_backup, each.days[:1]))
+
+
+def listing_name(config: Path) -> str:
+    """A config file's name in a store. It does not change when the data folder or the home folder moves."""
+    path, folder = config.resolve(), folders.data_folder().resolve()
+    if path == folders.config_file().resolve():
+        return "config.toml"
+    return path.relative_to(folder).as_posix() if path.is_relative_to(folder) else str(path)
+
+
+def store_listed_in(config: Path, sources: Iterable[SourceConfig]) -> Path:
+    """The store of a config file's sources, also after the file or the data folder was moved."""
+    own, name = default_store(str(config.resolve())), listing_name(config)
+    if own.exists():
+        return own
+    stores, sources = _candidates(), list(sources)
+    if store := next((each for each in stores if name in each.listed_in), None):
+        return store.path
+    for store in stores:
+        # Format 1 names no config file. The store of one capture is not a list's.
+        is_free = not any(os.path.exists(each) or not os.path.isabs(each) for each in store.listed_in)
+        is_list = store.listed_in or list(store.captures) != [DEFAULT_SOURCE]
+        if is_free and is_list and any(each.name in sources_reading(store, each.capture) for each in sources):
+            return store.path
+    return own
 
 
 def _agree(logged: Snapshot | Input, captured: Snapshot | Input) -> bool:
@@ -76,11 +128,22 @@ class Likeness(IntEnum):
     WHOLE = 2
 
 
-def likeness(store: Path, capture: Source, name: str = DEFAULT_SOURCE) -> Likeness:
-    """How the capture stands to a sample of the store's rows. One that cannot be read is another."""
+def likeness(store: Location, capture: Source, name: str = DEFAULT_SOURCE) -> Likeness:
+    """How the capture stands to one of the store's sources. One that cannot be read is another."""
+    if found := _likeness_of_rows(store, capture, name):
+        return found
+    # The built-in recorder's capture says who it is, even when it has pruned every row that the store has.
+    with suppress(DayfoldError), closing(StoreReader(store)) as reader:
+        if identity := reader.state(name).info.identity:
+            with FileTransport(Path(capture.location)).session() as select:
+                return Likeness(Layout(select, capture.location).identity() == identity)
+    return Likeness.OTHER
+
+
+def _likeness_of_rows(store: Location, capture: Source, name: str) -> Likeness:
     sample: dict[tuple[int, int, int], Snapshot | Input] = {}
     try:
-        with closing(StoreReader(Location(store))) as reader:
+        with closing(StoreReader(store)) as reader:
             slots = reader.slot_starts(name, EARLIEST, LATEST)
             for start in {*slots[-_SLOTS // 2 :], *slots[:: max(1, 2 * len(slots) // _SLOTS)]}:
                 events = reader.events(name, start, start + SLOT)
@@ -107,8 +170,10 @@ def likeness(store: Path, capture: Source, name: str = DEFAULT_SOURCE) -> Likene
     return Likeness.SAME if any(held) else Likeness.OTHER
 
 
-def holds_same_capture(store: KnownStore, capture: Source) -> bool:
-    return any(likeness(store.path, capture, name) for name in store.captures)
+def sources_reading(store: KnownStore, capture: Source) -> list[str]:
+    """The names of the store's sources that are this capture, or a copy of it."""
+    places = store.captures.items()
+    return [name for name, place in places if place == capture.location or likeness(store.location, capture, name)]
 
 
 def _start_from(original: Path, target: Path, capture: Source) -> None:
@@ -119,33 +184,32 @@ def _start_from(original: Path, target: Path, capture: Source) -> None:
         if forgot or any(each.pruned_until for each in reader.day_records(DEFAULT_SOURCE)):
             from ...store.backup import back_up
 
-            back_up(Location(original), target)
+            back_up(Location(original), target, marked=False)
 
 
-def store_of(capture: Source, open_capture: Callable[[str], Source]) -> Path:
+def _came_along(store: KnownStore) -> bool:
+    """Whether the whole data folder was copied, so that the store's old capture has a store of its own beside it."""
+    twin = Path(store.captures[DEFAULT_SOURCE]).parent / "stores" / store.path.name
+    return twin.exists() and not twin.samefile(store.path)
+
+
+def store_of(capture: Source, open_capture: Callable[[str], Source], *, only_look: bool = False) -> Path:
     """The capture's store, also after the capture was moved or renamed; a new name if it has none."""
     own = default_store(capture.location)
-    if own.exists() and _look_at(own).captures.get(DEFAULT_SOURCE, "") in ("", capture.location):
+    if own.exists() and _look_at(Location(own)).captures.get(DEFAULT_SOURCE, "") in ("", capture.location):
         return own
-    known = known_stores()
-    stores = [each for each in known if list(each.captures) == [DEFAULT_SOURCE]]
+    stores = [each for each in _candidates() if list(each.captures) == [DEFAULT_SOURCE] and not each.listed_in]
     for store in stores:
         if store.captures[DEFAULT_SOURCE] == capture.location:
             return store.path
-    taken = {store.path for store in stores}
     names = (default_store(capture.location + f"#{index}" * bool(index)) for index in count())
-    new = next(path for path in names if path not in taken)
+    new = next(path for path in names if not (path.exists() and _look_at(Location(path)).captures))
     copied: list[Path] = []
-    for store in known:
-        if store.problem:
-            # It may be this capture's, so a missing key must not start a new one.
-            require_key(store.path)
-    # Of several, the one that goes furthest back.
-    for store in sorted(stores, key=lambda each: each.days[:1]):
-        if found := likeness(store.path, capture):
-            if not likeness(store.path, open_capture(store.captures[DEFAULT_SOURCE])):
+    for store in stores:
+        if found := likeness(store.location, capture):
+            if _came_along(store) or not likeness(store.location, open_capture(store.captures[DEFAULT_SOURCE])):
                 return store.path
             copied += [store.path] * (found is Likeness.WHOLE)
-    if copied:
+    if copied and not only_look:
         _start_from(copied[0], new, capture)
     return new

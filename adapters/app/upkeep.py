@@ -1,14 +1,16 @@
-"""What erasure and retention reach outside the store."""
+"""Handing a run what erases: only `forget`, `sync` and long-running processes come here."""
 
 import os
 from pathlib import Path
 
-from ...dataflows.job import OwnCapture, Upkeep
+from ...dataflows.erasure.erasers import Upkeep
+from ...dataflows.erasure.model import OwnCapture
 from ...events.errors import SourceError
 from ...projections.settings.settings import SourceConfig
-from ..config.file import ConfigFile
+from ..config.resolved import Config
+from ..recorder.erasure import CaptureEraser
 from ..sources.sqlite_file import SqliteFile
-from ..system.folders import default_reports
+from .bootstrap import live_store
 
 
 def own_capture(source: SourceConfig) -> OwnCapture | None:
@@ -18,19 +20,18 @@ def own_capture(source: SourceConfig) -> OwnCapture | None:
         return None
     try:
         with SqliteFile(path).session() as query:
-            if not query("SELECT 1 FROM sqlite_master WHERE name = 'dayfold_recorder'"):
-                return None
+            is_ours = query("SELECT 1 FROM sqlite_master WHERE name = 'dayfold_recorder'")
     except SourceError:
         return None
-    from ..recorder.erasure import CaptureEraser
-
-    return CaptureEraser(path)
+    return CaptureEraser(path) if is_ours else None
 
 
-def discard_reports() -> None:
-    for report in default_reports():
-        report.unlink(missing_ok=True)
+def upkeep_of(config: Config, *, trust_clock: bool = False) -> Upkeep | None:
+    """A backup gets none: it keeps what it has, and leaves the capture alone."""
 
+    def other_live_store(source: SourceConfig) -> str | None:
+        store = live_store(config, source)
+        return str(store) if store and str(store) != str(config.store) else None
 
-def upkeep_of(file: ConfigFile) -> Upkeep:
-    return Upkeep(file.keep_days, file.keep_capture_days, own_capture, discard_reports)
+    limits = (config.file.keep_days, config.file.keep_capture_days)
+    return None if config.backup_of else Upkeep(*limits, own_capture, other_live_store, trust_clock=trust_clock)

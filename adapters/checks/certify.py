@@ -76,7 +76,7 @@ class _Piecemeal:
             times, place = sorted(map(time_of, chunk.events)), 0
             start = 0
             while (place := place + self._random.choice(PIECE_SIZES)) < len(times):
-                self._pieces.append(Chunk(chunk.events.between(start, times[place])))
+                self._pieces.append(Chunk(chunk.events.between(start, times[place]), ahead=chunk.ahead))
                 start = times[place]
             chunk.events = chunk.events.between(start, LATEST)
         self._pieces.append(chunk)

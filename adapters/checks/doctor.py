@@ -12,11 +12,12 @@ from msgspec import Struct
 from ...events.errors import DayfoldError, NoCapture
 from ...events.source import HEAD, Lag
 from ...events.time import HOUR, MINUTE, SECOND, now, utc_text
-from ...projections.settings.settings import SourceConfig
+from ...projections.settings.settings import RULES_VERSION, SourceConfig
 from ...store.codec import DamagedStore, unpack
 from ...store.location import Location, key_id_for_new, key_id_of
 from ...store.locks import WriterLock
 from ...store.reader import StoreReader
+from ...store.records import SourceState
 from ..app.bootstrap import load
 from ..app.catch_up import STALLED_SECONDS
 from ..config.file import load_file, settings_of
@@ -33,6 +34,7 @@ from ..system.folders import data_folder, recorder_capture
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 # Whoever runs this is at the screen, so a working recorder has written within this time.
 QUIET = 10 * MINUTE
+_RESTART = "restart the `dayfold watch`, `dayfold mcp` or service that holds the store"
 
 
 class Finding(Struct, frozen=True, omit_defaults=True):
@@ -176,7 +178,7 @@ def _check_progress(source: SourceConfig, reader: StoreReader, health: Health) -
     latest = health.latest
     state, has_writer = reader.state(source.name), _has_writer(reader.location, source.name)
     yield Finding("writer", OK, "a writer is live" if has_writer else "no writer is live; each query catches up first")
-    if source.capture.lag(reader.cursor_part(source.name, HEAD)) is not Lag.BEHIND:
+    if source.capture.lag(reader.cursor_part(source.name, HEAD)) not in (Lag.BEHIND, Lag.OLDER):
         yield Finding("progress", OK, "the store is up to date")
     else:
         behind = (
@@ -188,17 +190,31 @@ def _check_progress(source: SourceConfig, reader: StoreReader, health: Health) -
         elif _is_moving(reader, source.name, state.position):
             yield Finding("progress", OK, f"{detail}, and its writer is catching up")
         else:
-            cure = "restart the `dayfold watch`, `dayfold mcp` or service that holds the store"
-            yield Finding("progress", PROBLEM, f"{detail}, and its writer is stuck", cure)
+            yield Finding("progress", PROBLEM, f"{detail}, and its writer is stuck", _RESTART)
     if state.problem:
         yield Finding("progress", NOTE, f"the last reading failed: {state.problem}", "`dayfold sync` tries again")
-    if state.position and state.settings_fingerprint != source.settings.fingerprint:
-        detail = "the store was projected under other settings"
-        yield Finding("progress", NOTE, detail, "give every command the same --tz and --config")
+    if state.projecting == source.settings.fingerprint:
+        yield Finding("progress", NOTE, "the stored days are being updated", "`dayfold sync` finishes that")
+    elif state.position and state.settings_fingerprint != source.settings.fingerprint:
+        yield _check_other_settings(source, state, has_writer=has_writer)
     if state.erased_at and not has_writer:
         yield Finding("progress", PROBLEM, "erased text may remain in the store's files", "run `dayfold sync`")
     told = {each.detail for each in health.remarks}
     yield from (Finding("capture", NOTE, note) for note in state.info.notes if note not in told)
+
+
+def _check_other_settings(source: SourceConfig, state: SourceState, *, has_writer: bool) -> Finding:
+    stored, wanted = (
+        msgspec.json.decode(each or "{}") for each in (state.settings_fingerprint, source.settings.fingerprint)
+    )
+    if has_writer and stored.get("rules_version", RULES_VERSION) != RULES_VERSION:
+        detail = "another release of Dayfold is still running and holds the store, so new exclusions do not reach it"
+        return Finding("writer", PROBLEM, detail, _RESTART)
+    if has_writer and stored and stored.get("user_rules") != wanted.get("user_rules"):
+        detail = "the process that holds the store runs under other exclusions, and stores what yours would hide"
+        return Finding("writer", PROBLEM, detail, f"{_RESTART}, with this --config")
+    detail = "the store was projected under other settings"
+    return Finding("progress", NOTE, detail, "give every command the same --tz and --config")
 
 
 def _is_moving(reader: StoreReader, name: str, position: int) -> bool:

@@ -12,6 +12,7 @@ from ...projections.ledger.answers import Answer
 from ...projections.ledger.filters import Filter
 from ...projections.render.data import to_json, to_yaml
 from ..app.bootstrap import open_session
+from ..app.progress import Progress
 from ..config.options import Options
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection
@@ -101,12 +102,8 @@ def tell(message: str) -> None:
 def open_reader(args: Namespace) -> Generator[ActivityReader]:
     """A reader, caught up with the capture or with a warning that it is not."""
     with closing(open_session(options_of(args))) as session:
-        reader = session.stored
-        # A bad date should not have to wait for a long catch-up.
-        selection_of(args).named_period(reader.calendar)
-        if sys.stderr.isatty() and not reader.store.version():
-            tell("reading the capture for the first time; a long history takes a while")
-        reader = session.fresh()
+        session.on_progress = Progress(tell).report
+        reader = session.fresh(asked=selection_of(args))
         if reader.stale:
             tell(str(reader.stale))
         yield reader

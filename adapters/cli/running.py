@@ -10,6 +10,8 @@ from contextlib import ExitStack, contextmanager
 from ...dataflows.job import Job
 from ...events.logger import log
 from ..app.catch_up import require_something_to_read
+from ..app.progress import Progress
+from .options import tell
 
 
 @contextmanager
@@ -28,34 +30,22 @@ def _stopped_by_signals(job: Job) -> Generator[None]:
 
 @contextmanager
 def _progress_bar(job: Job) -> Generator[None]:
+    from rich.console import Console
+    from rich.progress import Progress as Bar
+
     shares = dict.fromkeys((source.name for source in job.sources), 0.0)
-    with ExitStack() as stack:
-        if sys.stderr.isatty():
-            from rich.console import Console
-            from rich.progress import Progress
+    with Bar(console=Console(stderr=True), transient=True) as bar:
+        task = bar.add_task("Reading the capture", total=1.0)
 
-            bar = stack.enter_context(Progress(console=Console(stderr=True), transient=True))
-            task = bar.add_task("Reading the capture", total=1.0)
-
-            def show(done: float) -> None:
-                bar.update(task, completed=done)
-        else:
-            shown = [0]
-
-            def show(done: float) -> None:
-                if int(done * 4) > shown[0]:
-                    shown[0] = int(done * 4)
-                    print(f"Reading the capture: {done:.0%}", file=sys.stderr)
-
-        def on_progress(name: str, share: float) -> None:
+        def on_progress(name: str, work: str, share: float) -> None:
             shares[name] = share
-            show(sum(shares.values()) / len(shares))
+            bar.update(task, description=work, completed=sum(shares.values()) / len(shares))
 
         job.on_progress = on_progress
         yield
 
 
-def run_job(job: Job, *, progress: bool = False) -> None:
+def run_job(job: Job) -> None:
     with ExitStack() as stack:
         stack.enter_context(_stopped_by_signals(job))
         if not job.cluster:
@@ -67,8 +57,10 @@ def run_job(job: Job, *, progress: bool = False) -> None:
         if job.cluster:
             # The engine remarks on its connections to stdout, which is for results.
             os.dup2(sys.stderr.fileno(), sys.stdout.fileno())
-        if progress:
+        if sys.stderr.isatty() and not (job.cluster or job.reading.live):
             stack.enter_context(_progress_bar(job))
+        elif not job.reading.live:
+            job.on_progress = Progress(tell).report
         # Rows make no cycles, and collecting among them would take a tenth of a rebuild.
         stack.callback(gc.set_threshold, *gc.get_threshold())
         gc.set_threshold(200_000)

@@ -15,3 +15,5 @@ class Config(Struct, frozen=True):
     # The zone in which a query's dates and clock times are read.
     settings: Settings
     file: ConfigFile
+    # If the store is a backup that has not been restored, the store that is in use in its place.
+    backup_of: str = ""

@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from ...events.time import Period
 from ...projections.ledger.document import Json
 from ...projections.ledger.filters import Filter
 from ...projections.ledger.summary import Grouping
@@ -55,6 +56,10 @@ class Tools:
         self._last_document: tuple[object, Json] = (None, {})
         self._shown: Shown | None = None
 
+    def _about(self, source: str | None, asked: Selection) -> tuple[ActivityReader, Period]:
+        reader = self._fresh(source, asked)
+        return reader, asked.period(reader)
+
     def _may_show_text(self, reader: ActivityReader) -> bool:
         """Asked at each call, since the config file can change."""
         return self._allow_text or reader.config.file.include_text
@@ -78,13 +83,9 @@ class Tools:
         """What the user worked on, as compact text: files, pages and conversations with their minutes, then a
         timeline. Start here for "what was I doing?". Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
-        reader, only = (
-            self._fresh(source),
-            Filter(match=match, app=app, site=site, kind=kind, project=project, device=device),
-        )
-        period = (
-            Selection(day=day, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
-        )
+        asked = Selection(day=day, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS)
+        reader, period = self._about(source, asked)
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         while len(block := activity.context(reader, period, budget=budget, only=only)) > MAX_BYTES:
             budget = budget * 3 // 4
         return block
@@ -102,12 +103,12 @@ class Tools:
     ) -> str:
         """The full document: each frame with its app, site, times, subjects, input counts and evidence. Long, and
         paged. Default: the last 2 hours."""
-        reader = self._fresh(source)
+        selection = Selection(day=day, hours=hours, start=start, end=end).or_last(hours=RECENT_HOURS)
+        reader, period = self._about(source, selection)
         # Later pages come from the first one's document, so that a window of hours does not slide under them.
         asked = (day, hours, start, end, min_minutes, include_inferred, source, reader.stale, reader.positions())
         before, document = self._last_document
         if not offset or asked != before:
-            period = Selection(day=day, hours=hours, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
             document = activity.document(reader, period, min_minutes=min_minutes, include_inferred=include_inferred)
             self._shown = self._shown if day or start or end else shown_now(reader, period, min_minutes)
             self._last_document = (asked, document)
@@ -116,8 +117,7 @@ class Tools:
     def get_day_summary(self, day: Day = None, start: Start = None, end: End = None, source: SourceName = None) -> str:
         """Coverage and exact minutes per app and per site. `minutes` counts each monitor, `wall_minutes` each
         moment once, `engaged_minutes` only time with input, `idle_minutes` long stretches with none. Default: today."""
-        reader = self._fresh(source)
-        period = Selection(day=day, days=1, start=start, end=end).period(reader)
+        reader, period = self._about(source, Selection(day=day, days=1, start=start, end=end))
         return _json(fitted(plain(summary.day_summary(reader, period))))
 
     def get_patterns(
@@ -129,11 +129,8 @@ class Tools:
         source: SourceName = None,
     ) -> list[str]:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
-        reader = self._fresh(source)
-        period, allowed = (
-            Selection(days=days, start=start, end=end).period(reader),
-            include_text and self._may_show_text(reader),
-        )
+        reader, period = self._about(source, Selection(days=days, start=start, end=end))
+        allowed = include_text and self._may_show_text(reader)
         found = patterns.patterns(reader, period, include_text=allowed, layout=self._layout)
         return _listed(found, stale=reader.stale, note=include_text and not allowed and _WITHHELD)
 
@@ -149,10 +146,10 @@ class Tools:
     ) -> list[str]:
         """Mail and chat: the people, channels and titles seen, with minutes; no message bodies.
         Default: the last 24 hours."""
-        reader = self._fresh(source)
+        reader, period = self._about(source, Selection(day=day, hours=hours, start=start, end=end).or_last(hours=24))
         found = activity.communications(
             reader,
-            Selection(day=day, hours=hours, start=start, end=end).or_last(hours=24).period(reader),
+            period,
             kind and [kind],
         )
         page, note = page_of(found, offset, MAX_BYTES - 2000)
@@ -174,9 +171,9 @@ class Tools:
     ) -> str:
         """The ordered clicks, typing, copies and pastes behind one frame. Prefer the uid: it needs no period.
         Default period: the hours that get_activity just showed, or the last 2."""
-        reader = self._fresh(source)
-        allowed = include_text and self._may_show_text(reader)
         selection = Selection(day=day, hours=hours, start=start, end=end)
+        reader = self._fresh(source, selection)
+        allowed = include_text and self._may_show_text(reader)
         period, min_minutes = frames_meant(reader, selection, min_minutes, self._shown if frame else None)
         answer = steps.steps(
             reader,
@@ -206,10 +203,8 @@ class Tools:
     ) -> str:
         """Finds a page, file or conversation. One call answers "what was that page about Y?": each hit has its
         subject, day, minutes and the URL that reopens it. Newest first. Default: all history."""
-        reader = self._fresh(source)
-        found = search.search(
-            reader, query, Selection(day=day, start=start, end=end).period(reader), limit=limit, offset=offset
-        )
+        reader, period = self._about(source, Selection(day=day, start=start, end=end))
+        found = search.search(reader, query, period, limit=limit, offset=offset)
         answer, cut = continued(plain(found), "hits", offset)
         if cut:
             answer.setdefault("omitted", {"hits": 0})["hits"] += cut
@@ -235,11 +230,8 @@ class Tools:
         """How long the user spent on something, over any range. One call answers "how long on X last month?": give
         start, end and match="X" (or project), and read wall_minutes, the time on screen. total_minutes and minutes
         count each monitor. by="subject" ranks files, pages and conversations. Default: the last 7 days."""
-        reader, only = (
-            self._fresh(source),
-            Filter(match=match, app=app, site=site, kind=kind, project=project, device=device),
-        )
-        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        reader, period = self._about(source, Selection(day=day, days=days, start=start, end=end))
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         limit = DEFAULT_SUBJECTS if limit is None and by == "subject" else limit
         return _json(paged(plain(summary.summary(reader, period, by, only=only, limit=limit)), "rows", offset))
 
@@ -258,8 +250,8 @@ class Tools:
     ) -> str:
         """Minutes by day and project, with each row's top subjects. One call for a stand-up, a weekly review or
         billing. inferred_minutes is a guess from the work around it. Default: the last 7 days."""
-        reader, only = self._fresh(source), Filter(project=project, match=match, device=device)
-        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        reader, period = self._about(source, Selection(day=day, days=days, start=start, end=end))
+        only = Filter(project=project, match=match, device=device)
         return _json(
             paged(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes)), "rows", offset)
         )
@@ -278,8 +270,7 @@ class Tools:
     ) -> str:
         """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
         which `dayfold replay` runs; this tool executes nothing. Default: all history."""
-        reader = self._fresh(source)
-        period = Selection(day=day, start=start, end=end).period(reader)
+        reader, period = self._about(source, Selection(day=day, start=start, end=end))
         if not id:
             return _json(paged(routines.routines(reader, period, limit, runs=runs, match=match), "routines", offset))
         plan = routines.plan(reader, id, period if day or start or end else None)

@@ -82,11 +82,15 @@ class ActivityLog:
     def __exit__(self, *_: object) -> None:
         self.close()
 
-    def _fresh(
-        self, cap: float | None = None, gap: float | None = None, flicker: float | None = None
-    ) -> ActivityReader:
+    def _about(
+        self, asked: Selection, cap: float | None = None, gap: float | None = None, flicker: float | None = None
+    ) -> tuple[ActivityReader, Period]:
+        reader = with_constants(self._fresh(asked), cap, gap, flicker)
+        return reader, asked.period(reader)
+
+    def _fresh(self, asked: Selection | None = None) -> ActivityReader:
         try:
-            return with_constants(self._session.fresh(), cap, gap, flicker)
+            return self._session.fresh(asked=asked)
         except DayfoldError as error:
             config = self._session.config
             places = [str(config.store), *(source.capture.location for source in config.sources)]
@@ -156,8 +160,7 @@ class ActivityLog:
 
         `include_inferred` adds work blocks and stored labels. `debug` adds why each frame begins.
         """
-        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
-        period = Selection(day=day, days=1).period(reader)
+        reader, period = self._about(Selection(day=day, days=1), dwell_cap, session_gap, merge_flicker)
         return self._document(reader, period, min_minutes, include_text, layout, include_inferred, debug)
 
     def recent(
@@ -174,8 +177,7 @@ class ActivityLog:
         merge_flicker: float | None = None,
     ) -> Document:
         """Returns the document of the last `hours`. The other arguments are those of `day`."""
-        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
-        period = Selection(hours=hours).period(reader)
+        reader, period = self._about(Selection(hours=hours), dwell_cap, session_gap, merge_flicker)
         self._shown = shown_now(reader, period, self._floor(min_minutes))
         return self._document(reader, period, min_minutes, include_text, layout, include_inferred, debug)
 
@@ -200,7 +202,7 @@ class ActivityLog:
         start, end = parse_timestamp(start_utc), parse_timestamp(end_utc)
         if start is None or end is None or end <= start:
             raise DayfoldError("bad window; give two times such as 2026-05-07T09:00:00, the earlier first")
-        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
+        reader = with_constants(self._fresh(), dwell_cap, session_gap, merge_flicker)
         return self._document(reader, Period(start, end), min_minutes, include_text, layout, include_inferred, debug)
 
     def context(
@@ -230,8 +232,12 @@ class ActivityLog:
         `budget` is the most tokens to spend, by default 1,500. Frames are listed one by one only when there are
         at most `max_frames`. A block never holds typed text, whatever `include_text` and `layout` say.
         """
-        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
-        period = Selection(hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS).period(reader)
+        reader, period = self._about(
+            Selection(hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS),
+            dwell_cap,
+            session_gap,
+            merge_flicker,
+        )
         self._shown = shown_now(reader, period, self._floor(min_minutes))
         only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
@@ -261,17 +267,16 @@ class ActivityLog:
 
         The other arguments are those of `context`.
         """
-        reader = self._fresh(dwell_cap, session_gap, merge_flicker)
-        period = Selection(day=day, days=1, start=start, end=end).period(reader)
+        reader, period = self._about(
+            Selection(day=day, days=1, start=start, end=end), dwell_cap, session_gap, merge_flicker
+        )
         only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
 
     def day_summary(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> Record:
         """Returns a day's `coverage`, with the rows of `apps` and of `sites`; by default today's."""
-        reader = self._fresh()
-        return Record(
-            plain(summary.day_summary(reader, Selection(day=day, days=1, start=start, end=end).period(reader)))
-        )
+        reader, period = self._about(Selection(day=day, days=1, start=start, end=end))
+        return Record(plain(summary.day_summary(reader, period)))
 
     def apps(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> list[Record]:
         """Returns a row for each app with its minutes, sessions and main titles, most minutes first."""
@@ -302,8 +307,7 @@ class ActivityLog:
 
         `kinds` keeps only some of `email`, `messaging`, `messages` and `notifications`.
         """
-        reader = self._fresh()
-        period = Selection(day=day, hours=hours, start=start, end=end).period(reader)
+        reader, period = self._about(Selection(day=day, hours=hours, start=start, end=end))
         return wrapped(activity.communications(reader, period, kinds), CommSurface)
 
     def steps(
@@ -360,8 +364,7 @@ class ActivityLog:
 
         A hit is one subject on one day. `limit` and `offset` choose a page. By default all history is searched.
         """
-        reader = self._fresh()
-        period = Selection(start=start, end=end).period(reader)
+        reader, period = self._about(Selection(start=start, end=end))
         return Record(plain(search.search(reader, query, period, limit=limit, offset=offset)))
 
     def summary(
@@ -385,8 +388,8 @@ class ActivityLog:
         `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `device`, `day` or `hour`. `limit` keeps
         only that many rows, those with the most time.
         """
-        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return Record(plain(summary.summary(reader, period, by, only=only, limit=limit)))
 
     def timesheet(
@@ -408,8 +411,8 @@ class ActivityLog:
 
         `round_minutes` rounds each row to that step, so that the day's total holds.
         """
-        reader, only = self._fresh(), Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        period = Selection(day=day, days=days, start=start, end=end).period(reader)
+        reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
+        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return Record(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, blocks=True)))
 
     def assign_time(self, project: str, *, start: str, end: str) -> Record:
@@ -431,8 +434,7 @@ class ActivityLog:
         Each lists up to `runs` of its runs as evidence. Here `match` is a request in plain words, and only the
         routines that fit it are returned.
         """
-        reader = self._fresh()
-        period = Selection(start=start, end=end).period(reader)
+        reader, period = self._about(Selection(start=start, end=end))
         return Record(routines.routines(reader, period, limit, runs=runs, match=match))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:
@@ -448,8 +450,7 @@ class ActivityLog:
         """
         if unknown := sorted(assumptions.keys() - overhead.ASSUMPTIONS.keys()):
             raise DayfoldError(f"no assumption is named {unknown[0]!r}; use one of: {', '.join(overhead.ASSUMPTIONS)}")
-        reader = self._fresh()
-        period = Selection(start=start, end=end).period(reader)
+        reader, period = self._about(Selection(start=start, end=end))
         return Record(overhead.overhead(reader, period, Assumptions(**assumptions)))
 
     def status(self) -> Record:

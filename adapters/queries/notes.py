@@ -32,7 +32,9 @@ def erasure_notes(reader: ActivityReader, source: SourceConfig) -> list[str]:
     if state.expiry.until:
         notes.append(f"keep_days has erased the history before {calendar.day_of(state.expiry.until)}")
     if reader.config.file.keep_capture_days and state.info.recorder == "dayfold" and not state.capture_expiry.days:
-        notes.append("keep_capture_days has pruned nothing yet; the first time, it needs `dayfold sync`")
+        notes.append("keep_capture_days prunes nothing until `dayfold sync` confirms it")
+    if reader.config.file.keep_capture_days:
+        notes.append(state.capture_expiry.waits)
     if state.overfull:
         notes.append(overfull_problem(state.overfull, calendar))
     return list(filter(None, notes))

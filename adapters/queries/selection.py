@@ -84,6 +84,10 @@ class Selection(Struct, frozen=True, kw_only=True):
     def names_time(self) -> bool:
         return (self.day, self.hours, self.days, self.start, self.end) != (None,) * 5
 
+    @property
+    def has_open_start(self) -> bool:
+        return self.end is not None and (self.start, self.day, self.hours, self.days) == (None,) * 4
+
     def or_last(self, *, hours: float | None = None, days: float | None = None) -> "Selection":
         """With a question's own default in place of all history."""
         return replace(self, hours=hours, days=days) if self.hours is None and self.days is None else self
@@ -93,8 +97,7 @@ class Selection(Struct, frozen=True, kw_only=True):
         named = self.named_period(reader.calendar)
         if named is None:
             return reader.history()
-        open_start = self.end is not None and (self.start, self.day, self.hours, self.days) == (None,) * 4
-        if open_start and (whole := reader.history()).start < named.start:
+        if self.has_open_start and (whole := reader.history()).start < named.start:
             return Period(whole.start, named.end, (whole.days[0], named.days[1]) if whole.days and named.days else None)
         return named
 

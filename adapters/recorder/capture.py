@@ -46,6 +46,10 @@ _LATER_COLUMNS = (
     ("ui_events", "element_context", "TEXT"),
     ("frames", "sees_input", "BOOLEAN"),
 )
+_IDENTITY = """
+CREATE TABLE IF NOT EXISTS dayfold_identity (id TEXT NOT NULL);
+INSERT INTO dayfold_identity SELECT lower(hex(randomblob(16))) WHERE NOT EXISTS (SELECT 1 FROM dayfold_identity);
+"""
 _LATER_INDEX = "CREATE INDEX IF NOT EXISTS frames_without_input ON frames (id) WHERE sees_input = 0"
 
 
@@ -100,7 +104,7 @@ class CaptureFile:
         path.touch(0o600)
         path.chmod(0o600)
         self._connection = connect(path)
-        self._connection.executescript(_SCHEMA)
+        self._connection.executescript(_SCHEMA + _IDENTITY)
         for table, column, kind in _LATER_COLUMNS:
             if column not in [row[1] for row in self._connection.execute(f"PRAGMA table_info({table})")]:
                 self._connection.execute(f"ALTER TABLE {table} ADD COLUMN {column} {kind}")

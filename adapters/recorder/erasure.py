@@ -1,13 +1,15 @@
 """Erasing and pruning in the built-in recorder's capture, which the recorder may be writing meanwhile."""
 
 import sqlite3
-from collections.abc import Generator, Sequence
+from collections.abc import Collection, Generator
 from contextlib import closing, contextmanager
 from pathlib import Path
 
+from ...dataflows.erasure.model import Pruning
 from ...events.errors import SourceError
-from ...events.model import Input, Snapshot
+from ...events.model import SNAPSHOT
 from ...events.time import HOUR, parse_timestamp, utc_text
+from ...projections.privacy.hiding import Key
 from ...projections.settings.matching import WITHHELD_APP
 from ...store.location import sqlite_errors
 from .capture import connect
@@ -45,52 +47,43 @@ class CaptureEraser:
                 # A row here says that a scrub is owed, and outlasts a crash.
                 connection.execute("INSERT INTO dayfold_recorder VALUES ('erased')")
 
-    def blank(self, events: Sequence[Snapshot | Input]) -> dict[int, list[int]]:
-        blanked: dict[int, list[int]] = {}
-        if not events:
-            return blanked
+    def blank(self, rows: Collection[Key]) -> dict[int, int]:
+        if not rows:
+            return {}
+        snapshots: set[int] = set()
         with self._change() as connection:
             frames, inputs = _Table(connection, "frames"), _Table(connection, "ui_events")
-            for event in events:
-                table = frames if isinstance(event, Snapshot) else inputs
+            for time, kind, row in rows:
                 # After a capture is replaced, an id may name another row.
-                if table.time_of(event.id) != event.time:
+                if (frames if kind == SNAPSHOT else inputs).time_of(row) != time:
                     continue
-                if isinstance(event, Input):
+                if kind != SNAPSHOT:
                     clicked = "SELECT frame_id FROM ui_events WHERE id = ? AND event_type = 'click'"
-                    connection.execute(f"DELETE FROM elements WHERE frame_id IN ({clicked})", (event.id,))
-                    inputs.blank(event.id)
-                elif frames.blank(event.id):
-                    blanked[event.id] = []
-            if blanked:
-                # An input names its own snapshot. There is no index on that, but there is one on its time.
-                times = [each.time for each in events]
-                near = "SELECT id, frame_id FROM ui_events WHERE timestamp BETWEEN ? AND ?"
-                rows = connection.execute(near, (utc_text(min(times) - HOUR), utc_text(max(times) + HOUR))).fetchall()
-                for row, frame in rows:
-                    if frame in blanked:
-                        inputs.blank(row)
-                        blanked[frame].append(row)
-                connection.executemany("DELETE FROM elements WHERE frame_id = ?", [(each,) for each in blanked])
-        return blanked
+                    connection.execute(f"DELETE FROM elements WHERE frame_id IN ({clicked})", (row,))
+                    inputs.blank(row)
+                elif frames.blank(row):
+                    snapshots.add(row)
+            # An input names its own snapshot. There is no index on that, but there is one on its time.
+            near = "SELECT id, frame_id FROM ui_events WHERE timestamp BETWEEN ? AND ?"
+            found = connection.execute(near, (utc_text(min(rows)[0] - HOUR), utc_text(max(rows)[0] + HOUR)))
+            snapshot_of = {row: frame for row, frame in found.fetchall() if frame in snapshots}
+            for row in snapshot_of:
+                inputs.blank(row)
+            connection.executemany("DELETE FROM elements WHERE frame_id = ?", [(each,) for each in snapshots])
+        return snapshot_of
 
-    def newest_before(self, end: int) -> int | None:
-        with self._open() as connection:
-            sql = "SELECT max(timestamp) FROM frames WHERE timestamp < ?"
-            return parse_timestamp(connection.execute(sql, (utc_text(end),)).fetchone()[0])
-
-    def prune(self, end: int) -> int:
+    def has_rows_before(self, end: int) -> bool:
         # Only the recorder writes these timestamps, all in one form in UTC, so their text is in order.
-        before = (utc_text(end),)
+        with self._open() as connection:
+            return bool(connection.execute("SELECT 1 FROM frames WHERE timestamp < ?", (utc_text(end),)).fetchone())
+
+    def prune(self, pruning: Pruning) -> None:
+        old, end = "WHERE timestamp < ? AND id <= ?", utc_text(pruning.end)
         with self._change() as connection:
-            shown = "SELECT count(DISTINCT substr(timestamp, 1, 16)) FROM frames WHERE timestamp < ? AND app_name != ?"
-            (minutes,) = connection.execute(shown, (*before, WITHHELD_APP)).fetchone()
-            connection.execute(
-                "DELETE FROM elements WHERE frame_id IN (SELECT id FROM frames WHERE timestamp < ?)", before
-            )
-            for table in ("ui_events", "frames"):
-                connection.execute(f"DELETE FROM {table} WHERE timestamp < ?", before)
-        return minutes
+            frames = (end, pruning.last_snapshot)
+            connection.execute(f"DELETE FROM elements WHERE frame_id IN (SELECT id FROM frames {old})", frames)
+            connection.execute(f"DELETE FROM ui_events {old}", (end, pruning.last_input))
+            connection.execute(f"DELETE FROM frames {old}", frames)
 
     def scrub(self) -> None:
         with self._open() as connection:

@@ -71,16 +71,19 @@ class _ReadAheadTail:
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         weakref.finalize(self, _end, process)
         assert process.stdin and process.stdout
-        self._chunks = process.stdout
+        self._chunks, self._caught_up = process.stdout, False
         _send(process.stdin, request)
 
     def read(self) -> Chunk:
+        if self._caught_up:
+            return Chunk(caught_up=True)
         body = _receive(self._chunks)
         if body is None:
             raise SourceError(f"the process that read {self._location} died; nothing is lost, run the command again")
         answer = msgspec.msgpack.decode(body, type=_Answer)
         if answer.error:
             raise SourceError(answer.error)
+        self._caught_up = answer.chunk.caught_up
         return replace(answer.chunk, events=unpack_slot(0, answer.events))
 
     def wake(self) -> None:

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from ...events.errors import SourceError
+from ...events.errors import KeyUnavailable, SourceError
 from ...store.location import open_database, sqlite_errors
 
 Query = Callable[[str], list[Any]]
@@ -32,6 +32,8 @@ class SqliteFile:
                 yield partial(_fetch, connection)
         except (*sqlite_errors(), UnicodeDecodeError) as error:
             raise self._explain(error) from error
+        except KeyUnavailable as error:
+            raise SourceError(str(error)) from error
 
     def _open(self) -> sqlite3.Connection:
         try:

@@ -2,6 +2,7 @@
 
 import os
 import sys
+from contextlib import suppress
 from pathlib import Path
 
 from ...store.location import data_path
@@ -28,6 +29,12 @@ def config_file() -> Path:
 def default_reports() -> tuple[Path, Path]:
     """Where `dayfold report` writes when no file is named: with titles, and without."""
     return data_folder() / "report.html", data_folder() / "report-no-titles.html"
+
+
+def discard_reports() -> None:
+    for report in default_reports():
+        with suppress(OSError):
+            report.unlink()
 
 
 def recorder_capture() -> Path:

@@ -185,6 +185,7 @@ PARTS = {
     "cluster": cluster,
 }
 PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "mixes", "recorder", "encryption")}
+PARTS["export"] = script("large_export")
 
 
 def main() -> None:

@@ -20,6 +20,7 @@ from typing import Any
 from harness import DAYFOLD, evening_zone, make_capture, remove_store, run, started, warm_server
 
 from dayfold.adapters.app.encryption_file import HeldFile
+from dayfold.events.errors import KeyUnavailable
 from dayfold.store import keys
 from dayfold.store.location import KEY_ID_FILE, key_id_of
 
@@ -46,7 +47,7 @@ def key_in_own_keyring(folder: Path) -> Generator[str]:
                 try:
                     keys.save(key)
                     break
-                except keys.KeyUnavailable:
+                except KeyUnavailable:
                     if time.monotonic() > deadline:
                         raise
                     time.sleep(0.1)

@@ -8,7 +8,7 @@ import subprocess
 import sys
 import time
 from collections.abc import Callable, Generator, Sequence
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
@@ -62,6 +62,20 @@ def run(*command: object) -> float:
     if status:
         raise SystemExit(f"failed: {' '.join(map(str, command))}")
     return peak
+
+
+def run_together(*command: object) -> float:
+    """Like `run`, but with the memory of its child processes added, as sampled ten times a second."""
+    process, peak = subprocess.Popen(list(map(str, command)), stdout=subprocess.DEVNULL), 0
+    while process.poll() is None:
+        with suppress(OSError):
+            tasks = Path(f"/proc/{process.pid}/task").glob("*/children")
+            pids = [process.pid, *(pid for each in tasks for pid in each.read_text().split())]
+            peak = max(peak, sum(int(Path(f"/proc/{pid}/statm").read_text().split()[1]) for pid in pids))
+        time.sleep(0.1)
+    if process.returncode:
+        raise SystemExit(f"failed: {' '.join(map(str, command))}")
+    return peak * os.sysconf("SC_PAGESIZE") / 2**20
 
 
 def peak_memory(pid: int) -> float:

@@ -57,6 +57,11 @@ def _successor(old: E, new: E) -> E:
     return new
 
 
+def _marks_forgotten_row(event: Event) -> bool:
+    """It outlasts its row, which a restored capture may bring back. For an interval, its time is remembered."""
+    return not isinstance(event, Skip) and event.hidden == FORGOTTEN and not getattr(event, "until", 0)
+
+
 def _gained_app(event: Event) -> bool:
     return isinstance(event, Snapshot) and bool(event.view.app)
 
@@ -235,7 +240,7 @@ class DayLog:
                 kept.append(event)
                 continue
             self._note(event.time)
-            if event.time < reread.keep_before or event.id < reread.keep_below:
+            if event.time < reread.keep_before or event.id < reread.keep_below or _marks_forgotten_row(event):
                 kept.append(replace(event, pruned=True))
             else:
                 gone.append(event)
@@ -281,7 +286,7 @@ class DayLog:
 
     def pruned_until(self) -> int:
         """The time of the last snapshot that the capture no longer holds; 0 for none."""
-        return max([each.time for each in self.events.snapshots if each.pruned], default=0)
+        return max([each.time for each in self.events.snapshots if each.pruned and each.hidden != FORGOTTEN], default=0)
 
 
 def _range_of(event: Event, reread_ranges: Sequence[RereadRange]) -> RereadRange | None:

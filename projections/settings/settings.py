@@ -81,3 +81,5 @@ class SourceConfig(Struct, frozen=True):
     settings: Settings
     # The cluster process that can reach it, when only one can.
     process: int | None = None
+    # The config file that lists it, if one does.
+    listed_in: str = ""

@@ -72,7 +72,7 @@ def actions_in(source: str, screen_rows: Iterable[Row], step_rows: Iterable[Row]
     screens: list[tuple[str, str, View]] = [(row[1], row[2], View(*row[3:])) for row in screen_rows]
     actions: list[Action] = []
     for row in step_rows:
-        machine, monitor, view = screens[row[1]]
+        machine, monitor, view = screens[int(row[1])]
         fields: Row = (*row[2:5], view, *row[5:12], machine, source, row[12], monitor, bool(row[13]), *row[14:])
         actions.append(Action(*fields))
     return actions

@@ -1,40 +1,24 @@
-"""What exclusions, `forget` and the limits of days erase, when they may, and how far they reach."""
+"""What exclusions and `forget` erase, when they may, and how far they reach."""
 
-import json
-import subprocess
 import threading
 from contextlib import closing
-from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 import pytest
 from captures import DAY, NEXT_DAY, NINE, stamp
+from homes import bytes_under
 from running import Cli, wait_until
 
 import dayfold
 from dayfold.adapters.app.bootstrap import open_session
 from dayfold.adapters.app.live import keep_live
 from dayfold.adapters.config.options import Options
-from dayfold.adapters.recorder.capture import CaptureFile, InputRow
 from dayfold.dataflows.flow import run
-from dayfold.events.model import View
-from dayfold.events.time import SECOND, parse_timestamp
 from dayfold.store.location import Location
 from dayfold.store.locks import WriterLock
 
 MARK = "zqxmarker"
 NO_CHAT = '[exclude]\napps = ["Chat"]'
-
-
-@pytest.fixture
-def home(private_home):
-    (private_home / "dayfold").mkdir()
-    return private_home / "dayfold"
-
-
-@pytest.fixture
-def configure(home):
-    return (home / "config.toml").write_text
 
 
 def a_day(capture, start=NINE):
@@ -55,12 +39,6 @@ def label(cli, frame, text, *flags):
 
 def labels(cli, *flags):
     return [each["label"] for each in cli.json("infer", "list", *flags)]
-
-
-def bytes_under(folder):
-    """Read by another process, so as to drop no lock of ours."""
-    files = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".toml"]
-    return subprocess.run(["cat", *files], capture_output=True, check=False).stdout
 
 
 # Exclusions
@@ -255,33 +233,6 @@ def test_a_correction_goes_with_its_time_and_not_with_a_part_of_what_was_in_it(c
 # The built-in recorder's capture
 
 
-class Recorder:
-    """Writes as the built-in recorder does, and keeps its connection open."""
-
-    def __init__(self, home):
-        self.file, self.cli = CaptureFile(home / "capture.sqlite"), Cli(None, home / "store.sqlite")
-
-    def stay(self, start, seconds, app="Editor", title="notes"):
-        view = View(app, title)
-        for offset in range(0, seconds, 10):
-            time = parse_timestamp(stamp(start)) + offset * SECOND
-            frame = self.file.add_frame(time, view, "m1", "click")
-            self.file.add_element(frame, "button", f"{title} element", (0, 0, 1, 1))
-            context = json.dumps({"row": f"{title} row"})
-            self.file.add_input(
-                time, view, frame, InputRow("click", 5, 5, 1, element_name=title, element_context=context)
-            )
-            self.file.add_input(time + 1, view, frame, InputRow("text", text_length=5, text_content=f"{title} typed"))
-        self.file.commit()
-
-
-@pytest.fixture
-def recorder(home):
-    recorder = Recorder(home)
-    yield recorder
-    recorder.file.close()
-
-
 @pytest.mark.parametrize("how", [[f"--title={MARK}"], ["--app=Chat"], [f"--from={DAY}T09:05", "--to=09:07"], None])
 def test_erasure_reaches_the_recorders_capture_while_it_runs(recorder, home, configure, how):
     cli = recorder.cli
@@ -316,69 +267,3 @@ def test_a_rule_that_was_dropped_before_sync_erases_nothing_in_the_capture(recor
     recorder.cli.ok("sync")
     recorder.cli.ok("rebuild")
     assert apps(recorder.cli) == ["Chat"]
-
-
-# Limits of days
-
-
-def days_ago(days):
-    return datetime.now(UTC).replace(hour=0, minute=0, second=0, microsecond=0) - timedelta(days, hours=-9)
-
-
-def titles(cli):
-    return sorted(hit["title"] for hit in cli.json("search", "day")["hits"])
-
-
-def test_keep_days_hides_at_first_erases_at_sync_and_then_goes_on_by_itself(recorder, configure, monkeypatch):
-    cli = recorder.cli
-    for age in (40, 20, 2):
-        recorder.stay(days_ago(age), 130, title=f"day {age} {MARK * (age == 40)}".strip())
-    everything = titles(cli)
-    configure("keep_days = 30")
-    assert titles(cli) == ["day 2", "day 20"]
-    assert "keep_days hides 1 older day(s)" in cli.ok("status")
-    configure("")
-    assert titles(cli) == everything
-
-    configure("keep_days = 30")
-    assert "erased for good 2.0 minutes on 1 day(s)" in cli.ok("sync")
-    cli.ok("rebuild")
-    cli.ok("verify")
-    assert MARK.encode() not in cli.store_bytes()
-
-    configure("keep_days = 10")
-    assert titles(cli) == ["day 2"]
-    assert b"day 20" in cli.store_bytes()
-
-    configure("keep_days = 30")
-    clock = dayfold.events.time.time.time_ns
-    for leap, kept in ((400, True), (15, False)):
-        monkeypatch.setattr("time.time_ns", lambda leap=leap: clock() + leap * 86400 * 10**9)
-        cli.ok("status")
-        assert (b"day 20" in cli.store_bytes()) == kept
-    assert titles(cli) == ["day 2"]
-
-
-def test_erasure_reaches_the_rows_of_the_capture_that_keep_days_took_out_of_the_store(recorder, home, configure):
-    recorder.stay(days_ago(50), 60, "Chat", f"{MARK} one")
-    recorder.stay(days_ago(40), 60, title=f"{MARK} two")
-    recorder.stay(days_ago(35), 60, title="old notes")
-    configure(f"keep_days = 30\n{NO_CHAT}")
-    recorder.cli.ok("sync")
-    recorder.cli.ok("forget", "--title=two")
-    assert (MARK.encode() in bytes_under(home), b"old notes" in bytes_under(home)) == (False, True)
-
-
-def test_keep_capture_days_prunes_only_after_sync_and_the_memory_stays(recorder, home, configure):
-    cli = recorder.cli
-    for age in (40, 2):
-        recorder.stay(days_ago(age), 120, title=f"day {age}")
-    configure("keep_capture_days = 30")
-    assert titles(cli) == ["day 2", "day 40"]
-    assert titles(Cli(None, home / "second.sqlite")) == ["day 2", "day 40"]
-    (home / "second.sqlite").unlink()
-    assert "pruned 2 minutes" in cli.ok("sync")
-    assert b"day 40 typed" not in bytes_under(home)
-    cli.ok("rebuild")
-    assert titles(cli) == ["day 2", "day 40"]
-    assert titles(Cli(None, home / "second.sqlite")) == ["day 2"]

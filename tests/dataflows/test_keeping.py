@@ -7,6 +7,7 @@ from contextlib import closing
 
 import pytest
 from captures import DAY, NEXT_DAY, NINE, Capture, stamp
+from homes import Usual
 from running import Cli, dayfold
 
 from dayfold.adapters.sources.screenpipe.cursor import BLOCK
@@ -37,13 +38,6 @@ def minutes(cli):
 def prune(capture, where="timestamp < ?", *values):
     for table in ("frames", "ui_events"):
         capture.sql(f"DELETE FROM {table} WHERE {where}", *values or [stamp(2 * NEXT_DAY)])
-
-
-class Default(Cli):
-    """With the store that Dayfold chooses."""
-
-    def __init__(self, db):
-        self.db, self.flags = db, [f"--db={db}"]
 
 
 # Retention
@@ -83,12 +77,12 @@ def test_rows_of_a_wrong_clock_make_retention_no_deletion_and_hide_none(capture,
 
 def test_a_moved_capture_keeps_its_store(capture, tmp_path, private_home):
     record(capture)
-    first = Default(capture.path)
+    first = Usual(capture.path)
     first.ok("forget", f"--title={MARK} 2")
     prune(capture)
     before = minutes(first)
     capture.close()
-    moved = Default(capture.path.rename(tmp_path / "renamed.sqlite"))
+    moved = Usual(capture.path.rename(tmp_path / "renamed.sqlite"))
     assert minutes(moved) == before
     assert len(list((private_home / "dayfold" / "stores").glob("*.sqlite"))) == 1
 
@@ -100,14 +94,14 @@ def test_a_moved_capture_keeps_its_store(capture, tmp_path, private_home):
 
 def test_a_copy_starts_from_the_same_history_and_forget_reaches_or_names_every_store(capture, tmp_path, private_home):
     record(capture)
-    first = Default(capture.path)
+    first = Usual(capture.path)
     first.ok("forget", f"--title={MARK} 0")
     capture.close()
-    copy = Default(shutil.copy(capture.path, tmp_path / "copy.sqlite"))
+    copy = Usual(shutil.copy(capture.path, tmp_path / "copy.sqlite"))
     assert minutes(copy) == minutes(first)
     with closing(Capture(tmp_path / "other.sqlite")) as other:
         other.stay(NINE, 70, "Chat", "another person's")
-        stranger = Default(other.path).json("status")["store"]["location"]
+        stranger = Usual(other.path).json("status")["store"]["location"]
 
     assert f"--store {stranger}" in copy.ok("forget", "--app=Chat")
     stores = b"".join(path.read_bytes() for path in (private_home / "dayfold" / "stores").iterdir())
@@ -116,18 +110,18 @@ def test_a_copy_starts_from_the_same_history_and_forget_reaches_or_names_every_s
 
 def test_with_no_capture_status_lists_the_stores_and_forget_reaches_the_only_one(capture):
     record(capture)
-    store = Default(capture.path).json("status")["store"]["location"]
+    store = Usual(capture.path).json("status")["store"]["location"]
     capture.close()
     capture.path.unlink()
     (listed,) = json.loads(dayfold("status", "-f", "json").out)["stores"]
     assert (listed["location"], listed["days"], listed["captures"]) == (store, 3, {"local": str(capture.path)})
-    assert store in Default(capture.path.with_name("typo")).refused("status")
+    assert store in Usual(capture.path.with_name("typo")).refused("status")
     assert "Forgot 36 snapshots" in dayfold("forget", "--app=Chat").out
     assert MARK.encode() not in Cli(None, store).store_bytes()
 
     with closing(Capture(capture.path.with_name("other.sqlite"))) as other:
         other.stay(NINE, 70, "Chat")
-        second = Default(other.path).json("status")["store"]["location"]
+        second = Usual(other.path).json("status")["store"]["location"]
     refusal = dayfold("forget", "--app=Editor")
     assert (refusal.status, store in refusal.err, second in refusal.err) == (2, True, True)
 

@@ -14,7 +14,7 @@ from pathlib import Path
 import pytest
 from captures import DAY
 from encrypted import KEY, is_encrypted
-from histories import dying_at
+from history_world import dying_at
 from running import Cli
 
 from dayfold.store import records, schema
@@ -78,7 +78,7 @@ def test_an_upgrade_that_fails_at_any_write_loses_nothing(tmp_path):
     for write in count():
         cli = opened(sample, tmp_path / f"{write}.sqlite")
         with dying_at(write):
-            failed = "disk" in cli("day", DAY).err
+            failed = "disk" in "".join(cli("day", DAY)[1:])
         assert_whole(cli, sample)
         if not failed:
             break

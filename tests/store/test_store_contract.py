@@ -156,7 +156,7 @@ def test_a_migration_happens_whole_or_not_at_all(cli, monkeypatch):
 
     monkeypatch.setattr(records, "FORMAT_VERSION", version + 1)
     monkeypatch.setitem(schema.MIGRATIONS, version, fail)
-    cli.refused("day", DAY)
+    assert "nowhere" in cli.day()["stale"]
     assert sql(cli, "SELECT version FROM dayfold_format") == [(version,)]
     monkeypatch.setitem(schema.MIGRATIONS, version, migrate)
     assert cli.day() == before
@@ -171,7 +171,7 @@ def test_a_backup_taken_beside_watch_opens_by_itself(cli, tmp_path):
     assert "already exists" in cli.refused("backup", tmp_path / "copy.sqlite")
     subprocess.run(["mv", cli.db, tmp_path / "gone"], check=True)
     restored = Cli(None, tmp_path / "copy.sqlite").day()
-    assert "no capture database" in restored.pop("stale")
+    assert "it is a backup" in restored.pop("stale")
     assert restored == before
 
 

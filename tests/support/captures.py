@@ -31,9 +31,9 @@ def stamp(when):
 
 
 class Capture:
-    def __init__(self, path, schema=SCHEMA):
+    def __init__(self, path, schema=SCHEMA, connect=sqlite3.connect):
         self.path = path
-        self.db = sqlite3.connect(path, isolation_level=None, check_same_thread=False, timeout=10)
+        self.db = connect(path, isolation_level=None, check_same_thread=False, timeout=10)
         self.db.executescript(f"PRAGMA journal_mode = WAL; PRAGMA synchronous = OFF; {schema}")
 
     def close(self):
@@ -52,6 +52,7 @@ class Capture:
 
     def stay(self, start, seconds, app="Editor", title="notes", url=None, **more):
         """A snapshot every 10 s from `start` up to but not including its end. Returns their ids."""
+        start = (start - MIDNIGHT).total_seconds() if isinstance(start, datetime) else start
         return [self.snapshot(start + offset, app, title, url, **more) for offset in range(0, seconds, 10)]
 
     def event(self, when, kind, **columns):

@@ -6,17 +6,15 @@ What the user erased is in no byte under the data folder and in no answer. What 
 import itertools
 import json
 import os
+import re
 import shutil
-import sqlite3
-import tempfile
 from collections import Counter
 from contextlib import contextmanager
-from dataclasses import dataclass, field
-from pathlib import Path
-from typing import ClassVar
 from unittest import mock
 
-from captures import NINE, SCHEMA, Capture, stamp
+from captures import stamp
+from encrypted import database_bytes
+from history_world import ALWAYS, ERASED, LAPSED, PATTERNS, ROWS, SHOWN, UNREAD, UNSURE, World
 from hypothesis import Phase, seed, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import (
@@ -27,206 +25,45 @@ from hypothesis.stateful import (
     rule,
     run_state_machine_as_test,
 )
-from running import dayfold
-from sqlalchemy import Engine, event
-from sqlalchemy.exc import OperationalError
 
-from dayfold.adapters.app.bootstrap import load
-from dayfold.adapters.config.options import Options
 from dayfold.adapters.queries import mining
-from dayfold.adapters.queries.reader import ActivityReader
-from dayfold.adapters.recorder.capture import CaptureFile
-from dayfold.events.time import EARLIEST, LATEST, Period
+from dayfold.events.time import minutes
 from dayfold.store.views.model import DayInput
 from dayfold.store.views.upkeep import faulty_view
 
-ROWS = 6
-PLACES = [
-    ("Editor", None),
-    ("Chat", None),
-    ("Chrome", "https://forum.example/r/one/"),
-    ("Chrome", "https://forum.example/r/two/"),
-]
-# Each rule or selector, with the places that it takes in.
-PATTERNS = {
-    ("app", "chat"): {1},
-    ("app", "Edit*"): {0},
-    ("site", "forum.example/r/one"): {2},
-    ("site", "*forum*"): {2, 3},
-}
 ZONES = ["UTC", "Asia/Tokyo", "America/Los_Angeles"]
 WRONG_CLOCKS = ["2001-01-01T00:00:07+00:00", "2036-02-07T06:28:16+00:00"]
-
-# What the store has of a snapshot. UNSURE: a rule hid it while it could be read again, and it may have been since.
-UNREAD, SHOWN, WITHHELD, UNSURE, ERASED = "unread", "shown", "withheld", "unsure", "erased"
 
 # The write at which a command dies, if it makes that many.
 deaths = st.sampled_from([None, None, None, None, 1, 3, 6, 10, 15])
 choices = st.integers(0, 99)
+# By how many days the clock is wrong.
+leaps = st.sampled_from([0, 0, 3, 3650, -9000])
+limits = st.fixed_dictionaries({}, optional=dict.fromkeys(["keep_days", "keep_capture_days"], st.sampled_from([1, 2])))
 
 
-@dataclass
-class Row:
-    time: int
-    state: str = UNREAD
-    captured: bool = True
-
-
-@dataclass
-class Visit:
-    """A minute in one window. Its word is in its title, its URL, a click's label and any tier-2 label."""
-
-    word: str
-    place: int
-    rows: list = field(default_factory=list)
-    labelled: bool = False
-    # No byte may hold the word.
-    scrubbed: bool = False
-
-    def count(self, *states):
-        return sum(row.state in states for row in self.rows)
-
-    @property
-    def is_whole(self):
-        return all(row.captured for row in self.rows)
-
-
-@contextmanager
-def dying_at(write):
-    writes = itertools.count()
-
-    def fail(connection, cursor, statement, *_):
-        if statement.startswith(("INSERT", "COMMIT", "VACUUM")) and next(writes) >= write:
-            raise OperationalError(statement, None, sqlite3.OperationalError("disk I/O error"))
-
-    event.listen(Engine, "before_cursor_execute", fail)
-    try:
-        yield
-    finally:
-        event.remove(Engine, "before_cursor_execute", fail)
-
-
-class History(RuleBasedStateMachine):
-    steps: ClassVar = Counter()
-
-    def __init__(self):
-        super().__init__()
-        self.folder = Path(tempfile.mkdtemp(prefix="history-"))
-        self.home = self.folder / "data"
-        self.home.mkdir()
-        self.outer_home = os.environ.get("DAYFOLD_HOME", "")
-        os.environ["DAYFOLD_HOME"] = str(self.home)
-        self.visits, self.rules, self.zone, self.now = [], set(), "UTC", NINE
-        self.names, self.capture, self.reader = itertools.count(), None, None
-
-    def teardown(self):
-        for each in filter(None, (self.capture, self.reader)):
-            each.close()
-        os.environ["DAYFOLD_HOME"] = self.outer_home
-        shutil.rmtree(self.folder)
-
-    # The world
-
-    def new_capture(self):
-        """The built-in recorder's lies in the data folder, and another program's outside it."""
-        path = (self.home if self.built_in else self.folder) / f"capture-{next(self.names)}.sqlite"
-        if self.built_in:
-            CaptureFile(path).close()
-        return Capture(path, "" if self.built_in else SCHEMA)
-
-    def relocate(self, capture, path):
-        capture.close()
-        capture.path.replace(path)
-        self.capture = Capture(path, "")
-
-    def delete_rows(self, where, *values):
-        for table in ("frames", "ui_events"):
-            self.capture.sql(f"DELETE FROM {table} WHERE {where}", *values)
-        self.capture.sql("VACUUM")
-        self.capture.sql("PRAGMA wal_checkpoint(TRUNCATE)")
-
-    def write_config(self):
-        lists = {key: [text for kind, text in sorted(self.rules) if kind == key] for key in ("app", "site")}
-        lines = [f'timezone = "{self.zone}"', "[exclude]", *(f"{key}s = {json.dumps(lists[key])}" for key in lists)]
-        (self.home / "config.toml").write_text("\n".join(lines))
-        self.reopen()
-
-    def reopen(self):
-        if self.reader:
-            self.reader.close()
-        self.reader = None
-
-    def command(self, *arguments, death=None, doomed=()):
-        """A command that dies is run again, and what the user keeps must be there in between."""
-        arguments = (*arguments, f"--db={self.capture.path}")
-        if death is not None:
-            with dying_at(death):
-                dayfold(*arguments)
-            self.steps["deaths"] += 1
-            shown = self.answers()[0]
-            for visit in self.visits:
-                if visit not in doomed and not self.is_excluded(visit):
-                    assert visit.count(SHOWN) <= shown[visit.word] <= ROWS, visit
-        result = dayfold(*arguments)
-        assert result.status == 0, result.err
-        return result.out
-
-    # The model
-
-    def is_excluded(self, visit):
-        return any(visit.place in PATTERNS[each] for each in self.rules)
-
-    def caught_up(self, *, erasing=False, rereading=False):
-        for visit in self.visits:
-            excluded = self.is_excluded(visit)
-            for row in visit.rows:
-                if row.state == UNREAD:
-                    row.state = ERASED if not row.captured else UNSURE if excluded else SHOWN
-                elif excluded and row.state == SHOWN:
-                    # A page's first snapshot, which lacks the URL, is a frame of its own.
-                    in_evidence = visit.labelled and not (PLACES[visit.place][1] and row is visit.rows[0])
-                    row.state = UNSURE if row.captured and not in_evidence else WITHHELD
-                elif not excluded and (row.state == WITHHELD or (row.state == UNSURE and visit.is_whole and rereading)):
-                    row.state = SHOWN
-                if excluded and erasing and row.state != ERASED:
-                    row.state = UNSURE if row.captured and not self.built_in else ERASED
-            if excluded and erasing:
-                visit.labelled, visit.scrubbed = False, True
-
-    def erase(self, visits):
-        for visit in visits:
-            visit.labelled, visit.scrubbed = False, True
-            for row in visit.rows:
-                row.state = ERASED
-
-    def pick(self, choice, test=lambda visit: True):
-        visits = list(filter(test, self.visits))
-        return visits[choice % len(visits)] if visits else None
-
-    # The steps
-
-    @initialize(built_in=st.booleans(), places=st.lists(st.integers(0, 3), min_size=3, max_size=3))
-    def begin(self, built_in, places):
-        self.built_in = built_in
-        self.capture = self.new_capture()
-        self.write_config()
+class History(World, RuleBasedStateMachine):
+    @initialize(
+        built_in=st.booleans(),
+        listed=st.booleans(),
+        places=st.lists(st.integers(0, 3), min_size=3, max_size=3),
+        limits=limits,
+    )
+    def begin(self, built_in, listed, places, limits):
+        self.set_up(built_in, listed)
+        self.backup = None
+        self.set_the_limits(limits)
         for place in places:
             self.add_visit(place, 600)
-        self.command("sync")
-        self.caught_up(erasing=True)
+        self.write("sync", None)
 
-    def add_visit(self, place, gap):
-        (app, site), word = PLACES[place], f"zq{len(self.visits):03}word"
-        self.now += gap
-        visit = Visit(word, place, [Row(self.now + 10 * index) for index in range(ROWS)])
-        title, url = f"About {word}", site and site + word
-        # The recorder learns the URL late.
-        ids = [self.capture.snapshot(row.time, app, title, url if row.time > self.now else None) for row in visit.rows]
-        own = {"frame_id": ids[2]} if self.built_in else {}
-        self.capture.click(self.now + 21, f"Open {word}", app_name=app, window_title=title, browser_url=url, **own)
-        self.visits.append(visit)
+    def teardown(self):
+        if hasattr(self, "patches"):
+            self.tear_down()
 
-    @rule(place=st.integers(0, 3), gap=st.sampled_from([600, 600, 5 * 3600, 30 * 3600]))
+    # The recorder
+
+    @rule(place=st.integers(0, 3), gap=st.sampled_from([600, 5 * 3600, 30 * 3600, 60 * 3600]))
     def record(self, place, gap):
         self.steps["record"] += 1
         self.add_visit(place, gap)
@@ -239,11 +76,14 @@ class History(RuleBasedStateMachine):
     @rule(count=st.integers(1, 3), spare=st.booleans(), by_id=st.booleans())
     def prune(self, count, spare, by_id):
         self.steps["prune"] += 1
-        whole = [visit for visit in self.visits if visit.is_whole][:count]
+        whole = [visit for visit in self.desk_visits if visit.is_whole][:count]
         if not whole:
             return
         rows = [
-            row for visit in self.visits for row in visit.rows if row.captured and row.time <= whole[-1].rows[-1].time
+            row
+            for visit in self.desk_visits
+            for row in visit.rows
+            if row.captured and row.time <= whole[-1].rows[-1].time
         ]
         spared = rows.pop(0).time if spare and rows[0].state != UNREAD else -1
         end = stamp(whole[-1].rows[-1].time)
@@ -266,9 +106,15 @@ class History(RuleBasedStateMachine):
             for row in visit.rows:
                 row.captured = False
             # A rule that has set it aside lets go of it first.
-            self.command("sync", death=death, doomed=[visit])
-            self.erase([visit])
-            self.caught_up(erasing=True)
+            self.synced("sync", death=death, doomed=[visit])
+
+    # The config
+
+    @rule(limits=limits)
+    def set_the_limits(self, limits):
+        self.steps["limits"] += 1
+        self.limits = limits
+        self.write_config()
 
     @rule(pattern=st.sampled_from(sorted(PATTERNS)), look=st.booleans())
     def add_an_exclusion(self, pattern, look):
@@ -289,27 +135,91 @@ class History(RuleBasedStateMachine):
         if look:
             self.query(None)
 
-    @rule(how=st.sampled_from(["title", "time", "title", "time", *sorted(PATTERNS)]), choice=choices, death=deaths)
-    def forget(self, how, choice, death):
+    # Erasing
+
+    @rule(
+        how=st.sampled_from(["title", "time", "time", *sorted(PATTERNS)]),
+        choice=choices,
+        where=st.integers(0, 2),
+        death=deaths,
+    )
+    def forget(self, how, choice, where, death):
         self.steps["forget"] += 1
-        doomed = [visit := self.pick(choice)]
+        visit = self.pick(choice)
         if how == "title":
-            selection = [f"--title={visit.word.upper()}"]
+            selection, doomed = [f"--title={visit.word.upper()}"], [visit]
         elif how == "time":
             selection = [f"--from={stamp(visit.rows[0].time)}", f"--to={stamp(visit.rows[-1].time + 10)}"]
+            doomed = [each for each in self.visits if each.rows[0].time == visit.rows[0].time]
         else:
             selection, doomed = [f"--{how[0]}={how[1]}"], [each for each in self.visits if each.place in PATTERNS[how]]
-        self.command("forget", *selection, death=death, doomed=doomed)
-        self.caught_up(erasing=True)
+        if self.laptop and where:
+            selection.append("--source=desk" if where == 1 else f"--db={self.capture.path}")
+            doomed = [each for each in doomed if each.source == "desk"]
+        with self.destroying_nothing():
+            foretold = self.command("forget", *selection, "--dry-run")
+        self.caught_up(only="desk" if self.laptop and where else None)
+        self.check_the_promises()
+        before, store = self.stored_time(), self.reader.config.store.path
+        amount = re.search(rf"\S+ snapshots \((\S+) minutes.* in {store}", foretold)
+        assert amount[0] in self.command("forget", *selection, death=death, doomed=doomed) or death
+        # The dry run also counts what a rule hides, and what only the capture still has.
+        if all(each.count(SHOWN) == ROWS or (each.scrubbed and not self.is_excluded(each)) for each in doomed):
+            self.steps["dry runs compared"] += 1
+            assert minutes(before - self.stored_time()) == float(amount[1]), doomed
         self.erase(doomed)
 
-    @precondition(lambda self: any(visit.is_whole and not visit.count(UNREAD) for visit in self.visits))
+    def stored_time(self):
+        return sum(frame.dwell for frame in self.reader.activity(ALWAYS).frames)
+
+    def synced(self, *command, death=None, doomed=()):
+        attended = "--unattended" not in command
+        self.confirmed = dict(self.limits) if attended else self.confirmed
+        self.let_lapse()
+        self.command(*command, death=death, doomed=doomed)
+        self.erase(doomed)
+        self.caught_up(erasing=attended, rereading="rebuild" in command)
+        self.note_pruning()
+
+    @rule(name=st.sampled_from(["sync", "sync", "rebuild"]), death=deaths)
+    def write(self, name, death):
+        self.steps[name] += 1
+        self.synced(name, death=death)
+
+    @rule(leap=leaps, death=deaths)
+    def write_unattended(self, leap, death):
+        self.steps["unattended"] += 1
+        with self.clock_wrong_by(leap):
+            self.synced("sync", "--unattended", death=death)
+
+    # Files
+
+    @precondition(lambda self: any(visit.is_whole and not visit.count(UNREAD, LAPSED) for visit in self.desk_visits))
     @rule()
     def move_the_capture(self):
         self.steps["move"] += 1
         self.relocate(self.capture, self.capture.path.with_name(f"moved-{next(self.names)}.sqlite"))
-        self.reopen()
         self.query(None)
+
+    @rule()
+    def move_the_data_folder(self):
+        self.steps["move the folder"] += 1
+        with self.files_let_go():
+            self.home = self.home.rename(self.folder / f"data-{next(self.names)}")
+            self.capture.path = (self.home if self.built_in else self.folder) / self.capture.path.name
+            os.environ["DAYFOLD_HOME"] = str(self.home)
+        self.query(None)
+
+    @rule(encrypt=st.booleans())
+    def change_the_key(self, encrypt):
+        self.steps["key"] += 1
+        with self.files_let_go():
+            if "DAYFOLD_KEY" in os.environ:
+                self.command("decrypt")
+                del os.environ["DAYFOLD_KEY"]
+            if encrypt:
+                os.environ["DAYFOLD_KEY"] = f"{next(self.names):064x}"
+                self.command("encrypt")
 
     @rule(first=st.sampled_from([1, 4, 5000]), death=deaths)
     def adopt_the_rows_under_other_ids(self, first, death):
@@ -326,8 +236,7 @@ class History(RuleBasedStateMachine):
                 other.insert(table, **row | {"id": number})
         self.capture.close()
         self.relocate(other, self.capture.path)
-        self.command("sync", "--adopt", death=death)
-        self.caught_up(erasing=True)
+        self.synced("sync", "--adopt", death=death)
 
     @rule(zone=st.sampled_from(ZONES))
     def change_the_zone(self, zone):
@@ -339,6 +248,8 @@ class History(RuleBasedStateMachine):
     def label(self, choice):
         self.steps["label"] += 1
         if visit := self.pick(choice, lambda visit: visit.count(SHOWN) == ROWS and not self.is_excluded(visit)):
+            if visit.rows[0].time < self.first_kept(self.limits.get("keep_days", 999)):
+                return
             uid = json.loads(self.command("search", visit.word, "-f", "json"))["hits"][0]["uid"]
             self.caught_up()
             self.command(
@@ -346,64 +257,92 @@ class History(RuleBasedStateMachine):
             )
             visit.labelled = True
 
-    @rule(name=st.sampled_from(["sync", "sync", "rebuild"]), death=deaths)
-    def write(self, name, death):
-        self.steps[name] += 1
-        self.command(name, death=death)
-        self.caught_up(erasing=True, rereading=name == "rebuild")
+    # Questions
 
-    @rule(death=deaths)
-    def query(self, death):
+    @contextmanager
+    def destroying_nothing(self):
+        """In the capture. For the store, the model says so."""
+        before = self.captured()
+        yield
+        assert self.captured() == before, f"a question changed the capture of {self.visits}"
+
+    @rule(death=deaths, leap=leaps)
+    def query(self, death, leap=0):
         self.steps["query"] += 1
-        found = self.command("search", "about", "--limit=500", "-f", "json", death=death)
+        with self.destroying_nothing(), self.clock_wrong_by(leap):
+            found = self.command("search", "about", "--limit=500", "-f", "json", death=death)
         self.caught_up()
+        first = self.first_kept(self.limits.get("keep_days", 999))
         for visit in self.visits:
             if self.is_excluded(visit) or visit.count(ERASED) == ROWS:
                 assert visit.word not in found, visit
-            elif visit.count(SHOWN):
+            elif visit.count(SHOWN) and visit.rows[0].time >= first and not leap:
                 assert visit.word in found, visit
 
     @rule(death=deaths)
     def ask_for_routines(self, death):
         """With so low a limit, it fills the views that are written on demand, and keeps what it finds."""
         self.steps["routines"] += 1
-        with mock.patch.object(mining, "_AT_ONCE", 1):
+        with self.destroying_nothing(), mock.patch.object(mining, "_AT_ONCE", 1):
             self.command("routines", death=death)
         self.caught_up()
 
+    # Backups
+
+    def back_up(self):
+        self.steps["backup"] += 1
+        self.query(None)
+        self.command("backup", file := self.folder / f"backup-{next(self.names)}.sqlite")
+        self.backup = file, os.environ.get("DAYFOLD_KEY", ""), database_bytes(file)
+
+    @rule(leap=leaps)
+    def question_the_backup(self, leap):
+        self.steps["ask the backup"] += 1
+        if not self.backup:
+            self.back_up()
+        file, key, held = self.backup
+        with self.destroying_nothing(), self.clock_wrong_by(leap), mock.patch.dict(os.environ, DAYFOLD_KEY=key):
+            self.command("search", "about", f"--store={file}")
+            assert database_bytes(file) == held, f"a question changed the backup of {self.visits}"
+
+    @rule(place=st.integers(0, 3))
+    def restore_a_backup(self, place):
+        self.steps["restore"] += 1
+        self.back_up()
+        self.answers()
+        store, count = self.reader.config.store.path, len(self.visits)
+        self.add_visit(place, 600)
+        self.query(None)
+        self.reopen()
+        for file in store.parent.iterdir():
+            file.unlink()
+        shutil.copy(self.backup[0], store)
+        for row in (row for visit in self.visits[count:] for row in visit.rows):
+            row.state = UNREAD
+
     # The promises
 
-    def answers(self):
-        """How many snapshots and clicks show each word, and the labels, without catching up first."""
-        self.reader = reader = self.reader or ActivityReader(load(Options(str(self.capture.path))))
-        shown, clicks, always = Counter(), Counter(), Period(EARLIEST, LATEST)
-        for frame in reader.activity(always).frames:
-            for stats in frame.titles:
-                shown[stats.title.split()[-1]] += stats.count
-        clicks.update(action.label.split()[-1] for action in reader.actions(always) if action.label)
-        return shown, clicks, " ".join(each.label for each in reader.inferences(always))
-
     def faulty_views(self):
-        reader, (source,) = self.reader, self.reader.sources
-        days = reader.store.day_records(source.name) if reader.is_projected(source) else []
-        return [
-            (each.day, view)
-            for each in days
-            for events in [reader.events(source, source.settings.calendar.period(each.day))]
-            if (
-                view := faulty_view(reader.store, DayInput(reader.whole_day(source, each.day), source.settings, events))
-            )
-        ]
+        reader = self.reader
+        for source in filter(reader.is_projected, reader.sources):
+            for each in reader.store.day_records(source.name):
+                events = reader.events(source, source.settings.calendar.period(each.day))
+                given = DayInput(reader.whole_day(source, each.day), source.settings, events)
+                if view := faulty_view(reader.store, given):
+                    yield each.day, view
 
     @invariant()
     def what_was_erased_is_gone_and_the_rest_is_answered_once(self):
         self.steps["checked"] += 1
+        self.check_the_promises()
+
+    def check_the_promises(self):
         shown, clicks, labels = self.answers()
-        assert not self.faulty_views()
+        assert not list(self.faulty_views())
         self.reader.store.close()
         for visit in self.visits:
             excluded = self.is_excluded(visit)
-            least, most = (0, 0) if excluded else (visit.count(SHOWN), visit.count(SHOWN, UNSURE))
+            least, most = (0, 0) if excluded else (visit.count(SHOWN), visit.count(SHOWN, UNSURE, LAPSED))
             assert least <= shown[visit.word] <= most, (visit, shown[visit.word])
             assert clicks[visit.word] <= min(most, 1), visit
             if least == ROWS:
@@ -413,14 +352,16 @@ class History(RuleBasedStateMachine):
         # Closing a file drops this process's locks on it, so the capture is let go of meanwhile.
         self.capture.close()
         everything = b"".join(path.read_bytes() for path in self.home.rglob("*") if path.is_file())
-        self.capture = Capture(self.capture.path, "")
+        if "DAYFOLD_KEY" in os.environ:
+            everything += b"".join(map(database_bytes, self.home.rglob("*.sqlite")))
+        self.capture = self.open_capture(self.capture.path)
         for visit in self.visits:
             assert not (visit.scrubbed and visit.word.encode() in everything), visit
 
 
 def live(steps, first_seed=0):
     """Runs histories until so many steps have been checked. Returns how many there were of each kind."""
-    History.steps = Counter()
+    World.steps = Counter()
     # A seed's first history repeats the simplest step, so each seed gets many.
     options = settings(max_examples=16, stateful_step_count=25, phases=[Phase.generate], derandomize=False)
     seeds = itertools.count(first_seed)

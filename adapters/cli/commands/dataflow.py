@@ -19,6 +19,7 @@ from ...app.upkeep import upkeep_of
 from ...config.resolved import Config
 from ...sources.detect import DetectedSource
 from ...sources.read_ahead import ReadAheadSource
+from ...system.folders import discard_reports
 from ..cluster import add_cluster, cluster_of, run_workers
 from ..options import options_of, tell
 from ..running import print_remarks, run_job
@@ -35,6 +36,13 @@ def add_sync(parser: ArgumentParser) -> None:
         action="store_true",
         help="accept a replaced capture: keep the memory, and read the new file",
     )
+    parser.add_argument(
+        "--trust-clock",
+        action="store_true",
+        help="apply keep_days and keep_capture_days by the clock, although no recent rows bear it out",
+    )
+    # For the recorder, which runs it to apply a confirmed retention.
+    parser.add_argument("--unattended", action="store_true", help=SUPPRESS)
     # For a temporary store, whose filling must change nothing else.
     parser.add_argument("--erase-nothing", dest="erase", action="store_false", help=SUPPRESS)
     add_watch(parser)
@@ -95,10 +103,14 @@ def _run(args: Namespace, reading: Reading) -> int:
         status = run_workers(args)
     else:
         sources = config.sources if cluster else _reading_ahead(config.sources)
-        upkeep = upkeep_of(config.file) if args.erase else None
-        job = Job(config.store, sources, reading, erase=args.erase, upkeep=upkeep, cluster=cluster)
+        job = Job(config.store, sources, reading, preempt=not args.unattended, cluster=cluster)
+        if args.erase:
+            job.attended, job.discard_reports = not args.unattended, discard_reports
+            job.eraser = upkeep_of(config, trust_clock=args.trust_clock)
+        if config.backup_of:
+            tell(f"this is a backup of {config.backup_of}, so no limit of days and no exclusion erases anything")
         try:
-            run_job(_minded(job, args), progress=not cluster and (reading.everything or sys.stderr.isatty()))
+            run_job(_minded(job, args))
         finally:
             print_remarks(job)
         for name, problem in job.problems.items():
@@ -106,7 +118,7 @@ def _run(args: Namespace, reading: Reading) -> int:
         if job.stopping:
             tell("stopped; what was read is kept, and the next run goes on from there")
         status = 130 if job.stopping else 2 if job.problems else 0
-    if not (status or cluster):
+    if not (status or cluster or args.unattended):
         _print_extent(config)
     return status
 

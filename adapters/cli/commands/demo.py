@@ -8,8 +8,9 @@ from contextlib import closing
 from pathlib import Path
 
 from ....events.time import moment, now
-from ...app.bootstrap import default_store, open_session
+from ...app.bootstrap import open_session
 from ...app.encryption import encrypt_if_on
+from ...app.stores import default_store
 from ...config.file import load_file, settings_of
 from ...config.options import Options
 from ...queries import activity

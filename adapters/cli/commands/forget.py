@@ -2,24 +2,25 @@
 
 from argparse import ArgumentParser, Namespace
 from collections import Counter
-from contextlib import closing
+from collections.abc import Sequence
 
 from msgspec.structs import replace
 
+from ....dataflows.erasure.erasers import Forgetting
+from ....dataflows.erasure.model import Erasure
 from ....dataflows.job import Job
 from ....events.errors import DayfoldError, NoCapture
-from ....events.model import Snapshot, order_of
+from ....events.text import clean
 from ....events.time import EARLIEST, LATEST, Period, minutes
-from ....projections.privacy.hiding import selected, time_of_snapshots
 from ....projections.settings.matching import Selector, fault_in
+from ....projections.settings.settings import SourceConfig
 from ...app.bootstrap import load
 from ...app.scratch import remove_abandoned
-from ...app.stores import KnownStore, holds_same_capture, known_stores
-from ...app.upkeep import own_capture, upkeep_of
+from ...app.stores import KnownStore, known_stores, sources_reading
+from ...app.upkeep import own_capture
 from ...config.resolved import Config
-from ...queries.reader import ActivityReader
-from ...system.folders import recorder_capture
-from ..options import add_period, open_reader, options_of, selection_of, tell
+from ...system.folders import discard_reports, recorder_capture
+from ..options import add_period, options_of, selection_of, tell
 from ..running import print_remarks, run_job
 
 
@@ -44,8 +45,8 @@ def add_forget(parser: ArgumentParser) -> None:
     parser.add_argument("--dry-run", action="store_true", help="only say what would be forgotten")
 
 
-def _selector(args: Namespace, reader: ActivityReader) -> Selector:
-    period = selection_of(args).named_period(reader.calendar)
+def _selector(args: Namespace, config: Config) -> Selector:
+    period = selection_of(args).named_period(config.settings.calendar)
     patterns = [*args.app, *args.site, *args.title]
     if period is None and not patterns:
         raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")
@@ -53,116 +54,146 @@ def _selector(args: Namespace, reader: ActivityReader) -> Selector:
         raise DayfoldError(f"{fault}; to forget a stretch of time use --from and --to")
     if args.end and not (args.start or args.day):
         raise DayfoldError("--to alone leaves open how far back to erase; add --from")
-    if period and period.days and len({source.settings.zone for source in reader.sources}) > 1:
+    if period and period.days and len({source.settings.zone for source in config.sources}) > 1:
         raise DayfoldError("the sources' days differ, as their zones do; choose one with --source, or give exact times")
     period = period or Period(EARLIEST, LATEST)
     return Selector(period.start, period.end, tuple(args.app), tuple(args.site), tuple(args.title))
 
 
-def _amount(counts: Counter[str]) -> str:
-    inputs = f", and {counts['inputs']:,} input events that match by themselves," if counts["inputs"] else ""
-    snapshots = f"{counts['snapshots']:,} snapshots ({minutes(counts['time']):,} minutes)"
-    return f"{snapshots} with their input{inputs} on {counts['days']:,} day(s)"
-
-
-def _dry_run(reader: ActivityReader, selector: Selector) -> None:
-    counts: Counter[str] = Counter()
-    for source in reader.sources:
-        for day in reader.day_names(source, Period(selector.start, selector.end)):
-            events = reader.events(source, source.settings.calendar.period(day))
-            chosen = selected(events, selector, source.settings)
-            snapshots = [each for each in chosen if isinstance(each, Snapshot)]
-            time = time_of_snapshots(set(map(order_of, snapshots)), events.snapshots, source.settings)
-            counts.update(days=bool(chosen), snapshots=len(snapshots), inputs=len(chosen) - len(snapshots), time=time)
-            if places := Counter(each.view.site or each.view.app for each in snapshots):
-                print(f"{day}  " + ", ".join(f"{name or '(no app)'} {count}" for name, count in places.most_common()))
-    print(f"Would forget {_amount(counts)}. Nothing was changed.")
-
-
-def _forget_in(config: Config, selector: Selector, where: str = "") -> Job:
-    job = Job(config.store, config.sources, forget=selector, upkeep=upkeep_of(config.file))
+def _config(args: Namespace) -> Config:
+    """With no capture, the data folder's one store is meant. Of several, none is guessed."""
     try:
-        run_job(job)
-    finally:
-        print_remarks(job)
-    if not job.stopping:
-        print(f"Forgot {_amount(job.forgotten)}{where}. They will not return on `rebuild`.")
-    return job
+        return load(options_of(args))
+    except NoCapture as error:
+        if len(stores := known_stores()) > 1:
+            named = "; ".join(store.describe() for store in stores)
+            raise NoCapture(f"no capture was found; name the store to forget in with --store: {named}") from error
+        if not stores:
+            raise
+    return load(replace(options_of(args), store=str(stores[0].path)))
 
 
-def _config_of(store: KnownStore, args: Namespace) -> Config:
-    """The store with the sources that it was filled from, under the user's rules."""
-    options = replace(options_of(args), store=str(store.path), source=None)
-    return load(options, remembered=True)
+def _others(config: Config) -> tuple[list[Config], list[KnownStore]]:
+    """The other stores that hold the named captures, each with only those sources, and the stores that do not."""
+    reached, rest = list[Config](), list[KnownStore]()
+    for store in known_stores(config.file):
+        if str(store.location) == str(config.store):
+            continue
+        names = {name for each in config.sources for name in sources_reading(store, each.capture)}
+        if names and not config.backup_of:
+            other = load(
+                replace(config.options, store=store.location.url or str(store.path), source=None), remembered=True
+            )
+            reached.append(replace(other, sources=[each for each in other.sources if each.name in names]))
+        else:
+            rest.append(store)
+    return reached, rest
 
 
-def _tell_of_captures(config: Config, job: Job) -> bool:
-    """False if the built-in recorder's capture still holds what was to be erased."""
-    with closing(ActivityReader(config)) as reader:
-        own = {each.name: reader.store.state(each.name).capture_erased for each in config.sources if own_capture(each)}
-    if any(own.values()):
-        print("They are also erased from the built-in recorder's capture. Delete them from any backup or export.")
-    if len(own) < len(config.sources):
+def _amount(erasures: Sequence[Erasure], store: object) -> str:
+    days = [day for erasure in erasures for day in erasure.days if day.places or day.inputs]
+    inputs, snapshots = sum(day.inputs for day in days), sum(day.places.total() for day in days)
+    text = f"{snapshots:,} snapshots ({minutes(sum(day.time for day in days)):,} minutes) with their input"
+    text += f", and {inputs:,} input events that match by themselves," * bool(inputs)
+    text += f" on {len({day.day for day in days}):,} day(s)"
+    if labels := {label for erasure in erasures for label in erasure.labels}:
+        text += f", and {len(labels):,} label(s),"
+    shares = sorted(f"{each.source} ({minutes(each.time):,})" for each in erasures if each.time)
+    named = [each.source for each in erasures if each.time] or sorted(each.source for each in erasures)[:10]
+    return f"{text} from {', '.join(shares if len(shares) > 1 else named)} in {store}"
+
+
+def _print_days(erasures: Sequence[Erasure]) -> None:
+    places: dict[str, Counter[str]] = {}
+    for day in (day for erasure in erasures for day in erasure.days if day.places):
+        places.setdefault(day.day, Counter()).update(day.places)
+    for day, counts in sorted(places.items()):
+        print(f"{day}  " + ", ".join(f"{clean(name) or '(no app)'} {count}" for name, count in counts.most_common()))
+
+
+class _Run:
+    """Forgetting in one store. `spared` are the captures that a later run erases in."""
+
+    def __init__(self, config: Config, selector: Selector, spared: Sequence[SourceConfig], *, dry_run: bool) -> None:
+        places = {each.capture.location for each in spared}
+        sources = [] if config.backup_of else [each for each in config.sources if each.capture.location not in places]
+        self.captures = {each.name: capture for each in sources if (capture := own_capture(each))}
+        self.config, self.eraser = (
+            config,
+            Forgetting(selector, lambda each: self.captures.get(each.name), dry_run=dry_run),
+        )
+        self.job = Job(
+            config.store,
+            config.sources,
+            forgetting=not dry_run,
+            reads_capture=not config.backup_of,
+            eraser=self.eraser,
+            discard_reports=discard_reports,
+        )
+
+    def start(self) -> None:
+        try:
+            run_job(self.job)
+        finally:
+            print_remarks(self.job)
+
+
+def _tell_of_captures(run: _Run, *, dry_run: bool) -> None:
+    if run.captures.keys() - run.eraser.failures.keys():
+        print(
+            f"They {'would also be' if dry_run else 'are also'} erased from the built-in recorder's capture."
+            + " Delete them from any backup or export." * (not dry_run)
+        )
+    if len(run.captures) < len(run.config.sources) and not dry_run:
         print(
             "The capture is untouched and still holds them: delete them in the recorder too, "
             "and from any backup or export."
         )
-    for name, problem in job.problems.items():
-        tell(
-            f"rows that were not yet in the store could not be looked at: {problem}" if own.get(name, True) else problem
-        )
-    return all(own.values())
+    for problem in run.job.problems.values():
+        tell(f"rows that were not yet in the store could not be looked at: {problem}")
 
 
 def _name_the_rest(stores: list[KnownStore], config: Config) -> None:
     for store in stores:
-        print(f"Not touched: {store.describe()}. To forget there too, add --store {store.path}")
+        print(f"Not touched: {store.describe()}. To forget there too, add --store {store.location}")
     read = {source.capture.location for source in config.sources}
     read.update(location for store in stores for location in store.captures.values())
     if (capture := recorder_capture()).exists() and str(capture.resolve()) not in read:
         print(f"Not touched: the built-in recorder's capture. To forget there too, add --db {capture}")
 
 
-def _config(args: Namespace, stores: list[KnownStore]) -> Config:
-    """With no capture, the data folder's one store is meant. Of several, none is guessed."""
-    try:
-        return load(options_of(args))
-    except NoCapture as error:
-        if len(stores) > 1:
-            named = "; ".join(store.describe() for store in stores)
-            raise NoCapture(f"no capture was found; name the store to forget in with --store: {named}") from error
-        if not stores:
-            raise
-    args.store = str(stores[0].path)
-    return load(options_of(args))
-
-
 def run_forget(args: Namespace) -> int:
-    stores = known_stores()
-    config = _config(args, stores)
-    with closing(ActivityReader(config)) as reader:
-        selector = _selector(args, reader)
-    stores = [store for store in stores if store.path.resolve() != config.store.path]
-    twins = [store for store in stores if any(holds_same_capture(store, each.capture) for each in config.sources)]
-    others = [store for store in stores if store not in twins]
+    config = _config(args)
+    selector, (others, untouched) = _selector(args, config), _others(config)
+    # A capture is erased in last, so that every store finds in it what the dry run found.
+    configs, runs, failures = [*others, config], list[_Run](), list[str]()
+    for index, each in enumerate(configs):
+        spared = [source for later in configs[index + 1 :] for source in later.sources]
+        run = _Run(each, selector, spared, dry_run=args.dry_run)
+        try:
+            run.start()
+        except DayfoldError as error:
+            if not others:
+                raise
+            failures.append(f"nothing or only a part is forgotten in {each.store}: {error}")
+            continue
+        if run.job.stopping:
+            tell("stopped before all was forgotten; run the command again")
+            return 130
+        runs.insert(0, run)
+        failures += run.eraser.failures.values()
+    for run in runs:
+        amount = _amount(run.eraser.erasures, run.config.store)
+        if args.dry_run and run.config is config:
+            _print_days(run.eraser.erasures)
+        print(f"Would forget {amount}." if args.dry_run else f"Forgot {amount}. They will not return on `rebuild`.")
+        if run.config is config:
+            _tell_of_captures(run, dry_run=args.dry_run)
+    _name_the_rest(untouched, config)
     if args.dry_run:
-        with open_reader(args) as fresh:
-            _dry_run(fresh, selector)
-        for store in twins:
-            print(f"The same would be forgotten in {store.describe()}, which holds the same capture.")
-        _name_the_rest(others, config)
-        return 0
-    if (job := _forget_in(config, selector)).stopping:
-        return _stopped()
-    is_whole = _tell_of_captures(config, job)
-    for store in twins:
-        if _forget_in(_config_of(store, args), selector, f" in {store.path}").stopping:
-            return _stopped()
-    remove_abandoned()
-    _name_the_rest(others, config)
-    return 0 if is_whole else 2
-
-
-def _stopped() -> int:
-    tell("stopped before all was forgotten; run the command again")
-    return 130
+        print("Nothing was changed.")
+    else:
+        remove_abandoned()
+    for failure in failures:
+        tell(failure)
+    return 2 if failures else 0

@@ -12,6 +12,7 @@ from ...config.file import load_file
 from ...config.watcher import ConfigWatcher
 from ...recorder import builtin, macos, process
 from ...recorder.capture import require_own
+from ...recorder.retention import applying_retention
 from ...recorder.status import RecorderStatus, advice, desktop, paused_until, recorder_status, side_file
 from ...recorder.wayland import extension
 from ...system import autostart
@@ -69,11 +70,13 @@ def run_record(args: Namespace) -> int:
         own_file = f" --db {args.db}" if args.db else ""
         tell(f"see it with `dayfold today{own_file}`, and end it with `dayfold record --stop{own_file}`")
     elif desktop() == "macos" and (program := macos.installed_engine()):
-        macos.supervise(program, capture, audio=args.audio)
+        with applying_retention(capture, options_of(args)):
+            macos.supervise(program, capture, audio=args.audio)
     else:
         if sys.stderr.isatty():
             tell(f"recording to {capture}; Ctrl+C stops")
-        builtin.record(capture, ConfigWatcher(options_of(args)), include_text=args.include_text)
+        with applying_retention(capture, options_of(args)):
+            builtin.record(capture, ConfigWatcher(options_of(args)), include_text=args.include_text)
     return 0
 
 

@@ -92,6 +92,8 @@ class CursorHead(Struct):
     pruned: bool = False
     # A checksum of the rules by which the capture was joined. The first release wrote none.
     rules: int = 0
+    # The hours that wait to be handed on are not recent ones.
+    older: bool = False
 
 
 class Agenda(Struct):

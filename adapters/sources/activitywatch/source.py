@@ -53,7 +53,9 @@ class ActivityWatchSource:
     def lag(self, head: bytes | None) -> Lag:
         stored, stamp = decode_head(head), self.capture.stamp().trusted
         lag = Lag.NONE if stamp and stamp == stored.stamp else self.capture.lag(stored)
-        return Lag.BEHIND if not head or stored.rules != self._rules or stored.due <= clock.now() else lag
+        if not head or stored.rules != self._rules or lag is Lag.BEHIND:
+            return Lag.BEHIND
+        return Lag.OLDER if stored.older else Lag.BEHIND if stored.due <= clock.now() else lag
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         return {}

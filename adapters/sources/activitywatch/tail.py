@@ -93,10 +93,13 @@ class ActivityWatchTail:
                 held = {cell for cell, blocks in cursor.blocks_of.items() if blocks}
                 cursor.spare(session.oldest(cursor.head, SPARED_ROWS + 1), held)
             agenda.dirty.update(cell for cell, due in agenda.waiting.items() if due <= now)
-            cells = nsmallest(CELLS_A_CHUNK, agenda.dirty)
+            start, end = self._reading.recent()
+            recent = {cell for cell in agenda.dirty if start - CELL < cell * CELL < end}
+            ahead = bool(recent) and len(agenda.dirty - recent) > CELLS_A_CHUNK
+            cells = nsmallest(CELLS_A_CHUNK, recent if ahead else agenda.dirty)
             for number in self._blocks_of(cells) - loaded.keys():
                 self._load(session, number, loaded)
-        chunk = Chunk(reread_ranges=self._reread_ranges(cells))
+        chunk = Chunk(reread_ranges=self._reread_ranges(cells), ahead=ahead)
         built = Cells(cursor.blocks_of, loaded, self._load_more, plan, self._settings)
         for cell in cells:
             events, looked_at = built.join(cell, self._joiner)
@@ -110,6 +113,7 @@ class ActivityWatchTail:
         agenda.dirty.difference_update(cells)
         self._done += len(cells)
         chunk.caught_up = not agenda.dirty
+        chunk.older = cursor.head.older = bool(agenda.dirty) and agenda.dirty.isdisjoint(recent)
         chunk.progress = self._done / (self._done + len(agenda.dirty)) if agenda.dirty else 1.0
         if chunk.caught_up and self._counted_stamp and self._counted_stamp == self._stamp.trusted:
             cursor.head.stamp = self._counted_stamp

@@ -14,6 +14,8 @@ from ....projections.privacy import daylog
 from .layout import TABLES, Layout, id_list
 
 BLOCK = 2048
+# Raise this when the same rows give other events, or clicks get other names.
+READER_VERSION = 1
 _DAY = 24 * HOUR
 # Ids so far apart are not those of a recorder that ran away.
 _MOST_BLOCKS = 100_000
@@ -41,6 +43,17 @@ class CursorHead(Struct, array_like=True):
     adoptions: int = 0
     # Raised when rows are read in a new way, so that an older store reads them once more.
     reader_version: int = 0
+    # The blocks that begin before this time have been read once more, and so have the recent ones; 0 for none.
+    upgraded_until: int = 0
+    # While older rows wait: for each table, the ids after the first and up to the second were handed on ahead.
+    ahead: list[tuple[int, int]] = []
+    # Of those rows, only the ones from this time on.
+    ahead_from: int = 0
+
+
+def decode_head(head: bytes | None) -> CursorHead:
+    """A new store has nothing to read once more."""
+    return msgspec.msgpack.decode(head, type=CursorHead) if head else CursorHead(reader_version=READER_VERSION)
 
 
 def utc_days(times: Sequence[int]) -> list[tuple[int, int]]:

@@ -12,7 +12,10 @@ TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
 NO_INPUT_THERE = (
     "On Wayland and Windows the recorder sees no clicks or keys, so input, steps and routines are unknown there."
 )
-_KNOWN = "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence', 'dayfold_recorder'"
+_KNOWN = (
+    "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence', "
+    "'dayfold_recorder', 'dayfold_identity'"
+)
 
 
 def id_list(ids: Iterable[int]) -> str:
@@ -51,8 +54,13 @@ class Layout:
         """Whether the built-in recorder has run where it cannot see input."""
         return self.has("frames", "sees_input") and bool(self.select(["1"], "FROM frames WHERE sees_input = 0", 1))
 
+    def identity(self) -> str:
+        """Only the built-in recorder writes one."""
+        rows = self.select(["id"], "FROM dayfold_identity", 1) if self.has("dayfold_identity") else []
+        return str(rows[0][0]) if rows else ""
+
     def describe(self, info: CaptureInfo) -> None:
-        info.records_input = self.has_input()
+        info.records_input, info.identity = self.has_input(), self.identity()
         if self.is_partly_blind():
             info.blind_spots.append(NO_INPUT_THERE)
         elif INPUT not in self.kinds:

@@ -2,17 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 
-from msgspec.structs import replace
-
 from ....events.model import View
-from ....events.source import HEAD, Lag, Reading, Tail
+from ....events.source import Lag, Reading, Tail
 from ....events.time import parse_timestamp
 from ..kinds import Health
 from ..stamps import Stamp
 from . import cursor
+from .cursor import READER_VERSION, decode_head
 from .layout import Layout, id_list
 from .transport import Transport
-from .upgrade import READER_VERSION, Upgrade, decode_head
 
 
 def _first_field(text: str) -> str:
@@ -35,12 +33,7 @@ class ScreenpipeSource:
         from .screens import Screens
         from .tail import ScreenpipeTail
 
-        head = cursor_parts.get(HEAD)
-        is_current = bool(reading.span) or decode_head(head).reader_version == READER_VERSION
-        if head and not is_current:
-            reading = replace(reading, everything=True)
-        tail = ScreenpipeTail(self.transport, cursor_parts, reading, excluded, Screens(self._screen))
-        return tail if is_current else Upgrade(tail, head)
+        return ScreenpipeTail(self.transport, cursor_parts, reading, excluded, Screens(self._screen))
 
     def health(self) -> Health:
         from .health import health_of
@@ -54,12 +47,14 @@ class ScreenpipeSource:
         stored = decode_head(head)
         with self.transport.session() as select:
             extents, _ = cursor.extents(Layout(select, self.location), stored)
-        for edge, extent in zip(stored.edges, extents, strict=True):
-            if cursor.is_replaced(edge, extent):
-                raise cursor.replaced(self.location)
-            if extent.last_id > edge.last_id:
-                return Lag.BEHIND
-        return Lag.UNCHECKED if stored.reader_version == READER_VERSION else Lag.BEHIND
+        if any(map(cursor.is_replaced, stored.edges, extents)):
+            raise cursor.replaced(self.location)
+        handed_on = [last for _, last in stored.ahead] or [edge.last_id for edge in stored.edges]
+        if not head or any(extent.last_id > last for extent, last in zip(extents, handed_on, strict=True)):
+            return Lag.BEHIND
+        if stored.reader_version != READER_VERSION:
+            return Lag.OLDER if stored.upgraded_until else Lag.BEHIND
+        return Lag.OLDER if stored.ahead else Lag.UNCHECKED
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         texts: dict[int, str] = {}

@@ -10,12 +10,11 @@ import msgspec
 
 from ....events.model import SNAPSHOT, Events, Input, Snapshot, View
 from ....events.source import HEAD, CaptureInfo, Chunk, Label, Reading
-from ....events.time import Calendar, parse_timestamp, parse_timestamps
-from ....events.zones import zone_named
+from ....events.time import LATEST, parse_timestamp, parse_timestamps
 from ..stamps import ChangeWatch
-from . import audit, cursor, trees
+from . import ahead, audit, cursor, trees
 from .audit import ALL_PRUNED, Survivors, reread_range
-from .cursor import BLOCK, Block, BlockName, CursorHead, Edge, Extent
+from .cursor import BLOCK, READER_VERSION, Block, BlockName, CursorHead, Edge, Extent
 from .layout import TABLES, Layout, id_list
 from .rows import add_inputs, add_snapshots
 from .screens import Screens
@@ -41,14 +40,14 @@ class ScreenpipeTail:
     ) -> None:
         self._transport, self._reading, self._excluded, self._screens = transport, reading, excluded, screens
         self._saved_head = cursor_parts.get(HEAD, b"")
-        self._head = msgspec.msgpack.decode(self._saved_head, type=CursorHead) if self._saved_head else CursorHead()
+        self._head = cursor.decode_head(self._saved_head)
         self._blocks: dict[BlockName, Block] = {
             (int(name[2:]), int(name[0])): msgspec.msgpack.decode(body, type=Block)
             for name, body in cursor_parts.items()
             if name != HEAD
         }
-        # Rows read ahead, with their times, so that both tables can be handed on in step.
-        self._ahead: dict[int, tuple[list[Any], list[int | None]]] = {kind: ([], []) for kind in TABLES}
+        # Rows that are read and not yet handed on, with their times, so that both tables keep in step.
+        self._buffered: dict[int, tuple[list[Any], list[int | None]]] = {kind: ([], []) for kind in TABLES}
         self._to_check: list[BlockName] = sorted(self._blocks, key=self._age) if reading.everything else []
         if reading.span:
             start, end = reading.span
@@ -57,6 +56,15 @@ class ScreenpipeTail:
                 for name in sorted(self._blocks, key=self._age)
                 if any(first < end and after > start for first, after in self._blocks[name].spans)
             ]
+        # For a store that an earlier release filled: the recent blocks first, then the rest from where a run left off.
+        self._to_upgrade: list[BlockName] = []
+        self._recent_blocks: set[BlockName] = set()
+        if self._head.reader_version != READER_VERSION and not reading.span:
+            first, names = reading.recent()[0], sorted(self._blocks, key=self._age)
+            self._recent_blocks = {name for name in names if any(end > first for _, end in self._blocks[name].spans)}
+            done = 0 if reading.everything else self._head.upgraded_until
+            rest = [name for name in names if name not in self._recent_blocks and self._age(name) >= done]
+            self._to_upgrade, self._to_check = [*sorted(() if done else self._recent_blocks, key=self._age), *rest], []
         self._checks_planned = len(self._to_check)
         # Whether this pass over the blocks has met snapshots that the user deleted.
         self._saw_deletion = False
@@ -100,12 +108,12 @@ class ScreenpipeTail:
             elif self._finds_overfull(layout, extents, chunk):
                 chunk.progress = 0.0
             elif self._to_check or self._plan_letting_go():
-                self._check(layout, chunk)
+                self._check_planned(layout, chunk)
                 chunk.caught_up = not self._to_check and not self._is_behind(extents) and self._next_count > 0
-            else:
+            elif not self._read_ahead(layout, extents, chunk):
                 self._note_late_trees(layout, last_element, chunk)
                 self._advance(layout, extents, chunk)
-                if not self._is_behind(extents):
+                if not self._is_behind(extents) and self._upgrade(layout, chunk):
                     self._plan_checks(layout, stamp, count_due)
                     chunk.caught_up = not self._to_check
             self._watch.looked(seen, done=chunk.caught_up, found=bool(len(chunk.events)))
@@ -124,26 +132,25 @@ class ScreenpipeTail:
             if self._is_replaced(layout, extents):
                 raise cursor.replaced(self._transport.location)
             if not self._finds_overfull(layout, extents, chunk):
-                self._check(layout, chunk)
+                self._check_planned(layout, chunk)
         chunk.caught_up = not self._to_check
         return chunk
 
     def _finds_overfull(self, layout: Layout, extents: list[Extent], chunk: Chunk) -> bool:
         """Before a long read, looks for days that are past the limit of rows."""
         rows, read = (sum(each.last_id for each in ends) for ends in (extents, self._head.edges))
-        ahead = len(self._to_check) * BLOCK + (0 if self._reading.span else rows - read)
-        if not (cursor.may_be_overfull(ahead) and cursor.may_be_overfull(rows - self._counted_rows)):
+        waiting = len(self._to_check + self._to_upgrade) * BLOCK + (0 if self._reading.span else rows - read)
+        if not (cursor.may_be_overfull(waiting) and cursor.may_be_overfull(rows - self._counted_rows)):
             return False
-        self._counted_rows, (zone, start_hour) = rows, self._reading.days
-        chunk.overfull, self._passed_over = cursor.overfull_days(
-            layout, extents, Calendar(zone_named(zone), start_hour)
-        )
+        self._counted_rows = rows
+        chunk.overfull, self._passed_over = cursor.overfull_days(layout, extents, self._reading.calendar())
         self._to_check = [name for name in self._to_check if name not in self._passed_over]
+        self._to_upgrade = [name for name in self._to_upgrade if name not in self._passed_over]
         return bool(chunk.overfull)
 
     def _pass_over(self, layout: Layout, kind: int, chunk: Chunk) -> str:
         """Moves the edge past the overfull blocks that come next. Returns SQL for the ids before the one after."""
-        edge, (rows, _) = self._head.edges[kind], self._ahead[kind]
+        edge, (rows, _) = self._head.edges[kind], self._buffered[kind]
         for name in sorted(name for name in self._passed_over if name[1] == kind):
             block, last = self._passed_over[name], rows[-1][0] if rows else edge.last_id
             if block.last_id <= last:
@@ -188,11 +195,49 @@ class ScreenpipeTail:
         chunk.progress = 0.0
         if not self._blocks:
             head = self._head
+            for kind in TABLES:
+                chunk.reread_ranges += ahead.given_again(head, kind, -1, ALL_PRUNED.id, keep_before=LATEST)
             self._head = CursorHead(
-                pruned_rows=head.pruned_rows, adoptions=head.adoptions + 1, reader_version=head.reader_version
+                pruned_rows=head.pruned_rows, adoptions=head.adoptions + 1, reader_version=READER_VERSION
             )
-            self._ahead = {kind: ([], []) for kind in TABLES}
-            self._adopting, self._to_check = False, []
+            self._buffered = {kind: ([], []) for kind in TABLES}
+            self._adopting, self._to_check, self._to_upgrade = False, [], []
+
+    def _read_ahead(self, layout: Layout, extents: list[Extent], chunk: Chunk) -> bool:
+        """While a long backlog waits, hands on the recent rows and each new one first. True if there were any."""
+        head, before = self._head, self._head.ahead
+        if not (head.ahead or self._passed_over):
+            ahead.begin(layout, head, extents, self._reading.recent())
+        if not head.ahead:
+            return False
+        for kind in layout.kinds:
+            first, last = head.ahead[kind]
+            if rows := layout.rows(kind, f"id > {last}") if last < extents[kind].last_id else []:
+                self._convert(kind, rows, parse_timestamps([row[1] for row in rows]), chunk.events)
+                head.ahead = [(first, rows[-1][0]) if each == kind else head.ahead[each] for each in TABLES]
+        chunk.older = all(extent.last_id <= last for extent, (_, last) in zip(extents, head.ahead, strict=True))
+        if head.ahead is before:
+            return False
+        chunk.events.sort()
+        chunk.events, chunk.ahead = chunk.events.between(head.ahead_from, LATEST), True
+        chunk.progress = self._share_read(extents)
+        return True
+
+    def _upgrade(self, layout: Layout, chunk: Chunk) -> bool:
+        """Reads some blocks once more for a store that an earlier release filled. True when none is left."""
+        head = self._head
+        if self._to_upgrade and not len(chunk.events):
+            names, self._to_upgrade = self._to_upgrade[:BLOCKS_A_CHUNK], self._to_upgrade[BLOCKS_A_CHUNK:]
+            self._check(layout, names, chunk, in_full=True)
+            chunk.late_trees |= {each.id: each.time for each in chunk.events.snapshots}
+        if not self._to_upgrade:
+            head.reader_version, head.upgraded_until = READER_VERSION, 0
+            return True
+        chunk.older = (following := self._to_upgrade[0]) not in self._recent_blocks
+        if chunk.older and following in self._blocks:
+            head.upgraded_until = max(1, self._age(following))
+        chunk.progress = 1 - len(self._to_upgrade) / max(len(self._to_upgrade), len(self._blocks))
+        return False
 
     def _note_late_trees(self, layout: Layout, last_element: int, chunk: Chunk) -> None:
         head = self._head
@@ -205,7 +250,7 @@ class ScreenpipeTail:
         limits: dict[int, int] = {}
         for kind in layout.kinds:
             bound = self._pass_over(layout, kind, chunk)
-            rows, times = self._ahead[kind]
+            rows, times = self._buffered[kind]
             last = rows[-1][0] if rows else self._head.edges[kind].last_id
             if last < extents[kind].last_id and len(rows) < CHUNK_ROWS:
                 more = layout.rows(kind, f"id > {last}{bound}", CHUNK_ROWS - len(rows))
@@ -217,20 +262,28 @@ class ScreenpipeTail:
                 limits[kind] = recent[len(recent) // 2]
         slowest = min(limits, key=limits.__getitem__, default=None)
         for kind in layout.kinds:
-            rows, times = self._ahead[kind]
+            rows, times = self._buffered[kind]
             cut = len(rows)
             if slowest not in (None, kind):
                 cut = bisect_right(times, limits[slowest], key=lambda time: time or 0)
-            self._ahead[kind] = (rows[cut:], times[cut:])
+            self._buffered[kind] = (rows[cut:], times[cut:])
             self._hand_on(kind, rows[:cut], times[:cut], chunk)
+        chunk.progress = self._share_read(extents)
+        if self._head.ahead and not self._is_behind(extents):
+            for kind, edge in enumerate(self._head.edges):
+                chunk.reread_ranges += ahead.given_again(self._head, kind, edge.last_id, ALL_PRUNED.id)
+            self._head.ahead = []
+
+    def _share_read(self, extents: list[Extent]) -> float:
         done = sum(edge.last_id + 1 for edge in self._head.edges)
-        chunk.progress = done / max(1, done, sum(extent.last_id + 1 for extent in extents))
+        return done / max(1, done, sum(extent.last_id + 1 for extent in extents))
 
     def _hand_on(self, kind: int, rows: list[Any], times: list[int | None], chunk: Chunk) -> None:
         if not rows:
             return
         self._convert(kind, rows, times, chunk.events)
         edge: Edge = self._head.edges[kind]
+        chunk.reread_ranges += ahead.given_again(self._head, kind, edge.last_id, rows[-1][0])
         edge.last_id, edge.anchor = rows[-1][0], (rows[-1][0], times[-1])
         first = 0
         while first < len(rows):
@@ -269,9 +322,14 @@ class ScreenpipeTail:
         names -= self._passed_over.keys()
         self._to_check = sorted(names, key=lambda name: self._age(name) if name in self._blocks else 0)
 
-    def _check(self, layout: Layout, chunk: Chunk) -> None:
-        """Reads some blocks again, and hands on in full those that differ."""
+    def _check_planned(self, layout: Layout, chunk: Chunk) -> None:
         names, self._to_check = self._to_check[:BLOCKS_A_CHUNK], self._to_check[BLOCKS_A_CHUNK:]
+        self._check(layout, names, chunk, in_full=self._reading.everything or bool(self._reading.span))
+        if self._checks_planned:
+            chunk.progress = max(0.0, 1 - len(self._to_check) / self._checks_planned)
+
+    def _check(self, layout: Layout, names: list[BlockName], chunk: Chunk, *, in_full: bool) -> None:
+        """Reads these blocks again, and hands on those that differ, or all of them."""
         changed: dict[BlockName, tuple[Block, list[int]]] = {}
         for name in names:
             number, kind = name
@@ -280,7 +338,7 @@ class ScreenpipeTail:
             times = parse_timestamps([row[1] for row in rows])
             block = Block()
             block.add(rows, times)
-            if self._reading.everything or self._reading.span or block != self._blocks.get(name, Block()):
+            if in_full or block != self._blocks.get(name, Block()):
                 changed[name] = block, [row[0] for row in rows]
                 self._convert(kind, rows, times, chunk.events)
         survivors = Survivors(layout, dict(self._blocks), self._saw_deletion)
@@ -292,9 +350,7 @@ class ScreenpipeTail:
                 if any(old.first[0] < each.keep_below for each in ranges):
                     self._head.pruned_rows += max(0, old.count - block.count)
             self._save(name, block, chunk)
-        self._saw_deletion = survivors.saw_deletion and bool(self._to_check)
-        if self._checks_planned:
-            chunk.progress = max(0.0, 1 - len(self._to_check) / self._checks_planned)
+        self._saw_deletion = survivors.saw_deletion and bool(self._to_check or self._to_upgrade)
 
     def _info(self, layout: Layout) -> CaptureInfo:
         head, info = self._head, CaptureInfo("dayfold" if layout.has("dayfold_recorder") else "screenpipe")
