@@ -165,10 +165,11 @@ class CatchUp:
         self, sources: list[SourceConfig], question: Question, problems: dict[str, str], deadline: float
     ) -> set[str]:
         from ...dataflows.flow import run
+        from ..sources.read_ahead import reading_ahead
 
         job = Job(
             self._store,
-            sources,
+            reading_ahead(sources),
             preempt=False,
             may_leave=question.may_leave(deadline),
             discard_reports=discard_reports,

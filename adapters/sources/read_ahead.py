@@ -20,10 +20,10 @@ from msgspec.structs import replace
 from ...dataflows.repairs import relabel
 from ...events.errors import SourceError
 from ...events.model import Events, Input, Snapshot, View
-from ...events.source import Chunk, Label, Lag, Reading, Tail
+from ...events.source import HEAD, Chunk, Label, Lag, Reading, Tail
 from ...projections.fold.attribution import split_by_machine
 from ...projections.privacy.daylog import DayLog
-from ...projections.settings.settings import Settings
+from ...projections.settings.settings import Settings, SourceConfig
 from ...store.codec import pack_slot, unpack_slot
 from .detect import DetectedSource, kind_of
 
@@ -65,8 +65,9 @@ def _end(process: "subprocess.Popen[bytes]") -> None:
 
 
 class _ReadAheadTail:
-    def __init__(self, local: Tail, request: _Request) -> None:
-        self._local, self._location = local, request.location
+    def __init__(self, tail_at: Callable[[Mapping[str, bytes]], Tail], request: _Request) -> None:
+        self._local, self._location = tail_at(request.cursor_parts), request.location
+        self._tail_at, self._cursor_parts = tail_at, dict(request.cursor_parts)
         command = [sys.executable, "-P", "-m", __name__]
         process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, stderr=subprocess.DEVNULL)
         weakref.finalize(self, _end, process)
@@ -84,6 +85,9 @@ class _ReadAheadTail:
         if answer.error:
             raise SourceError(answer.error)
         self._caught_up = answer.chunk.caught_up
+        for name, body in answer.chunk.cursor_parts.items():
+            self._cursor_parts.pop(name, None)
+            self._cursor_parts |= {name: body} if body else {}
         return replace(answer.chunk, events=unpack_slot(0, answer.events))
 
     def wake(self) -> None:
@@ -93,30 +97,48 @@ class _ReadAheadTail:
         return self._local.label(clicks)
 
     def reread(self, events: Sequence[Snapshot | Input]) -> Events:
-        return self._local.reread(events)
+        return self._tail_at(self._cursor_parts).reread(events)
 
 
 class ReadAheadSource:
-    """Another source, whose reads of all of a large screenpipe file go through a second process."""
+    """Another source, whose reads of all of a large file go through a second process."""
 
     def __init__(self, source: DetectedSource, settings: Settings) -> None:
         self._source, self._settings, self.location = source, settings, source.location
 
     def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
-        local = self._source.tail(cursor_parts, reading, excluded)
-        whole = not reading.live and (reading.everything or not cursor_parts)
+        def tail_at(parts: Mapping[str, bytes]) -> Tail:
+            return self._source.tail(parts, reading, excluded)
+
         large = os.path.isfile(self.location) and os.path.getsize(self.location) >= WORTHWHILE_BYTES
-        if not (whole and large and (os.cpu_count() or 1) > 1 and kind_of(self.location).reads_ahead):
-            return local
-        return _ReadAheadTail(
-            local, _Request(self.location, self._source.screen, dict(cursor_parts), reading, self._settings)
-        )
+        if (
+            reading.live
+            or reading.span
+            or not (large and (os.cpu_count() or 1) > 1 and kind_of(self.location).reads_ahead)
+        ):
+            return tail_at(cursor_parts)
+        if (
+            cursor_parts
+            and not reading.everything
+            and (reading.adopt or self.lag(cursor_parts.get(HEAD)) is not Lag.OLDER)
+        ):
+            return tail_at(cursor_parts)
+        request = _Request(self.location, self._source.screen, dict(cursor_parts), reading, self._settings)
+        return _ReadAheadTail(tail_at, request)
 
     def lag(self, head: bytes | None) -> Lag:
         return self._source.lag(head)
 
     def texts(self, inputs: Sequence[tuple[int, int]]) -> Mapping[int, str]:
         return self._source.texts(inputs)
+
+
+def reading_ahead(sources: list[SourceConfig]) -> list[SourceConfig]:
+    """Several sources are spread over cores by --processes instead."""
+    (first, *others) = sources
+    if others or not isinstance(first.capture, DetectedSource):
+        return sources
+    return [replace(first, capture=ReadAheadSource(first.capture, first.settings))]
 
 
 def _name_clicks(chunk: Chunk, tail: Tail, settings: Settings) -> None:
@@ -151,7 +173,11 @@ def _serve() -> None:
         while not chunk.caught_up:
             chunk = tail.read()
             # Naming clicks here while the parent has work waiting, and there otherwise, evens out the two loads.
-            if not chunk.reread_ranges and answers.unfinished_tasks:
+            if (
+                answers.unfinished_tasks
+                and not chunk.reread_ranges
+                and any(e.op == "click" for e in chunk.events.inputs)
+            ):
                 _name_clicks(chunk, tail, request.settings)
             answers.put(_Answer(replace(chunk, events=Events()), pack_slot(0, chunk.events)))
     except SourceError as error:

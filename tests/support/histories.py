@@ -186,9 +186,14 @@ class History(World, RuleBasedStateMachine):
         self.steps[name] += 1
         self.synced(name, death=death)
 
-    @rule(leap=leaps, death=deaths)
-    def write_unattended(self, leap, death):
+    @rule(days=st.integers(0, 3), slip=st.sampled_from([None, None, *sorted(PATTERNS)]), leap=leaps, death=deaths)
+    def write_unattended(self, days, slip, leap, death):
+        """Days of work pass, perhaps under a mistyped rule."""
         self.steps["unattended"] += 1
+        if slip:
+            self.add_an_exclusion(slip, look=False)
+        for place in range(days):
+            self.add_visit(place, 24 * 3600)
         with self.clock_wrong_by(leap):
             self.synced("sync", "--unattended", death=death)
 

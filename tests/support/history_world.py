@@ -281,7 +281,6 @@ class World:
             for row in visit.rows:
                 if row.captured and stamp(row.time) not in held:
                     assert self.built_in and row.time < self.reach_of("keep_capture_days"), visit
+                    assert row.state in (ERASED, LAPSED) or not self.is_excluded(visit), visit
                     self.steps["pruned rows"] += 1
-                    row.captured = False
-                    if row.state == UNSURE:
-                        row.state = WITHHELD if self.is_excluded(visit) else SHOWN
+                    row.captured, row.state = False, SHOWN if row.state == UNSURE else row.state

@@ -6,19 +6,15 @@ import threading
 from argparse import SUPPRESS, ArgumentParser, Namespace
 from contextlib import closing
 
-from msgspec.structs import replace
-
 from ....dataflows.job import Cluster, Job
 from ....events.errors import DayfoldError
 from ....events.source import Reading
-from ....projections.settings.settings import SourceConfig
 from ....store.reader import StoreReader
 from ...app.bootstrap import load, open_session
 from ...app.live import keep_live
 from ...app.upkeep import upkeep_of
 from ...config.resolved import Config
-from ...sources.detect import DetectedSource
-from ...sources.read_ahead import ReadAheadSource
+from ...sources.read_ahead import reading_ahead
 from ...system.folders import discard_reports
 from ..cluster import add_cluster, cluster_of, run_workers
 from ..options import options_of, tell
@@ -80,14 +76,6 @@ def _minded(job: Job, args: Namespace) -> Job:
     return job
 
 
-def _reading_ahead(sources: list[SourceConfig]) -> list[SourceConfig]:
-    """Several sources are spread over cores by --processes instead."""
-    (first, *others) = sources
-    if others or not isinstance(first.capture, DetectedSource):
-        return sources
-    return [replace(first, capture=ReadAheadSource(first.capture, first.settings))]
-
-
 def _checked_cluster(args: Namespace, config: Config) -> Cluster | None:
     cluster = cluster_of(args)
     size = len(cluster.addresses) if cluster else args.processes
@@ -102,7 +90,7 @@ def _run(args: Namespace, reading: Reading) -> int:
     if args.processes > 1:
         status = run_workers(args)
     else:
-        sources = config.sources if cluster else _reading_ahead(config.sources)
+        sources = config.sources if cluster else reading_ahead(config.sources)
         job = Job(config.store, sources, reading, preempt=not args.unattended, cluster=cluster)
         if args.erase:
             job.attended, job.discard_reports = not args.unattended, discard_reports

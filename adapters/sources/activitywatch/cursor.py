@@ -4,7 +4,7 @@ Rows are read in blocks. Each block is remembered by a checksum for every cell t
 changed block names the cells to join again. Only numbers are kept.
 """
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from copy import copy
 from itertools import pairwise
@@ -16,7 +16,7 @@ from msgspec import Struct
 from ....events.source import HEAD
 from ....events.time import LATEST, merge_spans
 from .rows import LONGEST_EVENT, Parsed, Row
-from .stretches import CELL, Span, cells_of, end_within, without
+from .stretches import CELL, MARGIN, Span, cells_of, end_within, without
 
 # A row without its text: id, start, end and the checksum of its data.
 Trace = tuple[int, int, int, int]
@@ -63,18 +63,22 @@ class Block(Struct, array_like=True):
 
 
 def _summary(rows: Sequence[Parsed]) -> Block:
-    totals, cells = Totals(len(rows)), dict[int, int]()
+    totals, cells, traces = Totals(len(rows)), defaultdict[int, int](int), defaultdict[int, list[Trace]](list)
     for row in rows:
         if isinstance(row, str):
             totals.unread[row] = totals.unread.get(row, 0) + 1
             continue
-        totals.watched.setdefault(row.bucket, []).append(trace_of(row))
-        totals.overlong += row.end - row.start == LONGEST_EVENT
+        bucket, start, end = row.bucket, row.start, row.end
+        traces[bucket].append(trace := (row.id, start, end, row.data.crc))
+        # The hash of integers follows no seed.
+        if (cell := (start - MARGIN) // CELL) == (end + MARGIN) // CELL:
+            cells[cell] += hash((bucket, *trace))
+            continue
+        totals.overlong += end - start == LONGEST_EVENT
         for cell in cells_of(row):
-            # The hash of integers follows no seed.
-            digest = hash((row.bucket, row.id, row.start, end_within(row, cell), row.data.crc))
-            cells[cell] = (cells.get(cell, 0) + digest) % 2**48
-    return Block(_sum([totals]), cells)
+            cells[cell] += hash((bucket, row.id, start, end_within(row, cell), row.data.crc))
+    totals.watched = traces
+    return Block(_sum([totals]), {cell: digest % 2**48 for cell, digest in cells.items()})
 
 
 class CursorHead(Struct):

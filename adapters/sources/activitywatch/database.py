@@ -15,7 +15,7 @@ from .capture import Session
 from .cursor import Cursor, CursorHead, Trace, trace_of
 from .files import AW_DATABASE
 from .hosts import Plan
-from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, is_phones, length_of, parse_row, role_of
+from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, data_of, is_phones, length_of, parse_row, role_of
 from .stretches import Span
 
 BLOCK = 512
@@ -80,7 +80,7 @@ class _DatabaseSession:
             else:
                 end = parse_timestamp(extent)
                 length = None if start is None or end is None else end - start
-            parsed.append(parse_row(self._keys[bucket], row, start, length, data))
+            parsed.append(parse_row(self._keys[bucket], row, start, length, data_of(data)))
         return parsed
 
     def rows(self, block: int) -> list[Parsed]:

@@ -7,9 +7,8 @@ from pathlib import Path
 from typing import Any, cast
 
 from ....events.errors import DayfoldError, SourceError
-from ....events.time import parse_timestamp
 from ...system.text_files import decode_text
-from . import export_csv
+from . import export_csv, export_events
 from .hosts import UNKNOWN, host_of, sole_local_host
 from .rows import (
     AFK,
@@ -23,8 +22,6 @@ from .rows import (
     as_object,
     decode_json,
     is_phones,
-    length_of,
-    parse_row,
     role_of,
 )
 
@@ -73,7 +70,7 @@ def _document(path: Path) -> Any:
     meant = path.name.startswith("aw-") or b'"buckets"' in raw[:200].replace(b"\0", b"")
     refusal = SourceError if meant else NotAnExport
     try:
-        return decode_json(decode_text(raw, f"the export {path}"))
+        return export_events.outline(raw) or decode_json(decode_text(raw, f"the export {path}"))
     except DayfoldError as error:
         raise refusal(str(error)) from error
     except json.JSONDecodeError as error:
@@ -124,22 +121,12 @@ def _role_from_data(events: list[Any]) -> str:
 
 def _bucket(name: str, fields: dict[str, Any], events: list[Any]) -> Bucket:
     role = role_of(fields["type"]) if fields.get("type") else _role_from_data(events)
-    sample = (as_object(events[0]) or {}).get("data") if events else None
+    sample = (as_object(export_events.decoded(events[0])) or {}).get("data") if events else None
     return Bucket(name, role, str(fields.get("hostname") or ""), is_phones(name, role, sample))
 
 
-def _parse(key: int, event: object) -> Parsed:
-    if (fields := as_object(event)) is None:
-        return "bad_data"
-    row_id = fields.get("id")
-    if isinstance(row_id, str) and row_id.isdecimal() and len(row_id) < 19:
-        row_id = int(row_id)
-    start, length = parse_timestamp(fields.get("timestamp")), length_of(fields.get("duration", 0))
-    return parse_row(key, row_id, start, length, fields.get("data"))
-
-
-def read_export(path: Path) -> dict[Bucket, list[Parsed]]:
-    """The buckets that hold events."""
+def read_export(path: Path, *, only_sample: bool = False) -> dict[Bucket, list[Parsed]]:
+    """The buckets that hold events. A sample is enough to tell whether the file can be read."""
     document = _document(path)
     found = [(_bucket(name, fields, events), events) for name, fields, events in _find_buckets(document)]
     if not found and (as_object(document) or {}).get("buckets") not in ({}, []):
@@ -152,8 +139,10 @@ def read_export(path: Path) -> dict[Bucket, list[Parsed]]:
             bucket = bucket._replace(hostname=local)
         # Lists without a name differ only in their role.
         bucket = bucket._replace(name=bucket.name or bucket.role + "-phone" * bucket.is_phone)
-        key = bucket.key
-        rows = ["other_bucket"] * len(events) if bucket.role == OTHER else [_parse(key, event) for event in events]
+        events = events[:: 1 + len(events) // 1000] if only_sample else events
+        rows = (
+            ["other_bucket"] * len(events) if bucket.role == OTHER else export_events.parse_events(bucket.key, events)
+        )
         if rows:
             if bucket.role != OTHER and all(isinstance(row, str) for row in rows):
                 raise SourceError(f"no event of a {bucket.role} bucket in {path} can be read ({rows[0]}); {_CURE}")

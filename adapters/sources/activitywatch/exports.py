@@ -3,10 +3,13 @@
 import hashlib
 import os
 from collections import Counter
-from collections.abc import Generator, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import contextmanager, suppress
+from functools import partial
 from heapq import nsmallest
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from ....events.errors import SourceError
 from ....events.source import Lag
@@ -24,6 +27,8 @@ from .stretches import Span
 # A block holds the events that begin on one UTC day. This one holds what could not be read.
 _UNREAD = 0
 _DAY = 24 * HOUR
+# A larger file may be read by another process, and is not held here too.
+_LARGE = 30_000_000
 
 
 def _merge(copies: list[list[Row]]) -> list[Row]:
@@ -47,16 +52,16 @@ def _with_host(bucket: Bucket, parsed: list[Parsed], named: Sequence[Bucket]) ->
         return bucket, parsed
     bucket = bucket._replace(hostname=sole_local_host(named) or "")
     key = bucket.key
-    return bucket, [row if isinstance(row, str) else row._replace(bucket=key) for row in parsed]
+    return bucket, [row if isinstance(row, str) else replace(row, bucket=key) for row in parsed]
 
 
 class _Contents:
-    def __init__(self, path: Path, stamp: str) -> None:
+    def __init__(self, path: Path, stamp: str, *, only_sample: bool = False) -> None:
         self.stamp, self.unread_files = stamp, list[str]()
         copies: dict[Bucket, list[list[Row]]] = {}
         unread: dict[Bucket, Counter[str]] = {}
         reach: dict[int, list[Span]] = {}
-        exports = self._read(path)
+        exports = self._read(path, partial(read_export, only_sample=only_sample))
         named = [bucket for export in exports for bucket in export if host_of(bucket) != UNKNOWN or bucket.is_phone]
         for export in exports:
             for bucket, parsed in (_with_host(*each, named) for each in export.items()):
@@ -80,13 +85,13 @@ class _Contents:
             for row in _merge(own):
                 self._blocks.setdefault(row.start // _DAY, []).append(row)
 
-    def _read(self, path: Path) -> list[dict[Bucket, list[Parsed]]]:
+    def _read(self, path: Path, read: Callable[[Path], dict[Bucket, list[Parsed]]]) -> list[dict[Bucket, list[Parsed]]]:
         if not path.is_dir():
-            return [read_export(path)]
+            return [read(path)]
         exports: dict[Path, dict[Bucket, list[Parsed]]] = {}
         for file in export_files(path):
             with suppress(NotAnExport):
-                exports[file] = read_export(file)
+                exports[file] = read(file)
         if not exports:
             raise SourceError(f"the folder {path} holds no capture or ActivityWatch export; check --db")
         self.unread_files = [
@@ -126,6 +131,7 @@ class Exports:
     def __init__(self, path: Path) -> None:
         self.location, self._path = str(path), path
         self._contents: _Contents | None = None
+        self._sampled = ""
 
     def stamp(self) -> Stamp:
         is_folder = self._path.is_dir()
@@ -146,9 +152,12 @@ class Exports:
         yield self._load()
 
     def lag(self, head: CursorHead) -> Lag:
-        if not head.stamp:
-            # A wrong file is refused before a store is made for it.
-            self._load()
+        # A wrong file is refused before a store is made for it.
+        if not head.stamp and not head.totals.count and (stamp := self.stamp().text) != self._sampled:
+            if self._path.stat().st_size < _LARGE:
+                self._load()
+            else:
+                self._sampled = _Contents(self._path, stamp, only_sample=True).stamp
         return Lag.BEHIND
 
     def rest(self) -> None:

@@ -68,5 +68,5 @@ KINDS = [
         # With two recorders running, the choice must not swing with each write. The one that sees input keeps it.
         handicap=24 * HOUR,
     ),
-    SourceKind(AW_EXPORT, _is_export, _open_export, _spans_read, f"{AW_EXPORT}:".encode()),
+    SourceKind(AW_EXPORT, _is_export, _open_export, _spans_read, f"{AW_EXPORT}:".encode(), reads_ahead=True),
 ]

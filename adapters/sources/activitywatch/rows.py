@@ -39,7 +39,7 @@ class Bucket(NamedTuple):
         return checksum(self.name, self.hostname)
 
 
-class Data(NamedTuple):
+class Data(msgspec.Struct, frozen=True, order=True, gc=False, cache_hash=True):
     """The fields of an event's `data` that are used. No other is kept."""
 
     app: str
@@ -57,7 +57,7 @@ class Data(NamedTuple):
     clicks: int
 
 
-class Row(NamedTuple):
+class Row(msgspec.Struct, frozen=True, order=True, gc=False, cache_hash=True):
     bucket: int
     id: int
     start: int
@@ -149,13 +149,14 @@ def length_of(seconds: Any) -> int | None:
     return round(length) if math.isfinite(length) else None
 
 
-def parse_row(bucket: int, row_id: object, start: int | None, length: int | None, data: object) -> Parsed:
+def parse_row(bucket: int, row_id: object, start: int | None, length: int | None, data: Data | None) -> Parsed:
     """An event without an id is named by its start, in milliseconds since the epoch."""
     if start is None:
         return "bad_timestamp"
     if length is None or length < 0:
         return "bad_duration"
-    if (fields := data_of(data)) is None:
+    if data is None:
         return "bad_data"
     named = row_id if type(row_id) is int and 0 <= row_id < 2**63 else start // 1000
-    return Row(bucket, named, start, min(start + min(length, LONGEST_EVENT), LATEST), fields)
+    end = start + (length if length < LONGEST_EVENT else LONGEST_EVENT)
+    return Row(bucket, named, start, end if end < LATEST else LATEST, data)

@@ -4,6 +4,8 @@ import time
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from heapq import nsmallest
 
+from msgspec.structs import replace
+
 from ....events import time as clock
 from ....events.model import INPUT, SNAPSHOT, Events, Input, RereadRange, Snapshot, View, order_of, time_of
 from ....events.source import Chunk, Label, Reading
@@ -237,7 +239,7 @@ class ActivityWatchTail:
             traces = head.totals.watched.get(row.bucket, [])
             if any(row.start <= start for _, start, _, _ in traces):
                 ends = [end for _, start, end, crc in traces if (start, crc) == (row.start, row.data.crc)]
-                yield row._replace(end=min(row.end, max(ends))) if ends else row
+                yield replace(row, end=min(row.end, max(ends))) if ends else row
 
     def _read_span(self) -> Chunk:
         cells, self._span = self._span[:CELLS_A_CHUNK], self._span[CELLS_A_CHUNK:]
