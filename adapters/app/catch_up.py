@@ -181,7 +181,7 @@ class CatchUp:
             if not self._reader.version():
                 raise
             problems |= dict.fromkeys((source.name for source in sources), str(error))
-        unread = [name for name, lag in job.unread.items() if question.lacks_rows(lag)]
+        unread = [name for name, lag in job.unread.items() if question.lacks_rows(lag) and name not in problems]
         problems |= dict.fromkeys(unread, _STILL_READING) | job.problems
         return {source.name for source in sources} - job.busy
 

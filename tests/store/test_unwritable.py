@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import resource
 import signal
 import subprocess
@@ -50,7 +51,7 @@ def test_questions_are_answered_as_stale(behind, home, run):
     for question in (["search", "day"], ["summary", "--days=9"], ["routines"]):
         result = run(home, *question, "-f", "json")
         assert result.returncode == 0, result.stderr
-        assert "answered from the store as of" in json.loads(result.stdout)["stale"]
+        assert re.search("answered from the store as of.*cannot ", json.loads(result.stdout)["stale"])
     assert '"day 2"' in run(home, "context", "--hours=96").stdout
     assert run(home, "sync").returncode == 2
     assert ages(cli) == [1, 2, 3]

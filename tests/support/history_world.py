@@ -247,7 +247,8 @@ class World:
                 if excluded and erasing and row.state not in (ERASED, LAPSED):
                     row.state = UNSURE if row.captured and not self.is_built_in(visit) else ERASED
             if excluded and erasing:
-                visit.labelled, visit.scrubbed = False, True
+                # With its neighbours gone from both files, nothing ties a row without a URL to an excluded site.
+                visit.labelled, visit.scrubbed = False, visit.scrubbed or visit.is_whole or not visit.count(LAPSED)
 
     def erase(self, visits):
         for visit in visits:
