@@ -74,8 +74,12 @@ class SessionGap:
 
     def __init__(self, settings: Settings, monitor: str) -> None:
         self._gap, self._parse, self._monitor = settings.session_gap, settings.pages.parse, monitor
-        self._classify = settings.subjects.classify
+        self._subjects = settings.subjects
         self._open: list[WithDwell] = []
+        # For each open snapshot, the view that gives its subject: its own, or that of the window behind a dialog.
+        self._about: list[View] = []
+        # Each app's last view that was no dialog.
+        self._behind: dict[str, View] = {}
         self._opened_by = "start"
         # Chrome.exe and chrome.exe are one app, spelt as it was first.
         self._spellings: dict[str, str] = {}
@@ -91,11 +95,24 @@ class SessionGap:
             elif view is not current and (view.site != current.site or not same_app(view.app, current.app)):
                 segments.append(self._close("context_switch"))
                 current = view
+            is_same = self._open and self._open[-1][0].view is view
+            self._about.append(self._about[-1] if is_same else self._shown(view))
             self._open.append(item)
             if silence is None or silence > self._gap:
                 segments.append(self._close("session_gap"))
                 current = None
         return segments
+
+    def _shown(self, view: View) -> View:
+        if not view.app:
+            # The hidden window may be the one behind the next dialog.
+            self._behind.clear()
+            return view
+        behind = self._behind.get(view.app)
+        if behind and behind != view and self._subjects.lies_over(view, behind):
+            return behind
+        self._behind[view.app] = view
+        return view
 
     def finish(self) -> list[Frame]:
         return [self._segment()] if self._open else []
@@ -103,24 +120,25 @@ class SessionGap:
     def fork(self) -> Self:
         twin = copy(self)
         twin._open, twin._spellings = list(self._open), dict(self._spellings)
+        twin._about, twin._behind = list(self._about), dict(self._behind)
         return twin
 
     def _close(self, cause: str) -> Frame:
         segment = self._segment()
-        self._open, self._opened_by = [], cause
+        self._open, self._about, self._opened_by = [], [], cause
         return segment
 
     def _segment(self) -> Frame:
         first, (last, last_dwell, _) = self._open[0][0], self._open[-1]
         keys = clicks = copies = pastes = total = 0
-        by_view: dict[View, TitleStats] = {}
+        by_view: dict[tuple[View, View], TitleStats] = {}
         spans: list[tuple[int, int]] = []
         span_start = span_end = first.time
-        for snapshot, dwell, _ in self._open:
+        for (snapshot, dwell, _), about in zip(self._open, self._about, strict=True):
             time, row = snapshot.time, snapshot.id
-            stats = by_view.get(snapshot.view)
+            stats = by_view.get((snapshot.view, about))
             if stats is None:
-                stats = by_view[snapshot.view] = self._empty_stats(snapshot)
+                stats = by_view[snapshot.view, about] = self._empty_stats(snapshot, self._subjects.classify(about))
             stats.count += 1
             stats.dwell += dwell
             stats.last = time
@@ -170,13 +188,13 @@ class SessionGap:
             device=first.device,
         )
 
-    def _empty_stats(self, snapshot: AttributedSnapshot) -> TitleStats:
+    def _empty_stats(self, snapshot: AttributedSnapshot, subject: Subject) -> TitleStats:
         view, time, row = snapshot.view, snapshot.time, snapshot.id
         kind = entity = ""
         if view.url:
             page = self._parse(view.url)
             kind, entity = page.kind, page.entity or ""
-        return TitleStats(view.title, kind, entity, 0, 0, 0, time, time, row, row, view.url, self._classify(view), [])
+        return TitleStats(view.title, kind, entity, 0, 0, 0, time, time, row, row, view.url, subject, [])
 
 
 def _mark(marks: list[Mark], start: int, end: int, use: int) -> int:

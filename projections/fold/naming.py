@@ -58,7 +58,9 @@ class NamedSnapshots:
         views = {each.view for each in snapshots}
         if hosted := {view: own for view in views if (own := with_own_app(view)) != view}:
             snapshots = [replace(each, view=hosted[each.view]) if each.view in hosted else each for each in snapshots]
-        locks = {own for view in views if is_lock_screen(view) for own in (view, hosted.get(view)) if own}
+        classify = self._settings.subjects.classify
+        covers = (view for view in views if is_lock_screen(view) or classify(view).kind == "break_screen")
+        locks = {own for view in covers for own in (view, hosted.get(view)) if own}
         if not locks and self._settings.presence:
             return snapshots
         uncounted = None if self._settings.presence else UNTOUCHED

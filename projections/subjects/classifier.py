@@ -30,6 +30,7 @@ class SubjectClassifier:
 
             self._rules = [user_rules.UserRule(number, rule) for number, rule in enumerate(title_rules, 1)]
         self.classify = lru_cache(_CACHED_VIEWS)(self._classify)
+        self.lies_over = lru_cache(_CACHED_VIEWS)(self._lies_over)
 
     def _classify(self, view: View) -> Subject:
         from .titles.windows import read_view
@@ -38,3 +39,11 @@ class SubjectClassifier:
         found = next(filter(None, (rule.apply(view, found) for rule in self._rules)), found)
         texts = (found.name, found.project, found.site_name, view.branch)
         return Subject(found.kind, *(clip(text.strip(), MAX_NAME) for text in texts))
+
+    def _lies_over(self, view: View, behind: View) -> bool:
+        """Whether the view has the subject of `behind`, which its program showed before, as a dialog has."""
+        from .titles.dialogs import lies_over
+
+        own, theirs = self.classify(view), self.classify(behind)
+        is_ruled = any(rule.apply(view, own) for rule in self._rules)
+        return bool(theirs.name) and not is_ruled and lies_over(view, own, behind, theirs)

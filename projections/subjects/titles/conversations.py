@@ -4,12 +4,16 @@ from ....events.urls.lazy_regex import regex
 from ....events.urls.secrets import MASK
 from ..apps import listed_program
 from ..model import NO_SUBJECT, Subject
-from .text import cut_brackets, cut_first, cut_last, is_count, parts_of, without_counts, without_marks
+from .catalog import site_called
+from .paths import file_kind, project_of_workspace
+from .text import cut_brackets, cut_first, cut_last, is_count, parts_of, without_counts, without_marks, without_replies
 from .words import has_one_of, is_one_of
 
 _ADDRESS = regex(r"[^\s@]++@[\w-]++(?:\.[\w-]++)++")
 _FORMAT = regex(r"[^()]{2,24} ?\((?:HTML|[^()]*(?:[Tt]e[xk]st?|RTF|текст)[^()]*)\)")
-_PARTICLES = frozenset({"de", "da", "di", "del", "van", "von", "der", "den", "la", "bin", "al"})
+_COUNTED = regex(r"[0-9]+ ?(?:[个件] ?の?)?(\S+)")
+_NAME_WORD = regex(r"[^\W\d]+(?:[-'\u2019.][^\W\d]+)*[.,]?")
+_PARTICLES = ("de", "da", "di", "del", "van", "von", "der", "den", "ten", "ter", "la", "le", "dos", "bin", "al")
 
 
 def is_mailbox(title: str) -> bool:
@@ -35,16 +39,27 @@ def read_mail(title: str, program: str = "") -> Subject:
         title = cut_last(title)[0]
     head, last = cut_last(title)
     first = cut_first(title)[0]
+    # Outlook ends an item's title with its type, and a folder's with its account, or with the owner's name.
+    is_typed = bool(head) and program == "Outlook" and account == len(parts)
+    if head and _FORMAT.fullmatch(last):
+        return Subject("email", head)
+    if is_typed and (is_one_of("appointments", last) or is_one_of("calendar", last)):
+        return Subject("calendar", without_replies(head))
     if is_one_of("calendar", first):
         return Subject("calendar", first)
+    if (counted := _COUNTED.fullmatch(title)) and is_one_of("reminders", counted[1]):
+        return Subject("calendar", "")
     if is_one_of("inbox", first):
         title = first
-    elif head and (_FORMAT.fullmatch(last) or is_one_of("inbox", last)):
-        title = head
-    elif head and program == "Outlook" and account == len(parts):
-        # Outlook gives the account by its owner's name.
+    elif is_typed or (head and is_one_of("inbox", last)):
         title = head
     return Subject("email", title)
+
+
+def is_mail_folder(subject: Subject) -> bool:
+    """Whether it is a list of messages, such as an inbox, and not one message."""
+    name = subject.name
+    return subject.kind == "email" and (not name or is_one_of("inbox", name) or is_one_of("mail folders", name))
 
 
 def read_chat(title: str, program: str) -> Subject:
@@ -60,7 +75,8 @@ def _read_messenger(title: str) -> Subject:
         return Subject("person", name[1:])
     if name.startswith("#"):
         return Subject("channel", name[1:].strip())
-    if not name or _is_view(name) or is_one_of("chat views", rest):
+    site = site_called(name)
+    if not name or _is_view(name) or is_one_of("chat views", rest) or (site and site.kind in ("feed", "messaging")):
         return Subject("messaging", name)
     if is_one_of("calls", name):
         return Subject("meeting", name)
@@ -92,20 +108,26 @@ def _read_teams(title: str) -> Subject:
     view, name = parts[0], parts[-1]
     if is_one_of("calendar", view):
         return Subject("calendar", view)
+    if is_one_of("document tabs", view) or file_kind(name) == "document":
+        return Subject("document", name)
     if (len(parts) == 1 and _is_view(view)) or not view:
         return Subject("messaging", view)
     if is_one_of("direct", view):
-        return Subject("person", parts[1])
+        return Subject("person" if _is_personal_name(parts[1], in_chat=True) else "channel", parts[1])
     if is_one_of("channel", view):
-        return Subject("channel", name)
+        # Of three parts, the last is the organisation when the channel comes before it.
+        has_team = len(parts) == 3 and not is_one_of("first channels", parts[1])
+        return Subject("channel", name, project_of_workspace(parts[1])) if has_team else Subject("channel", parts[1])
     if _is_view(view):
         return Subject("messaging", name)
     if is_one_of("in call", view):
         return Subject("meeting", name if len(parts) > 1 else "")
     # The classic program writes a channel as "Channel (Team)".
     channel, _, team = view.partition(" (")
-    if len(parts) == 1 and team.endswith(")") and not team.isupper() and not is_one_of("meeting", team[:-1]):
-        return Subject("channel", channel)
+    if len(parts) == 1 and team.endswith(")") and not is_one_of("meeting", team := team[:-1]):
+        is_note = is_one_of("guests", team) or (team.isupper() and _is_personal_name(channel))
+        if not is_note:
+            return Subject("channel", channel, team)
     if has_one_of("meeting", view):
         return Subject("meeting", view)
     return Subject("person" if _is_personal_name(name) else "messaging", name)
@@ -144,6 +166,14 @@ def _is_view(name: str) -> bool:
     return any(is_one_of(words, name) for words in ("chat views", "direct", "channel"))
 
 
-def _is_personal_name(text: str) -> bool:
-    words = [word for word in text.partition(" (")[0].split() if word not in _PARTICLES]
-    return 2 <= len(words) <= 4 and all(word[0].isupper() for word in words)
+def _is_personal_name(text: str, in_chat: bool = False) -> bool:
+    """Groups and meetings are named in capitals too. Most chats are with one person, so there less is asked."""
+    words = [word for word in text.partition(" (")[0].split() if word not in _PARTICLES and not word.isdecimal()]
+    if not 0 < len(words) <= 4 or text.count(",") > 1 or not all(map(_NAME_WORD.fullmatch, words)):
+        return False
+    if any(is_one_of("group words", word) or is_one_of("meeting", word) for word in words):
+        return False
+    if len(words) == 1:
+        return in_chat
+    is_likely = in_chat or len(words) == 2 or any(word[1:] == "." or is_one_of("given names", word) for word in words)
+    return is_likely and not any(word[0].islower() for word in words)

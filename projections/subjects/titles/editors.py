@@ -1,6 +1,8 @@
 """Titles of editors, file managers and programs that show one document."""
 
+from ....events.model import View
 from ....events.urls.lazy_regex import regex
+from ..apps import listed_program
 from ..model import NO_SUBJECT, Subject
 from . import paths
 from .text import (
@@ -37,10 +39,28 @@ def read_editor(title: str, signed: bool) -> Subject:
     return _file(" - ".join(parts[: end + 1]), "".join(parts[end + 1 : end + 2]))
 
 
-def read_open_file(file: str, workspace: str, titled: Subject) -> Subject:
+def read_open_file(view: View, titled: Subject) -> Subject:
     """What an editor's own watcher says is open. `titled` is what its title gave."""
-    project = paths.project_of_workspace(workspace) if workspace else titled.project or paths.project_of_file(file)
-    return Subject("file", paths.base_name(file), project)
+    name, workspace = paths.base_name(view.file), view.project
+    if not workspace:
+        return Subject("file", name, titled.project or paths.project_of_file(view.file))
+    # Some watchers give only the workspace's name, which the file's path then holds.
+    above, found, _ = view.file.replace("\\", "/").rpartition(f"/{workspace}/")
+    workspace = f"{above}/{workspace}" if found and workspace in (view.branch, "main") else workspace
+    return Subject("file", name, paths.project_of_workspace(workspace, view.branch))
+
+
+def read_web_editor(title: str) -> Subject | None:
+    """An editor that runs in a browser. A page about an editor names no file and workspace."""
+    rest, last = cut_last(title)
+    program = listed_program(last) if rest else None
+    if not program or program.family != "editor":
+        return None
+    first, after = cut_first(rest)
+    rest = without_marks(after if first == last else rest)
+    parts = parts_of(rest)
+    is_open = (len(parts) > 1 and _is_file(parts[0])) or rest.endswith("]") or last == "code-server"
+    return read_editor(rest, True) if rest and is_open else None
 
 
 def read_ide(title: str, signed: bool) -> Subject:
@@ -48,7 +68,7 @@ def read_ide(title: str, signed: bool) -> Subject:
     project, rest = cut_first(title)
     if not rest:
         return _file(project, "") if _is_file(project) else _workspace(project, signed)
-    if is_one_of("empty", project):
+    if is_one_of("empty", project) or is_one_of("dialogs", project):
         return NO_SUBJECT
     if is_one_of("editor tabs", project) and project[0].isupper() and not _is_file(rest):
         # A dialog, with its project after it.

@@ -31,6 +31,7 @@ _HOME = regex(
     r"(?i)^(?:/+wsl[\w.$]*/[^/]+)?(?:/mnt/[a-z]|/cygdrive/[a-z]|/[a-z](?=/|$)|[a-z]:|/Volumes/[^/]+|/media/[^/]+/[^/]+)?"
     r"(?:(?:/var)?/(?:home|users)(?:/[^/]+)?|/root|~[^/]*|(?:\.{2,3}|…)[^/]*|/var(?=/www)|/opt|/mnt)?(?=/|$)"
 )
+_WORKTREES = regex(r"(?:/\.[\w-]{1,20})?[/._-]\.?worktrees?/|\.git/(?=[^/]+$)")
 _FORGES = ("github.com", "gitlab.com", "bitbucket.org", "codeberg.org")
 
 
@@ -71,7 +72,7 @@ def is_home(path: str) -> bool:
 
 def project_of_folder(path: str) -> str:
     """The project that someone working in this folder is in; "" for a home, Downloads or the system's folders."""
-    return _project(_folders(path), sure=True)
+    return _project(_folders(_repository(path)), sure=True)
 
 
 def project_around(folder: str) -> str:
@@ -83,12 +84,33 @@ def project_of_file(path: str) -> str:
     return _project(_folders(path)[:-1], sure=False) if is_path(path) else ""
 
 
-def project_of_workspace(workspace: str) -> str:
+def project_of_workspace(workspace: str, branch: str = "") -> str:
     """A workspace, given by name or path, or a repository such as `acme/orchard`, as a project."""
+    if is_path(workspace):
+        workspace = _repository(workspace, branch)
+    elif is_one_of("branches", workspace):
+        return ""
     name = base_name(workspace).removesuffix(".git").removesuffix(".code-workspace").removesuffix(".sln")
     if is_path(workspace) and (is_home(workspace) or not (project_of_folder(workspace))):
         return ""
     return "" if is_one_of("user folders", name) or is_one_of("untitled", name) or name.startswith(".") else name
+
+
+def _repository(path: str, branch: str = "") -> str:
+    """Of a git worktree, the folder that is named after its repository; of anything else, the path itself."""
+    path = path.replace("\\", "/").rstrip("/") or path
+    if found := _WORKTREES.search(path):
+        owner, below = path[: found.start()], path[found.end() :].split("/")
+        # They lie in or beside the repository, or else in one folder for all: `~/worktrees/orchard/fix`.
+        if _project(_folders(owner), sure=True):
+            return owner
+        return f"/{below[0]}" if len(below) > 1 else path
+    names = [branch, branch.replace("/", "-"), base_name(branch)] if branch else []
+    ends = [mark + name for name in names for mark in "/-_."]
+    if is_one_of("branches", base_name(path)):
+        ends.append(f"/{base_name(path)}")
+    owner = next((path.removesuffix(end) for end in ends if path.endswith(end)), "")
+    return owner if _project(_folders(owner), sure=True) else path
 
 
 def _folders(path: str) -> list[str]:
@@ -100,7 +122,7 @@ def _project(folders: list[str], sure: bool) -> str:
     """`sure` says that the last folder is worked in, so that it is the project when nothing else is."""
     name, rooted = "", False
     for index, folder in enumerate(folders):
-        if name and (folder.startswith(".") or is_one_of("project parts", folder)):
+        if name and (folder.startswith(".") or is_one_of("project parts", folder) or is_one_of("branches", folder)):
             return name
         if folder in _FORGES:
             return "".join(folders[index + 2 : index + 3])

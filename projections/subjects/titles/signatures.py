@@ -7,7 +7,7 @@ from ....events.urls.lazy_regex import regex
 from ..apps import Program, listed_program, short_names
 from .catalog import site_called
 from .paths import looks_like_file
-from .text import cut_first, cut_last, without_marks, without_tab_count
+from .text import cut_brackets, cut_first, cut_last, without_marks, without_tab_count
 from .words import is_one_of
 
 _VERSION = regex(r"^(.{2,40}?),? [vR]?[0-9]+(?:[.ab][0-9a-z.]*|\b)")
@@ -19,6 +19,10 @@ _MAX_AFTER = 2
 
 def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
     """The title without the program's name and what follows that; and whether the name was there."""
+    # A code page that lacks the long dash turns it into a question mark.
+    head, lost, last = title.rpartition(" ? ")
+    if lost and (program.family == "ide" or _names(last, app, program)):
+        title = f"{head} \u2013 {last}"
     rest = title
     for depth in range(_MAX_AFTER + 1):
         rest, last = cut_last(rest)
@@ -27,7 +31,9 @@ def unsign(title: str, app: str, program: Program) -> tuple[str, bool]:
             # Some editors put the file after their name.
             if depth == 1 and rest and program.family == "editor" and looks_like_file(file := cut_last(title)[1]):
                 return f"{without_marks(file)} - {rest}", True
-            return without_marks(rest), True
+            # A site that is installed as an app also opens with its name.
+            first, after = cut_first(rest)
+            return without_marks(after if after and cut_brackets(first)[0] == last else rest), True
         if not rest:
             break
     first, rest = cut_first(title)

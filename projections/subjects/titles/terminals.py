@@ -13,7 +13,10 @@ _PANE = regex(r"(?:[\w-]+:)?[0-9]+:(\S+) - \".*")
 _VIM = regex(r"(.+?)(?: [-+=]+)?(?: \((.*)\))?(?: \([0-9]+ of [0-9]+\))? - (?i:G?N?VIM)[0-9]*")
 _ACCOUNT = regex(r"[a-z][a-z0-9.]*")
 _COMMAND = regex(r"\S+ -|-")
-_TAB = regex(r"^(?:\[[0-9]+/[0-9]+\] |Select )")
+# A tab's number or icon, or a virtual environment.
+_TAB = regex(r"^(?:\[[0-9]+/[0-9]+\] |Select |[\u2190-\u2bff\ue000-\uf8ff\ufe0f\U0001f000-\U000fffff] ?|\([\w.-]+\) )+")
+# A prompt's folder, then its branch or its sign, and perhaps the command.
+_TYPED_AT = regex(r"(?: \([\w./*-]+\)| git:\(\S+\))?(?: ?[>$#%\u276f\u279c\u03bb]+(?: |$)|(?<=\w): |(?<=\))$)")
 # A command's options and quoted text change with every run.
 _ARGUMENTS = regex(r" (?:--?\w|[\"']).*")
 
@@ -49,9 +52,21 @@ def read_terminal(title: str, _signed: bool) -> Subject:
     return Subject("terminal", without_progress(_ARGUMENTS.sub("", command)))
 
 
+def read_pane(folder: str, titled: Subject) -> Subject:
+    """The folder that tmux's own watcher gives. `titled` is what the terminal's title gave."""
+    if paths.is_home(folder):
+        return Subject("terminal", titled.name if titled.kind == "terminal" else "")
+    project = paths.project_of_folder(folder)
+    return (
+        Subject("file", titled.name, project)
+        if titled.kind == "file"
+        else Subject("folder", paths.base_name(folder), project)
+    )
+
+
 def _folder_and_command(title: str) -> tuple[str, str]:
     folder, commands = "", list[str]()
-    parts = parts_of(title.replace(" : ", " - "))
+    parts = [piece for part in parts_of(title.replace(" : ", " - ")) for piece in _cut_at_prompt(part)]
     for part in parts:
         prompt = _PROMPT.fullmatch(part)
         path = paths.PATH.search(part)
@@ -66,6 +81,13 @@ def _folder_and_command(title: str) -> tuple[str, str]:
     if not folder and len(parts) > 1 and commands[:1] == parts[:1] and (" \u2014 " in title or " : " in title):
         folder = commands.pop(0)
     return folder, next(filter(None, reversed(commands)), "")
+
+
+def _cut_at_prompt(part: str) -> list[str]:
+    """`~/orchard> make` is a folder and a command."""
+    prompt = _PROMPT.fullmatch(part)
+    sign = _TYPED_AT.search(part, prompt.start(1) if prompt else 0) if prompt or paths.is_path(part) else None
+    return list(filter(None, (part[: sign.start()], part[sign.end() :]))) if sign else [part]
 
 
 def _is_folder(path: str) -> bool:

@@ -1,5 +1,8 @@
 """The parts of a title, and what changes in it while its subject stays the same."""
 
+from contextlib import suppress
+
+from ....events.text import MAX_TITLE, clean
 from ....events.urls.lazy_regex import regex
 from .words import has_one_of, is_one_of
 
@@ -17,7 +20,8 @@ _MARK = (
     "*\u2022\u00b7\u2217\u23f3\u23f5-\u23fa\u25a0-\u25ff\u2722-\u274b\u2800-\u28ff\U0001f507-\U0001f50a\U0001f534\ufe0f"
 )
 _COUNT = r"[(\[\uff08](?!(?:19|20)[0-9]{2}\b)[0-9][0-9,. ]{0,6}\+?[)\]\uff09]"
-_LEADING = regex(rf"^(?:(?!\*\*\*)[{_MARK}] ?|! |{_COUNT} ?)+")
+# A code page that lacks a mark turns it into a question mark, or into two.
+_LEADING = regex(rf"^(?:(?!\*\*\*)[{_MARK}] ?|! |[?\ufffd]{{1,2}} (?!\?)|{_COUNT} ?)+")
 # Counts with words, such as "(2 封私信 / 5 条消息)".
 _LEADING_NOTE = regex(r"^[(\uff08]([0-9][^()\uff08\uff09]{1,30})[)\uff09] ?(?=\S)")
 _TRAILING = regex(rf"(?: ?(?<!\*\*)[{_MARK}](?!\*\*)| \[\+\]){{1,4}}$")
@@ -30,8 +34,17 @@ _AMOUNT = regex(
     r"[0-9.,]+ ?(?:%|[KMG]B|fps|FPS)|[0-9]+ ?[x\u00d7] ?[0-9]+|(?:[0-9]{1,2}:)?[0-9]{1,2}:[0-9]{2}(?: ?/ ?[0-9:]+)?"
 )
 _MORE_PAGES = regex(r"(?:페이지 )?[0-9]{1,4} ?\D{1,24}$")
+_REPLY = regex(r"(?:([^:\uff1a\[(]{1,12}?)(?:[\[(][0-9]+[\])])? ?[:\uff1a]|\[(?i:ext(?:ern[a-z]{0,2})?)\]:?) ?(?=\S)")
 _NUMBER = regex(r"[0-9]+")
 _MAX_NOISE = 4
+
+
+def decoded(title: str) -> str:
+    """The title as it was, if its UTF-8 was read as a Western code page, or a dash between its parts was lost."""
+    if not title.isascii():
+        with suppress(UnicodeError):
+            title = clean(title.encode("cp1252").decode(), MAX_TITLE)
+    return title.replace(" \ufffd ", " - ")
 
 
 def parts_of(title: str) -> list[str]:
@@ -72,6 +85,13 @@ def without_counts(title: str) -> str:
         if head and _counts("counted", last):
             title = head
     return title.strip(" -\u2013\u2014")
+
+
+def without_replies(subject: str) -> str:
+    """A message's subject without "RE:", "AW: WG:" and "[EXTERNAL]"."""
+    while (found := _REPLY.match(subject)) and (not found[1] or is_one_of("replies", found[1])):
+        subject = subject[found.end() :]
+    return subject
 
 
 def is_count(part: str) -> bool:

@@ -7,7 +7,7 @@ from ....events.urls.parts import split_url
 from ..model import NO_SUBJECT, Subject
 from ..pages import PageClassifier, PageRef
 from ..tables import name_key
-from . import catalog, conversations, paths
+from . import catalog, conversations, editors, paths
 from .catalog import Site
 from .site_names import cut_listed_site, cut_site, resembles
 from .text import cut_last, parts_of, without_progress, without_state
@@ -31,6 +31,12 @@ _IMAGE_SIZE = regex(r" \((?:[^()]*, )?[0-9]+ ?\u00d7 ?[0-9]+[^()]*\)$")
 def read_page(title: str, url: str, pages: PageClassifier) -> Subject:
     """The subject of a page, from its own title and its URL. Either may be empty."""
     subject = _read_page(title, url, pages)
+    if subject.site_name == "Overleaf" and subject.name:
+        # Its manual and its lists are signed "Overleaf, Online LaTeX Editor", and a project the other way round.
+        is_project = pages.parse(url).kind == "doc" if url else not cut_last(title)[1].startswith("Overleaf,")
+        return (
+            replace(subject, project=_project_of_writing(subject.name)) if is_project else replace(subject, kind="page")
+        )
     # A page that shows only its site's name goes by it. A mailbox or a chat does not: that would be a correspondent.
     if not subject.name and subject.kind not in _CONVERSATIONS and catalog.site_called(title):
         return replace(subject, name=subject.site_name)
@@ -40,7 +46,9 @@ def read_page(title: str, url: str, pages: PageClassifier) -> Subject:
 def _read_page(title: str, url: str, pages: PageClassifier) -> Subject:
     title, shown = _without_address(title)
     page = pages.parse(url or shown) if url or shown else None
-    if is_one_of("empty", title) or is_one_of("untitled", title):
+    if (not page or page.kind in (*_VAGUE, *_IN_REPOSITORY, "home")) and (edited := editors.read_web_editor(title)):
+        return edited
+    if is_one_of("empty", title) or is_one_of("dialogs", title) or is_one_of("untitled", title):
         title = ""
     if page is None:
         return _by_title(title) if title else NO_SUBJECT
@@ -80,6 +88,17 @@ def read_site(site: Site, title: str) -> Subject:
     if subject.kind == "issue" and not subject.project and (ticket := _TICKET.match(subject.name)):
         subject = replace(subject, project=ticket[1])
     return replace(subject, site_name=site.name)
+
+
+def _project_of_writing(name: str) -> str:
+    """The project of an Overleaf document: "Orchard paper" and "Orchard poster" are both of Orchard."""
+    words = name.split()
+    while words and is_one_of("writings", words[-1].strip("()")):
+        words.pop()
+    if len(words) > 1 and is_one_of("writings", words[0].rstrip(":")) and words[1][0].isupper():
+        words = words[1:]
+    is_name = any(len(word) > 2 and not is_one_of("vague", word) for word in words)
+    return "" if is_one_of("untitled", name) else " ".join(words).strip(" -:") if is_name else name
 
 
 def _by_title(title: str) -> Subject:

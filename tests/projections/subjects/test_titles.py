@@ -14,6 +14,7 @@ from dayfold.projections.subjects import NO_SUBJECT, Subject, SubjectClassifier,
 from dayfold.projections.subjects.classifier import MAX_NAME
 from dayfold.projections.subjects.pages import PageClassifier
 from dayfold.projections.subjects.titles.catalog import by_rule, rule_lines, site_called
+from dayfold.projections.subjects.titles.conversations import is_mail_folder
 
 classify = SubjectClassifier(PageClassifier()).classify
 LINES = (Path(__file__).parent / "titles.txt").read_text(encoding="utf-8").splitlines()
@@ -98,6 +99,31 @@ def test_a_page_with_no_title_is_named_by_its_url_but_never_by_an_id():
 )
 def test_an_editors_own_watcher_wins_over_its_title(file, workspace, project):
     assert classify(View("Code", "other.py", file=file, project=workspace)) == Subject("file", "main.py", project)
+
+
+@pytest.mark.parametrize(
+    ("workspace", "branch", "project"),
+    [
+        ("/home/kim/src/orchard/main", "", "orchard"),
+        ("/home/kim/src/orchard/fix-tail", "fix/tail", "orchard"),
+        ("/home/kim/src/orchard-tail", "fix/tail", "orchard"),
+        ("/home/kim/src/orchard.git/tail", "", "orchard"),
+        ("C:\\Users\\Kim\\orchard\\.claude\\worktrees\\odd-lamp", "", "orchard"),
+        ("/home/kim/src/orchard", "orchard", "orchard"),
+        ("/home/kim/src/acme/orchard", "main", "orchard"),
+        ("/home/kim/src/main", "main", "main"),
+    ],
+)
+def test_a_worktree_is_of_its_repository(workspace, branch, project):
+    assert classify(View("Code", file=f"{workspace}/a.py", project=workspace, branch=branch)).project == project
+
+
+def test_a_list_of_messages_is_told_from_one_message():
+    def is_list(title):
+        return is_mail_folder(classify(View("OUTLOOK.EXE", title)))
+
+    assert all(is_list(f"{name} - kim@acme.example - Outlook") for name in ("Inbox", "Gesendete Elemente", "Mail"))
+    assert not is_list("Lease - Message (HTML)")
 
 
 @pytest.mark.parametrize(
