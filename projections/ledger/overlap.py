@@ -1,5 +1,6 @@
 """Counting each moment once: which span has it, when several monitors or devices show something."""
 
+import re
 from collections.abc import Sequence
 from itertools import pairwise
 from operator import attrgetter
@@ -40,6 +41,15 @@ def _use_at(marks: Sequence[Mark], instant: int) -> int:
     return max([1 if use == ENGAGED else -1 for start, end, use in marks if start <= instant < end], default=0)
 
 
+def _seen_through(window: Span, others: Sequence[tuple[Span, int]]) -> Span:
+    """What a remote desktop or a virtual machine's window shows: the device that it names, or else one in use."""
+    words = re.findall(r"[\w-]+", window.title.text.casefold())
+    named = [span for span, _ in others if span.title.device.casefold().partition(".")[0] in words]
+    # A phone, which gives no titles, is used beside a computer and not through it.
+    used = [span for span, use in others if use >= 0 and span.title.text and span.title.device != "phone"]
+    return max(reversed(named or used or [window]), key=lambda span: span.title.subject.kind != "remote")
+
+
 def _among_devices(claims: Sequence[_Claim]) -> list[_Claim]:
     """The device that is in use has the moment. Of two that both are, the one whose title came up last."""
     starting: dict[int, list[tuple[Span, int, list[Mark]]]] = {}
@@ -56,6 +66,8 @@ def _among_devices(claims: Sequence[_Claim]) -> list[_Claim]:
             showing.sort(key=lambda each: (_use_at(each[2], start), _came_up(each[0])))
         if showing:
             span = showing[-1][0]
+            if span.title.subject.kind == "remote":
+                span = _seen_through(span, [(each[0], _use_at(each[2], start)) for each in showing[:-1]])
             won.append((span, won.pop()[1] if won and won[-1][0] is span and won[-1][2] == start else start, end))
     return won
 

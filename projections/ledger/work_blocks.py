@@ -13,6 +13,7 @@ from ...events.time import MINUTE, SECOND
 from ..fold.frames import uid_at
 from ..settings.projects import Projects
 from ..subjects import app_family
+from .anchors import anchor, needs_company
 from .rows import Span, Title, cut_at
 from .total import total, whole
 
@@ -34,7 +35,7 @@ _LEISURE = frozenset(
     )
 )
 # Kinds that say nothing of what a thing is for: a dialog, the program under test, an unknown page.
-_PLAIN = frozenset(("window", "folder", "file", "notebook", "page", "home", "browser", "sign_in", "download"))
+_PLAIN = frozenset(("window", "remote", "folder", "file", "notebook", "page", "home", "browser", "sign_in", "download"))
 
 # A look this short at leisure or at another project, as when a song is skipped, ends no block and starts none.
 GLANCE = 30 * SECOND
@@ -64,19 +65,18 @@ class _Run(Struct):
     """The spans of a block while it is being found."""
 
     project: str
+    # With its anchors.
     measured: list[Span]
     inferred: list[Span]
     # The place in the day of the last measured one.
     last: int
 
 
-def _words(text: str) -> str:
-    return " ".join(["", *re.findall(r"[^\W_]+", normalize(text)), ""])
-
-
 @lru_cache(4096)
 def _names(title: str, project: str) -> bool:
-    return len(project) >= _SHORTEST_NAME and _words(project) in _words(title)
+    """However its words are joined: `PumpPlanner` names `pump-planner`."""
+    letters, words = re.findall(r"[^\W_]", normalize(project)), " ".join(re.findall(r"[^\W_]+", normalize(title)))
+    return len(project) >= _SHORTEST_NAME and bool(letters and re.search(rf"\b{' ?'.join(letters)}\b", words))
 
 
 def _serves(span: Span, before: Span, after: Span) -> bool:
@@ -138,7 +138,10 @@ def _infer_blocks(day: Sequence[Span], longest_break: int) -> None:
     runs = [(sum([span.time for span in run.measured]), run) for run in list(_runs(day, longest_break))]
     # Where two blocks claim a span, the one with more measured time comes last, and keeps it.
     for number, (measured, run) in enumerate(sorted(runs, key=lambda each: each[0]), 1):
-        if measured > GLANCE:
+        if all(map(needs_company, run.measured)):
+            for span in run.measured:
+                span.project, span.basis = "", "measured"
+        elif measured > GLANCE:
             for span in run.measured:
                 span.block = number
             for span in run.inferred:
@@ -171,6 +174,7 @@ def with_projects(
         if (name := names.get(span.title)) is None:
             name = names[span.title] = span.title.project(projects)
         span.project = name
+    anchor(day, longest_break)
     _infer_blocks(day, longest_break)
     # Named last, so that a project keeps the spelling of its titles.
     named = [replace(each, project=each.project and projects.named(each.project)) for each in corrections]
