@@ -23,7 +23,8 @@ AWAY = "away"
 # What a recorder knows of the user's presence. VOUCHED: it sees no input, and has itself left out the time away.
 # UNTOUCHED: no key was touched, and a call or a tab with sound was in front.
 # HANDHELD: it is a phone, whose recorder sees an app only while the screen is on.
-VOUCHED, UNTOUCHED, HANDHELD = "vouched", "untouched", "handheld"
+# STILL: it takes the user to be there, but has counted no input for three minutes or more.
+VOUCHED, UNTOUCHED, HANDHELD, STILL = "vouched", "untouched", "handheld", "still"
 # ActivityWatch's host name for a machine that gave none.
 UNKNOWN_MACHINE = "unknown"
 
@@ -35,7 +36,7 @@ class View(Struct, frozen=True, array_like=True, gc=False, cache_hash=True, omit
     title: str = ""
     site: str = ""
     url: str = ""
-    # From an editor's own watcher. The first two are paths.
+    # From an editor's own watcher; tmux's gives only its folder, as `project`. The first two are paths.
     file: str = ""
     project: str = ""
     branch: str = ""
@@ -59,7 +60,7 @@ class Snapshot(Struct, array_like=True, gc=False):
     hidden: str = ""
     # The capture no longer holds the row, though the user did not ask to forget it.
     pruned: bool = False
-    # VOUCHED, UNTOUCHED, HANDHELD, or empty.
+    # VOUCHED, UNTOUCHED, HANDHELD, STILL, or empty.
     presence: str = ""
 
 

@@ -13,7 +13,7 @@ from ...events.time import SECOND
 from ...events.zones import system_zone, zone_named
 from ...projections.settings.categories import Category
 from ...projections.settings.matching import Exclusions
-from ...projections.settings.projects import ProjectRule
+from ...projections.settings.projects import PresenceRule, ProjectRule
 from ...projections.settings.settings import Settings
 from ...projections.subjects import TitleRule
 from ...projections.subjects.pages import SiteRule
@@ -45,6 +45,7 @@ class ConfigFile(Struct, frozen=True, forbid_unknown_fields=True):
     layout: str | None = None
     include_text: bool = False
     presence: bool = True
+    presence_rules: tuple[PresenceRule, ...] = ()
     away_after_s: Annotated[float, Meta(gt=0, le=86_400)] = 180
     keep_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     keep_capture_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
@@ -73,9 +74,13 @@ def read_config(path: Path) -> ConfigFile:
         raise DayfoldError(f"{path} has both `db` and [[sources]]; keep one of them")
     if config.dwell_cap_s > config.session_gap_s:
         raise DayfoldError(f"{path}: dwell_cap_s is above session_gap_s; lower it")
-    for rules in (config.exclude, *config.categories):
+    for rules in (config.exclude, *config.categories, *config.presence_rules):
         if not all(clean(pattern) for pattern in (*rules.apps, *rules.sites, *rules.titles)):
             raise DayfoldError(f"{path} has an empty pattern, which would match everything; remove it")
+    if not all(rule.apps or rule.sites or rule.titles for rule in config.presence_rules):
+        raise DayfoldError(f"{path} has a [[presence_rules]] table that matches nothing; give apps, sites or titles")
+    if config.presence_rules and not config.presence:
+        raise DayfoldError(f"{path} has [[presence_rules]], which `presence = false` turns off; keep one of them")
     return config
 
 
@@ -111,6 +116,7 @@ def settings_of(file: ConfigFile, zone: str | None) -> Settings:
         file.exclude,
         file.title_rules,
         file.presence,
+        file.presence_rules,
     )
     # Checked now, so that a mistake stops the command before it changes a store.
     zone_named(settings.zone)

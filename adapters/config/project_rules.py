@@ -11,7 +11,7 @@ from ...events.text import clean
 from ...projections.settings.projects import NO_PROJECT, ProjectRule, alias_key, project_key
 
 _HEADER = re.compile(r"""\s*\[\[\s*["']?projects["']?\s*\]\]""")
-_KEYS = f"the keys are {', '.join(ProjectRule.__struct_fields__)}; all but name are lists of text"
+_KEYS = 'the keys are name, aliases, apps, sites, titles, which but for name are lists of text; and match = "all"'
 
 
 def _line_of(text: str, index: int, key: str) -> int:

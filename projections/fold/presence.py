@@ -4,7 +4,7 @@ from bisect import bisect_right
 from collections.abc import Sequence
 from itertools import pairwise
 
-from ...events.model import Input, Snapshot, View, time_of
+from ...events.model import STILL, Input, Snapshot, View, time_of
 from ...events.time import EARLIEST, HOUR, LATEST, MINUTE
 from ..settings.settings import Settings
 
@@ -14,12 +14,15 @@ LONGEST_UNTOUCHED = 3 * HOUR
 
 
 def is_call(view: View, settings: Settings) -> bool:
-    return settings.subjects.classify(view).kind == "meeting"
+    """Also what the user's rules say holds them as a call does."""
+    subject = settings.subjects.classify(view)
+    ruled = (rule.matches(view.app, view.site, view.title, subject) for rule in settings.present_at)
+    return subject.kind == "meeting" or any(ruled)
 
 
 def is_watched(view: View, settings: Settings) -> bool:
     """Whether it is a call or a video."""
-    return settings.subjects.classify(view).kind in ("meeting", "video")
+    return is_call(view, settings) or settings.subjects.classify(view).kind == "video"
 
 
 def find_idleness(
@@ -31,6 +34,14 @@ def find_idleness(
     """
     idle: list[tuple[int, int]] = []
     watched: list[int] = []
+    # A recorder of intervals may itself have seen that no input came.
+    for index, snapshot in enumerate(snapshots):
+        if snapshot.presence != STILL or snapshot.hidden:
+            continue
+        if settings.presence and is_watched(snapshot.view, settings):
+            watched.append(index)
+        else:
+            idle.append((snapshot.time, snapshot.until))
     # A window can take the focus by itself.
     touches = [EARLIEST, *[each.time for each in inputs if each.op != "focus"], LATEST]
     for touched, touched_again in [pair for pair in pairwise(touches) if pair[1] - pair[0] >= IDLE_AFTER]:

@@ -10,6 +10,7 @@ from ...events.model import (
     BLANK,
     FORGOTTEN,
     MASKED,
+    STILL,
     UNTOUCHED,
     E,
     Event,
@@ -188,7 +189,7 @@ class DayLog:
         """A store from before calls counted lacks their untouched time, which must not bring a forgotten one back."""
         if not any(each.presence == UNTOUCHED for each in new):
             return new
-        older = (each for each in self.events.snapshots if each.hidden == FORGOTTEN and not each.presence)
+        older = (each for each in self.events.snapshots if each.hidden == FORGOTTEN and each.presence in ("", STILL))
         rows = {(each.machine, each.id) for each in older}
         return [
             hide(each, FORGOTTEN) if each.presence == UNTOUCHED and (each.machine, each.id) in rows else each

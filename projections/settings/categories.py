@@ -6,17 +6,18 @@ from typing import Annotated
 
 from msgspec import Meta, Struct
 
-from .matching import Matcher
+from .matching import Match, Matcher, holds
 
 
 class Category(Struct, frozen=True, forbid_unknown_fields=True):
-    """One `[[categories]]` table of the config. Any one condition is enough; the first category wins."""
+    """One `[[categories]]` table of the config. The first category that matches wins."""
 
     name: Annotated[str, Meta(min_length=1)]
     apps: tuple[str, ...] = ()
     sites: tuple[str, ...] = ()
     kinds: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()
+    match: Match = "any"
 
 
 class Categories:
@@ -31,6 +32,7 @@ class Categories:
 
     def _first_rule(self, app: str, site: str, page_kind: str, title: str) -> str:
         for each, matcher in self._rules:
-            if page_kind in each.kinds or matcher.app(app) or matcher.site(site) or matcher.title(title):
+            places = (each.apps, matcher.app(app)), (each.sites, matcher.site(site))
+            if holds(each.match, *places, (each.kinds, page_kind in each.kinds), (each.titles, matcher.title(title))):
                 return each.name
         return ""

@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable, Iterable
 from contextlib import suppress
 from functools import lru_cache
+from typing import Literal
 from urllib.parse import unquote
 
 from msgspec import Struct
@@ -207,6 +208,16 @@ def fault_in(apps: Iterable[str], sites: Iterable[str], titles: Iterable[str]) -
         if re.search(r"[\s,;|^$\\]", rule.host):
             return f"{clean(site, 40)!r} is not a site such as example.com or example.com/path"
     return None
+
+
+# Whether one of a rule's lists must have a match, or each that it gives.
+Match = Literal["any", "all"]
+
+
+def holds(match: Match, *conditions: tuple[tuple[str, ...], bool]) -> bool:
+    """Each condition is one of the rule's lists, with whether it has a match."""
+    met = [is_met for given, is_met in conditions if given]
+    return bool(met) and all(met) if match == "all" else any(met)
 
 
 class Exclusions(Struct, frozen=True, forbid_unknown_fields=True):

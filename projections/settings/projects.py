@@ -8,14 +8,24 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from ...events.text import clean, normalize
-from ..subjects import Subject, app_name
-from .matching import Matcher
+from ..subjects import Subject
+from .matching import Match, Matcher, holds
 
 NO_PROJECT = "(no project)"
+_BEHIND_DIALOGS = ("document", "design", "window")
+
+
+class PresenceRule(Struct, frozen=True, forbid_unknown_fields=True):
+    """One `[[presence_rules]]` table of the config: windows that hold their user as a call does."""
+
+    apps: tuple[str, ...] = ()
+    sites: tuple[str, ...] = ()
+    titles: tuple[str, ...] = ()
+    match: Match = "any"
 
 
 class ProjectRule(Struct, frozen=True, forbid_unknown_fields=True):
-    """One `[[projects]]` table of the config. Any one condition is enough, and the first rule that matches wins."""
+    """One `[[projects]]` table of the config. The first rule that matches wins."""
 
     name: Annotated[str, Meta(min_length=1)]
     # Other names under which the project is found.
@@ -23,6 +33,8 @@ class ProjectRule(Struct, frozen=True, forbid_unknown_fields=True):
     apps: tuple[str, ...] = ()
     sites: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()
+    # Of the last three. The name and the aliases always count.
+    match: Match = "any"
 
 
 def project_key(name: str) -> str:
@@ -44,24 +56,31 @@ def names_site(asked: str, site: str, site_name: str) -> bool:
     return not site and len(labels) == 2 and labels[0] == site_name.replace(" ", "")
 
 
-class _Rule:
-    def __init__(self, rule: ProjectRule) -> None:
-        self.keys = {project_key(rule.name), *map(alias_key, rule.aliases)}
-        self._matcher = Matcher(rule.apps, rule.sites, rule.titles)
+class WindowMatcher:
+    """A rule's `apps`, `sites` and `titles`."""
+
+    def __init__(self, rule: ProjectRule | PresenceRule) -> None:
+        self._rule, self._matcher = rule, Matcher(rule.apps, rule.sites, rule.titles, known_names=True)
         self._sites = [normalize(clean(site)) for site in rule.sites]
 
     def matches(self, app: str, site: str, title: str, subject: Subject) -> bool:
-        matcher = self._matcher
-        return (
-            project_key(subject.project) in self.keys
-            # A terminal that shows only a folder's bare name gives no project, since that may be the home folder.
-            or (subject.kind == "folder" and not subject.project and project_key(subject.name) in self.keys)
-            or matcher.app(app)
-            or matcher.app(app_name(app))
-            or matcher.site(site)
-            or any(names_site(asked, site, normalize(subject.site_name)) for asked in self._sites)
-            or matcher.title(title)
-        )
+        rule, matcher = self._rule, self._matcher
+        is_named = any(names_site(asked, site, normalize(subject.site_name)) for asked in self._sites)
+        # A dialog has the subject of its document, and not its title.
+        is_titled = matcher.title(title) or (subject.kind in _BEHIND_DIALOGS and matcher.title(subject.name))
+        places = (rule.apps, matcher.app(app)), (rule.sites, is_named or matcher.site(site))
+        return holds(rule.match, *places, (rule.titles, is_titled))
+
+
+class _Rule(WindowMatcher):
+    def __init__(self, rule: ProjectRule) -> None:
+        super().__init__(rule)
+        self.keys = {project_key(rule.name), *map(alias_key, rule.aliases)}
+
+    def matches(self, app: str, site: str, title: str, subject: Subject) -> bool:
+        # A terminal that shows only a folder's bare name gives no project, since that may be the home folder.
+        found = subject.project or (subject.name if subject.kind == "folder" else "")
+        return project_key(found) in self.keys or super().matches(app, site, title, subject)
 
 
 class Projects:

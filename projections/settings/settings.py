@@ -13,6 +13,7 @@ from ...events.zones import zone_named
 from ..subjects import SubjectClassifier, TitleRule
 from ..subjects.pages import PageClassifier, SiteRule
 from .matching import Exclusions, Matcher
+from .projects import PresenceRule, WindowMatcher
 
 # Raise this with any change to the code that projects: stores then re-project from their logs.
 RULES_VERSION = 3
@@ -37,6 +38,7 @@ class Settings(Struct, frozen=True, dict=True):
     title_rules: tuple[TitleRule, ...] = ()
     # Whether a call, or a video in front, counts although no key is touched.
     presence: bool = True
+    presence_rules: tuple[PresenceRule, ...] = ()
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -55,9 +57,14 @@ class Settings(Struct, frozen=True, dict=True):
         return self.exclusions.matcher(lambda view: self.subjects.classify(view).site_name)
 
     @cached_property
+    def present_at(self) -> list[WindowMatcher]:
+        return list(map(WindowMatcher, self.presence_rules))
+
+    @cached_property
     def fingerprint(self) -> str:
         """What the store records, to notice a change. The user's rules name private things, so are hashed."""
-        private = hashlib.sha256(msgspec.json.encode((self.site_rules, self.exclusions, self.title_rules))).hexdigest()
+        rules = (self.site_rules, self.exclusions, self.title_rules, *self.presence_rules)
+        private = hashlib.sha256(msgspec.json.encode(rules)).hexdigest()
         return msgspec.json.encode(
             {
                 "rules_version": RULES_VERSION,

@@ -6,12 +6,12 @@ from typing import NamedTuple
 from ....events.model import View
 from ....events.time import merge_spans
 from ....events.views import view_of, with_file
-from ....projections.fold.presence import is_call, is_watched
+from ....projections.fold.presence import IDLE_AFTER, is_call, is_watched
 from ....projections.settings.settings import Settings
 from ....projections.subjects import app_family
 from .editors import Edits
 from .hosts import Plan, Stream, are_related, browsers_of
-from .rows import AFK, EDITOR, WEB, WINDOW, Row
+from .rows import AFK, EDITOR, INPUTS, TMUX, WEB, WINDOW, Row
 from .stretches import CELL, MARGIN, Span, Stretch, close_gaps, distinct, flatten, overlaps, without
 from .tabs import Tabs
 
@@ -52,7 +52,9 @@ class Cell:
         self.windows = {stream.host: own for stream, own in self._flat.items() if stream.role == WINDOW}
         self.tabs = Tabs(self._flat, self.windows)
         self._edits = {
-            host: Edits(edits, windows) for host, windows in self.windows.items() if (edits := self.of(EDITOR, host))
+            host: Edits(self.of(EDITOR, host), self.of(TMUX, host), windows, settings)
+            for host, windows in self.windows.items()
+            if any(stream.role in (EDITOR, TMUX) for stream in self.rows)
         }
         self._present: dict[str, list[Span]] = {}
         self._playing: dict[str, list[Piece]] = {}
@@ -96,6 +98,15 @@ class Cell:
         own = self._flat.get(Stream(AFK, host), [])
         strays = [(start, end) for start, end, row in self._stray_statuses(host, related=False) if row.data.present]
         return merge_spans([*((start, end) for start, end, row in own if row.data.present), *without(strays, own)])
+
+    def still(self, host: str) -> list[Span]:
+        """When the input watcher ran and counted nothing for minutes. Where it did not run, nothing is known."""
+        rows = self.of(INPUTS, host)
+        if not any(row.data.still for row in rows):
+            return []
+        zeros = merge_spans((start, end) for start, end, row in close_gaps(rows, self.number) if row.data.still)
+        touched = merge_spans((row.start, max(row.end, row.start + 1)) for row in rows if not row.data.still)
+        return [(start, end) for start, end in without(zeros, touched) if end - start >= IDLE_AFTER]
 
     def pieces(self, host: str, spans: Sequence[Span]) -> Iterator[Piece]:
         """The windows within these ordered, disjoint spans."""

@@ -16,6 +16,7 @@ from .rows import (
     EDITOR,
     INPUTS,
     OTHER,
+    TMUX,
     WEB,
     WINDOW,
     Bucket,
@@ -116,7 +117,7 @@ def _role_from_data(events: list[Any]) -> str:
         return WINDOW
     if any(data.get("status") in ("afk", "not-afk") for data in samples):
         return AFK
-    for role, key in ((WEB, "url"), (EDITOR, "file"), (INPUTS, "presses")):
+    for role, key in ((WEB, "url"), (EDITOR, "file"), (INPUTS, "presses"), (TMUX, "pane_current_path")):
         if any(key in data for data in samples):
             return role
     return OTHER

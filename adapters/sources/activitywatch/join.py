@@ -8,19 +8,16 @@ from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from operator import attrgetter
 
-from ....events.model import BLANK, EXCLUDED, HANDHELD, SNAPSHOT, UNTOUCHED, Events, Input, Skip, Snapshot, View
-from ....events.time import SECOND
+from ....events.model import BLANK, EXCLUDED, HANDHELD, SNAPSHOT, STILL, UNTOUCHED, Events, Input, Skip, Snapshot, View
 from ....events.views import view_of
 from ....projections.recognise.title_match import shows_page
 from .cell import Cell, Piece
 from .hosts import Stream, browsers_of
 from .rows import AFK, INPUTS, WEB, WINDOW, Data, Row
-from .stretches import PULSE, overlaps, without
+from .stretches import GRID, PULSE, overlaps, without
 from .tabs import may_browse
 from .untouched import attended
 
-# Divides every day's edge and every minute.
-GRID = 30 * SECOND
 MONITOR = "screen"
 
 
@@ -101,6 +98,7 @@ class Joiner:
             ]
             pieces += [(piece, UNTOUCHED) for piece in attended(cell, host, cell_at)]
             snapshots: list[Snapshot] = []
+            still = cell.still(host)
             for piece, presence in sorted(pieces, key=lambda each: each[0].start):
                 hidden = EXCLUDED if self._is_hidden(cell, host, piece, private_tabs) else ""
                 view, row_id = BLANK if hidden else piece.view, piece.window.id
@@ -108,7 +106,8 @@ class Joiner:
                 while start < end:
                     until = min(end, (start // GRID + 1) * GRID)
                     if (time := instants.free(start, row_id)) < until:
-                        snapshots.append(Snapshot(time, row_id, host, MONITOR, view, until, hidden, False, presence))
+                        known = presence or (STILL if still and not any(without([(time, until)], still)) else "")
+                        snapshots.append(Snapshot(time, row_id, host, MONITOR, view, until, hidden, False, known))
                     start = until
             events.snapshots += snapshots
             events.inputs += _inputs(cell, host, snapshots, input_instants)

@@ -10,19 +10,22 @@ from typing import Any, NamedTuple, cast
 import msgspec
 
 from ....events.time import HOUR, LATEST, SECOND
+from ....projections.recognise.apps import CALL_SCREEN
 
-WINDOW, AFK, WEB, EDITOR, INPUTS, OTHER = "window", "afk", "web", "editor", "input", "other"
+WINDOW, AFK, WEB, EDITOR, TMUX, INPUTS, OTHER = "window", "afk", "web", "editor", "tmux", "input", "other"
 # No watcher's event lasts longer; one that claims to was stretched by a suspend or a clock change.
 LONGEST_EVENT = 7 * 24 * HOUR
 
 _USED = ("app", "title", "url", "incognito", "status")
-_ALSO_USED = ("audible", "file", "project", "branch", "presses", "clicks")
+_ALSO_USED = ("audible", "file", "project", "branch", "presses", "clicks", "pane_current_path", "classname")
+_AMOUNTS = ("presses", "clicks", "deltaX", "deltaY", "scrollX", "scrollY")
 _MAX_COUNT = 2**31
 _ROLES = {
     **dict.fromkeys(("currentwindow", "window"), WINDOW),
     **dict.fromkeys(("afkstatus", "afk"), AFK),
     **dict.fromkeys(("web.tab.current", "currentwebtab", "web"), WEB),
     "app.editor.activity": EDITOR,
+    "tmux.sessions": TMUX,
     "os.hid.input": INPUTS,
 }
 
@@ -55,6 +58,8 @@ class Data(NamedTuple):
     branch: str
     keys: int
     clicks: int
+    # The input watcher counted nothing, not even a move of the mouse.
+    still: bool
 
 
 class Row(NamedTuple):
@@ -107,7 +112,8 @@ def data_of(value: object) -> Data | None:
     if (fields := as_object(value)) is None:
         return None
     rest = str([(name, fields[name]) for name in sorted(fields) if name not in _USED])
-    return _data(*[_text(fields.get(name)) for name in _USED], rest, *[_text(fields.get(name)) for name in _ALSO_USED])
+    still = "presses" in fields and not any(_text(fields.get(name)).strip("-0. ") for name in _AMOUNTS)
+    return _data(still, rest, *[_text(fields.get(name)) for name in (*_USED, *_ALSO_USED)])
 
 
 def _text(value: object) -> str:
@@ -124,12 +130,14 @@ def _count(text: str) -> int:
 
 
 @lru_cache(8192)
-def _data(app: str, title: str, url: str, incognito: str, status: str, rest: str, *more: str) -> Data:
+def _data(still: bool, rest: str, app: str, title: str, url: str, incognito: str, status: str, *more: str) -> Data:
+    audible, file, project, branch, keys, clicks, pane, activity = more
+    # On a phone, only the class of the activity tells a call from the rest of its app.
+    if activity and CALL_SCREEN.fullmatch(screen := activity.rpartition(".")[2]):
+        title = f"{title} - {screen}" if title not in ("", app) else screen
     fields = (app, title, url, _is_true(incognito), status.strip().lower() == "not-afk")
-    audible, file, project, branch, keys, clicks = more
-    return Data(
-        *fields, checksum(*fields, rest), _is_true(audible), file, project, branch, _count(keys), _count(clicks)
-    )
+    counts = (_count(keys), _count(clicks), still)
+    return Data(*fields, checksum(*fields, rest), _is_true(audible), file, project or pane, branch, *counts)
 
 
 @lru_cache(8192)

@@ -28,7 +28,8 @@ class ActivityWatchSource:
     def __init__(self, capture: Capture, settings: Settings) -> None:
         self.capture, self.location, self._settings = capture, capture.location, settings
         # What is a call follows from the rules for subjects.
-        self._rules = checksum(RULES_VERSION, msgspec.json.encode((settings.site_rules, settings.title_rules)))
+        rules = (settings.site_rules, settings.title_rules, *settings.presence_rules)
+        self._rules = checksum(RULES_VERSION, msgspec.json.encode(rules))
 
     def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
         from .tail import ActivityWatchTail

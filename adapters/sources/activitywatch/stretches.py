@@ -12,6 +12,8 @@ from .rows import Row
 CELL, MARGIN = HOUR, 5 * MINUTE
 # ActivityWatch's reports close gaps up to this long, and overlaps under the second.
 PULSE, JITTER = 5 * SECOND, SECOND // 10
+# Snapshots are cut at its multiples. It divides every day's edge and every minute.
+GRID = 30 * SECOND
 
 Span = tuple[int, int]
 Stretch = tuple[int, int, Row]
