@@ -134,7 +134,8 @@ def test_in_a_brief_absence_an_unknown_window_is_work_and_mail_is_not():
 def test_a_window_with_no_subject_is_work_only_in_the_projects_own_program_or_in_passing():
     visits = [(View("Code", ""), 1), (View("rstudio", "RStudio"), 1), (View("explorer.exe", ""), 0.1)]
     sheet = sheet_of(frames_of([each for visit in visits for each in ((ORCHARD, 5), visit)] + [(ORCHARD, 5)]))
-    assert rows(sheet) == {"orchard": (20, 1.1), NO_PROJECT: (1, 0)}
+    # The editor's untitled window is a dialog over the file, and so is measured.
+    assert rows(sheet) == {"orchard": (21, 0.1), NO_PROJECT: (1, 0)}
 
 
 def test_two_glances_at_a_project_do_not_claim_the_time_between_them():

@@ -16,7 +16,9 @@ _COMMAND = regex(r"\S+ -|-")
 # A tab's number or icon, or a virtual environment.
 _TAB = regex(r"^(?:\[[0-9]+/[0-9]+\] |Select |[\u2190-\u2bff\ue000-\uf8ff\ufe0f\U0001f000-\U000fffff] ?|\([\w.-]+\) )+")
 # A prompt's folder, then its branch or its sign, and perhaps the command.
-_TYPED_AT = regex(r"(?: \([\w./*-]+\)| git:\(\S+\))?(?: ?[>$#%\u276f\u279c\u03bb]+(?: |$)|(?<=\w): |(?<=\))$)")
+_TYPED_AT = regex(
+    r"(?: \([\w./*-]+\)| git:\(\S+\))?(?: ?(?!(?<=[CF])#)[>$#%\u276f\u279c\u03bb]+(?: |$)|(?<=\w): |(?<=\))$)"
+)
 # A command's options and quoted text change with every run.
 _ARGUMENTS = regex(r" (?:--?\w|[\"']).*")
 

@@ -117,7 +117,9 @@ def _read_title(title: str, signed: bool, program: Program) -> Subject:
         return conversations.read_mail(title, program.name)
     site, rest = cut_listed_site(title)
     # A browser that hosts a site as an app may record all its windows under that app.
-    if site and (not program.family or (family == "chat" and not signed and site.kind != "messaging")):
+    # But in a messenger, "Claude" or "Miro" alone is somebody.
+    is_hosted = site and site.kind != "messaging" and (rest or site.kind in ("video", "media", "feed"))
+    if site and (not program.family or (family == "chat" and not signed and is_hosted)):
         return web.read_site(site, rest)
     if family == "chat":
         first, after = cut_first(title)

@@ -23,6 +23,10 @@ CORRECTED = {
         "a period clips spans, and no longer loses the dwell at its edges",
     ),
     "screenpipe timesheet *idle_minutes": "idle time lies where it was, and is not shared in proportion",
+    **dict.fromkeys(
+        [f"screenpipe {field}" for field in ("*subjects.name", "*subject", "day *-f context: lines", "context *")],
+        'a reply is named without its "Re:"',
+    ),
 }
 
 
