@@ -11,12 +11,6 @@ from ...events.text import MAX_NAME, clip, normalize
 # ActivityWatch's own name for a window whose program it cannot tell.
 UNKNOWN_APP = "unknown"
 
-# The class of an Android activity that is up only during a call. A phone's recorder gives no title.
-CALL_SCREEN = re.compile(
-    r"\w{0,30}(?:(?<!Missed)(?<!Pre)(?<!Post)(?<!New)Call|Vo[iI][pP]|ZmConf|Conference|InMeeting)(?:Screen|UI|Ui)?"
-    r"Activity\w{0,8}|InCall(?:Screen|UI)|ConfActivityNormal"
-)
-
 _STORE_HOSTS = ("applicationframehost", "application frame host", "wwahost")
 _LOCKER = re.compile(
     r"screen[-_ ]?(saver|lock)|lock[-_ ]?screen|greeter|\.scr$|(^|[-_.])(lockapp|logonui|loginwindow|winlogon)$"

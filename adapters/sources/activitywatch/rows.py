@@ -9,8 +9,8 @@ from typing import Any, NamedTuple, cast
 
 import msgspec
 
+from ....events.phones import CALL_SCREEN
 from ....events.time import HOUR, LATEST, SECOND
-from ....projections.recognise.apps import CALL_SCREEN
 
 WINDOW, AFK, WEB, EDITOR, TMUX, INPUTS, OTHER = "window", "afk", "web", "editor", "tmux", "input", "other"
 # No watcher's event lasts longer; one that claims to was stretched by a suspend or a clock change.

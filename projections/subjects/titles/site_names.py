@@ -66,7 +66,7 @@ def _is_domain(text: str) -> bool:
 
 
 def _is_code(part: str) -> bool:
-    """Whether it ends with a number such as `111EY-33X` or `ab12-c3`. `9GAG` and `500px` are names."""
+    """Whether it ends with a number such as `204KX-71B` or `ab12-c3`. `9GAG` and `500px` are names."""
     word = part.rpartition(" ")[2]
     is_mixed = sum(map(str.isdecimal, word)) >= 3 and any(map(str.isalpha, word))
     return is_mixed and not _NUMBER_IN_NAME.fullmatch(word) and not _is_domain(word) and not has_one_of("docs", part)

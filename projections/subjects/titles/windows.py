@@ -3,8 +3,8 @@
 from msgspec.structs import replace
 
 from ....events.model import View
+from ....events.phones import CALL_SCREEN
 from ....events.urls.lazy_regex import regex
-from ...recognise.apps import CALL_SCREEN
 from ..apps import Program, program_of
 from ..model import NO_SUBJECT, Subject
 from ..pages import PageClassifier
