@@ -84,6 +84,8 @@ def _in_use_instead(config: Config) -> str:
         return ""
     stores = [str(store) for source in config.sources[:1] if (store := live_store(config, source))]
     stores += [origin] * ("://" in origin or os.path.exists(origin))
+    # One that cannot be opened, as under another key, may be the one.
+    stores = stores or [str(each.location) for each in known_stores(config.file) if each.problem]
     return stores[0] if stores and str(config.store) not in stores else ""
 
 
