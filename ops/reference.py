@@ -58,7 +58,7 @@ def commands() -> str:
 
 def _methods(owner: type, header: tuple[str, ...]) -> str:
     rows: list[tuple[str, ...]] = []
-    for name, method in vars(owner).items():
+    for name, method in (each for part in owner.__mro__ for each in vars(part).items()):
         if not name.startswith("_"):
             arguments = [each for each in inspect.signature(method).parameters if each != "self"]
             summary = " ".join(inspect.cleandoc(method.__doc__).split("\n\n")[0].split())

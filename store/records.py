@@ -12,6 +12,8 @@ from ..events.model import Event, Snapshot
 from ..events.source import CaptureInfo
 from ..events.time import merge_spans
 from ..projections.fold.frames import Frame, UnframedCounts, parse_uid
+from ..projections.ledger.assignments import Assignment, Scope
+from ..projections.settings.projects import NO_PROJECT
 from ..projections.settings.settings import SourceConfig
 
 FORMAT_VERSION = 2
@@ -129,6 +131,8 @@ class Commit(Struct):
     # Text was erased at these times, so the labels that rest on them go.
     erased_spans: list[tuple[int, int]] = []
     drop_inferences: list[str] = []
+    # By id, the subjects that leave the answers about projects.
+    drop_subjects: list[int] = []
 
 
 class DayRecord(Struct):
@@ -155,6 +159,17 @@ class Inference(Struct):
     spans: list[tuple[int, int]] = []
     # Of corrections that overlap, the highest wins.
     rank: int = 0
+    # Of an answer about projects, whose `label` is the project.
+    scope: Scope = Scope()
+
+    def as_assignment(self) -> Assignment:
+        return Assignment(self.id, "" if self.label == NO_PROJECT else self.label, self.start, self.end, self.scope)
+
+    def texts(self) -> list[str]:
+        """All the words that it holds."""
+        scope, label = self.scope, self.label
+        filters = (text for name in scope.only.given() for text in scope.only.values(name))
+        return list(filter(None, [label, scope.note, scope.renames, *filters]))
 
     def rests_on(self, source: str, spans: Sequence[tuple[int, int]]) -> bool:
         """Whether its evidence lies in one of a source's ordered, disjoint spans. A correction has no evidence."""

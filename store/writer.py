@@ -5,6 +5,7 @@ from collections.abc import Generator, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
 
+from msgspec.structs import replace
 from sqlalchemy import Connection, Table, create_engine, func, select
 from sqlalchemy.exc import DBAPIError
 from sqlalchemy.pool import QueuePool
@@ -222,6 +223,12 @@ def _drop_inferences(connection: Connection, commit: Commit) -> None:
         )
         rows = connection.execute(near).all()
         names += [name for name, body in rows if unpack(body, Inference).rests_on(commit.source, spans)]
+    for name, body in connection.execute(select(table.c.id, table.c.body)).all() if commit.drop_subjects else ():
+        answer = unpack(body, Inference)
+        if (left := answer.scope.subjects.difference(commit.drop_subjects)) != answer.scope.subjects:
+            answer.scope = replace(answer.scope, subjects=left)
+            connection.execute(table.update().where(table.c.id == name), {"body": pack(answer)})
+            names += [name] * (not left)
     for name in names:
         connection.execute(table.delete().where(table.c.id == name))
 

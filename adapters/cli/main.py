@@ -25,8 +25,9 @@ COMMANDS = {
     "search": ("history", "find a page, file or conversation in all history"),
     "summary": ("history", "how long: totals by subject, project, app, site, device, day or hour"),
     "timesheet": ("timesheet", "time by day and project, as a table, CSV or calendar"),
+    "projects": ("projects", "sort your time into projects: Dayfold suggests groups, and you name them"),
     "export": ("timesheet", "all history as CSV or JSON Lines, a row for each subject or span"),
-    "infer": ("infer", "give a range of time to a project; add, list or remove labels"),
+    "infer": ("infer", "add, list or remove labels on frames"),
     "report": ("report", "projects, subjects and the timeline as one HTML page"),
     "routines": ("routines", "the tasks that you repeat"),
     "plan": ("plan", "compile a routine or a frame into a replay plan"),
@@ -91,7 +92,9 @@ def run(arguments: Sequence[str]) -> int:
             raise DayfoldError(f"unknown command {name[:40]!r}; the command comes first, see `dayfold --help`")
         if any("\ud800" <= character <= "\udfff" for argument in arguments for character in argument):
             raise DayfoldError("an argument is not valid text; set a UTF-8 locale, or rename the file")
-        args = command_parser(name).parse_args(arguments[1:])
+        parser = command_parser(name)
+        # Only so may names follow options, when they are optional themselves.
+        args = (parser.parse_intermixed_args if parser.get_default("intermixed") else parser.parse_args)(arguments[1:])
         args.arguments = list(arguments)
         status = args.run(args) or 0
         sys.stdout.flush()

@@ -29,7 +29,7 @@ _FILTERS = {
     "app": ("APP", 'only this app, as recorded or as people call it ("VS Code"); * is any text'),
     "site": ("SITE", "only this site: a host with its subdomains, or a name such as YouTube"),
     "kind": ("KIND", "only subjects of this kind, such as file, document, person or video"),
-    "project": ("PROJECT", "only this project"),
+    "project": ("PROJECT", "only this project; repeat any filter to take in more"),
     "device": ("DEVICE", "only this computer or phone, as `summary --by device` names it; * is any text"),
 }
 
@@ -83,7 +83,7 @@ def add_period(
 
 def add_filters(parser: ArgumentParser) -> None:
     for name, (metavar, text) in _FILTERS.items():
-        parser.add_argument(f"--{name}", metavar=metavar, help=text)
+        parser.add_argument(f"--{name}", metavar=metavar, action="append", help=text)
     parser.set_defaults(filters=_FILTERS)
 
 

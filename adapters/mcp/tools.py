@@ -9,12 +9,14 @@ from ...projections.ledger.document import Json
 from ...projections.ledger.filters import Filter
 from ...projections.ledger.summary import Grouping
 from ...projections.render.data import plain, to_json
+from ..app import projects
 from ..app.live import LiveSession
 from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
 from ..queries import activity, patterns, routines, search, status, steps, summary, timesheet
 from ..queries.caveats import warnings_of
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection, check_number
+from ..queries.suggestions import period_to_sort, suggestions
 from .paging import MAX_BYTES, continued, fitted, page_of, paged
 
 Day = Annotated[str | None, Field(description="YYYY-MM-DD, today or yesterday.")]
@@ -33,6 +35,7 @@ SubjectKind = Annotated[str | None, Field(description="Only this kind: file, doc
 Project = Annotated[str | None, Field(description="Only this project.")]
 Device = Annotated[str | None, Field(description="Only this computer or phone.")]
 
+NEEDS_ALLOWING = {"assign_project": "projects"}
 MAX_CONTEXT_BUDGET = 20_000
 DEFAULT_SUBJECTS = 50
 _WITHHELD = "typed text is withheld; only the operator can allow it, with `dayfold mcp --include-text`"
@@ -49,7 +52,7 @@ def _listed(items: list[Json], **remarks: object) -> list[str]:
 
 
 class Tools:
-    """Every public method is a tool."""
+    """Every public method is a tool. One that changes something is served only under its `--allow`."""
 
     def __init__(self, live: LiveSession, *, allow_text: bool, layout: str | None) -> None:
         self._fresh, self._allow_text, self._layout = live.fresh, allow_text, layout
@@ -249,12 +252,57 @@ class Tools:
         device: Device = None,
     ) -> str:
         """Minutes by day and project, with each row's top subjects. One call for a stand-up, a weekly review or
-        billing. inferred_minutes is a guess from the work around it. Default: the last 7 days."""
+        billing. inferred_minutes was assigned, or guessed from the work around it. Default: the last 7 days."""
         reader, period = self._about(source, Selection(day=day, days=days, start=start, end=end))
         only = Filter(project=project, match=match, device=device)
         return _json(
             paged(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes)), "rows", offset)
         )
+
+    def suggest_projects(
+        self,
+        start: Start = None,
+        end: End = None,
+        day: Day = None,
+        days: Annotated[float | None, Field(description="Days back.")] = None,
+        limit: int = 15,
+        source: SourceName = None,
+        device: Device = None,
+        offset: Offset = 0,
+    ) -> str:
+        """Groups the time that has no project yet, largest first, for the user to name. `probably` is a known
+        project that a group seems part of. Default: the last 30 days of history."""
+        reader = self._fresh(source, asked := Selection(day=day, days=days, start=start, end=end))
+        answer = suggestions(reader, period_to_sort(reader, asked), Filter(device=device), limit=limit)
+        return _json(paged(plain(answer), "suggestions", offset))
+
+    def assign_project(
+        self,
+        name: Annotated[str | None, Field(description="The project, or none.")] = None,
+        suggestion: Annotated[str | None, Field(description="An id; give the range that listed it.")] = None,
+        subjects: Annotated[list[str] | None, Field(description="Whole names; with suggestion, only these.")] = None,
+        start: Start = None,
+        end: End = None,
+        day: Day = None,
+        days: Annotated[float | None, Field(description="Days back.")] = None,
+        match: Match = None,
+        app: App = None,
+        site: Site = None,
+        device: Device = None,
+        source: SourceName = None,
+        new: Annotated[bool, Field(description="The name is new, though much like a known one.")] = False,
+        undo: Annotated[str | None, Field(description="Instead, take back the answer with this id.")] = None,
+    ) -> str:
+        """Gives a suggestion, subjects, a filter or a range of time to a project that the user agreed to. It holds for
+        past and future, unless a range comes with no suggestion. Returns the minutes moved."""
+        reader, only = self._fresh(source), Filter(match=match, app=app, site=site, device=device)
+        if undo:
+            return _json(fitted(plain(projects.undo(reader, undo, by_agent=True))))
+        asked = Selection(day=day, days=days, start=start, end=end, filter=only)
+        answer = projects.assign(
+            reader, name or "", asked, suggestion=suggestion, subjects=subjects or (), new=new, by_agent=True
+        )
+        return _json(fitted(plain(answer)))
 
     def get_routines(
         self,

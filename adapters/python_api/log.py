@@ -1,30 +1,23 @@
 """`ActivityLog`: each question as a method."""
 
-import os
-from collections.abc import Collection, Sequence
-from typing import Self
+from collections.abc import Collection
 
-from ...events.errors import DayfoldError, NoCapture
+from ...events.errors import DayfoldError
 from ...events.time import Period, parse_timestamp
-from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.filters import NO_FILTER, Choice, Filter
 from ...projections.render.data import plain
 from ...projections.routines.overhead.overhead import Assumptions
-from ..app import inferences as labels
-from ..app.bootstrap import open_session
-from ..app.shown import RECENT_HOURS, Shown, frames_meant, shown_now
-from ..config.options import Options
-from ..queries import activity, inferences, overhead, patterns, routines, search, status, steps, summary, timesheet
+from ..app.shown import RECENT_HOURS, frames_meant, shown_now
+from ..queries import activity, overhead, patterns, routines, search, status, steps, summary
 from ..queries.constants import with_constants
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection
-from ..queries.typed_text import Layout, keyboard_map
-from .compatibility import RecorderDBNotFound
+from ..queries.typed_text import Layout
+from .projects import ProjectMethods
 from .records import CommSurface, Document, Record, WorkPattern, wrapped
 
-Path = str | os.PathLike[str]
 
-
-class ActivityLog:
+class ActivityLog(ProjectMethods):
     """A person's activity. Each call first catches up with the capture. A mistake raises `DayfoldError`.
 
     Arguments that several methods take:
@@ -33,70 +26,13 @@ class ActivityLog:
             `YYYY-MM-DDTHH:MM`, in local time. A day as `end` is included.
         hours, days: How far back to look. Days count today.
         match, app, site, kind, project, device: Only the subjects that meet all of these. `match` takes words and
-            "phrases"; `site` takes a host or a site's name.
+            "phrases"; `site` takes a host or a site's name. A list of values takes in each of them.
         min_minutes: Frames shorter than this are not listed, and get no id. By default the log's own.
         include_text: Read typed text from the capture. By default as the config file says.
         layout: The keyboard map that repairs typed text. By default the log's own.
         dwell_cap, session_gap, merge_flicker: The rules' constants in seconds, for this call alone. The
             answer is then folded from the event log, and the store is not changed.
     """
-
-    def __init__(
-        self,
-        db_path: Path | None = None,
-        *,
-        layout: Layout = None,
-        min_minutes: float = activity.MIN_MINUTES,
-        store: Path | None = None,
-        tz: str | None = None,
-        config: Path | None = None,
-        source: str | None = None,
-    ) -> None:
-        """Opens the history. What is left out comes from the environment, then the config file.
-
-        Args:
-            db_path: The capture: a file, a folder of exports or a local URL. By default the installed recorder's.
-            layout: `azerty`, `qwertz`, a map file, or a dict of characters.
-            min_minutes: The default for each call.
-            store: A file or a `postgresql://` URL. By default one for each capture, in the data folder.
-            tz: The zone of days and clock times, such as `Europe/Paris`.
-            config: The config file.
-            source: Only this one of the config's sources.
-        """
-        db, store, config = (None if each is None else os.fspath(each) for each in (db_path, store, config))
-        keyboard_map(layout)
-        try:
-            self._session = open_session(Options(db, store, tz, config, source))
-        except NoCapture as error:
-            raise RecorderDBNotFound(str(error)) from None
-        self._layout, self._min_minutes = layout, min_minutes
-        self._shown: Shown | None = None
-
-    def close(self) -> None:
-        """Closes the connection to the store."""
-        self._session.close()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.close()
-
-    def _about(
-        self, asked: Selection, cap: float | None = None, gap: float | None = None, flicker: float | None = None
-    ) -> tuple[ActivityReader, Period]:
-        reader = with_constants(self._fresh(asked), cap, gap, flicker)
-        return reader, asked.period(reader)
-
-    def _fresh(self, asked: Selection | None = None) -> ActivityReader:
-        try:
-            return self._session.fresh(asked=asked)
-        except DayfoldError as error:
-            config = self._session.config
-            places = [str(config.store), *(source.capture.location for source in config.sources)]
-            if any("://" in place or os.path.exists(place) for place in places):
-                raise
-            raise RecorderDBNotFound(str(error)) from None
 
     def _floor(self, min_minutes: float | None) -> float:
         return self._min_minutes if min_minutes is None else min_minutes
@@ -215,12 +151,12 @@ class ActivityLog:
         budget: int | None = None,
         max_frames: int | None = None,
         min_minutes: float | None = None,
-        match: str | None = None,
-        app: str | None = None,
-        site: str | None = None,
-        kind: str | None = None,
-        project: str | None = None,
-        device: str | None = None,
+        match: Choice = None,
+        app: Choice = None,
+        site: Choice = None,
+        kind: Choice = None,
+        project: Choice = None,
+        device: Choice = None,
         include_text: bool | None = None,
         layout: Layout = None,
         dwell_cap: float | None = None,
@@ -251,12 +187,12 @@ class ActivityLog:
         budget: int | None = None,
         max_frames: int | None = None,
         min_minutes: float | None = None,
-        match: str | None = None,
-        app: str | None = None,
-        site: str | None = None,
-        kind: str | None = None,
-        project: str | None = None,
-        device: str | None = None,
+        match: Choice = None,
+        app: Choice = None,
+        site: Choice = None,
+        kind: Choice = None,
+        project: Choice = None,
+        device: Choice = None,
         include_text: bool | None = None,
         layout: Layout = None,
         dwell_cap: float | None = None,
@@ -376,12 +312,12 @@ class ActivityLog:
         days: int = 7,
         day: str | None = None,
         limit: int | None = None,
-        match: str | None = None,
-        app: str | None = None,
-        site: str | None = None,
-        kind: str | None = None,
-        project: str | None = None,
-        device: str | None = None,
+        match: Choice = None,
+        app: Choice = None,
+        site: Choice = None,
+        kind: Choice = None,
+        project: Choice = None,
+        device: Choice = None,
     ) -> Record:
         """Returns `wall_minutes`, the time on screen, `total_minutes`, which counts each monitor, and `rows`.
 
@@ -391,34 +327,6 @@ class ActivityLog:
         reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
         only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
         return Record(plain(summary.summary(reader, period, by, only=only, limit=limit)))
-
-    def timesheet(
-        self,
-        start: str | None = None,
-        end: str | None = None,
-        *,
-        day: str | None = None,
-        days: int = 7,
-        round_minutes: int | None = None,
-        match: str | None = None,
-        app: str | None = None,
-        site: str | None = None,
-        kind: str | None = None,
-        project: str | None = None,
-        device: str | None = None,
-    ) -> Record:
-        """Returns `rows` of measured and inferred minutes by day and project, and the work `blocks` behind them.
-
-        `round_minutes` rounds each row to that step, so that the day's total holds.
-        """
-        reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        return Record(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, blocks=True)))
-
-    def assign_time(self, project: str, *, start: str, end: str) -> Record:
-        """Gives the time from `start` to `end` to `project` in timesheets, and returns the stored label."""
-        reader = self._fresh()
-        return Record(labels.assign(reader, project, Selection(start=start, end=end).period(reader)))
 
     def routines(
         self,
@@ -456,22 +364,3 @@ class ActivityLog:
     def status(self) -> Record:
         """Returns what the store holds for each source, and whether it is `current`."""
         return Record(status.status(self._fresh()))
-
-    def add_inference(self, namespace: str, label: str, *, confidence: str, evidence: Sequence[str]) -> Record:
-        """Stores a label, which is an interpretation and not a measurement, and returns it with its `id`.
-
-        `namespace` says who infers it. `confidence` is `high`, `medium` or `speculative`. `evidence` is the uids
-        of the frames that it rests on.
-        """
-        return Record(labels.add(self._fresh(), namespace, label, confidence, evidence))
-
-    def inferences(
-        self, *, start: str | None = None, end: str | None = None, namespace: str | None = None
-    ) -> list[Record]:
-        """Returns the stored labels, of one `namespace` or of all; by default over all history."""
-        reader = self._fresh()
-        return wrapped(inferences.listing(reader, Selection(start=start, end=end).period(reader), namespace))
-
-    def remove_inference(self, inference_id: str) -> None:
-        """Deletes the label whose id is `inference_id`."""
-        labels.remove(self._fresh(), inference_id)

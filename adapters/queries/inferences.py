@@ -4,9 +4,10 @@ from datetime import tzinfo
 
 from ...events.time import Period, moment
 from ...projections.fold.frames import parse_uid
+from ...projections.ledger.assignments import ANSWERS, CORRECTIONS
 from ...projections.ledger.document import Json
 from ...projections.ledger.timesheet import block_entry
-from ...projections.ledger.work_blocks import CORRECTIONS, NAMESPACE
+from ...projections.ledger.work_blocks import NAMESPACE
 from ...projections.render.data import plain
 from ...store.records import Inference
 from .reader import ActivityReader
@@ -29,6 +30,7 @@ def listing(reader: ActivityReader, period: Period, namespace: str | None = None
         entry_of(each, reader.calendar.zone)
         for each in reader.inferences(period)
         if namespace in (None, each.namespace)
+        and each.namespace != ANSWERS
         and (not each.evidence or any(named[0] in sources for named in map(parse_uid, each.evidence) if named))
     ]
 

@@ -37,7 +37,10 @@ class LedgerDay:
         self._sources = [source for source, _ in filled]
         self._tags = {source.name: tags for source, tags in filled}
         # The period, unless all of the day lies in it.
-        self._cut_to = period if any(reader.part_of(source, day, period) for source in self._sources) else None
+        # A day of entered time alone has no source.
+        self._cut_to = (
+            period if any(reader.part_of(each, day, period) for each in self._sources or reader.sources) else None
+        )
         self._has_totals = not self._cut_to and all(tags >= _TOTALS for _, tags in filled)
         self._days: list[Day] = []
 
@@ -70,13 +73,13 @@ class LedgerDay:
         reader, store = self._reader, self._reader.store
         if not self._has_totals:
             rows = by_title(self.framed_spans(reader.test(only)))
-            return [row for row in rows if totals.subject_id(row.title) in subjects] if subjects else rows
-        if outlines and len(self._sources) == 1 and only.needs_only_outlines(reader.projects):
+            return [row for row in rows if row.title.subject_id() in subjects] if subjects else rows
+        if outlines and len(self._sources) == 1 and only.needs_only_outlines(reader.assignments.reads_titles):
             rows = totals.read_places(store, self._sources[0].name, self.day)
         else:
             names = [source.name for source in self._sources]
             rows = [row for name in names for row in totals.read_titles(store, name, self.day, only.terms, subjects)]
-        if rest := reader.test(only.without_words()):
+        if rest := reader.test(only.without_terms()):
             rows = [row for row in rows if rest(row.title)]
         if rows and len(self._sources) > 1:
             # What was stored for one source does not know which moments another has.
@@ -89,7 +92,7 @@ class LedgerDay:
         """A total for each title, with its subject's id as `key`. It may lack the title itself."""
         if self._has_totals and len(self._sources) == 1:
             return totals.read_subjects(self._reader.store, self._sources[0].name, self.day)
-        return [replace(row, key=totals.subject_id(row.title)) for row in self.titles(NO_FILTER)]
+        return [replace(row, key=row.title.subject_id()) for row in self.titles(NO_FILTER)]
 
     def hours(self, test: Test | None) -> list[Total]:
         if self._has_totals and len(self._sources) == 1 and not test:

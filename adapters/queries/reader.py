@@ -14,6 +14,7 @@ from ...events.time import EARLIEST, HOUR, LATEST, SLOT, Calendar, Period, now
 from ...projections.fold.attribution import actions_of, split_by_machine
 from ...projections.fold.fold import fold, inherit_uids
 from ...projections.fold.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
+from ...projections.ledger.assignments import ANSWERS, CORRECTIONS, Assignment, Assignments
 from ...projections.ledger.filters import Filter
 from ...projections.ledger.rows import Test
 from ...projections.privacy.daylog import DayLog, overfull_problem
@@ -28,6 +29,7 @@ from ..config.resolved import Config
 T = TypeVar("T")
 
 MAX_PERIOD_DAYS = 366
+ALL_TIME = Period(EARLIEST, LATEST)
 _CACHED = 32
 
 
@@ -45,7 +47,7 @@ class ActivityReader:
         self.keeper = keeper
         self.config, self.sources = config, config.sources
         self.calendar = config.settings.calendar
-        self.projects = Projects(config.file.projects)
+        self._assignments: Assignments | None = None
         self._tests: dict[Filter, Test | None] = {}
         self.store = StoreReader(config.store)
         # Why the store is behind the capture, if it is.
@@ -59,7 +61,7 @@ class ActivityReader:
     def of_source(self, name: str | None) -> "ActivityReader":
         """A reader of one source, or of all. It shares this one's connection, and has its own `stale`."""
         narrowed = copy(self)
-        narrowed.projects, narrowed._tests = Projects(self.config.file.projects), {}
+        narrowed._assignments, narrowed._tests = None, {}
         if name:
             narrowed.sources = [self.source(name)]
             narrowed.calendar = narrowed.sources[0].settings.calendar
@@ -73,13 +75,39 @@ class ActivityReader:
         raise DayfoldError(f"no source is named {name[:70]!r}; use one of: {known}")
 
     @property
+    def chosen_source(self) -> str:
+        """The one source to which the user has narrowed it; empty if they have not."""
+        return (
+            self.sources[0].name if self.config.options.source or len(self.sources) < len(self.config.sources) else ""
+        )
+
+    @property
     def calendars(self) -> dict[str, Calendar]:
         return {source.name: source.settings.calendar for source in self.sources}
+
+    @property
+    def assignments(self) -> Assignments:
+        """The user's answers about projects, as they stood when this reader first needed them."""
+        if self._assignments is None:
+            answers = self.inferences(ALL_TIME, (ANSWERS, CORRECTIONS)) if self.store.version() else []
+            answers.sort(key=lambda each: each.rank)
+            self._assignments = Assignments([each.as_assignment() for each in answers], self.config.file.projects)
+        return self._assignments
+
+    @property
+    def projects(self) -> Projects:
+        return self.assignments.projects
+
+    def under(self, answers: Sequence[Assignment]) -> "ActivityReader":
+        """A reader that takes these for the user's answers."""
+        other = copy(self)
+        other._assignments, other._tests = self.assignments.with_answers(answers), {}
+        return other
 
     def test(self, only: Filter) -> Test | None:
         """None for a filter that everything passes."""
         if only not in self._tests:
-            self._tests[only] = only.test(self.projects) if only else None
+            self._tests[only] = only.test(self.projects, self.assignments.project_of) if only else None
         return self._tests[only]
 
     def positions(self) -> list[int]:
@@ -124,10 +152,14 @@ class ActivityReader:
         refused = {calendar.day_of(start) for start, _ in state.overfull}
         return [name for name in names if name >= first and name not in refused]
 
+    def days(self, period: Period = ALL_TIME) -> list[str]:
+        """Those of any source."""
+        return sorted({day for source in self.sources for day in self.day_names(source, period)})
+
     def history(self) -> Period:
         """The whole days from the first that holds events to the last; today, when none does."""
-        days = [day for source in self.sources for day in self.day_names(source, Period(EARLIEST, LATEST))]
-        return self.calendar.period(min(days), max(days)) if days else self.calendar.period(self.calendar.today())
+        days = self.days()
+        return self.calendar.period(days[0], days[-1]) if days else self.calendar.period(self.calendar.today())
 
     def cached(self, source: SourceConfig, day: str, purpose: str, make: Callable[[], T]) -> T:
         """What `make` derives from one whole day, kept until that day changes."""
@@ -198,7 +230,7 @@ class ActivityReader:
         """For an answer that holds all of its days at once."""
         if period.end - period.start < MAX_PERIOD_DAYS * 23 * HOUR:
             return
-        if len({day for source in self.sources for day in self.day_names(source, period)}) > MAX_PERIOD_DAYS:
+        if len(self.days(period)) > MAX_PERIOD_DAYS:
             raise DayfoldError(f"the window holds over {MAX_PERIOD_DAYS} days; narrow it, or use `summary` or `search`")
 
     def activity(self, period: Period) -> Activity:
@@ -229,13 +261,14 @@ class ActivityReader:
                 return found
         raise DayfoldError(f"no frame has the uid {uid[:90]!r}; take one from `dayfold day` or get_activity")
 
-    def inferences(self, period: Period) -> list[Inference]:
+    def inferences(self, period: Period, namespaces: Sequence[str] = ()) -> list[Inference]:
         """The labels and corrections, less those that an exclusion or `keep_days` hides until they are erased."""
         with self.store.snapshot():
             found = self.store.inferences(period.start, period.end)
+            found = [each for each in found if each.namespace in namespaces] if namespaces else found
             for source in self.sources if found else ():
                 oldest, rules = self.kept_from(source), source.settings.excluded
-                found = [each for each in found if each.end > oldest and not rules.title(each.label)]
+                found = [each for each in found if each.end > oldest and not any(map(rules.title, each.texts()))]
                 found = [each for each in found if not (each.evidence and self._is_hidden(source, each, oldest))]
             return found
 

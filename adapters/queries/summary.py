@@ -12,7 +12,6 @@ from ...projections.ledger.places import DaySummary, app_rows, site_rows
 from ...projections.ledger.summary import GROUPINGS, Summary, groups_of, summary_of
 from ...projections.ledger.total import Total, by_subject, total, whole
 from ...projections.settings.categories import Categories
-from ...store.views.totals import subject_id
 from .caveats import about, records_input, with_caveats
 from .ledger import LedgerDay, each_day, excerpt
 from .reader import ActivityReader
@@ -25,8 +24,6 @@ def summary(
     categories = Categories(reader.config.file.categories)
     if by not in GROUPINGS:
         raise DayfoldError(f"cannot group by {by[:40]!r}; use one of: {', '.join(GROUPINGS)}")
-    if by == "category" and not reader.config.file.categories:
-        raise DayfoldError("no categories are set; add [[categories]] to the config file, or group by app")
     if limit is not None:
         check_number("limit", limit, 1, 1_000_000)
     test, projects = reader.test(only), reader.projects
@@ -66,7 +63,7 @@ def _top_subjects(
     days = sorted({row.day for row in rows if row.key in top and row.time == top[int(row.key)].longest})
     titles = chain.from_iterable(each_day(reader, period, lambda day: day.titles(NO_FILTER, subjects=top), days))
     for main in by_subject(titles).values():
-        top[subject_id(main.title)].title = main.title
+        top[main.title.subject_id()].title = main.title
     return [(own.title.subject.name, own) for own in top.values()], [
         own for own in subjects.values() if own.time < least
     ]

@@ -1,54 +1,57 @@
-"""Days by projects, with the work blocks and the user's corrections applied."""
+"""Days by projects, with the work blocks and the user's answers applied."""
 
 from collections.abc import Iterator
 
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
-from ...events.time import MINUTE, Period, minutes
+from ...events.time import HOUR, MINUTE, Period, minutes
 from ...projections.ledger.filters import NO_FILTER, Filter
 from ...projections.ledger.overlap import in_front
 from ...projections.ledger.rows import Span
 from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, Timesheet, WorkDay, timesheet_of
-from ...projections.ledger.work_blocks import CORRECTIONS, Block, Correction, blocks_of, with_projects
-from ...projections.settings.projects import NO_PROJECT
-from ...store.records import Inference
+from ...projections.ledger.work_blocks import Block, blocks_of, with_projects
+from ...projections.settings.categories import Categories
 from .caveats import about, records_input
 from .ledger import LedgerDay, each_day
 from .reader import MAX_PERIOD_DAYS, ActivityReader
 from .selection import check_number
 
 
-def stored_corrections(reader: ActivityReader, period: Period) -> list[Inference]:
-    """Those that touch the period, the one that wins last."""
-    labels = reader.inferences(period)
-    return sorted((each for each in labels if each.namespace == CORRECTIONS), key=lambda each: each.rank)
-
-
 def labelled(reader: ActivityReader, shown: list[Span]) -> list[Span]:
     """Takes all that a day had in front, so that no range or filter changes a moment's project."""
-    stored = stored_corrections(reader, Period(shown[0].start, shown[-1].end)) if shown else []
-    corrections = [Correction(c.id, "" if c.label == NO_PROJECT else c.label, c.start, c.end) for c in stored]
-    return with_projects(shown, reader.projects, corrections, reader.config.settings.session_gap)
+    return with_projects(shown, reader.assignments, reader.config.settings.session_gap)
+
+
+def with_entered(reader: ActivityReader, day: str, spans: list[Span]) -> list[Span]:
+    away = list(reader.assignments.entered(day, reader.calendar.period(day), spans))
+    return sorted(spans + away, key=lambda span: span.start) if away else spans
+
+
+def entered_days(reader: ActivityReader, period: Period) -> set[str]:
+    times = reader.assignments.entered_times(reader.calendar.localize(period))
+    return {reader.calendar.day_of(at) for start, end in times for at in (*range(start, end, HOUR), end - 1)}
 
 
 def work_days(
-    reader: ActivityReader, period: Period, only: Filter = NO_FILTER, *, blocks: bool = True
+    reader: ActivityReader, period: Period, only: Filter = NO_FILTER, *, blocks: bool = True, entered: bool = False
 ) -> Iterator[WorkDay]:
-    """The days with time on screen. Here the filter `project` takes a project's inferred time too."""
+    """The days with time on screen or `entered`. Here the filter `project` takes a project's inferred time too."""
     reader.test(only)
-    test, project = reader.test(replace(only, project=None)), only.project
+    test, away = reader.test(replace(only, project=None)), entered_days(reader, period) if entered else set[str]()
 
     def read(day: LedgerDay) -> WorkDay:
         def kept(spans: list[Span]) -> list[Span]:
             spans = day.narrowed(spans, test)
-            return [s for s in spans if reader.projects.same(project, s.project or NO_PROJECT)] if project else spans
+            return [s for s in spans if only.takes_project(s.project, reader.projects)] if only.project else spans
 
         spans = labelled(reader, in_front(day.whole_spans()))
+        if day.day in away:
+            spans = with_entered(reader, day.day, spans)
         found = blocks_of(spans, reader.config.settings.session_gap) if blocks else []
         return WorkDay(day.day, kept(spans), [Block(own) for each in found if (own := kept(each.spans))])
 
-    return (day for day in each_day(reader, period, read) if day.spans)
+    return (day for day in each_day(reader, period, read, sorted(away.union(reader.days(period)))) if day.spans)
 
 
 def timesheet(
@@ -58,26 +61,31 @@ def timesheet(
     *,
     round_minutes: float | None = None,
     blocks: bool = False,
+    notes: bool = True,
+    only_projects: bool = False,
 ) -> Timesheet:
     """`rows` has a project's time on a day, `projects` and `days` their totals, and `blocks` the work blocks."""
     if round_minutes is not None:
         check_number("the minutes to round to", round_minutes, 1, 480)
         if round_minutes % 1:
             raise DayfoldError(f"cannot round to {round_minutes:g} minutes; give a whole number, such as 6 or 15")
-    days = [(source, day) for source in reader.sources for day in reader.day_names(source, period)]
-    if len({day for _, day in days}) > MAX_PERIOD_DAYS:
+    if (days := len(reader.days(period))) > MAX_PERIOD_DAYS:
         raise DayfoldError(
             f"a timesheet holds at most {MAX_PERIOD_DAYS} days; narrow it, or use `summary --by project`"
         )
+    work = work_days(reader, period, only, blocks=blocks, entered=True)
+    if only_projects:
+        work = (replace(day, spans=own) for day in work if (own := [span for span in day.spans if span.project]))
     answer = timesheet_of(
-        work_days(reader, period, only, blocks=blocks),
+        work,
         reader.calendar.zone,
+        Categories(reader.config.file.categories),
         step=round(round_minutes * MINUTE) if round_minutes else TENTH,
         blocks=blocks,
         idle=records_input(reader),
         # One day is asked for to say what was done, and has the room.
-        subjects=2 * TOP_SUBJECTS if len(days) <= len(reader.sources) else TOP_SUBJECTS,
+        subjects=notes * TOP_SUBJECTS * (2 if days <= 1 else 1),
     )
-    answer.round_minutes = round_minutes
+    answer.round_minutes, answer.only_projects = round_minutes, only_projects
     answer.private_minutes = minutes(sum(each_day(reader, period, LedgerDay.private)))
     return about(reader, period, answer, only)

@@ -24,10 +24,10 @@ def carry_out(out: Committer, erasure: Erasure, capture: OwnCapture | None) -> I
         if out.job.stopping:
             return
         yield from _erase_in_store(out, day)
-    if erasure.labels:
+    if erasure.labels or erasure.subjects:
         out.change_state(erased_at=out.builder.state.position + 1)
         batch = out.batch()
-        batch.header.commit.drop_inferences = erasure.labels
+        batch.header.commit.drop_inferences, batch.header.commit.drop_subjects = erasure.labels, erasure.subjects
         yield from out.send(batch)
     yield from out.wait()
     if capture:

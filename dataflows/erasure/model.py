@@ -50,8 +50,9 @@ class Pruning(Struct):
 class Erasure(Struct):
     source: str
     days: list[ErasedDay] = []
-    # The ids of tier-2 labels and corrections.
+    # The ids of tier-2 labels and of answers about projects, and of the subjects that the other answers lose.
     labels: list[str] = []
+    subjects: list[int] = []
     # (start, end, machine or None for all): whatever arrives there later is forgotten too.
     forgotten_times: list[tuple[int, int, str | None]] = []
     pruning: Pruning | None = None

@@ -8,6 +8,7 @@ from msgspec.structs import replace
 from ...events.model import EXCLUDED, FORGOTTEN, MASKED, Events, Input, Snapshot, order_of
 from ...events.time import EARLIEST, LATEST, SLOT
 from ...projections.fold.attribution import split_by_machine
+from ...projections.fold.frames import Day
 from ...projections.privacy.daylog import DayLog
 from ...projections.privacy.hiding import (
     Words,
@@ -23,6 +24,7 @@ from ...projections.privacy.masking import apply_masks
 from ...projections.settings.matching import Selector
 from ...store.records import Inference, spans_of, withheld_name
 from ..committer import Committer
+from .answers import AnswerWatch, folded
 from .model import ErasedDay, Erasure, Rows
 
 Row = Snapshot | Input
@@ -69,7 +71,7 @@ def _counted(out: Committer, day: str, chosen: Sequence[Row], events: Events) ->
 def to_forget(out: Committer, selector: Selector) -> Erasure:
     """What the selector matches, also where a rule hides it: it would come back when the rule is dropped."""
     settings, now, erasure = out.source.settings, out.job.clock(), Erasure(out.source.name)
-    labels = out.reader.inferences(selector.start + 1, selector.end)
+    labels, answers = out.reader.inferences(selector.start + 1, selector.end), AnswerWatch(out)
     if selector.by_time_alone and selector.start < now:
         erasure.forgotten_times.append((selector.start, min(selector.end, now), None))
     for day, logged, withheld in _logged_days(out, selector.start - SLOT, selector.end):
@@ -84,13 +86,29 @@ def to_forget(out: Committer, selector: Selector) -> Erasure:
         erased.blanked = Rows([*chosen, *(each for each in _rows(logged) if each.hidden == FORGOTTEN)])
         erasure.days.append(erased)
         erasure.labels += _resting_on(out, labels, chosen)
+        if chosen:
+            answers.loses(day, events)
         # Intervals may be cut anew when read again, so it is their time that stays forgotten.
         intervals = (each for each in chosen if isinstance(each, Snapshot) and each.until)
         erasure.forgotten_times += [(each.time, each.until, each.machine) for each in intervals]
     words = Words(() if selector.apps or selector.sites else selector.titles, settings)
-    erasure.labels += [each.id for each in labels if words.in_text(each.label) or _is_emptied(out, each, selector)]
-    erasure.labels = sorted(set(erasure.labels))
-    return erasure
+    # An answer that holds at all times is named only by a `forget` of all time.
+    labels = [
+        each for each in labels if each.as_assignment().is_timed or selector.start <= EARLIEST < now <= selector.end
+    ]
+    erasure.labels += [e.id for e in labels if any(map(words.in_text, e.texts())) or _is_emptied(out, e, selector)]
+    return answers.settle(erasure, lambda day: _left_of(out, day, selector))
+
+
+def _left_of(out: Committer, day: Day, selector: Selector) -> Day:
+    """A stored day as it will be once this run has forgotten in all its sources."""
+    for source in (each for each in out.job.sources if each.name == day.source):
+        period = source.settings.calendar.period(day.day)
+        log = DayLog(out.reader.events(source.name, period.start, period.end))
+        for each in selected(log.events, selector, source.settings):
+            log.put(hide(each, FORGOTTEN))
+        return folded(source, day.day, log.events)
+    return day
 
 
 def _losing_text(out: Committer, events: Events, chosen: Sequence[Row], withheld: Events) -> list[Row]:
@@ -112,6 +130,8 @@ def _is_emptied(out: Committer, label: Inference, selector: Selector) -> bool:
     reached, names = {source.name: source.settings for source in out.job.sources}, out.reader.source_names()
     if selector.by_time_alone and reached.keys() >= set(names):
         return True
+    if label.scope.entered or not label.as_assignment().is_timed:
+        return False
     going = staying = 0
     for name in names:
         events = out.reader.events(name, label.start - SLOT, label.end)
@@ -135,21 +155,23 @@ def expired_to_forget(out: Committer, selector: Selector) -> list[ErasedDay]:
 def withheld_to_erase(out: Committer) -> Erasure:
     """What queries and servers have only hidden, with the labels that rest on it or quote a title rule."""
     source, settings, erasure = out.source.name, out.source.settings, Erasure(out.source.name)
-    labels = out.reader.inferences(EARLIEST, LATEST)
-    doomed = {each.id for each in labels if settings.excluded.title(each.label)}
+    labels, answers = out.reader.inferences(EARLIEST, LATEST), AnswerWatch(out)
+    doomed = {each.id for each in labels if any(map(settings.excluded.title, each.texts()))}
     for day in settings.calendar.days_holding(out.reader.slot_starts(withheld_name(source), EARLIEST, LATEST)):
         span = (source, (period := settings.calendar.period(day)).start, period.end)
         withheld = out.reader.withheld(*span)
-        time = _time(out, [each for each in withheld.snapshots if each.pruned], out.reader.events(*span))
+        logged, pruned = out.reader.events(*span), [each for each in withheld.snapshots if each.pruned]
+        time = _time(out, pruned, logged)
+        answers.loses(day, with_originals(logged, {order_of(each): each for each in pruned}))
         erasure.days.append(ErasedDay(day, time, withheld=Rows(_rows(withheld))))
         doomed.update(_resting_on(out, labels, withheld.snapshots))
     erasure.labels = sorted(doomed)
-    return erasure
+    return answers.settle(erasure)
 
 
 def hidden_to_blank(out: Committer) -> Erasure:
     """What the built-in recorder's capture still has of all that is forgotten, or that today's rules exclude."""
-    settings, erasure = out.source.settings, Erasure(out.source.name)
+    settings, erasure, answers = out.source.settings, Erasure(out.source.name), AnswerWatch(out)
     for day, logged, _ in _logged_days(out):
         # The log may still hide rows by a rule that was dropped, and those must stay in the capture.
         originals = out.originals([each for each in _rows(logged) if each.hidden == EXCLUDED])
@@ -160,8 +182,10 @@ def hidden_to_blank(out: Committer) -> Erasure:
         excluded = [each for each in ruled if each.hidden == EXCLUDED and order_of(each) in with_text]
         rows = Rows([*excluded, *(each for each in ruled if each.hidden == FORGOTTEN)])
         erasure.days.append(ErasedDay(day, _time(out, excluded, logged), blanked=rows))
+        if excluded:
+            answers.loses(day, with_originals(logged, {key: originals[key] for key in map(order_of, excluded)}))
     for day, events in _expired_days(out):
         pairs = zip(events.snapshots, exclude_day(events, settings.excluded).snapshots, strict=True)
         excluded = [old for old, new in pairs if new.hidden == EXCLUDED and not is_withheld(old)]
         erasure.days.append(ErasedDay(day, _time(out, excluded, events), blanked=Rows(excluded)))
-    return erasure
+    return answers.settle(erasure)

@@ -8,6 +8,7 @@ from ...events.model import EXCLUDED, INPUT, SNAPSHOT, order_of
 from ...events.time import EARLIEST, shift_day
 from ...projections.privacy.hiding import is_withheld, time_of_snapshots
 from ..committer import Committer
+from .answers import AnswerWatch
 from .model import ErasedDay, Erasure, Pruning
 
 # A longer break between two recorded days may be a leap of the clock, which the recorder's rows share.
@@ -41,14 +42,15 @@ def to_expire(out: Committer, end: int) -> Erasure:
     """The store's days before `end`, with their labels."""
     source, settings = out.source.name, out.source.settings
     labels = [each.id for each in out.reader.inferences(EARLIEST, end) if each.end <= end]
-    erasure = Erasure(source, labels=labels)
+    erasure, answers = Erasure(source, labels=labels), AnswerWatch(out)
     for day in out.builder.logged_days(EARLIEST, end):
         period = settings.calendar.period(day)
-        snapshots = out.reader.events(source, period.start, period.end).snapshots
+        answers.loses(day, events := out.reader.events(source, period.start, period.end))
+        snapshots = events.snapshots
         withheld = out.reader.withheld(source, period.start, period.end).snapshots
         held = {order_of(each) for each in (*snapshots, *withheld) if not each.hidden}
         erasure.days.append(ErasedDay(day, time_of_snapshots(held, snapshots, settings), whole=True))
-    return erasure
+    return answers.settle(erasure, lambda day: None if day.day < settings.calendar.day_of(end) else day)
 
 
 def to_prune(out: Committer, end: int) -> Pruning:

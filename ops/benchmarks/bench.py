@@ -170,8 +170,8 @@ def cluster(folder: Path, args: argparse.Namespace) -> None:
 def script(name: str) -> Callable[[Path, argparse.Namespace], None]:
     """A part that is a program of its own."""
 
-    def part(*_: object) -> None:
-        subprocess.run([sys.executable, BASELINES.with_name(f"{name}.py")], check=True)
+    def part(_: Path, args: argparse.Namespace) -> None:
+        subprocess.run([sys.executable, BASELINES.with_name(f"{name}.py"), *args.inputs], check=True)
 
     return part
 
@@ -185,16 +185,23 @@ PARTS = {
     "cluster": cluster,
 }
 PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "mixes", "recorder", "encryption")}
+# These take their input after their name.
+_READERS = ("projects",)
+PARTS |= {name: script(name) for name in _READERS}
 PARTS["export"] = script("large_export")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="ops/bench", description=__doc__)
-    parser.add_argument("parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all)")
+    parser.add_argument(
+        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all); or `projects FOLDER`"
+    )
     parser.add_argument("--peer", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--rounds", type=int, default=3, help="runs of each rebuild (default 3)")
     parser.add_argument("--postgres", metavar="URL", help="run the cluster part in scratch schemas of this database")
     args = parser.parse_args()
+    args.inputs = args.parts[1:] if args.parts[:1] and args.parts[0] in _READERS else []
+    del args.parts[len(args.parts) - len(args.inputs) :]
     if unknown := set(args.parts) - set(PARTS):
         parser.error(f"unknown part {min(unknown)!r}")
     with tempfile.TemporaryDirectory(prefix="dayfold-bench-") as scratch:

@@ -30,8 +30,10 @@ def _names_of(title: Title) -> list[str]:
 def _namesakes(day: Sequence[Span]) -> list[tuple[Span, str]]:
     """What bears the name of a project that was open in an editor or a terminal. A library read on GitHub was not."""
     opened = {span.title: span.project for span in day if span.title.subject.kind in ("file", "folder")}
-    projects = {_key(title.subject.project): project for title, project in opened.items() if project}
-    free = [span for span in day if not span.project and span.title.subject.kind in _NAMESAKES] if projects else []
+    projects = {
+        _key(title.subject.project): project for title, project in opened.items() if project and title.subject.project
+    }
+    free = [s for s in day if not (s.project or s.declined) and s.title.subject.kind in _NAMESAKES] if projects else []
     return [(span, projects[key]) for span in free for key in _names_of(span.title) if key in projects]
 
 
@@ -51,7 +53,7 @@ def _between_prompts(day: Sequence[Span], longest_break: int) -> list[tuple[Span
         if run and run[-1].end < resumed and run[-1].title.subject != subject:
             run = []
         if span.project:
-            found += [(each, span.project) for each in run[1:] if run[0].project == span.project]
+            found += [(each, span.project) for each in run[1:] if run[0].project == span.project and not each.declined]
             since[terminal] = [span]
         elif run and subject.kind == "terminal" and subject.name:
             run.append(span)

@@ -1,5 +1,7 @@
 """What the ledger's answers share. A field that is left at its default is absent from the JSON."""
 
+from collections.abc import Sequence
+
 from msgspec import Struct, field
 
 
@@ -20,4 +22,4 @@ class RangeAnswer(Answer, kw_only=True):
     # Days, or instants in UTC.
     start: str = field(default="", name="from")
     end: str = field(default="", name="to")
-    filter: dict[str, str] = {}
+    filter: dict[str, str | Sequence[str]] = {}

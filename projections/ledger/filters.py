@@ -1,10 +1,10 @@
 """Narrowing a question to some subjects. A filter judges each title, never a frame as a whole."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from msgspec import Struct
-from msgspec.structs import replace
+from msgspec.structs import force_setattr, replace
 
 from ...events.errors import DayfoldError
 from ...events.text import clean, normalize
@@ -14,60 +14,79 @@ from ..settings.words import terms_of
 from ..subjects import app_name
 from .rows import Test, Title
 
+# Several values widen a condition.
+Choice = str | Sequence[str] | None
 
-class Filter(Struct, frozen=True, kw_only=True):
+
+class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
     """Every condition that is given must hold."""
 
     # Words and "phrases", as `search` takes them.
-    match: str | None = None
+    match: Choice = None
     # As recorded, or as people call it.
-    app: str | None = None
+    app: Choice = None
     # A host with its subdomains, or a site's name as titles give it.
-    site: str | None = None
-    kind: str | None = None
-    project: str | None = None
-    device: str | None = None
+    site: Choice = None
+    kind: Choice = None
+    project: Choice = None
+    device: Choice = None
+
+    def __post_init__(self) -> None:
+        for name, value in self.given().items():
+            if not isinstance(value, str):
+                force_setattr(self, name, value[0] if len(value) == 1 else tuple(value) or "")
 
     def __bool__(self) -> bool:
         return bool(self.given())
 
-    def given(self) -> dict[str, str]:
+    def given(self) -> dict[str, str | Sequence[str]]:
         return {name: value for name in self.__struct_fields__ if (value := getattr(self, name)) is not None}
+
+    def values(self, name: str) -> Sequence[str]:
+        value = self.given().get(name, ())
+        return [value] if isinstance(value, str) else value
 
     @property
     def terms(self) -> Sequence[str]:
-        return () if self.match is None else terms_of(self.match)
+        """What every title that passes must hold."""
+        return terms_of(self.match) if isinstance(self.match, str) else ()
 
-    def without_words(self) -> "Filter":
-        return replace(self, match=None)
+    def without_terms(self) -> "Filter":
+        return replace(self, match=None) if self.terms else self
 
-    def needs_only_outlines(self, projects: Projects) -> bool:
+    def needs_only_outlines(self, reads_titles: bool) -> bool:
         """Whether it judges a `Title.outline` as it would the title. A site can be narrowed by a path."""
-        return self.match is None and self.site is None and not (self.project and projects.reads_titles)
+        return self.match is None and self.site is None and not (self.project and reads_titles)
 
-    def test(self, projects: Projects) -> Test:
-        if empty := [name for name, value in self.given().items() if not clean(value)]:
+    def takes_project(self, name: str, projects: Projects) -> bool:
+        return not self.project or any(projects.same(each, name or NO_PROJECT) for each in self.values("project"))
+
+    def test(self, projects: Projects, project_of: Callable[[Title], str] | None = None) -> Test:
+        """Without `project_of`, the condition on the project is left to the caller."""
+        if empty := [name for name in self.given() if not all(map(clean, self.values(name)))]:
             raise DayfoldError(f"the filter `{empty[0]}` is empty; give it a value, or leave it out")
-        terms, kind = self.terms, clean(self.kind).lower()
-        apps = Matcher(apps=[self.app, app_name(self.app)], known_names=True) if self.app else None
+        wordings, kinds = list(map(terms_of, self.values("match"))), [clean(k).lower() for k in self.values("kind")]
+        apps = Matcher(apps=[*self.values("app"), *map(app_name, self.values("app"))], known_names=True)
         # A device's name is matched as an app's is: whole, in any case, with `*` for any text.
-        devices = Matcher(apps=[self.device]) if self.device else None
-        sites = Matcher(sites=[self.site]) if self.site else None
-        site_name = normalize(clean(self.site))
+        devices, sites = Matcher(apps=self.values("device")), Matcher(sites=self.values("site"))
+        site_names = [normalize(clean(each)) for each in self.values("site")]
 
         @lru_cache(65_536)
         def test(title: Title) -> bool:
-            app, site, subject = title.app, title.site, title.subject
-            if (kind and kind != subject.kind) or (apps and not apps.app(app)):
+            site, subject = title.site, title.subject
+            if (kinds and subject.kind not in kinds) or (self.app and not apps.app(title.app)):
                 return False
-            if devices and not devices.app(title.device):
+            if self.device and not devices.app(title.device):
                 return False
-            if sites and not (sites.site(site, title.url) or names_site(site_name, site, normalize(subject.site_name))):
+            if site_names and not (
+                sites.site(site, title.url)
+                or any(names_site(each, site, normalize(subject.site_name)) for each in site_names)
+            ):
                 return False
-            if self.project and not projects.same(self.project, title.project(projects) or NO_PROJECT):
+            if self.project and project_of and not self.takes_project(project_of(title), projects):
                 return False
-            words = title.words() if terms else ""
-            return all(term in words for term in terms)
+            words = title.words() if wordings else ""
+            return not wordings or any(all(term in words for term in terms) for terms in wordings)
 
         return test
 

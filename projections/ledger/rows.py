@@ -8,6 +8,8 @@ That is three spans. `share_out` cuts main.py where the docs cover it, so that e
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from functools import lru_cache
+from hashlib import blake2b
 from typing import Literal, Self, TypeVar
 
 import msgspec
@@ -16,18 +18,24 @@ from msgspec.structs import astuple, replace
 
 from ...events.time import Calendar, Period
 from ..fold.frames import ENGAGED, IDLE, Day, Frame, Mark, TitleStats, frame_order, uid_at
+from ..settings.categories import Categories
 from ..settings.projects import Projects
 from ..settings.words import searchable
 from ..subjects import NO_SUBJECT, Subject, app_key, app_name
 
-# Why time is in a project: its title or URL says so, the work around it does, or the user does.
-Basis = Literal["measured", "inferred", "assigned"]
+# Why time is in a project: its title or URL says so, the work around it does, or the user does. Entered time
+# was spent away from the screen.
+Basis = Literal["measured", "inferred", "assigned", "entered"]
 # A subject's name, project and place.
 SubjectKey = tuple[str, str, str]
 
 # These are the same thing whichever program shows them.
 _PORTABLE_KINDS = frozenset(("file", "document", "folder"))
 _MARKS = msgspec.json.Decoder(list[Mark])
+
+
+def digest_of(value: object) -> int:
+    return int.from_bytes(blake2b(msgspec.msgpack.encode(value), digest_size=8).digest(), signed=True)
 
 
 class Title(Struct, frozen=True, gc=False, cache_hash=True):
@@ -53,6 +61,9 @@ class Title(Struct, frozen=True, gc=False, cache_hash=True):
         )
         return subject.name, subject.project, place
 
+    def subject_id(self) -> int:
+        return _subject_id(self)
+
     def outline(self) -> "Title":
         """Without what differs from page to page. A folder keeps its name, which a project's rule may ask for."""
         kind, name, project, site_name, _ = astuple(self.subject)
@@ -67,9 +78,18 @@ class Title(Struct, frozen=True, gc=False, cache_hash=True):
         """The measured project under the user's rules; empty for none."""
         return projects.of(self.app, self.site, self.text, self.subject)
 
+    def category(self, categories: Categories) -> str:
+        """Among the user's; empty for none."""
+        return categories.of(self.app, self.site, self.page_kind, self.text)
+
     def words(self) -> str:
         """The text by which it can be found."""
         return searchable(self.app, self.site, self.text, self.url, self.entity, self.subject)
+
+
+@lru_cache(8192)
+def _subject_id(title: Title) -> int:
+    return digest_of(title.subject_key())
 
 
 NO_TITLE = Title()
@@ -101,13 +121,15 @@ class Span(Struct, gc=False):
     marks: str
     # Its time if it has these moments among all monitors and devices, and otherwise 0. Set by `share_out`.
     wall: int = 0
-    # These four are set for a timesheet. The project is empty for none.
+    # These are set for a timesheet. The project is empty for none.
     project: str = ""
     basis: Basis = "measured"
     # The number of its work block: 0 outside any, -1 within a correction.
     block: int = 0
     # The id of the correction that covers it.
     correction: str = ""
+    # The user has said that it belongs to no project.
+    declined: bool = False
 
     @property
     def uid(self) -> str:

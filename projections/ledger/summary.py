@@ -5,7 +5,7 @@ from heapq import nsmallest
 from typing import Literal, get_args
 
 from ...events.time import minutes
-from ..settings.categories import Categories
+from ..settings.categories import BUILT_IN, Categories
 from ..settings.projects import NO_PROJECT, Projects
 from .answers import Entry, RangeAnswer
 from .total import Total, by_app, by_subject, site_finder, total
@@ -76,7 +76,9 @@ def groups_of(
     names: dict[Hashable, Callable[[Total], str]] = {
         "project": lambda row: row.title.project(projects),
         "kind": lambda row: row.title.page_kind,
-        "category": lambda row: categories.of(row.title.app, row.title.site, row.title.page_kind, row.title.text),
+        "category": lambda row: (
+            row.title.category(categories) if categories else BUILT_IN.get(row.title.subject.kind, "")
+        ),
         "device": lambda row: row.title.device,
         "day": lambda row: row.day,
         "hour": lambda row: str(row.key),

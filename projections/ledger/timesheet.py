@@ -1,6 +1,6 @@
-"""Time by day and project. A day's rows add up to its time on screen, with each moment counted once."""
+"""Time by day and project. The rows add up to the time on screen, each moment once, and the entered time."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable, Mapping, Sequence
 from datetime import tzinfo
 from heapq import nlargest
@@ -10,6 +10,7 @@ from msgspec import Struct
 
 from ...events.text import clip
 from ...events.time import MINUTE, SECOND, minutes, moment
+from ..settings.categories import BUILT_IN, Categories
 from ..settings.projects import NO_PROJECT
 from .answers import Entry, RangeAnswer
 from .rows import Span
@@ -19,6 +20,7 @@ from .work_blocks import Block
 TOP_SUBJECTS = 5
 _NOTED = 3
 TENTH = MINUTE // 10
+OTHER = "other"
 
 
 class WorkDay(Struct):
@@ -35,18 +37,28 @@ class SubjectTime(Entry, kw_only=True):
     minutes: float
 
 
+class CategoryTime(Entry, kw_only=True):
+    category: str
+    minutes: float
+
+
 class ProjectTime(Entry, kw_only=True):
     """A project's time on one day, or on all. Time that the user assigned is a part of `inferred_minutes`."""
 
     day: str = ""
     project: str
-    # Both count each moment once.
+    # Both count each moment once. The second leaves out entered time.
     minutes: float
     wall_minutes: float
     measured_minutes: float
     inferred_minutes: float
     assigned_minutes: float | None = None
+    entered_minutes: float | None = None
     idle_minutes: float | None = None
+    # Of the time with no project.
+    categories: list[CategoryTime] | None = None
+    # The main subjects that are measured or assigned, in a few words. A guess may be private, and is left out.
+    note: str = ""
     subjects: list[SubjectTime] | None = None
 
 
@@ -65,17 +77,22 @@ class BlockEntry(Entry, kw_only=True):
     end: str
     measured_minutes: float
     inferred_minutes: float
+    assigned_minutes: float | None = None
+    entered_minutes: float | None = None
     correction: str = ""
     confidence: str
     evidence: list[str]
+    note: str = ""
     subjects: list[SubjectTime]
 
 
 class Timesheet(RangeAnswer, kw_only=True):
     timezone: str
     round_minutes: float | None = None
+    only_projects: bool = False
     total_minutes: float
     wall_minutes: float
+    entered_minutes: float | None = None
     idle_minutes: float | None = None
     projects: list[ProjectTime]
     days: list[DayTime]
@@ -125,36 +142,50 @@ def _sum(figures: Iterable[float | None]) -> float:
     return round(float(sum(filter(None, figures))), 1)
 
 
-def _rows(day: WorkDay, step: int, subjects: int, idle: bool) -> tuple[list[ProjectTime], DayTime]:
+def by_category(titles: Sequence[Total], categories: Categories, step: int, amount: int) -> list[CategoryTime]:
+    totals = total(titles, lambda row: row.title.category(categories) or BUILT_IN.get(row.title.subject.kind, ""))
+    names = ranked(totals)
+    shares = zip(names, apportion([totals[name].wall for name in names], step, amount), strict=True)
+    return [CategoryTime(category=name or OTHER, minutes=minutes(share)) for name, share in shares if share]
+
+
+def _rows(
+    day: WorkDay, categories: Categories, step: int, subjects: int, idle: bool
+) -> tuple[list[ProjectTime], DayTime]:
     """The day's rows, and its own entry."""
-    # By project: the totals of its titles, and its time on each basis.
-    titles: dict[str, list[Total]] = {}
+    # By project: the totals of its titles, those of them that are no guess, and its time on each basis.
+    titles, sure = defaultdict[str, list[Total]](list), defaultdict[str, list[Total]](list)
     bases: defaultdict[tuple[str, str], int] = defaultdict(int)
     for (name, basis, _), own in total(day.spans, attrgetter("project", "basis", "title")).items():
-        titles.setdefault(name, []).append(own)
+        titles[name].append(own)
         bases[name, basis] += own.wall
+        if name and basis != "inferred":
+            sure[name].append(own)
     totals = {name: whole(own) for name, own in titles.items()}
     names = ranked(totals)
     times = [totals[name].wall for name in names]
     rounded = (sum(times) + step // 2) // step * step
     rows: list[ProjectTime] = []
-    for name, time, share in zip(names, times, apportion(times, step, rounded), strict=True):
+    for name, share in zip(names, apportion(times, step, rounded), strict=True):
         if not share:
             continue
-        exact, assigned = bases[name, "measured"], bases[name, "assigned"]
-        measured, inferred = apportion([exact, time - exact], step, share)
+        guessed, assigned = bases[name, "inferred"], bases[name, "assigned"]
+        parts = [bases[name, "measured"], guessed + assigned, bases[name, "entered"]]
+        measured, inferred, entered = apportion(parts, step, share)
         row = ProjectTime(
             day=day.day,
             project=name or NO_PROJECT,
             minutes=minutes(share),
-            wall_minutes=minutes(share),
+            wall_minutes=minutes(share - entered),
             measured_minutes=minutes(measured),
             inferred_minutes=minutes(inferred),
+            assigned_minutes=minutes(min(assigned, inferred) if guessed else inferred) if assigned else None,
+            entered_minutes=minutes(entered) if entered else None,
             idle_minutes=minutes(min(totals[name].idle, share)) if idle else None,
-            subjects=top_subjects(titles[name], subjects),
+            categories=None if name else by_category(titles[name], categories, step, share),
         )
-        if assigned:
-            row.assigned_minutes = minutes(inferred if assigned == time - exact else min(assigned, inferred))
+        if subjects:
+            row.note, row.subjects = note_of(top_subjects(sure[name])), top_subjects(titles[name], subjects)
         rows.append(row)
     return rows, DayTime(
         day=day.day,
@@ -164,25 +195,47 @@ def _rows(day: WorkDay, step: int, subjects: int, idle: bool) -> tuple[list[Proj
     )
 
 
-def block_entry(block: Block, zone: tzinfo) -> BlockEntry:
+def block_entry(block: Block, zone: tzinfo, *, notes: bool = False) -> BlockEntry:
     start, end = (moment(round(edge / SECOND) * SECOND, zone).isoformat() for edge in (block.start, block.end))
     return BlockEntry(
         id=block.id,
         project=block.project,
         start=start,
         end=end,
-        measured_minutes=minutes(block.measured),
-        inferred_minutes=minutes(block.inferred),
+        measured_minutes=minutes(block.time_of("measured")),
+        inferred_minutes=minutes(block.time_of("inferred", "assigned")),
+        assigned_minutes=minutes(block.time_of("assigned")) or None,
+        entered_minutes=minutes(block.time_of("entered")) or None,
         correction=block.spans[0].correction,
         confidence=block.confidence,
         evidence=block.evidence,
-        subjects=top_subjects(block.spans, 3),
+        note=note_of(top_subjects(span for span in block.spans if span.basis != "inferred")) if notes else "",
+        subjects=top_subjects(block.spans, 3) if notes else [],
+    )
+
+
+def _over_all_days(name: str, rows: Sequence[ProjectTime], idle: bool) -> ProjectTime:
+    categories = Counter[str]()
+    for row in rows:
+        categories.update({each.category: round(each.minutes * 10) for each in row.categories or ()})
+    in_order = sorted(categories, key=lambda each: (each == OTHER, -categories[each]))
+    return ProjectTime(
+        project=name,
+        minutes=_sum(row.minutes for row in rows),
+        wall_minutes=_sum(row.wall_minutes for row in rows),
+        measured_minutes=_sum(row.measured_minutes for row in rows),
+        inferred_minutes=_sum(row.inferred_minutes for row in rows),
+        assigned_minutes=_sum(row.assigned_minutes for row in rows) or None,
+        entered_minutes=_sum(row.entered_minutes for row in rows) or None,
+        idle_minutes=_sum(row.idle_minutes for row in rows) if idle else None,
+        categories=[CategoryTime(category=each, minutes=categories[each] / 10) for each in in_order] or None,
     )
 
 
 def timesheet_of(
     days: Iterable[WorkDay],
     zone: tzinfo,
+    categories: Categories,
     *,
     step: int = TENTH,
     blocks: bool = False,
@@ -191,35 +244,25 @@ def timesheet_of(
 ) -> Timesheet:
     """Each day's total is rounded to the nearest `step`. Every other total is a sum of rows.
 
-    Without `idle`, idle time is unknown and left out.
+    Without `idle`, idle time is unknown and left out. With no `subjects` there are no notes either.
     """
     rows: list[ProjectTime] = []
     entries: list[DayTime] = []
     listed: list[BlockEntry] = []
     for day in days:
-        own, entry = _rows(day, step, subjects, idle)
+        own, entry = _rows(day, categories, step, subjects, idle)
         rows += own
         entries.append(entry)
-        listed += [block_entry(block, zone) for block in day.blocks] if blocks else []
+        listed += [block_entry(block, zone, notes=bool(subjects)) for block in day.blocks] if blocks else []
     rows_of: dict[str, list[ProjectTime]] = {}
     for row in rows:
         rows_of.setdefault(row.project, []).append(row)
-    projects = [
-        ProjectTime(
-            project=name,
-            minutes=_sum(row.minutes for row in own),
-            wall_minutes=_sum(row.minutes for row in own),
-            measured_minutes=_sum(row.measured_minutes for row in own),
-            inferred_minutes=_sum(row.inferred_minutes for row in own),
-            idle_minutes=_sum(row.idle_minutes for row in own) if idle else None,
-        )
-        for name, own in rows_of.items()
-    ]
-    on_screen = _sum(entry.minutes for entry in entries)
+    projects = [_over_all_days(name, own, idle) for name, own in rows_of.items()]
     return Timesheet(
         timezone=str(zone),
-        total_minutes=on_screen,
-        wall_minutes=on_screen,
+        total_minutes=_sum(entry.minutes for entry in entries),
+        wall_minutes=_sum(row.wall_minutes for row in rows),
+        entered_minutes=_sum(row.entered_minutes for row in rows) or None,
         idle_minutes=_sum(entry.idle_minutes for entry in entries) if idle else None,
         projects=sorted(projects, key=lambda each: (each.project == NO_PROJECT, -each.minutes)),
         days=entries,

@@ -89,7 +89,10 @@ class _Block:
             *remarks,
         ]
         if only:
-            self._head.append("only: " + ", ".join(f"{name} {title_text(text)}" for name, text in only.given().items()))
+            self._head.append(
+                "only: "
+                + ", ".join(f"{name} {title_text(text)}" for name in only.given() for text in only.values(name))
+            )
         self._coverage = self._time_on_screen(bool(only), idle)
         self._private = f"; {length_text(excerpt.private)} private, not shown" if excerpt.private else ""
         self.gaps = [] if only else [(start, end) for (_, start), (end, _) in pairwise(self._stretches)]

@@ -1,5 +1,6 @@
 """A timesheet as tables for people, as CSV and as iCalendar."""
 
+import textwrap
 from collections.abc import Sequence
 from datetime import UTC, date, datetime
 from typing import Any
@@ -7,13 +8,21 @@ from typing import Any
 from msgspec.structs import asdict
 
 from ...events.zones import zone_named
+from ..ledger.answers import RangeAnswer
 from ..ledger.document import Json
-from ..ledger.timesheet import ProjectTime, Timesheet, note_of
+from ..ledger.timesheet import ProjectTime, Timesheet
+from ..settings.projects import NO_PROJECT
 from .tables import csv_table, escape_markdown, markdown_table, text_table
 
-CSV_COLUMNS = ("day", "project", "measured_minutes", "inferred_minutes", "note")
+CSV_COLUMNS = ("day", "project", "measured_minutes", "inferred_minutes", "note", "total_minutes", "entered_minutes")
 _WIDEST_GRID = 7
-_LEGEND = "Measured: a title or URL names the project. Inferred: the work around it does, or you did."
+_LEGEND = {
+    "measured": "a title or URL names the project",
+    "assigned": "you did",
+    "inferred": "the work around it does",
+    "entered": "time away from the screen",
+    "idle": "the part of the total that went long without input",
+}
 
 
 def hours_text(minutes: float) -> str:
@@ -21,16 +30,21 @@ def hours_text(minutes: float) -> str:
     return "{}:{:02}".format(*divmod(round(minutes), 60))
 
 
-def _figures(total: float, measured: float = 0, inferred: float = 0, idle: float | None = None) -> Json:
+def _figures(**figures: float | None) -> Json:
     """A zero is left blank, so that the eye finds the rest."""
-    figures = {"total": total, "measured": measured, "inferred": inferred, "idle": idle or 0}
-    return {name: hours_text(minutes) if round(minutes) else "" for name, minutes in figures.items()}
+    return {name: hours_text(minutes) for name, minutes in figures.items() if minutes and round(minutes)}
 
 
 def _line(row: ProjectTime) -> Json:
-    return {"project": row.project} | _figures(
-        row.minutes, row.measured_minutes, row.inferred_minutes, row.idle_minutes
-    )
+    line = {"project": row.project} | _figures(total=row.minutes, entered=row.entered_minutes, idle=row.idle_minutes)
+    if row.categories:
+        return line
+    assigned = round(row.assigned_minutes or 0)
+    return line | _figures(measured=row.measured_minutes, assigned=assigned, inferred=row.inferred_minutes - assigned)
+
+
+def _note(row: ProjectTime) -> str:
+    return row.note or ", ".join(f"{each.category} {hours_text(each.minutes)}" for each in row.categories or ())
 
 
 def _day_name(day: str) -> str:
@@ -38,18 +52,28 @@ def _day_name(day: str) -> str:
     return f"{('Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun')[date.fromisoformat(day).weekday()]} {day}"
 
 
-def _local(edge: str, zone: str) -> str:
-    """A day as it is, and an instant by the local clock."""
-    return f"{datetime.fromisoformat(edge).astimezone(zone_named(zone)):%Y-%m-%d %H:%M}" if "T" in edge else edge
+def range_text(answer: RangeAnswer, zone: str) -> str:
+    """Days as they are, and instants by the local clock."""
+    edges = (
+        f"{datetime.fromisoformat(edge).astimezone(zone_named(zone)):%Y-%m-%d %H:%M}" if "T" in edge else edge
+        for edge in (answer.start, answer.end)
+    )
+    return " to ".join(dict.fromkeys(edges))
+
+
+def project_table(projects: Sequence[ProjectTime]) -> str:
+    lines = [_line(each) | {"total": hours_text(each.minutes)} for each in projects]
+    figures = ["total", *(name for name in _LEGEND if any(name in line for line in lines))]
+    return text_table(lines, ["project", *figures], right=figures)
 
 
 def _by_day(sheet: Timesheet) -> list[Json]:
     rows: dict[str, list[Json]] = {}
     for row in sheet.rows:
-        rows.setdefault(row.day, []).append(_line(row) | {"on": note_of(row.subjects)})
+        rows.setdefault(row.day, []).append(_line(row) | {"on": _note(row)})
     lines: list[Json] = []
     for day in sheet.days:
-        figures = _figures(day.minutes, idle=day.idle_minutes) | {"total": hours_text(day.minutes)}
+        figures = _figures(idle=day.idle_minutes) | {"total": hours_text(day.minutes)}
         lines += [{"day": _day_name(day.day), "project": "(all)", **figures}, *rows.get(day.day, ())]
     return lines
 
@@ -58,10 +82,13 @@ def _by_project(sheet: Timesheet) -> tuple[list[Json], list[str]]:
     """A line for each project, and a column for each day while they are few."""
     days = sheet.days if len(sheet.days) <= _WIDEST_GRID else []
     columns = {day.day: f"{_day_name(day.day)[:3]} {day.day[5:]}" for day in days}
-    lines = {each.project: _line(each) for each in sheet.projects}
+    lines = {(each.project, ""): _line(each) for each in sheet.projects}
+    for each in sheet.projects[-1].categories or () if sheet.projects else ():
+        lines[NO_PROJECT, each.category] = {"project": f"- {each.category}"} | _figures(total=each.minutes)
     for row in sheet.rows if days else ():
-        lines[row.project][columns[row.day]] = hours_text(row.minutes)
-    total = {"project": "(all)", **_figures(sheet.total_minutes, idle=sheet.idle_minutes)}
+        for category, minutes in [("", row.minutes), *((c.category, c.minutes) for c in row.categories or ())]:
+            lines[row.project, category][columns[row.day]] = hours_text(minutes)
+    total = {"project": "(all)", **_figures(total=sheet.total_minutes, idle=sheet.idle_minutes)}
     return [*lines.values(), total | {columns[day.day]: hours_text(day.minutes) for day in days}], [*columns.values()]
 
 
@@ -72,26 +99,33 @@ def timesheet_tables(sheet: Timesheet, *, markdown: bool) -> str:
         return markdown_table(lines, columns) if markdown else text_table(lines, columns, right=right)
 
     plain = escape_markdown if markdown else str
-    span = " to ".join(dict.fromkeys(_local(edge, sheet.timezone) for edge in (sheet.start, sheet.end)))
-    head = f"{span} ({sheet.timezone}): {hours_text(sheet.total_minutes)} on screen, in hours and minutes"
+    head = f"{range_text(sheet, sheet.timezone)} ({sheet.timezone}): {hours_text(sheet.wall_minutes)} on screen"
+    head += f" and {hours_text(sheet.entered_minutes)} entered" if sheet.entered_minutes else ""
+    head += ", in hours and minutes" + ", projects only" * sheet.only_projects
     head += f", rounded to {sheet.round_minutes:g} minutes" if (sheet.round_minutes or 0) > 1 else ""
-    head += "".join(f", only {name} {value!r}" for name, value in sheet.filter.items())
-    if private := round(sheet.private_minutes):
+    for name, value in sheet.filter.items():
+        head += f", only {name} {' or '.join(map(repr, [value] if isinstance(value, str) else value))}"
+    if (private := round(sheet.private_minutes)) and not (sheet.only_projects or "project" in sheet.filter):
         head += f"; {hours_text(private)} more is private, and left out"
-    parts = [plain(head)]
-    figures = ["total", "measured", "inferred", *(["idle"] if round(sheet.idle_minutes or 0) else [])]
+    parts, by_day = [plain(head)], _by_day(sheet)
+    shown = [name for name in _LEGEND if name in ("measured", "inferred") or any(name in line for line in by_day)]
+    figures = ["total", *shown]
     if len(sheet.days) > 1:
         lines, days = _by_project(sheet)
         parts.append(table(lines, ["project", *days, *figures], [*days, *figures]))
     if sheet.days:
-        parts.append(table(_by_day(sheet), ["day", "project", *figures, "on"], figures))
-        idle = "\nIdle: the part of the total that went long without input." * ("idle" in figures)
-        parts.append(_LEGEND + (idle if sheet.input_recorded else "\nIdle time is unknown: no input is recorded."))
+        parts.append(table(by_day, ["day", "project", *figures, *["on"] * any(map(_note, sheet.rows))], figures))
+        legend = textwrap.fill(" ".join(f"{name.capitalize()}: {_LEGEND[name]}." for name in shown), 110)
+        parts.append(legend + "\nIdle time is unknown: no input is recorded." * (not sheet.input_recorded))
     return "\n\n".join([*parts, *(plain(f"Warning: {warning}") for warning in sheet.warnings)])
 
 
 def timesheet_csv(sheet: Timesheet) -> str:
-    return csv_table([asdict(row) | {"note": note_of(row.subjects)} for row in sheet.rows], CSV_COLUMNS)
+    rows = [
+        asdict(row) | {"note": _note(row), "total_minutes": row.minutes, "entered_minutes": row.entered_minutes or 0.0}
+        for row in sheet.rows
+    ]
+    return csv_table(rows, CSV_COLUMNS)
 
 
 def timesheet_calendar(sheet: Timesheet) -> str:
@@ -109,11 +143,16 @@ def timesheet_calendar(sheet: Timesheet) -> str:
         start, end = (datetime.fromisoformat(edge).astimezone(UTC) for edge in (block.start, block.end))
         if end <= start:
             continue
-        why = "assigned by you" if block.correction else f"inferred ({block.confidence} confidence)"
-        lines = [f"{block.measured_minutes:g} min measured, {block.inferred_minutes:g} min {why}"]
-        lines += [f"{each.subject}: {each.minutes:g} min" for each in block.subjects]
+        assigned = block.assigned_minutes or 0
+        figures = {
+            "measured": block.measured_minutes,
+            "assigned by you": assigned,
+            f"inferred ({block.confidence} confidence)": round(block.inferred_minutes - assigned, 1),
+            "entered": block.entered_minutes,
+        }
+        lines = [", ".join(f"{minutes:g} min {why}" for why, minutes in figures.items() if minutes), block.note]
         # The stamp is the block's end, so that the same days always give the same file.
         event: Json = {"uid": f"{block.id}@dayfold", "dtstamp": end, "dtstart": start, "dtend": end}
-        event |= {"summary": block.project, "description": "\n".join(lines)}
+        event |= {"summary": block.project, "description": "\n".join(filter(None, lines))}
         calendar.add_component(component(Event, event | {"class": "PRIVATE", "transp": "TRANSPARENT"}))
     return calendar.to_ical().decode()

@@ -1,4 +1,4 @@
-"""The user's categories, which apply when a question is asked."""
+"""Categories of time: the user's, and the built-in ones. They apply when a question is asked."""
 
 from collections.abc import Sequence
 from functools import cache
@@ -7,6 +7,22 @@ from typing import Annotated
 from msgspec import Meta, Struct
 
 from .matching import Match, Matcher, holds
+
+ENTERTAINMENT, SHOPPING = "entertainment", "shopping and travel"
+# By the subject's kind.
+BUILT_IN = {
+    kind: name
+    for name, kinds in {
+        "mail and chat": "email messaging messages notifications person channel",
+        "meetings": "meeting calendar booking",
+        ENTERTAINMENT: "video media playlist title game feed post reel story subreddit",
+        SHOPPING: "product category listing cart checkout orders recipe lodging travel",
+        "documents": "document doc sheet slides form design photo drive folder file notebook",
+        "reading and search": "search ai_chat page article wiki docs help paper book definition translation question "
+        "thread topic course lesson assignment exercise tutorial home",
+    }.items()
+    for kind in kinds.split()
+}
 
 
 class Category(Struct, frozen=True, forbid_unknown_fields=True):
@@ -25,6 +41,9 @@ class Categories:
         self._rules = [(each, Matcher(each.apps, each.sites, each.titles)) for each in rules]
         self.reads_titles = any(each.titles for each in rules)
         self._first = cache(self._first_rule)
+
+    def __bool__(self) -> bool:
+        return bool(self._rules)
 
     def of(self, app: str, site: str, page_kind: str, title: str) -> str:
         """The category's name; empty for none."""

@@ -86,11 +86,13 @@ class _Rule(WindowMatcher):
 class Projects:
     """Names projects for one answer: one that no rule names keeps the spelling in which it was first met."""
 
-    def __init__(self, rules: Sequence[ProjectRule] = ()) -> None:
+    def __init__(self, rules: Sequence[ProjectRule] = (), renames: Sequence[tuple[str, str]] = ()) -> None:
+        """`renames` are the user's, as (old, new), oldest first."""
+        self._renames = [(project_key(old), new) for old, new in renames]
         self._rules = [(clean(rule.name), _Rule(rule)) for rule in rules]
         self.reads_titles = any(rule.titles for rule in rules)
         self._spellings: dict[str, str] = {}
-        self.named = lru_cache(4096)(self._named)
+        self.named, self.meant = lru_cache(4096)(self._named), lru_cache(64)(self._meant)
         self._by_rule = lru_cache(65_536)(self._first_rule)
 
     def of(self, app: str, site: str, title: str, subject: Subject) -> str:
@@ -102,13 +104,22 @@ class Projects:
     def _first_rule(self, app: str, site: str, title: str, subject: Subject) -> str:
         return next((self.named(name) for name, rule in self._rules if rule.matches(app, site, title, subject)), "")
 
-    def _named(self, name: str) -> str:
-        """The project that a name or an alias stands for."""
+    def _resolved(self, name: str, since: int) -> str:
         key = project_key(name)
-        ruled = next((own for own, rule in self._rules if key in rule.keys), name)
-        return self._spellings.setdefault(project_key(ruled), ruled)
+        name = next((own for own, rule in self._rules if key in rule.keys), name)
+        for old, new in self._renames[since:]:
+            name = new if project_key(name) == old else name
+        return name
 
-    def same(self, first: str, second: str) -> bool:
-        """Whether two names stand for one project. It does not count as meeting either spelling."""
-        keys = {project_key(first), project_key(second)}
-        return len(keys) == 1 or any(keys <= rule.keys for _, rule in self._rules)
+    def _named(self, name: str, since: int = 0) -> str:
+        """The project that a name or an alias stands for. It was used after `since` of the renames."""
+        name = self._resolved(name, since)
+        return self._spellings.setdefault(project_key(name), name)
+
+    def _meant(self, name: str) -> str:
+        """The project that the user means now. An old name still leads to it, unless another has taken that name."""
+        taken = (place for place, (_, new) in enumerate(self._renames) if project_key(new) == project_key(name))
+        return self._resolved(name, max(taken, default=-1) + 1)
+
+    def same(self, asked: str, project: str) -> bool:
+        return project_key(self.meant(asked)) == project_key(project)

@@ -1,12 +1,11 @@
 """Titles and spans, the open day's included, and over them the SQL view that users read."""
 
 from functools import lru_cache
-from hashlib import blake2b
 from typing import NamedTuple
 
 import msgspec
 
-from ...projections.ledger.rows import Span, Title
+from ...projections.ledger.rows import Span, Title, digest_of
 from ...projections.subjects import Subject, app_name
 from ..reader import StoreReader
 from .model import DayInput, DayView, Row, ViewTable, Written
@@ -47,10 +46,6 @@ TITLES = ViewTable("dayfold_titles", TitleRow)
 SPANS = ViewTable("dayfold_span_rows", SpanRow, 2)
 # Of the table `t`, for `title_in`.
 TITLE_COLUMNS = ", ".join(f"t.{name}" for name in TitleRow._fields[1:-1])
-
-
-def digest_of(value: object) -> int:
-    return int.from_bytes(blake2b(msgspec.msgpack.encode(value), digest_size=8).digest(), signed=True)
 
 
 # A digest and no count, so that it does not depend on the order in which frames closed.

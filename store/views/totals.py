@@ -13,7 +13,7 @@ from ...projections.subjects import Subject
 from ..reader import StoreReader
 from .model import DayInput, DayView, Row, ViewTable
 from .search import WORDS
-from .spans import TITLE_COLUMNS, TITLES, digest_of, title_id, title_in
+from .spans import TITLE_COLUMNS, TITLES, title_id, title_in
 
 
 class TitleTotalRow(NamedTuple):
@@ -66,10 +66,6 @@ BY_HOUR = ViewTable("dayfold_hour_totals", HourTotalRow)
 BY_DAY = ViewTable("dayfold_day_totals", DayTotalRow, 0)
 
 
-def subject_id(title: Title) -> int:
-    return digest_of(title.subject_key())
-
-
 def _sums(own: Total) -> tuple[int, int, int, int]:
     return own.time, own.wall, own.engaged, own.idle
 
@@ -79,7 +75,7 @@ def _rows_of(given: DayInput) -> list[list[Row]]:
     titles = by_title(spans)
     places = total(titles, lambda row: row.title.outline()).items()
     return [
-        [(place, title_id(own.title), subject_id(own.title), *_sums(own)) for place, own in enumerate(titles)],
+        [(place, title_id(own.title), own.title.subject_id(), *_sums(own)) for place, own in enumerate(titles)],
         [
             (place, t.device, t.app, t.site, t.page_kind, *astuple(t.subject)[:4], *_sums(own))
             for place, (t, own) in enumerate(places)

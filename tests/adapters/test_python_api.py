@@ -27,7 +27,7 @@ def log(capture, cli):
 
 
 def test_every_method_says_what_it_returns_and_takes_no_hidden_option():
-    for name, method in vars(ActivityLog).items():
+    for name, method in inspect.getmembers(ActivityLog, inspect.isfunction):
         if not name.startswith("_"):
             parameters = inspect.signature(method).parameters.values()
             assert name == "overhead" or all(each.kind is not each.VAR_KEYWORD for each in parameters)

@@ -97,7 +97,7 @@ def _amount(erasures: Sequence[Erasure], store: object) -> str:
     text += f", and {inputs:,} input events that match by themselves," * bool(inputs)
     text += f" on {len({day.day for day in days}):,} day(s)"
     if labels := {label for erasure in erasures for label in erasure.labels}:
-        text += f", and {len(labels):,} label(s),"
+        text += f", and {len(labels):,} label(s) or answer(s) about projects,"
     shares = sorted(f"{each.source} ({minutes(each.time):,})" for each in erasures if each.time)
     named = [each.source for each in erasures if each.time] or sorted(each.source for each in erasures)[:10]
     return f"{text} from {', '.join(shares if len(shares) > 1 else named)} in {store}"

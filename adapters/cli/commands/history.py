@@ -99,6 +99,8 @@ def run_summary(args: Namespace) -> None:
     with open_reader(args) as reader:
         selection = selection_of(args)
         answer = summary.summary(reader, selection.period(reader), args.by, only=selection.filter, limit=args.limit)
+        if args.by == "project" and reader.assignments.answers:
+            tell("these projects are the measured ones; `dayfold timesheet` has what you assigned too")
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return

@@ -19,6 +19,9 @@ DEFAULT_PORT = 8763
 
 def add_mcp(parser: ArgumentParser) -> None:
     add_text_options(parser)
+    parser.add_argument(
+        "--allow", action="append", default=[], choices=["projects"], help="let agents assign time to projects"
+    )
     parser.add_argument("--http", action="store_true", help="serve streamable HTTP on loopback, behind a bearer token")
     parser.add_argument("--port", type=int, default=DEFAULT_PORT, help=f"for --http (default {DEFAULT_PORT})")
     parser.add_argument("--print-config", action="store_true", help="print what an MCP client needs, and exit")
@@ -36,6 +39,7 @@ def _client_entry(args: Namespace) -> Json:
             "headers": {"Authorization": f"Bearer {token}"},
         }
     flags = portable(options_of(args)).as_flags() + ["--include-text"] * args.include_text
+    flags += [f"--allow={each}" for each in args.allow]
     if args.layout:
         flags.append(f"--layout={os.path.abspath(args.layout) if os.path.isfile(args.layout) else args.layout}")
     entry: Json = {"command": DAYFOLD[0], "args": [*DAYFOLD[1:], "mcp", *flags]}
@@ -56,7 +60,7 @@ def run_mcp(args: Namespace) -> None:
         from ...mcp.server import DayfoldServer
         from ...mcp.tools import Tools
 
-        server = DayfoldServer(live, Tools(live, allow_text=args.include_text, layout=args.layout))
+        server = DayfoldServer(live, Tools(live, allow_text=args.include_text, layout=args.layout), args.allow)
 
         def leave(*_: object) -> None:
             # The SDK's reader of stdin cannot be interrupted, so the process ends here.

@@ -67,6 +67,8 @@ def add_timesheet(parser: ArgumentParser) -> None:
         metavar="MINUTES",
         help="round each row to this many minutes, so that the day's total holds",
     )
+    parser.add_argument("--only-projects", action="store_true", help="leave out the time that has no project")
+    parser.add_argument("--no-notes", dest="notes", action="store_false", help="name no file, page or conversation")
     _add_output(parser, ["text", "md", "json", "yaml", "csv", "ics"])
 
 
@@ -76,7 +78,8 @@ def run_timesheet(args: Namespace) -> None:
     with open_reader(args) as reader:
         period = selection.period(reader)
         step = 1 if args.round is None and tables else args.round
-        sheet = timesheet(reader, period, selection.filter, round_minutes=step, blocks=form in ("json", "yaml", "ics"))
+        shape = {"blocks": form in ("json", "yaml", "ics"), "notes": args.notes, "only_projects": args.only_projects}
+        sheet = timesheet(reader, period, selection.filter, round_minutes=step, **shape)
     if tables:
         text = render.timesheet_tables(sheet, markdown=form == "md") + "\n"
     elif form == "ics":
@@ -86,6 +89,8 @@ def run_timesheet(args: Namespace) -> None:
     _write(target, [text])
     if not sheet.days:
         tell(f"nothing {'matches' if selection.filter else 'was captured'} from {sheet.start} to {sheet.end}")
+    elif form == "text" and any(each.categories and 2 * each.minutes > sheet.total_minutes for each in sheet.projects):
+        tell("most of this time has no project; `dayfold projects review` sorts it out")
     for warning in sheet.warnings if form in ("csv", "ics") else ():
         tell(warning)
 
