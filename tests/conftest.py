@@ -8,6 +8,7 @@ from homes import Recorder
 from hypothesis import HealthCheck, settings
 from postgres import new_database, postgres_server
 from running import Cli
+from sorting import Desk
 
 from dayfold.adapters.simulator import simulate
 
@@ -58,6 +59,11 @@ def capture(tmp_path):
 @pytest.fixture
 def cli(capture, tmp_path):
     return Cli(capture.path, tmp_path / "store.sqlite")
+
+
+@pytest.fixture
+def desk(tmp_path):
+    return Desk(tmp_path / "export.json").usual_day()
 
 
 @pytest.fixture(scope="session")

@@ -105,7 +105,7 @@ class _Review:
             project = near.known if is_slip else projects.project_named(reader, name, new=True)
         answer = projects.assign_suggested(reader, project, offer.subject_ids, self._only)
         self.answers.append(answer.id)
-        print(f"Moved {hours_text(answer.minutes or 0)} to {answer.project}.")
+        print(f"Moved {hours_text(answer.minutes or 0)} to {project}, over all history." if project else "Set aside.")
 
     def _undo(self, reader: ActivityReader) -> None:
         if not self.answers:

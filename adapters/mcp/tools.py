@@ -278,7 +278,7 @@ class Tools:
 
     def assign_project(
         self,
-        name: Annotated[str | None, Field(description="The project, or none.")] = None,
+        project: Annotated[str | None, Field(description="Its name, or none.")] = None,
         suggestion: Annotated[str | None, Field(description="An id; give the range that listed it.")] = None,
         subjects: Annotated[list[str] | None, Field(description="Whole names; with suggestion, only these.")] = None,
         start: Start = None,
@@ -300,7 +300,7 @@ class Tools:
             return _json(fitted(plain(projects.undo(reader, undo, by_agent=True))))
         asked = Selection(day=day, days=days, start=start, end=end, filter=only)
         answer = projects.assign(
-            reader, name or "", asked, suggestion=suggestion, subjects=subjects or (), new=new, by_agent=True
+            reader, project or "", asked, suggestion=suggestion, subjects=subjects or (), new=new, by_agent=True
         )
         return _json(fitted(plain(answer)))
 

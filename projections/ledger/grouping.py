@@ -9,8 +9,9 @@
 import math
 from array import array
 from collections import Counter, defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from heapq import heapify, heappop, heappush, nlargest
+from typing import TypeVar
 
 from msgspec import Struct, field
 
@@ -36,7 +37,19 @@ SUBSTANTIAL = 15 * MINUTE
 # Only the longest subjects are merged, which bounds the time.
 MOST_MERGED = 2000
 
+K = TypeVar("K")
 _DOCUMENTS = ("document", "doc", "file", "sheet", "slides", "notebook", "design")
+
+
+class Weights(dict[K, float]):
+    """A `Counter` of fractions."""
+
+    def __missing__(self, key: K) -> float:
+        return 0
+
+    def add(self, weights: Mapping[K, float]) -> None:
+        for key, weight in weights.items():
+            self[key] += weight
 
 
 class Node(Struct):
@@ -52,7 +65,7 @@ class Node(Struct):
     project: str = ""
     days: int = 0
     last_day: str = ""
-    links: Counter[int] = field(default_factory=Counter[int])
+    links: Weights[int] = field(default_factory=Weights[int])
 
 
 class Group(Struct):
@@ -64,10 +77,10 @@ class Group(Struct):
     free: int = 0
     # The weight of all its members' links, and of those to each other group.
     degree: float = 0
-    links: Counter[int] = field(default_factory=Counter[int])
+    links: Weights[int] = field(default_factory=Weights[int])
     # The weight of its members, and of those that have each word.
     weight: float = 0
-    words: Counter[str] = field(default_factory=Counter[str])
+    words: Weights[str] = field(default_factory=Weights[str])
 
 
 class Graph:
@@ -153,12 +166,12 @@ class Graph:
         owners = {member: number for number, group in enumerate(groups) for member in group.members}
         alone: list[Group] = []
         for place in everyday:
-            node, shares = self.nodes[place], Counter[int]()
+            node, shares = self.nodes[place], Weights[int]()
             for other, weight in node.links.items():
                 shares[owners.get(other, -1)] += weight
             best, weight = max(shares.items(), key=lambda each: each[1], default=(-1, 0))
             is_substantial = node.time >= SUBSTANTIAL * node.days
-            if best >= 0 and weight > BELONGING * shares.total() and (is_substantial or node.title.subject.name):
+            if best >= 0 and weight > BELONGING * sum(shares.values()) and (is_substantial or node.title.subject.name):
                 groups[best].members.append(place)
             elif is_substantial:
                 alone.append(Group([place]))
@@ -169,18 +182,18 @@ class _Merging:
     """Joins the two most alike groups, until none are alike enough. Two known projects are never joined."""
 
     def __init__(self, nodes: Sequence[Node], groups: list[Group]) -> None:
-        self._groups, self._all_words, subjects_with = dict(enumerate(groups)), Counter[str](), Counter[str]()
+        self._groups, self._all_words, subjects_with = dict(enumerate(groups)), Weights[str](), Counter[str]()
         for group in groups:
             for node in (nodes[place] for place in group.members):
                 # Many short subjects that share a word say as much as one long.
                 weight, title = math.sqrt(node.time / MINUTE), node.title
                 words = telling_words(title.subject, title.url if title.url.startswith("file:") else title.text)
                 group.free += node.free
-                group.degree += node.links.total()
+                group.degree += sum(node.links.values())
                 group.weight += weight
-                group.words.update(dict.fromkeys(words, weight))
+                group.words.add(dict.fromkeys(words, weight))
                 subjects_with.update(words)
-            self._all_words.update(group.words)
+            self._all_words.add(group.words)
         self._all_links = sum(group.degree for group in groups) or 1
         self._live = set(nlargest(MOST_MERGED, self._groups, lambda n: (bool(groups[n].project), groups[n].weight)))
         owners = {member: number for number in sorted(self._live) for member in groups[number].members}
@@ -242,7 +255,7 @@ class _Merging:
         self._live.remove(gone)
         a.members += b.members
         a.project, a.degree, a.weight = a.project or b.project, a.degree + b.degree, a.weight + b.weight
-        a.words.update(b.words)
+        a.words.add(b.words)
         for other, weight in b.links.items():
             del self._groups[other].links[gone]
             if other != kept:

@@ -1,7 +1,7 @@
 """Groups of subjects as they are offered to the user, each with a name."""
 
 import re
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Collection, Sequence
 
 from msgspec import Struct
@@ -83,17 +83,17 @@ def _phrases(name: str) -> dict[str, str]:
 
 
 def name_of(subjects: Sequence[Node]) -> str:
-    """The longest phrase that several subjects with half of the time share; or else the name of the main subject."""
+    """A phrase that subjects with half of the time share; or else the name of the main subject."""
     names = [node.title.subject.project or bare_name(node.title.subject) or node.title.place() for node in subjects]
-    times, counts, spellings = Counter[str](), Counter[str](), dict[str, str]()
+    times, spellings = defaultdict[str, list[int]](list), dict[str, str]()
     for node, name in zip(subjects[:50], names, strict=False):
         for key, phrase in _phrases(name).items():
-            times[key] += node.free
-            counts[key] += 1
+            times[key].append(node.free)
             spellings.setdefault(key, phrase)
-    half = sum(node.free for node in subjects) / 2
-    if shared := [key for key in times if counts[key] > 1 and times[key] >= half]:
-        return spellings[max(shared, key=lambda key: times[key] * len(key))]
+    time = sum(node.free for node in subjects)
+    # A word that the main subject shares only with a glance is a worse name than the main subject's own.
+    if shared := [key for key, own in times.items() if 2 * sum(own) >= time and 8 * sum(own[1:]) >= time]:
+        return spellings[max(shared, key=lambda key: sum(times[key]) * len(key))]
     weights = [node.free / (4 if node.title.subject.kind in _ASIDES else 1) for node in subjects]
     return names[weights.index(max(weights))]
 

@@ -13,7 +13,7 @@ from ...events.time import MINUTE, SECOND, minutes, moment
 from ..settings.categories import BUILT_IN, Categories
 from ..settings.projects import NO_PROJECT
 from .answers import Entry, RangeAnswer
-from .rows import Span
+from .rows import Span, Title
 from .total import Total, by_subject, total, whole
 from .work_blocks import Block
 
@@ -57,7 +57,7 @@ class ProjectTime(Entry, kw_only=True):
     idle_minutes: float | None = None
     # Of the time with no project.
     categories: list[CategoryTime] | None = None
-    # The main subjects that are measured or assigned, in a few words. A guess may be private, and is left out.
+    # The main subjects that are measured or assigned, in a few words.
     note: str = ""
     subjects: list[SubjectTime] | None = None
 
@@ -133,6 +133,11 @@ def top_subjects(rows: Iterable[Span | Total], limit: int = TOP_SUBJECTS) -> lis
     return list(map(subject_time, longest(by_subject(rows).values(), limit)))
 
 
+def _is_notable(basis: str, title: Title) -> bool:
+    """A note is for sending. A guess may be private, and so may a search that came with a group or a range."""
+    return basis != "inferred" and title.subject.kind != "search"
+
+
 def note_of(subjects: Sequence[SubjectTime] | None) -> str:
     """The top subjects in a few words."""
     return ", ".join(list(dict.fromkeys(clip(each.subject, 32) for each in subjects or ()))[:_NOTED])
@@ -159,7 +164,7 @@ def _rows(
     for (name, basis, _), own in total(day.spans, attrgetter("project", "basis", "title")).items():
         titles[name].append(own)
         bases[name, basis] += own.wall
-        if name and basis != "inferred":
+        if name and _is_notable(basis, own.title):
             sure[name].append(own)
     totals = {name: whole(own) for name, own in titles.items()}
     names = ranked(totals)
@@ -209,7 +214,9 @@ def block_entry(block: Block, zone: tzinfo, *, notes: bool = False) -> BlockEntr
         correction=block.spans[0].correction,
         confidence=block.confidence,
         evidence=block.evidence,
-        note=note_of(top_subjects(span for span in block.spans if span.basis != "inferred")) if notes else "",
+        note=note_of(top_subjects(span for span in block.spans if _is_notable(span.basis, span.title)))
+        if notes
+        else "",
         subjects=top_subjects(block.spans, 3) if notes else [],
     )
 

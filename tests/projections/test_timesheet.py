@@ -12,11 +12,13 @@ from dayfold.events.time import MINUTE, SECOND, micros
 from dayfold.events.urls.scrub import site_of
 from dayfold.projections.fold.fold import fold
 from dayfold.projections.fold.frames import Day, UnframedCounts
+from dayfold.projections.ledger.assignments import Assignment, Assignments
 from dayfold.projections.ledger.overlap import in_front
 from dayfold.projections.ledger.rows import spans_of
 from dayfold.projections.ledger.timesheet import TENTH, WorkDay, timesheet_of
-from dayfold.projections.ledger.work_blocks import Correction, blocks_of, with_projects
+from dayfold.projections.ledger.work_blocks import blocks_of, with_projects
 from dayfold.projections.render.data import plain
+from dayfold.projections.settings.categories import Categories
 from dayfold.projections.settings.projects import NO_PROJECT, ProjectRule, Projects
 from dayfold.projections.settings.settings import Settings
 from dayfold.projections.subjects import Subject
@@ -57,9 +59,11 @@ def frames_of(*monitors):
 
 def sheet_of(frames, corrections=(), step=TENTH):
     shown = in_front(spans_of(Day("local", DAY, frames, UnframedCounts())))
-    shown = with_projects(shown, Projects(), corrections, SETTINGS.session_gap)
+    shown = with_projects(shown, Assignments(corrections), SETTINGS.session_gap)
     return plain(
-        timesheet_of([WorkDay(DAY, shown, blocks_of(shown, SETTINGS.session_gap))], UTC, step=step, blocks=True)
+        timesheet_of(
+            [WorkDay(DAY, shown, blocks_of(shown, SETTINGS.session_gap))], UTC, Categories([]), step=step, blocks=True
+        )
     )
 
 
@@ -72,7 +76,7 @@ def spans(sheet):
 
 
 def correction(project, start, end):
-    return Correction(f"i-{start}-{end}", project, START + start * MINUTE, START + end * MINUTE)
+    return Assignment(f"i-{start}-{end}", project, START + start * MINUTE, START + end * MINUTE)
 
 
 def test_the_spellings_of_a_project_are_one_under_the_first_met():
@@ -110,7 +114,7 @@ def test_a_tool_goes_to_the_project_only_between_two_of_its_stretches(tool):
 
 @pytest.mark.parametrize(
     "ending",
-    [(VIDEO, 1), (TIDES, 1), (AWAY, 5.1), (MAIL, 10.1), (AI, 42)],
+    [(VIDEO, 6.1), (TIDES, 1), (AWAY, 5.1), (MAIL, 10.1), (AI, 42)],
     ids=["fun", "other", "break", "mail", "long"],
 )
 def test_what_ends_a_block_leaves_the_time_around_it_in_no_project(ending):
@@ -119,23 +123,19 @@ def test_what_ends_a_block_leaves_the_time_around_it_in_no_project(ending):
     assert [each["project"] for each in sheet["blocks"]].count("orchard") == 2
 
 
-@pytest.mark.parametrize("passing", [(VIDEO, 0.5), (TIDES, 0.5), (AWAY, 5), (MAIL, 10), (UNKNOWN, 3)])
-def test_a_glance_a_short_pause_and_some_mail_neither_end_a_block_nor_join_it(passing):
+@pytest.mark.parametrize("passing", [(VIDEO, 6), (TIDES, 0.5), (AWAY, 5), (MAIL, 10), (UNKNOWN, 7)])
+def test_a_song_a_glance_a_short_pause_and_a_long_mail_neither_end_a_block_nor_join_it(passing):
     sheet = sheet_of(frames_of([(ORCHARD, 10), (AI, 2), passing, (SHELL, 2), (ORCHARD, 10)]))
     assert rows(sheet)["orchard"] == (20, 4)
     assert len(sheet["blocks"]) == 1
 
 
-def test_in_a_brief_absence_an_unknown_window_is_work_and_mail_is_not():
-    sheet = sheet_of(frames_of([(ORCHARD, 5), (UNKNOWN, 1), (ORCHARD, 5), (MAIL, 0.5), (ORCHARD, 5)]))
-    assert rows(sheet) == {"orchard": (15, 1), NO_PROJECT: (0.5, 0)}
-
-
-def test_a_window_with_no_subject_is_work_only_in_the_projects_own_program_or_in_passing():
-    visits = [(View("Code", ""), 1), (View("rstudio", "RStudio"), 1), (View("explorer.exe", ""), 0.1)]
-    sheet = sheet_of(frames_of([each for visit in visits for each in ((ORCHARD, 5), visit)] + [(ORCHARD, 5)]))
-    # The editor's untitled window is a dialog over the file, and so is measured.
-    assert rows(sheet) == {"orchard": (21, 0.1), NO_PROJECT: (1, 0)}
+@pytest.mark.parametrize("between", [MAIL, UNKNOWN, View("WINWORD.EXE", "Notes.docx - Word"), View("rstudio", "")])
+def test_up_to_ten_minutes_between_two_stretches_are_the_projects(between):
+    assert rows(sheet_of(frames_of([(ORCHARD, 5), (between, 10), (ORCHARD, 5)]))) == {"orchard": (10, 10)}
+    assert rows(sheet_of(frames_of([(ORCHARD, 5), (between, 11), (ORCHARD, 5)])))["orchard"] == (10, 0)
+    assert rows(sheet_of(frames_of([(ORCHARD, 1), (between, 9), (ORCHARD, 1)])))["orchard"] == (2, 0)
+    assert rows(sheet_of(frames_of([(ORCHARD, 5), (between, 2), (TIDES, 5)])))[NO_PROJECT] == (2, 0)
 
 
 def test_two_glances_at_a_project_do_not_claim_the_time_between_them():

@@ -63,8 +63,8 @@ def _check(args: Namespace) -> None:
 def _answered(reader: ActivityReader, args: Namespace) -> AnswerEntry:
     asked = selection_of(args)
     if args.action == "assign":
-        chosen = {"suggestion": args.suggestion, "subjects": args.subject or ()}
-        return projects.assign(reader, args.names[0], asked, new=args.new, **chosen)
+        name, subjects = args.names[0], args.subject or ()
+        return projects.assign(reader, name, asked, suggestion=args.suggestion, subjects=subjects, new=args.new)
     if args.action == "enter":
         return projects.enter(reader, args.names[0], asked, note=args.note or "", new=args.new)
     return getattr(projects, args.action)(reader, *args.names)

@@ -24,6 +24,9 @@ CORRECTED = {
     ),
     "screenpipe timesheet *idle_minutes": "idle time lies where it was, and is not shared in proportion",
     **dict.fromkeys(
+        ["* --inferred *: inferred.*", "screenpipe timesheet *"], "a short absence from a project is filled by time"
+    ),
+    **dict.fromkeys(
         [f"screenpipe {field}" for field in ("*subjects.name", "*subject", "day *-f context: lines", "context *")],
         'a reply is named without its "Re:"',
     ),

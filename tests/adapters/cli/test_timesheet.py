@@ -58,10 +58,10 @@ def configured(tmp_path, text):
 
 def test_a_workspace_a_folder_and_a_repository_are_one_project(days):
     assert days.ok("timesheet", *BOTH_DAYS, "-f", "csv").splitlines() == [
-        "day,project,measured_minutes,inferred_minutes,note",
-        '2026-05-07,orchard,30.0,10.0,"main.py, ChatGPT, Orchard"',
-        "2026-05-07,(no project),12.0,0.0,Inbox",
-        "2026-05-08,tides,8.0,0.0,api.py",
+        "day,project,measured_minutes,inferred_minutes,note,total_minutes,entered_minutes",
+        '2026-05-07,orchard,30.0,10.0,"main.py, Orchard, acme/orchard",40.0,0.0',
+        "2026-05-07,(no project),12.0,0.0,mail and chat 0:12,12.0,0.0",
+        "2026-05-08,tides,8.0,0.0,api.py,8.0,0.0",
     ]
 
 

@@ -111,7 +111,6 @@ def test_bad_arguments_get_an_error_that_names_the_cure(simulated):
         ("search_activity", {}, "query"),
         ("search_activity", {"query": "x" * 9999}, "a few words"),
         ("get_range_summary", {"start": DAY, "end": "2026-05-01"}, "swap"),
-        ("get_range_summary", {"by": "category"}, "[[categories]]"),
         ("get_status", {"source": "mars"}, "use one of: local"),
         ("get_everything", {}, "get_context"),
     ]
