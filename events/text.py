@@ -12,6 +12,11 @@ _INVISIBLE = re.compile(
     "[\u00ad\u061c\u180e\u200b\u200e\u200f\u202a-\u202e\u2060-\u206f\ufeff\ufff9-\ufffb\U000e0000-\U000e007f]"
 )
 _SURROGATES = re.compile("[\ud800-\udfff]")
+# Accents, Hebrew's points, and Arabic's vowel signs and its stroke of lengthening.
+_MARKS = "[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u0640\u064b-\u065f\u0670]"
+# Letters that Unicode does not take apart, and that people type without their stroke.
+_STROKED = "\u0111\u00f0\u0142\u00f8\u0131\u0127\u0167\u00e6\u0153\u00fe"
+_PLAIN = dict(zip(_STROKED, ("d", "d", "l", "o", "i", "h", "t", "ae", "oe", "th"), strict=True))
 
 
 def clean(value: object, limit: int = MAX_NAME) -> str:
@@ -34,8 +39,8 @@ def clip(text: str, limit: int) -> str:
 
 
 def normalize(text: str) -> str:
-    """The form in which text is compared: no case, no width, no accents on Latin, Greek or Cyrillic."""
+    """The form in which text is compared: no case, no width, no accents, and no marks on Arabic or Hebrew."""
     if text.isascii():
         return text.lower()
-    bare = re.sub("[\u0300-\u036f]", "", unicodedata.normalize("NFKD", text))
-    return unicodedata.normalize("NFC", bare.casefold())
+    bare = re.sub(_MARKS, "", unicodedata.normalize("NFKD", text)).casefold()
+    return unicodedata.normalize("NFC", re.sub(f"[{_STROKED}]", lambda found: _PLAIN[found[0]], bare))

@@ -89,6 +89,9 @@ def _from_epoch(number: float) -> int | None:
     return int(number) // 1000
 
 
+WEEKDAYS = ("monday", "tuesday", "wednesday", "thursday", "friday", "saturday", "sunday")
+
+
 class Period(Struct, frozen=True):
     """The instants from `start` up to but not including `end`."""
 
@@ -105,8 +108,8 @@ class Period(Struct, frozen=True):
 class Calendar:
     """Local days in one zone, each beginning at `start_hour`. A day is named `YYYY-MM-DD`."""
 
-    def __init__(self, zone: tzinfo, start_hour: int = 0) -> None:
-        self.zone = zone
+    def __init__(self, zone: tzinfo, start_hour: int = 0, first_weekday: int = 0) -> None:
+        self.zone, self.first_weekday = zone, first_weekday
         self._start_hour = start_hour
         self._offsets: dict[int, int] = {}
 
@@ -132,6 +135,10 @@ class Calendar:
 
     def today(self) -> str:
         return self.day_of(now())
+
+    def week_of(self, day: str) -> str:
+        """The first day of its week."""
+        return shift_day(day, -((date.fromisoformat(day).weekday() - self.first_weekday) % 7))
 
     def days_before(self, instant: int, days: int) -> int:
         """When the day begins that lies so many days before the instant's."""
@@ -166,6 +173,10 @@ class Calendar:
             yield border, start, min(end, border + grain)
             start = border + grain
 
+    def stamp(self, instant: int) -> str:
+        """Local `YYYY-MM-DDTHH:MM`, which a question takes as its start or end."""
+        return f"{moment(instant, self.zone):%Y-%m-%dT%H:%M}"
+
     def clock(self, instant: int) -> str:
         """Local `HH:MM:SS`."""
         second = self.local(instant) // SECOND % 86400
@@ -193,3 +204,8 @@ def minutes(duration: int) -> float:
 
 def shift_day(day: str, days: int) -> str:
     return (date.fromisoformat(day) + timedelta(days)).isoformat()
+
+
+def weekday_of(day: str) -> str:
+    """Such as `Monday`. Not strftime's %A, which follows the locale."""
+    return WEEKDAYS[date.fromisoformat(day).weekday()].capitalize()

@@ -14,8 +14,8 @@ DOCS = Path(__file__).parent.parent / "docs"
 # Described once, above the tables.
 _SHARED = {"--help", "--db", "--store", "--tz", "--config", "--source"}
 _GROUPS = {
-    "Period": ("--day", "--hours", "--days", "--from", "--to"),
-    "Filters": ("--match", "--app", "--site", "--kind", "--project", "--device"),
+    "Period": ("--day", "--week", "--month", "--hours", "--days", "--from", "--to"),
+    "Filters": ("--match", "--near", "--app", "--site", "--kind", "--project", "--device"),
 }
 
 

@@ -175,14 +175,15 @@ class CatchUp:
             discard_reports=discard_reports,
             on_progress=question.on_progress,
         )
+        unwritable: dict[str, str] = {}
         try:
             run(job)
         except StoreError as error:
             if not self._reader.version():
                 raise
-            problems |= dict.fromkeys((source.name for source in sources), str(error))
+            unwritable = dict.fromkeys((source.name for source in sources), str(error))
         unread = [name for name, lag in job.unread.items() if question.lacks_rows(lag) and name not in problems]
-        problems |= dict.fromkeys(unread, _STILL_READING) | job.problems
+        problems |= dict.fromkeys(unread, _STILL_READING) | job.problems | unwritable
         return {source.name for source in sources} - job.busy
 
     def _await(self, source: SourceConfig, question: Question, problems: dict[str, str], deadline: float) -> bool:

@@ -112,6 +112,8 @@ def assign(
         raise DayfoldError("say what goes to the project: a suggestion, a subject, a filter or a range of time")
     if not (subjects or only):
         check_range(period)
+    if only.near:
+        raise DayfoldError("what was near something is a guess; `projects suggest --near` lists it to choose from")
     if subjects:
         titles = {row.title for row in all_titles(reader, period, only)}
         scope = replace(scope, subjects=_subjects_named(subjects, titles))

@@ -19,8 +19,8 @@ from ...projections.settings.settings import SourceConfig
 from ...store.codec import DamagedStore
 from ...store.views.model import DayInput
 from ...store.views.upkeep import faulty_view
+from ..queries.day_names import parse_day
 from ..queries.reader import ActivityReader
-from ..queries.selection import parse_day
 
 TAMPERED, DAMAGED, CHANGED, UNREADABLE = (
     "tampered_projection",

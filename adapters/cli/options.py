@@ -26,6 +26,7 @@ _SHARED = {
 }
 _FILTERS = {
     "match": ("WORDS", 'only what holds all these words or "phrases" in its title, subject or URL'),
+    "near": ("WORDS", "only what else was on screen within five minutes of what holds these words"),
     "app": ("APP", 'only this app, as recorded or as people call it ("VS Code"); * is any text'),
     "site": ("SITE", "only this site: a host with its subdomains, or a name such as YouTube"),
     "kind": ("KIND", "only subjects of this kind, such as file, document, person or video"),
@@ -70,7 +71,11 @@ def add_period(
     `lengths` adds the flags `--hours` and `--days` with no default.
     """
     if day:
-        parser.add_argument("--day", help="one local day: YYYY-MM-DD, today or yesterday")
+        parser.add_argument("--day", help="one local day: YYYY-MM-DD, today, yesterday or a weekday")
+    parser.add_argument("--week", nargs="?", const="this", metavar="WHICH", help="this week, `last`, or any day in it")
+    parser.add_argument(
+        "--month", nargs="?", const="this", metavar="WHICH", help="this month, `last`, a name or YYYY-MM"
+    )
     if hours or "hours" in lengths:
         parser.add_argument("--hours", type=float, help="how many hours back" + f" (default {hours})" * bool(hours))
     if (days and days > 1) or "days" in lengths:
@@ -88,7 +93,7 @@ def add_filters(parser: ArgumentParser) -> None:
 
 
 def selection_of(args: Namespace) -> Selection:
-    given = {name: getattr(args, name, None) for name in ("day", "hours", "days", "start", "end")}
+    given = {name: getattr(args, name, None) for name in ("day", "week", "month", "hours", "days", "start", "end")}
     only = Filter(**{name: getattr(args, name) for name in getattr(args, "filters", ())})
     return Selection(**given, filter=only).or_last(**getattr(args, "default_length", {}))
 

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
-from ...events.time import SECOND
+from ...events.time import SECOND, WEEKDAYS
 from ...events.zones import system_zone, zone_named
 from ...projections.settings.categories import Category
 from ...projections.settings.matching import Exclusions
@@ -38,6 +38,7 @@ class ConfigFile(Struct, frozen=True, forbid_unknown_fields=True):
     store: str | None = None
     timezone: str | None = None
     day_start_hour: Annotated[int, Meta(ge=0, le=23)] = 0
+    first_weekday: str = "monday"
     dwell_cap_s: Annotated[float, Meta(gt=0, le=3600)] = 90
     session_gap_s: Annotated[float, Meta(ge=1, le=7200)] = 300
     flicker_s: Annotated[float, Meta(ge=0, le=3600)] = 20
@@ -70,6 +71,8 @@ def read_config(path: Path) -> ConfigFile:
         raise DayfoldError(f"{path} is not valid TOML: {clean(error)}; {hint}") from error
     except msgspec.ValidationError as error:
         raise DayfoldError(f"{path}: {clean(error)}; see docs/configuration.md for the keys") from error
+    if config.first_weekday.lower() not in WEEKDAYS:
+        raise DayfoldError(f'{path}: first_weekday is no weekday; write one such as "monday" or "sunday"')
     if config.db and config.sources:
         raise DayfoldError(f"{path} has both `db` and [[sources]]; keep one of them")
     if config.dwell_cap_s > config.session_gap_s:
@@ -117,6 +120,7 @@ def settings_of(file: ConfigFile, zone: str | None) -> Settings:
         file.title_rules,
         file.presence,
         file.presence_rules,
+        WEEKDAYS.index(file.first_weekday.lower()),
     )
     # Checked now, so that a mistake stops the command before it changes a store.
     zone_named(settings.zone)

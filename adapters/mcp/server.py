@@ -39,13 +39,17 @@ def _telling(function: Callable[..., Any], kind: type[Exception]) -> Callable[..
     return call
 
 
-def _lean(schema: dict[str, Any]) -> dict[str, Any]:
+def _lean(schema: dict[str, Any], told: set[str]) -> dict[str, Any]:
+    """Leaves out the descriptions in `told`, and adds the others to it."""
     properties: dict[str, Any] = {}
     for name, full in schema["properties"].items():
         own = next((each for each in full.get("anyOf", ()) if each.get("type") != "null"), dict[str, Any]()) | full
+        if own.get("description") in told:
+            del own["description"]
         properties[name] = {
             key: value for key, value in own.items() if key not in ("title", "anyOf") and value is not None
         }
+    told.update(filter(None, (each.get("description") for each in properties.values())))
     return {key: value for key, value in schema.items() if key != "title"} | {"properties": properties}
 
 
@@ -98,9 +102,13 @@ class DayfoldServer(MCPServer[Any]):
             raise
 
     async def list_tools(self) -> list[Tool]:
-        """Without the titles and null branches that pydantic adds: every agent pays for this list in tokens."""
-        tools = await super().list_tools()
-        return [tool.model_copy(update={"input_schema": _lean(tool.input_schema)}) for tool in tools]
+        """Without the titles and null branches that pydantic adds: every agent pays for this list in tokens.
+
+        An argument that many tools share is described in the first, and again in the one that is asked most.
+        """
+        told, tools = set[str](), await super().list_tools()
+        schemas = [_lean(tool.input_schema, set() if tool.name == "get_range_summary" else told) for tool in tools]
+        return [tool.model_copy(update={"input_schema": each}) for tool, each in zip(tools, schemas, strict=True)]
 
     async def list_resources(self) -> list[Resource]:
         days = await anyio.to_thread.run_sync(self._recent_days)

@@ -19,7 +19,9 @@ from ..queries.selection import Selection, check_number
 from ..queries.suggestions import period_to_sort, suggestions
 from .paging import MAX_BYTES, continued, fitted, page_of, paged
 
-Day = Annotated[str | None, Field(description="YYYY-MM-DD, today or yesterday.")]
+Day = Annotated[str | None, Field(description="YYYY-MM-DD, today, yesterday or a weekday.")]
+Week = Annotated[str | None, Field(description="this, last, or a day in it.")]
+Month = Annotated[str | None, Field(description="this, last or YYYY-MM.")]
 Hours = Annotated[float | None, Field(description="Hours back from now.")]
 Days = Annotated[float, Field(description="Days back, today included.")]
 Start = Annotated[str | None, Field(description="Local day, HH:MM or YYYY-MM-DDTHH:MM.")]
@@ -29,6 +31,7 @@ Offset = Annotated[int, Field(description="The last answer's next_offset.")]
 Text = Annotated[bool, Field(description="Typed text; has effect only if the operator allowed it.")]
 Kind = Literal["email", "messaging", "messages", "notifications"]
 Match = Annotated[str | None, Field(description="Only titles, subjects or URLs with all these words.")]
+Near = Annotated[str | None, Field(description="Only what else was on screen within 5 minutes of these words.")]
 App = Annotated[str | None, Field(description="Only this app.")]
 Site = Annotated[str | None, Field(description="Only this host or site name.")]
 SubjectKind = Annotated[str | None, Field(description="Only this kind: file, document, person, channel, video...")]
@@ -82,13 +85,19 @@ class Tools:
         kind: SubjectKind = None,
         project: Project = None,
         device: Device = None,
+        week: Week = None,
+        month: Month = None,
+        near: Near = None,
     ) -> str:
         """What the user worked on, as compact text: files, pages and conversations with their minutes, then a
-        timeline. Start here for "what was I doing?". Default: the last 2 hours."""
+        timeline. Start here for "what was I doing?". With project, also where they left off.
+        Default: the last 2 hours."""
         check_number("budget", budget, 1, MAX_CONTEXT_BUDGET)
-        asked = Selection(day=day, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS)
+        asked = Selection(week=week, month=month, day=day, hours=hours, days=days, start=start, end=end).or_last(
+            hours=RECENT_HOURS
+        )
         reader, period = self._about(source, asked)
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
         while len(block := activity.context(reader, period, budget=budget, only=only)) > MAX_BYTES:
             budget = budget * 3 // 4
         return block
@@ -130,9 +139,11 @@ class Tools:
         end: End = None,
         include_text: Text = False,
         source: SourceName = None,
+        week: Week = None,
+        month: Month = None,
     ) -> list[str]:
         """What the user repeats: clicks, click sequences, URLs, app switches and daily habits."""
-        reader, period = self._about(source, Selection(days=days, start=start, end=end))
+        reader, period = self._about(source, Selection(week=week, month=month, days=days, start=start, end=end))
         allowed = include_text and self._may_show_text(reader)
         found = patterns.patterns(reader, period, include_text=allowed, layout=self._layout)
         return _listed(found, stale=reader.stale, note=include_text and not allowed and _WITHHELD)
@@ -146,10 +157,14 @@ class Tools:
         end: End = None,
         offset: Offset = 0,
         source: SourceName = None,
+        week: Week = None,
+        month: Month = None,
     ) -> list[str]:
         """Mail and chat: the people, channels and titles seen, with minutes; no message bodies.
         Default: the last 24 hours."""
-        reader, period = self._about(source, Selection(day=day, hours=hours, start=start, end=end).or_last(hours=24))
+        reader, period = self._about(
+            source, Selection(week=week, month=month, day=day, hours=hours, start=start, end=end).or_last(hours=24)
+        )
         found = activity.communications(
             reader,
             period,
@@ -203,11 +218,16 @@ class Tools:
         limit: int = search.DEFAULT_HITS,
         offset: Offset = 0,
         source: SourceName = None,
+        week: Week = None,
+        month: Month = None,
+        also: Annotated[list[str] | None, Field(description="Other wordings: synonyms, translations.")] = None,
+        order: search.Order = "newest",
     ) -> str:
-        """Finds a page, file or conversation. One call answers "what was that page about Y?": each hit has its
-        subject, day, minutes and the URL that reopens it. Newest first. Default: all history."""
-        reader, period = self._about(source, Selection(day=day, start=start, end=end))
-        found = search.search(reader, query, period, limit=limit, offset=offset)
+        """Finds a page, file or conversation. `hits` hold every word: one per subject and day, with times and URL.
+        `similar` ranks other subjects that fit despite typos, endings or missing words. Only titles are searched:
+        put synonyms and translations into `also`, and use order="best" for a vague memory. Default: all history."""
+        reader, period = self._about(source, Selection(week=week, month=month, day=day, start=start, end=end))
+        found = search.search(reader, query, period, also=also or (), order=order, limit=limit, offset=offset)
         answer, cut = continued(plain(found), "hits", offset)
         if cut:
             answer.setdefault("omitted", {"hits": 0})["hits"] += cut
@@ -229,14 +249,29 @@ class Tools:
         kind: SubjectKind = None,
         project: Project = None,
         device: Device = None,
+        week: Week = None,
+        month: Month = None,
+        near: Near = None,
+        compare: Annotated[bool, Field(description="Add the period before: previous_minutes, new, gone.")] = False,
     ) -> str:
-        """How long the user spent on something, over any range. One call answers "how long on X last month?": give
-        start, end and match="X" (or project), and read wall_minutes, the time on screen. total_minutes and minutes
-        count each monitor. by="subject" ranks files, pages and conversations. Default: the last 7 days."""
-        reader, period = self._about(source, Selection(day=day, days=days, start=start, end=end))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
+        """How long the user spent on something, over any range. Give match="X" or project, and read wall_minutes,
+        the time on screen; total_minutes and minutes count each monitor. by="subject" ranks files, pages and conversations.
+        by="day", "week" or "weekday" gives habits: start, end, switches, longest stay. by="project" is measured
+        only: see get_timesheet. Default: the last 7 days."""
+        reader, period = self._about(
+            source, Selection(week=week, month=month, day=day, days=days, start=start, end=end)
+        )
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
         limit = DEFAULT_SUBJECTS if limit is None and by == "subject" else limit
-        return _json(paged(plain(summary.summary(reader, period, by, only=only, limit=limit)), "rows", offset))
+        found = summary.summary(reader, period, by, only=only, limit=limit, compare=compare)
+        answer = plain(found)
+        # An agent reads a zero as a fact.
+        if not found.input_recorded:
+            answer["rows"] = [row | {"engaged_minutes": None} for row in answer["rows"]]
+        if not found.recorded_days:
+            answer |= dict.fromkeys(answer.keys() & {"wall_minutes", "total_minutes", "active_minutes"})
+            answer["note"] = "Nothing was recorded in this period, so its time is unknown; get_status says what was."
+        return _json({"wall_minutes": None} | paged(answer, "rows", offset))
 
     def get_timesheet(
         self,
@@ -250,10 +285,14 @@ class Tools:
         offset: Offset = 0,
         source: SourceName = None,
         device: Device = None,
+        week: Week = None,
+        month: Month = None,
     ) -> str:
         """Minutes by day and project, with each row's top subjects. One call for a stand-up, a weekly review or
         billing. inferred_minutes was assigned, or guessed from the work around it. Default: the last 7 days."""
-        reader, period = self._about(source, Selection(day=day, days=days, start=start, end=end))
+        reader, period = self._about(
+            source, Selection(week=week, month=month, day=day, days=days, start=start, end=end)
+        )
         only = Filter(project=project, match=match, device=device)
         return _json(
             paged(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes)), "rows", offset)
@@ -269,10 +308,14 @@ class Tools:
         source: SourceName = None,
         device: Device = None,
         offset: Offset = 0,
+        week: Week = None,
+        month: Month = None,
     ) -> str:
         """Groups the time that has no project yet, largest first, for the user to name. `probably` is a known
         project that a group seems part of. Default: the last 30 days of history."""
-        reader = self._fresh(source, asked := Selection(day=day, days=days, start=start, end=end))
+        reader = self._fresh(
+            source, asked := Selection(week=week, month=month, day=day, days=days, start=start, end=end)
+        )
         answer = suggestions(reader, period_to_sort(reader, asked), Filter(device=device), limit=limit)
         return _json(paged(plain(answer), "suggestions", offset))
 
@@ -292,13 +335,15 @@ class Tools:
         source: SourceName = None,
         new: Annotated[bool, Field(description="The name is new, though much like a known one.")] = False,
         undo: Annotated[str | None, Field(description="Instead, take back the answer with this id.")] = None,
+        week: Week = None,
+        month: Month = None,
     ) -> str:
         """Gives a suggestion, subjects, a filter or a range of time to a project that the user agreed to. It holds for
         past and future, unless a range comes with no suggestion. Returns the minutes moved."""
         reader, only = self._fresh(source), Filter(match=match, app=app, site=site, device=device)
         if undo:
             return _json(fitted(plain(projects.undo(reader, undo, by_agent=True))))
-        asked = Selection(day=day, days=days, start=start, end=end, filter=only)
+        asked = Selection(week=week, month=month, day=day, days=days, start=start, end=end, filter=only)
         answer = projects.assign(
             reader, project or "", asked, suggestion=suggestion, subjects=subjects or (), new=new, by_agent=True
         )
@@ -315,13 +360,15 @@ class Tools:
         source: SourceName = None,
         runs: Annotated[int, Field(description="Runs to list as evidence.")] = routines.DEFAULT_RUNS,
         match: Annotated[str | None, Field(description="A request in plain words: only routines that fit.")] = None,
+        week: Week = None,
+        month: Month = None,
     ) -> str:
         """The tasks that the user repeats, best first, with their steps. With `id`, that task's guarded plan,
         which `dayfold replay` runs; this tool executes nothing. Default: all history."""
-        reader, period = self._about(source, Selection(day=day, start=start, end=end))
+        reader, period = self._about(source, Selection(week=week, month=month, day=day, start=start, end=end))
         if not id:
             return _json(paged(routines.routines(reader, period, limit, runs=runs, match=match), "routines", offset))
-        plan = routines.plan(reader, id, period if day or start or end else None)
+        plan = routines.plan(reader, id, period if day or start or end or week or month else None)
         return _json(paged(plan.to_dict(), "steps", offset))
 
     def get_status(self, offset: Offset = 0, source: SourceName = None) -> str:

@@ -1,6 +1,6 @@
 """`ActivityLog`: each question as a method."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 from ...events.errors import DayfoldError
 from ...events.time import Period, parse_timestamp
@@ -21,12 +21,14 @@ class ActivityLog(ProjectMethods):
     """A person's activity. Each call first catches up with the capture. A mistake raises `DayfoldError`.
 
     Arguments that several methods take:
-        day: A local day, as `YYYY-MM-DD`, `today` or `yesterday`.
+        day: A local day, as `YYYY-MM-DD`, `today`, `yesterday` or a weekday.
+        week, month: `this`, `last`, or any day in it.
         start, end: A range, which wins over `day`, `hours` and `days`. Each is a day, `HH:MM` or
             `YYYY-MM-DDTHH:MM`, in local time. A day as `end` is included.
         hours, days: How far back to look. Days count today.
         match, app, site, kind, project, device: Only the subjects that meet all of these. `match` takes words and
             "phrases"; `site` takes a host or a site's name. A list of values takes in each of them.
+        near: Only what else was on screen within five minutes of what holds these words.
         min_minutes: Frames shorter than this are not listed, and get no id. By default the log's own.
         include_text: Read typed text from the capture. By default as the config file says.
         layout: The keyboard map that repairs typed text. By default the log's own.
@@ -162,6 +164,9 @@ class ActivityLog(ProjectMethods):
         dwell_cap: float | None = None,
         session_gap: float | None = None,
         merge_flicker: float | None = None,
+        week: str | None = None,
+        month: str | None = None,
+        near: Choice = None,
     ) -> str:
         """Returns the context block, text for a prompt; by default of the last 2 hours.
 
@@ -169,13 +174,13 @@ class ActivityLog(ProjectMethods):
         at most `max_frames`. A block never holds typed text, whatever `include_text` and `layout` say.
         """
         reader, period = self._about(
-            Selection(hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS),
+            Selection(week=week, month=month, hours=hours, days=days, start=start, end=end).or_last(hours=RECENT_HOURS),
             dwell_cap,
             session_gap,
             merge_flicker,
         )
         self._shown = shown_now(reader, period, self._floor(min_minutes))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
 
     def day_context(
@@ -198,6 +203,7 @@ class ActivityLog(ProjectMethods):
         dwell_cap: float | None = None,
         session_gap: float | None = None,
         merge_flicker: float | None = None,
+        near: Choice = None,
     ) -> str:
         """Returns the context block of one day, by default today, or of its part from `start` to `end`.
 
@@ -206,7 +212,7 @@ class ActivityLog(ProjectMethods):
         reader, period = self._about(
             Selection(day=day, days=1, start=start, end=end), dwell_cap, session_gap, merge_flicker
         )
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
         return self._block(reader, period, budget, max_frames, min_minutes, only)
 
     def day_summary(self, day: str | None = None, *, start: str | None = None, end: str | None = None) -> Record:
@@ -223,11 +229,21 @@ class ActivityLog(ProjectMethods):
         return self.day_summary(day, start=start, end=end).sites
 
     def patterns(
-        self, days: int = 7, *, include_text: bool | None = None, start: str | None = None, end: str | None = None
+        self,
+        days: int = 7,
+        *,
+        include_text: bool | None = None,
+        start: str | None = None,
+        end: str | None = None,
+        week: str | None = None,
+        month: str | None = None,
     ) -> list[Record]:
         """Returns the most frequent clicks, URLs, app switches and habits, each with `kind`, `label` and `count`."""
         reader = self._fresh()
-        period, text = Selection(days=days, start=start, end=end).period(reader), self._wants_text(include_text)
+        period, text = (
+            Selection(week=week, month=month, days=days, start=start, end=end).period(reader),
+            self._wants_text(include_text),
+        )
         return wrapped(patterns.patterns(reader, period, include_text=text, layout=self._layout), WorkPattern)
 
     def communications(
@@ -238,12 +254,14 @@ class ActivityLog(ProjectMethods):
         kinds: Collection[str] | None = None,
         start: str | None = None,
         end: str | None = None,
+        week: str | None = None,
+        month: str | None = None,
     ) -> list[Record]:
         """Returns each mail or chat app and site, with the people, channels and titles seen there.
 
         `kinds` keeps only some of `email`, `messaging`, `messages` and `notifications`.
         """
-        reader, period = self._about(Selection(day=day, hours=hours, start=start, end=end))
+        reader, period = self._about(Selection(week=week, month=month, day=day, hours=hours, start=start, end=end))
         return wrapped(activity.communications(reader, period, kinds), CommSurface)
 
     def steps(
@@ -295,13 +313,30 @@ class ActivityLog(ProjectMethods):
         end: str | None = None,
         limit: int = search.DEFAULT_HITS,
         offset: int = 0,
+        week: str | None = None,
+        month: str | None = None,
+        also: Sequence[str] = (),
+        order: str = "newest",
     ) -> Record:
-        """Returns the `hits` that hold every word of `query`, newest first, and `total_minutes` over all of them.
+        """Returns the `hits` that hold every word of `query`, `total_minutes` over all of them, and `similar` subjects.
 
-        A hit is one subject on one day. `limit` and `offset` choose a page. By default all history is searched.
+        A hit is one subject on one day. `also` are other wordings. `order` is `newest` or `best`. `limit` and
+        `offset` choose a page. By default all history is searched.
         """
-        reader, period = self._about(Selection(start=start, end=end))
-        return Record(plain(search.search(reader, query, period, limit=limit, offset=offset)))
+        reader, period = self._about(Selection(week=week, month=month, start=start, end=end))
+        return Record(
+            plain(
+                search.search(
+                    reader,
+                    query,
+                    period,
+                    also=[also] if isinstance(also, str) else also,
+                    order=order,
+                    limit=limit,
+                    offset=offset,
+                )
+            )
+        )
 
     def summary(
         self,
@@ -318,15 +353,19 @@ class ActivityLog(ProjectMethods):
         kind: Choice = None,
         project: Choice = None,
         device: Choice = None,
+        week: str | None = None,
+        month: str | None = None,
+        near: Choice = None,
+        compare: bool = False,
     ) -> Record:
         """Returns `wall_minutes`, the time on screen, `total_minutes`, which counts each monitor, and `rows`.
 
-        `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `device`, `day` or `hour`. `limit` keeps
-        only that many rows, those with the most time.
+        `by` is `app`, `site`, `subject`, `project`, `kind`, `category`, `device`, `day`, `hour`, `week` or `weekday`.
+        `limit` keeps only that many rows, those with the most time. `compare` adds the period before.
         """
-        reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        return Record(plain(summary.summary(reader, period, by, only=only, limit=limit)))
+        reader, period = self._about(Selection(week=week, month=month, day=day, days=days, start=start, end=end))
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
+        return Record(plain(summary.summary(reader, period, by, only=only, limit=limit, compare=compare)))
 
     def routines(
         self,
@@ -336,13 +375,15 @@ class ActivityLog(ProjectMethods):
         limit: int = routines.DEFAULT_ROUTINES,
         runs: int = routines.DEFAULT_RUNS,
         match: str | None = None,
+        week: str | None = None,
+        month: str | None = None,
     ) -> Record:
         """Returns up to `limit` tasks that recur, best first, as `routines`; by default over all history.
 
         Each lists up to `runs` of its runs as evidence. Here `match` is a request in plain words, and only the
         routines that fit it are returned.
         """
-        reader, period = self._about(Selection(start=start, end=end))
+        reader, period = self._about(Selection(week=week, month=month, start=start, end=end))
         return Record(routines.routines(reader, period, limit, runs=runs, match=match))
 
     def plan(self, routine_or_frame: str, *, start: str | None = None, end: str | None = None) -> Record:

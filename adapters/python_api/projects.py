@@ -31,14 +31,17 @@ class ProjectMethods(OpenLog):
         kind: Choice = None,
         project: Choice = None,
         device: Choice = None,
+        week: str | None = None,
+        month: str | None = None,
+        near: Choice = None,
     ) -> Record:
         """Returns `rows` of measured and inferred minutes by day and project, and the work `blocks` behind them.
 
         `round_minutes` rounds each row to that step, so that the day's total holds. Without `notes` it names no
         subject. `only_projects` leaves out the time that has no project.
         """
-        reader, period = self._about(Selection(day=day, days=days, start=start, end=end))
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
+        reader, period = self._about(Selection(week=week, month=month, day=day, days=days, start=start, end=end))
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
         shape = {"blocks": True, "notes": notes, "only_projects": only_projects}
         return Record(plain(timesheet.timesheet(reader, period, only, round_minutes=round_minutes, **shape)))
 
@@ -47,10 +50,24 @@ class ProjectMethods(OpenLog):
         reader = self._fresh()
         return Record(labels.assign(reader, project, Selection(start=start, end=end).period(reader)))
 
-    def projects(self, *, start: str | None = None, end: str | None = None, days: int | None = None) -> Record:
+    def projects(
+        self,
+        *,
+        start: str | None = None,
+        end: str | None = None,
+        days: int | None = None,
+        week: str | None = None,
+        month: str | None = None,
+    ) -> Record:
         """Returns the `projects` with their minutes, by default in the last 30 days of history, and all `answers`."""
         reader = self._fresh()
-        return Record(plain(project_list(reader, period_to_sort(reader, Selection(start=start, end=end, days=days)))))
+        return Record(
+            plain(
+                project_list(
+                    reader, period_to_sort(reader, Selection(week=week, month=month, start=start, end=end, days=days))
+                )
+            )
+        )
 
     def suggest_projects(
         self,
@@ -66,14 +83,17 @@ class ProjectMethods(OpenLog):
         kind: Choice = None,
         project: Choice = None,
         device: Choice = None,
+        week: str | None = None,
+        month: str | None = None,
+        near: Choice = None,
     ) -> Record:
         """Returns `suggestions`: up to `limit` groups of the subjects that have no project, the most time first.
 
         Each has an `id`, a `name`, its `minutes` and its `subjects`. The default is the last 30 days of history.
         """
         reader = self._fresh()
-        only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        period = period_to_sort(reader, Selection(day=day, days=days, start=start, end=end))
+        only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
+        period = period_to_sort(reader, Selection(week=week, month=month, day=day, days=days, start=start, end=end))
         return Record(plain(suggestions(reader, period, only, limit=limit)))
 
     def assign_project(
@@ -93,6 +113,8 @@ class ProjectMethods(OpenLog):
         kind: Choice = None,
         project: Choice = None,
         device: Choice = None,
+        week: str | None = None,
+        month: str | None = None,
     ) -> Record:
         """Gives time to the project `name`, or to `none`, and returns the answer's `id` and the `minutes` that moved.
 
@@ -100,7 +122,7 @@ class ProjectMethods(OpenLog):
         and the range. A name that is one slip away from a known one needs `new`.
         """
         only = Filter(match=match, app=app, site=site, kind=kind, project=project, device=device)
-        asked = Selection(day=day, days=days, start=start, end=end, filter=only)
+        asked = Selection(week=week, month=month, day=day, days=days, start=start, end=end, filter=only)
         subjects = [subject] if isinstance(subject, str) else subject
         return Record(
             plain(answers.assign(self._fresh(), name, asked, suggestion=suggestion, subjects=subjects, new=new))

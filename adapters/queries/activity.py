@@ -3,12 +3,13 @@
 from collections.abc import Collection
 
 from ...events.errors import DayfoldError
-from ...events.time import Period, now
+from ...events.time import HOUR, Period, now
 from ...projections.fold.frames import Activity, Frame
 from ...projections.ledger.document import Json, document_of, frame_id, shown_frames
 from ...projections.ledger.filters import NO_FILTER, Filter
 from ...projections.subjects.pages import COMMUNICATION_KINDS
 from .caveats import records_input, warnings_of, with_staleness
+from .ledger import excerpt
 from .reader import ActivityReader
 from .selection import check_number
 from .typed_text import Layout, typed_texts
@@ -33,9 +34,15 @@ def document(
     if len(reader.sources) > 1:
         origin["sources"] = [{"name": source.name, "timezone": source.settings.zone} for source in reader.sources]
     spots = list(dict.fromkeys(spot for info in capture_infos for spot in info.blind_spots))
+    test, near = reader.test(only), excerpt(reader, period, only).spans if only.near else None
+    if near is not None:
+        test = {span.title for span in near}.__contains__
     answer = document_of(
-        activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots, test=reader.test(only)
+        activity, generated_at=now(), source=origin, min_minutes=min_minutes, blind_spots=spots, test=test
     )
+    if near is not None:
+        uids = {span.uid for span in near}
+        answer["frames"] = [entry for entry in answer["frames"] if entry["uid"] in uids]
     if only:
         answer["filter"] = only.given()
     if include_text:
@@ -51,7 +58,7 @@ def document(
         answer["input_recorded"] = False
         for entry in (answer["coverage"], *answer["frames"]):
             entry.pop("idle_minutes", None)
-    if warnings := warnings_of(reader):
+    if warnings := warnings_of(reader, period, only):
         answer["warnings"] = warnings
     return with_staleness(reader, answer)
 
@@ -83,10 +90,15 @@ def context(
 ) -> str:
     from ...projections.render.context import DEFAULT_BUDGET, context_block
     from ..system.tokens import count_line
-    from .ledger import excerpt
 
     check_number("max_frames", max_frames or 0, 0, 1_000_000)
     check_number("min_minutes", min_minutes, 0, 1_000_000)
+    placed = latest = None
+    if only.project or reader.assignments.answers or period.end - period.start > 36 * HOUR:
+        from .timesheet import left_off, work_days
+
+        placed = [span for day in work_days(reader, period, only, blocks=False) for span in day.spans]
+        latest = left_off(reader, period, only) if only.project else None
     return context_block(
         excerpt(reader, period, only),
         count_line,
@@ -94,10 +106,12 @@ def context(
         max_frames=max_frames,
         min_minutes=min_minutes,
         note=reader.stale,
-        warnings=warnings_of(reader),
+        warnings=warnings_of(reader, period, only),
         only=only,
         projects=reader.projects,
         idle=records_input(reader),
+        placed=placed,
+        latest=latest or (),
     )
 
 
@@ -113,4 +127,5 @@ def communications(reader: ActivityReader, period: Period, kinds: Collection[str
         reader.day(each, day, period, uids=False) for each in reader.sources for day in reader.day_names(each, period)
     ]
     spans = sorted((span for day in days for span in spans_of(day)), key=lambda span: span.frame)
-    return communications_of(spans, reader.calendars, kinds or COMMUNICATION_KINDS)
+    dated = reader.calendar.day_of(period.start) != reader.calendar.day_of(period.end - 1)
+    return communications_of(spans, reader.calendars, kinds or COMMUNICATION_KINDS, dated=dated)

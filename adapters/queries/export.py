@@ -13,21 +13,21 @@ from .timesheet import labelled
 
 def export(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[SubjectRow]]:
     """The rows of one day at a time, in order of their start."""
-    test = reader.test(only)
+    reader.test(only)
 
     def read(day: LedgerDay) -> list[SubjectRow]:
-        return sorted(subject_rows(day.framed_spans(test), reader.projects), key=lambda row: row.start_utc)
+        return sorted(subject_rows(day.framed_spans(only), reader.projects), key=lambda row: row.start_utc)
 
     return each_day(reader, period, read)
 
 
 def export_spans(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Iterator[list[SpanRow]]:
-    test = reader.test(only)
+    reader.test(only)
 
     def read(day: LedgerDay) -> list[SpanRow]:
         spans = share_out(day.whole_spans())
         shown = sorted([span for span in spans if span.wall], key=lambda span: span.start)
         pieces = labelled(reader, shown) + [span for span in spans if not span.wall]
-        return list(span_rows(day.narrowed(pieces, test)))
+        return list(span_rows(day.narrowed(pieces, only)))
 
     return each_day(reader, period, read)

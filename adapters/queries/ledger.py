@@ -12,9 +12,10 @@ from msgspec.structs import replace
 from ...events.time import EARLIEST, LATEST, Period
 from ...projections.fold.frames import Day
 from ...projections.ledger.document import active_minutes
-from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.filters import NO_FILTER, Filter, beside
 from ...projections.ledger.overlap import in_front, share_out
-from ...projections.ledger.rows import Excerpt, FramedSpan, S, Span, Test, clip, spans_of
+from ...projections.ledger.rhythm import Rhythm, rhythm_of
+from ...projections.ledger.rows import Excerpt, FramedSpan, S, Span, clip, spans_of
 from ...projections.ledger.total import Total, by_hour, by_title
 from ...projections.settings.settings import SourceConfig
 from ...store.views import search, spans, totals
@@ -43,15 +44,25 @@ class LedgerDay:
         )
         self._has_totals = not self._cut_to and all(tags >= _TOTALS for _, tags in filled)
         self._days: list[Day] = []
+        self._whole: list[Span] = []
 
     def _frames(self) -> list[Day]:
         self._days = self._days or [self._reader.whole_day(source, self.day) for source in self._sources]
         return self._days
 
-    def narrowed(self, rows: list[S], test: Test | None) -> list[S]:
-        """What lies in the period and passes the test."""
-        rows = clip(rows, self._cut_to) if self._cut_to else rows
+    def narrowed(self, rows: list[S], only: Filter = NO_FILTER) -> list[S]:
+        """What lies in the period and passes the filter."""
+        if only.near and rows:
+            is_meant = self._reader.test(Filter(match=only.near))
+            self._whole = self._whole or self.whole_spans()
+            rows = beside(rows, self._whole, is_meant or bool)
+        rows, test = clip(rows, self._cut_to) if self._cut_to else rows, self._reader.test(only)
         return [span for span in rows if test(span.title)] if test else rows
+
+    def may_have(self, only: Filter) -> bool:
+        """False if the totals show that nothing passes, which spares reading the spans."""
+        sure = Filter(match=only.near) if only.near else replace(only, project=None)
+        return not (sure and self._has_totals) or bool(self.titles(sure, outlines=True))
 
     def whole_spans(self) -> list[Span]:
         """Those of the whole day, whatever the period, and not yet shared out."""
@@ -59,11 +70,11 @@ class LedgerDay:
             return [span for name in self._tags for span in spans.read_spans(self._reader.store, name, self.day)]
         return [span for day in self._frames() for span in spans_of(day) if span.time]
 
-    def framed_spans(self, test: Test | None = None) -> list[FramedSpan]:
+    def framed_spans(self, only: Filter = NO_FILTER) -> list[FramedSpan]:
         found = [span for day in self._frames() for span in spans_of(day, self._cut_to)]
         if len(self._sources) > 1:
             found.sort(key=lambda span: span.frame)
-        return self.narrowed(share_out(found), test)
+        return self.narrowed(share_out(found), only)
 
     def titles(self, only: Filter, *, outlines: bool = False, subjects: Collection[int] = ()) -> list[Total]:
         """A total for each title that passes the filter, and is of one of the `subjects`, if any are given.
@@ -71,15 +82,15 @@ class LedgerDay:
         With `outlines` the caller needs only each `Title.outline`, and may get far fewer rows.
         """
         reader, store = self._reader, self._reader.store
-        if not self._has_totals:
-            rows = by_title(self.framed_spans(reader.test(only)))
+        if only.near or not self._has_totals:
+            rows = by_title(self.framed_spans(only)) if self.may_have(only) else []
             return [row for row in rows if row.title.subject_id() in subjects] if subjects else rows
         if outlines and len(self._sources) == 1 and only.needs_only_outlines(reader.assignments.reads_titles):
             rows = totals.read_places(store, self._sources[0].name, self.day)
         else:
             names = [source.name for source in self._sources]
-            rows = [row for name in names for row in totals.read_titles(store, name, self.day, only.terms, subjects)]
-        if rest := reader.test(only.without_terms()):
+            rows = [row for name in names for row in totals.read_titles(store, name, self.day, only.wordings, subjects)]
+        if rest := reader.test(replace(only, match=None)):
             rows = [row for row in rows if rest(row.title)]
         if rows and len(self._sources) > 1:
             # What was stored for one source does not know which moments another has.
@@ -94,10 +105,18 @@ class LedgerDay:
             return totals.read_subjects(self._reader.store, self._sources[0].name, self.day)
         return [replace(row, key=row.title.subject_id()) for row in self.titles(NO_FILTER)]
 
-    def hours(self, test: Test | None) -> list[Total]:
-        if self._has_totals and len(self._sources) == 1 and not test:
+    def hours(self, only: Filter) -> list[Total]:
+        if self._has_totals and len(self._sources) == 1 and not only:
             return totals.read_hours(self._reader.store, self._sources[0].name, self.day)
-        return by_hour(self.narrowed(share_out(self.whole_spans()), test), self._reader.calendars)
+        return by_hour(self.narrowed(share_out(self.whole_spans()), only), self._reader.calendars)
+
+    def rhythm(self, only: Filter) -> Rhythm | None:
+        """None when nothing was in front."""
+        if self._has_totals and len(self._sources) == 1 and not only:
+            stored = self._reader.store.view_rows(totals.RHYTHMS, self._sources[0].name, self.day)
+            return Rhythm._make(stored[0]) if stored else None
+        shown = sorted(self.narrowed(in_front(self.whole_spans()), only), key=lambda span: span.start)
+        return rhythm_of(shown, self._sources[0].settings)
 
     def _stored_counts(self) -> list[totals.DayTotalRow]:
         rows = (self._reader.store.view_rows(totals.BY_DAY, source.name, self.day)[0] for source in self._sources)
@@ -137,9 +156,12 @@ def each_day(
 
 def excerpt(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> Excerpt:
     """The period's spans with their frames, all at once."""
-    test, found, private = reader.test(only), list[FramedSpan](), 0
+    found, private = list[FramedSpan](), 0
+    reader.test(only)
     reader.require_few_days(period)
-    for own, hidden in each_day(reader, period, lambda day: (day.framed_spans(test), day.private())):
+    for own, hidden in each_day(
+        reader, period, lambda day: (day.framed_spans(only) if day.may_have(only) else [], day.private())
+    ):
         found += own
         private += hidden
     return Excerpt(period, found, private, reader.config.settings.session_gap, reader.calendar, reader.calendars)

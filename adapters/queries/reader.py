@@ -176,6 +176,14 @@ class ActivityReader:
                 cache.popitem(last=False)
             return value
 
+    def kept(self, purpose: str, key: Hashable, make: Callable[[], T]) -> T:
+        """What `make` derives from many days. The last two are kept, so `key` must change with any of those days."""
+        cache = self._caches[purpose]
+        cache[key] = value = cache.pop(key, None) or make()
+        while len(cache) > 2:
+            cache.popitem(last=False)
+        return value
+
     def events(self, source: SourceConfig, period: Period) -> Events:
         """The logged events of a day, or of a part of one."""
         if self.is_projected(source):

@@ -1,46 +1,126 @@
 """Search over all history."""
 
 from collections import Counter
+from collections.abc import Hashable, Sequence
+from functools import cache
+from typing import Literal, get_args
 
+from ...events.errors import DayfoldError
 from ...events.time import Period, minutes
 from ...projections.ledger.filters import Filter
-from ...projections.ledger.search import Found, Hit, OmittedHits, hit_key, hits_in
-from ...projections.ledger.total import Total, whole
+from ...projections.ledger.rows import Title
+from ...projections.ledger.search import DEFAULT_HITS, Found, Hit, OmittedHits, OmittedSimilar, hit_key, hits_in
+from ...projections.ledger.similar import Wording, ranked
+from ...projections.ledger.total import Total, total, whole
+from ...projections.ledger.vocabulary import words_of
 from .caveats import about
 from .ledger import each_day
-from .reader import ActivityReader
+from .reader import ALL_TIME, ActivityReader
 from .selection import check_number
+from .similar import entries, indexes
 
-DEFAULT_HITS = 20
+Order = Literal["newest", "best"]
+
+MOST_SIMILAR, MAX_WORDINGS = 10, 10
 
 
-def search(reader: ActivityReader, query: str, period: Period, *, limit: int = DEFAULT_HITS, offset: int = 0) -> Found:
-    """Newest first. The totals come from the days' totals; frames are read only for the days of this page."""
+def search(
+    reader: ActivityReader,
+    query: str,
+    period: Period,
+    *,
+    also: Sequence[str] = (),
+    order: str = "newest",
+    limit: int = DEFAULT_HITS,
+    offset: int = 0,
+) -> Found:
+    """The totals come from the days' totals; frames are read only for the days of this page."""
     check_number("limit", limit, 1, 10_000)
     check_number("offset", offset, 0, 10_000_000)
-    only, days, counts = Filter(match=query), list[Total](), Counter[str]()
-    test = reader.test(only)
-    for titles in filter(None, each_day(reader, period, lambda day: day.titles(only))):
-        days.append(whole(titles))
-        counts[titles[0].day] = len({hit_key(row.title) for row in titles})
+    if order not in get_args(Order):
+        raise DayfoldError(f"cannot order by {order[:40]!r}; use newest or best")
+    if len(also) >= MAX_WORDINGS:
+        raise DayfoldError(f"give at most {MAX_WORDINGS} wordings in one search")
+    only = Filter(match=[query, *also])
+    reader.test(only)
+    with reader.store.snapshot():
+        days = list(filter(None, each_day(reader, period, lambda day: day.titles(only))))
+        counts = Counter({titles[0].day: len({hit_key(row.title) for row in titles}) for titles in days})
+        found, both = indexes(reader, period), whole(map(whole, days))
+        wordings = [Wording(text, found) for text in only.values("match")]
+        if order == "best":
+            hits, unread = _best(reader, period, only, _in_order(days, wordings)[offset : offset + limit]), 0
+        else:
+            hits, unread = _newest(reader, period, only, counts, offset, limit)
+        with_hits = {title.subject_id() for title in {row.title for titles in days for row in titles}}
+        others = [] if offset else [each for each in ranked(wordings, found) if each.seen.id not in with_hits]
+        shown = min(limit, MOST_SIMILAR)
+        answer = Found(
+            query=query,
+            also=list(also) or (),
+            total_hits=counts.total(),
+            total_minutes=minutes(both.time),
+            wall_minutes=minutes(both.wall),
+            total_days=len(counts),
+            similar=list(entries(reader, period, others[:shown])) or (),
+            hits=hits,
+        )
+    if rest := others[shown:]:
+        answer.omitted_similar = OmittedSimilar(len(rest), minutes(sum(each.seen.time for each in rest)))
+    if (more := counts.total() - offset - limit) > 0:
+        answer.next_offset, answer.omitted = offset + limit, OmittedHits(more, unread)
+    if not (counts or others or offset):
+        answer.advice = _advice(reader, period, wordings)
+    return about(reader, period, answer)
 
-    unread, skip = sorted(counts), offset
+
+def _newest(
+    reader: ActivityReader, period: Period, only: Filter, counts: Counter[str], skip: int, limit: int
+) -> tuple[list[Hit], int]:
+    """A page of hits, and the number of older days that have some."""
+    unread, hits = sorted(counts), list[Hit]()
     while unread and counts[unread[-1]] <= skip:
         skip -= counts[unread.pop()]
-    hits: list[Hit] = []
     while unread and len(hits) < skip + limit:
-        for spans in each_day(reader, period, lambda day: day.framed_spans(test), [unread.pop()]):
-            hits += hits_in(spans, reader.calendars, reader.projects)
+        for spans in each_day(reader, period, lambda day: day.framed_spans(only), [unread.pop()]):
+            hits += hits_in(spans, reader.calendars, reader.projects).values()
+    return hits[skip : skip + limit], len(unread)
 
-    both = whole(days)
-    answer = Found(
-        query=query,
-        total_hits=counts.total(),
-        total_minutes=minutes(both.time),
-        wall_minutes=minutes(both.wall),
-        total_days=len(counts),
-        hits=hits[skip : skip + limit],
+
+def _in_order(days: Sequence[list[Total]], wordings: Sequence[Wording]) -> list[tuple[str, Hashable]]:
+    """Each hit's day and key. Every subject has its longest day listed before any has its second."""
+
+    @cache
+    def score(title: Title) -> float:
+        return round(max(wording.score(words_of((title,)).split()) for wording in wordings), 3)
+
+    subjects: dict[Hashable, list[Total]] = {}
+    for titles in days:
+        for key, own in total(titles, lambda row: hit_key(row.title)).items():
+            subjects.setdefault(key, []).append(own)
+    best = sorted(subjects.items(), key=lambda each: (-score(whole(each[1]).title), -whole(each[1]).time))
+    turns = [
+        (turn, own.day, key) for key, rows in best for turn, own in enumerate(sorted(rows, key=lambda own: -own.time))
+    ]
+    return [(day, key) for _, day, key in sorted(turns, key=lambda each: bool(each[0]))]
+
+
+def _best(reader: ActivityReader, period: Period, only: Filter, page: Sequence[tuple[str, Hashable]]) -> list[Hit]:
+    days = sorted({day for day, _ in page})
+    found = each_day(
+        reader, period, lambda day: hits_in(day.framed_spans(only), reader.calendars, reader.projects), days
     )
-    if (more := counts.total() - offset - limit) > 0:
-        answer.next_offset, answer.omitted = offset + limit, OmittedHits(more, len(unread))
-    return about(reader, period, answer)
+    hits = dict(zip(days, found, strict=False))
+    return [hits[day][key] for day, key in page]
+
+
+def _advice(reader: ActivityReader, period: Period, wordings: Sequence[Wording]) -> str:
+    days, recorded = reader.days(period), reader.days(ALL_TIME)
+    if not days:
+        return "Nothing was recorded in this period" + (
+            f"; history runs from {recorded[0]} to {recorded[-1]}." if recorded else "."
+        )
+    known = list(dict.fromkeys(word for wording in wordings for word in wording.known_words() if len(word) > 2))
+    tries = [f"one of these words alone, which were seen: {', '.join(known)}"] * bool(known)
+    tries += ["all history"] * (len(days) < len(recorded)) + ["synonyms, another language, or the site's or app's name"]
+    return f"Only titles and addresses are searched, and not what a page says. Try {'; or '.join(tries)}."

@@ -67,17 +67,18 @@ def offers(
     reader: ActivityReader, period: Period, only: Filter, *, without: Collection[int] = (), until: int | None = None
 ) -> Offers:
     """The most time first. `without` are subjects to leave out, by id; `until` is a minute at which history ends."""
-    graph, test, assignments = Graph(), reader.test(only), reader.assignments
+    graph, assignments = Graph(), reader.assignments
+    reader.test(only)
     until, named = until or _last_minute(reader, period), assignments.names()
 
     def read(day: LedgerDay) -> None:
         spans = in_front(day.whole_spans())
         if spans and spans[-1].end > until * MINUTE:
             spans = clip(spans, Period(0, until * MINUTE))
+        spans = day.narrowed(labelled(reader, spans))
+        passing = {span.title for span in day.narrowed(spans, only) if span.title.subject_id() not in without}
         graph.add_day(
-            (span, is_free)
-            for span, is_free in _waiting(day.narrowed(labelled(reader, spans), None), named)
-            if not (is_free and ((test and not test(span.title)) or (without and span.title.subject_id() in without)))
+            (span, is_free) for span, is_free in _waiting(spans, named) if not is_free or span.title in passing
         )
 
     for _ in each_day(reader, period, read):

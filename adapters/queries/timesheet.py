@@ -5,17 +5,22 @@ from collections.abc import Iterator
 from msgspec.structs import replace
 
 from ...events.errors import DayfoldError
-from ...events.time import HOUR, MINUTE, Period, minutes
+from ...events.time import EARLIEST, HOUR, MINUTE, Period, minutes
 from ...projections.ledger.filters import NO_FILTER, Filter
 from ...projections.ledger.overlap import in_front
 from ...projections.ledger.rows import Span
 from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, Timesheet, WorkDay, timesheet_of
-from ...projections.ledger.work_blocks import Block, blocks_of, with_projects
+from ...projections.ledger.total import total
+from ...projections.ledger.work_blocks import GLANCE, Block, blocks_of, with_projects
 from ...projections.settings.categories import Categories
+from ...projections.subjects.generic import is_generic
 from .caveats import about, records_input
 from .ledger import LedgerDay, each_day
 from .reader import MAX_PERIOD_DAYS, ActivityReader
 from .selection import check_number
+
+# Where a project was left: so many subjects, from so many of its last days, within this time.
+_LATEST, _LATEST_DAYS, _LOOKED_BACK = 8, 3, 366 * 24 * HOUR
 
 
 def labelled(reader: ActivityReader, shown: list[Span]) -> list[Span]:
@@ -38,20 +43,44 @@ def work_days(
 ) -> Iterator[WorkDay]:
     """The days with time on screen or `entered`. Here the filter `project` takes a project's inferred time too."""
     reader.test(only)
-    test, away = reader.test(replace(only, project=None)), entered_days(reader, period) if entered else set[str]()
+    rest, away = replace(only, project=None), entered_days(reader, period) if entered else set[str]()
 
     def read(day: LedgerDay) -> WorkDay:
         def kept(spans: list[Span]) -> list[Span]:
-            spans = day.narrowed(spans, test)
+            spans = day.narrowed(spans, rest)
             return [s for s in spans if only.takes_project(s.project, reader.projects)] if only.project else spans
 
-        spans = labelled(reader, in_front(day.whole_spans()))
+        spans = labelled(reader, in_front(day.whole_spans())) if day.day in away or day.may_have(rest) else []
         if day.day in away:
             spans = with_entered(reader, day.day, spans)
         found = blocks_of(spans, reader.config.settings.session_gap) if blocks else []
         return WorkDay(day.day, kept(spans), [Block(own) for each in found if (own := kept(each.spans))])
 
     return (day for day in each_day(reader, period, read, sorted(away.union(reader.days(period)))) if day.spans)
+
+
+def left_off(reader: ActivityReader, period: Period, only: Filter) -> list[Span]:
+    """The last stay on each of the latest subjects of a project, newest first. It looks back before the period too."""
+    found: dict[int, Span] = {}
+    days, asked = reader.days(Period(period.end - _LOOKED_BACK, period.end)), Filter(project=only.project)
+    until, worked = Period(EARLIEST, period.end), 0
+    while days and len(found) < _LATEST and worked < _LATEST_DAYS:
+        day = reader.calendar.period(name := days.pop())
+        if any(each_day(reader, until, lambda day: day.titles(asked, outlines=True), [name])):
+            worked += 1
+            for work in work_days(
+                reader, day if day.end <= period.end else Period(day.start, period.end), only, blocks=False
+            ):
+                times = total(work.spans, lambda span: span.title.subject_id())
+                for span in reversed(work.spans):
+                    title = span.title
+                    if (
+                        title.subject.name
+                        and times[title.subject_id()].time > GLANCE
+                        and not is_generic(title.app, title.subject)
+                    ):
+                        found.setdefault(title.subject_id(), span)
+    return list(found.values())[:_LATEST]
 
 
 def timesheet(

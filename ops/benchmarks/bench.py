@@ -186,7 +186,7 @@ PARTS = {
 }
 PARTS |= {name: script(name) for name in ("subjects", "timesheet", "mining", "mixes", "recorder", "encryption")}
 # These take their input after their name.
-_READERS = ("projects",)
+_READERS = ("projects", "recall")
 PARTS |= {name: script(name) for name in _READERS}
 PARTS["export"] = script("large_export")
 
@@ -194,7 +194,10 @@ PARTS["export"] = script("large_export")
 def main() -> None:
     parser = argparse.ArgumentParser(prog="ops/bench", description=__doc__)
     parser.add_argument(
-        "parts", nargs="*", metavar="PART", help=f"any of {', '.join(PARTS)} (default: all); or `projects FOLDER`"
+        "parts",
+        nargs="*",
+        metavar="PART",
+        help=f"any of {', '.join(PARTS)} (default: all); or `projects FOLDER`, `recall EXPORT ...`",
     )
     parser.add_argument("--peer", type=Path, required=True, help=argparse.SUPPRESS)
     parser.add_argument("--rounds", type=int, default=3, help="runs of each rebuild (default 3)")

@@ -1,6 +1,7 @@
 """Mail and messaging surfaces, with the window titles seen on each."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
 
 from ...events.time import Calendar, minutes
 from ..fold.frames import Frame, TitleStats
@@ -8,6 +9,9 @@ from ..subjects.pages import COMMUNICATION_KINDS
 from .document import Json, evidence_of
 from .rows import FramedSpan, Title, visits_of
 from .total import AppSpellings, by_subject, site_finder, whole
+
+# Gives the first and last time of some visits.
+Seen = Callable[[Sequence[TitleStats]], Json]
 
 MAX_TITLES = 30
 SCOPE = "window titles only; no message body is read"
@@ -23,9 +27,12 @@ def _kind(title: Title) -> str:
 
 
 def communications_of(
-    spans: Sequence[FramedSpan], calendars: Mapping[str, Calendar], kinds: Collection[str]
+    spans: Sequence[FramedSpan], calendars: Mapping[str, Calendar], kinds: Collection[str], *, dated: bool
 ) -> list[Json]:
-    """One entry for each kind, app and site, in the order first seen. The latest titles are the ones kept."""
+    """One entry for each kind, app and site, in the order first seen. The latest titles are the ones kept.
+
+    With `dated`, each clock time has its day beside it.
+    """
     surfaces: dict[tuple[str, str, str, str], list[FramedSpan]] = {}
     site_of, spellings, hosts = site_finder(spans), AppSpellings(), {span.title.site for span in spans}
     for span in spans:
@@ -35,11 +42,17 @@ def communications_of(
     for (kind, app, site, source), own in surfaces.items():
         place = {"site" if site in hosts else "site_name": site, "source": source if len(calendars) > 1 else ""}
         entry: Json = {"kind": kind, "app": app} | {name: value for name, value in place.items() if value}
-        entries.append(entry | _surface(own, calendars[source].clock))
+        entries.append(entry | _surface(own, partial(_seen, calendars[source], dated)))
     return entries
 
 
-def _surface(spans: list[FramedSpan], clock: Callable[[int], str]) -> Json:
+def _seen(calendar: Calendar, dated: bool, visits: Sequence[TitleStats]) -> Json:
+    edges = {"first": min(each.first for each in visits), "last": max(each.last for each in visits)}
+    days = {f"{name}_day": calendar.stamp(at)[:10] for name, at in edges.items() if dated}
+    return {name: calendar.clock(at) for name, at in edges.items()} | days
+
+
+def _surface(spans: list[FramedSpan], seen: Seen) -> Json:
     spans = sorted(spans, key=lambda span: span.visit.first)
     visits = [(own[0].stay, own[0].visit) for own in visits_of(spans)]
     by_title: dict[str, list[tuple[Frame, TitleStats]]] = {}
@@ -49,30 +62,28 @@ def _surface(spans: list[FramedSpan], clock: Callable[[int], str]) -> Json:
     subjects = sorted((own for key, own in by_subject(spans).items() if key[0]), key=lambda own: -own.time)
     latest = set(sorted(by_title, key=lambda title: -max(stats.last for _, stats in by_title[title]))[:MAX_TITLES])
     entry: Json = {
-        "first": clock(min(stats.first for _, stats in visits)),
-        "last": clock(max(stats.last for _, stats in visits)),
+        **seen([stats for _, stats in visits]),
         "frames_analyzed": sum(stats.count for _, stats in visits),
         "minutes": minutes(whole(spans).time),
         "subjects": [
             {"kind": own.title.subject.kind, "name": own.title.subject.name, "minutes": minutes(own.time)}
             for own in subjects[:MAX_TITLES]
         ],
-        "titles": [_title(title, own, clock) for title, own in by_title.items() if title in latest],
+        "titles": [_title(title, own, seen) for title, own in by_title.items() if title in latest],
         "scope": SCOPE,
     }
     omitted = {"omitted_subjects": len(subjects) - MAX_TITLES, "omitted_titles": len(by_title) - MAX_TITLES}
     return entry | {name: count for name, count in omitted.items() if count > 0}
 
 
-def _title(title: str, visits: list[tuple[Frame, TitleStats]], clock: Callable[[int], str]) -> Json:
+def _title(title: str, visits: list[tuple[Frame, TitleStats]], seen: Seen) -> Json:
     frame, first = visits[0]
     low, high = min(stats.low_id for _, stats in visits), max(stats.high_id for _, stats in visits)
     return (
         {"text": title}
         | ({"subject": first.subject.name} if first.subject.name else {})
         | {
-            "first": clock(first.first),
-            "last": clock(max(stats.last for _, stats in visits)),
+            **seen([stats for _, stats in visits]),
             "count": sum(stats.count for _, stats in visits),
             "evidence": evidence_of(low, high, frame.pruned),
         }

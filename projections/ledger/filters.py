@@ -4,16 +4,18 @@ from collections.abc import Callable, Sequence
 from functools import lru_cache
 
 from msgspec import Struct
-from msgspec.structs import force_setattr, replace
+from msgspec.structs import force_setattr
 
 from ...events.errors import DayfoldError
 from ...events.text import clean, normalize
+from ...events.time import MINUTE, Period, merge_spans
 from ..settings.matching import Matcher
 from ..settings.projects import NO_PROJECT, Projects, names_site
 from ..settings.words import terms_of
 from ..subjects import app_name
-from .rows import Test, Title
+from .rows import S, Span, Test, Title, clip
 
+NEAR = 5 * MINUTE
 # Several values widen a condition.
 Choice = str | Sequence[str] | None
 
@@ -23,6 +25,8 @@ class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
     # Words and "phrases", as `search` takes them.
     match: Choice = None
+    # What else was on screen within `NEAR` of what these words match. It is a condition on time, which `test` ignores.
+    near: Choice = None
     # As recorded, or as people call it.
     app: Choice = None
     # A host with its subdomains, or a site's name as titles give it.
@@ -47,12 +51,9 @@ class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return [value] if isinstance(value, str) else value
 
     @property
-    def terms(self) -> Sequence[str]:
-        """What every title that passes must hold."""
-        return terms_of(self.match) if isinstance(self.match, str) else ()
-
-    def without_terms(self) -> "Filter":
-        return replace(self, match=None) if self.terms else self
+    def wordings(self) -> list[list[str]]:
+        """Every title that passes holds all the terms of one of them."""
+        return list(map(terms_of, self.values("match")))
 
     def needs_only_outlines(self, reads_titles: bool) -> bool:
         """Whether it judges a `Title.outline` as it would the title. A site can be narrowed by a path."""
@@ -65,7 +66,9 @@ class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
         """Without `project_of`, the condition on the project is left to the caller."""
         if empty := [name for name in self.given() if not all(map(clean, self.values(name)))]:
             raise DayfoldError(f"the filter `{empty[0]}` is empty; give it a value, or leave it out")
-        wordings, kinds = list(map(terms_of, self.values("match"))), [clean(k).lower() for k in self.values("kind")]
+        wordings, kinds = self.wordings, [clean(k).lower() for k in self.values("kind")]
+        for words in self.values("near"):
+            terms_of(words)
         apps = Matcher(apps=[*self.values("app"), *map(app_name, self.values("app"))], known_names=True)
         # A device's name is matched as an app's is: whole, in any case, with `*` for any text.
         devices, sites = Matcher(apps=self.values("device")), Matcher(sites=self.values("site"))
@@ -92,3 +95,10 @@ class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
 
 
 NO_FILTER = Filter()
+
+
+def beside(spans: Sequence[S], day: Sequence[Span], is_meant: Test) -> list[S]:
+    """As much of the spans as lies near those of the day that are meant, less these themselves."""
+    windows = merge_spans((each.start - NEAR, each.end + NEAR) for each in day if is_meant(each.title))
+    others = [span for span in spans if not is_meant(span.title)] if windows else []
+    return [piece for start, end in windows for piece in clip(others, Period(start, end))]

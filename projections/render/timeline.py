@@ -1,26 +1,28 @@
 """The context block's `when`: frames one by one, or the main subjects of each stretch of clock time."""
 
+from bisect import bisect_left
 from collections import Counter
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from datetime import date
-from operator import itemgetter
+from operator import attrgetter, itemgetter
 
-from ...events.time import HOUR, MINUTE, Period, minutes, moment, shift_day
-from ..ledger.rows import Excerpt, FramedSpan, Title
+from ...events.time import HOUR, MINUTE, Period, minutes, moment, shift_day, weekday_of
+from ..ledger.rows import Excerpt, FramedSpan, Span, Title
 from .places import Topic, length_text, timed, title_text
 
 DAY = 24 * HOUR
 GRAINS = (5 * MINUTE, 10 * MINUTE, 15 * MINUTE, 30 * MINUTE, HOUR, 2 * HOUR, 4 * HOUR, DAY, 7 * DAY, 28 * DAY)
 
-_WEEKDAYS = ("Mon", "Tue", "Wed", "Thu", "Fri", "Sat", "Sun")
 # `what` has the whole name.
 _LONGEST_NAME = 36
+_start = attrgetter("start")
 
 
 class _Stretch:
     def __init__(self, start: int) -> None:
         self.start = self.end = start
         self.dwell: Counter[Topic] = Counter()
+        self.projects: Counter[str] | None = None
 
 
 def _label(topic: Topic) -> str:
@@ -30,7 +32,7 @@ def _label(topic: Topic) -> str:
 def _main(dwell: Counter[Topic], names: int) -> str:
     """The first is always named, and the others unless they are a trifle beside it."""
     top = dwell.most_common(names)
-    return ", ".join(timed(_label(topic), own) for topic, own in top if 10 * own >= top[0][1])
+    return ", ".join(timed(_label(topic), own) for topic, own in top if 10 * own >= top[0][1] or own >= 10 * MINUTE)
 
 
 class _Stay:
@@ -53,8 +55,11 @@ class _Stay:
 
 
 class Timeline:
-    def __init__(self, excerpt: Excerpt, topic_of: Mapping[Title, Topic], clock: Callable[[int], str]) -> None:
+    def __init__(
+        self, excerpt: Excerpt, topic_of: Mapping[Title, Topic], clock: Callable[[int], str], placed: Sequence[Span]
+    ) -> None:
         self._calendar, self._clock = excerpt.calendar, clock
+        self._placed = [span for span in placed if span.project]
         stays: dict[tuple[int, str, int], _Stay] = {}
         self._spans: list[tuple[int, int, Topic]] = []
         for span in excerpt.spans:
@@ -106,8 +111,9 @@ class Timeline:
             if start >= day_end:
                 day = calendar.day_of(start)
                 day_end = calendar.period(day).end
-                # Weeks begin on Monday.
-                day = shift_day(day, -((date.fromisoformat(day).toordinal() - 1) % (grain // DAY)))
+                day = shift_day(
+                    day, -((date.fromisoformat(day).toordinal() - 1 - calendar.first_weekday) % (grain // DAY))
+                )
             yield day, start, end, topic
 
     def stretches(self, grain: int) -> list[_Stretch]:
@@ -120,6 +126,22 @@ class Timeline:
             self._stretches[grain] = sorted(found.values(), key=lambda stretch: stretch.start)
         return self._stretches[grain]
 
+    def _projects_in(self, stretch: _Stretch, most: int) -> str:
+        if stretch.projects is None:
+            stretch.projects = Counter()
+            for span in self._placed[
+                bisect_left(self._placed, stretch.start, key=_start) : bisect_left(
+                    self._placed, stretch.end, key=_start
+                )
+            ]:
+                stretch.projects[span.project] += span.time
+        top = [
+            timed(title_text(name, _LONGEST_NAME), own)
+            for name, own in stretch.projects.most_common(most)
+            if own >= 5 * MINUTE
+        ]
+        return f" projects {', '.join(top)}; on" if top else ""
+
     def lines(self, grain: int, names: int) -> list[str]:
         """Each line runs from the first to the last moment of activity within its stretch."""
         lines: list[str] = []
@@ -130,7 +152,7 @@ class Timeline:
                 first, last = (moment(edge, self._calendar.zone) for edge in (each.start, each.end))
                 span = f"{first:%m-%d} to {last:%m-%d}"
                 if grain == DAY:
-                    span = f"{_WEEKDAYS[first.weekday()]} {first:%m-%d %H:%M}-{last:%H:%M}"
-                head = f"{span}, {length_text(each.dwell.total())}:"
+                    span = f"{weekday_of(f'{first:%Y-%m-%d}')[:3]} {first:%m-%d %H:%M}-{last:%H:%M}"
+                head = f"{span}, {length_text(each.dwell.total())}:{self._projects_in(each, min(3, names))}"
             lines.append(f"- {head} {_main(each.dwell, names)}")
         return lines

@@ -2,11 +2,12 @@
 
 import textwrap
 from collections.abc import Sequence
-from datetime import UTC, date, datetime
+from datetime import UTC, datetime
 from typing import Any
 
 from msgspec.structs import asdict
 
+from ...events.time import weekday_of
 from ...events.zones import zone_named
 from ..ledger.answers import RangeAnswer
 from ..ledger.document import Json
@@ -48,8 +49,7 @@ def _note(row: ProjectTime) -> str:
 
 
 def _day_name(day: str) -> str:
-    # Not strftime's %a, which follows the locale.
-    return f"{('Mon', 'Tue', 'Wed', 'Thu', 'Fri', 'Sat', 'Sun')[date.fromisoformat(day).weekday()]} {day}"
+    return f"{weekday_of(day)[:3]} {day}"
 
 
 def range_text(answer: RangeAnswer, zone: str) -> str:

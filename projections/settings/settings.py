@@ -39,10 +39,12 @@ class Settings(Struct, frozen=True, dict=True):
     # Whether a call, or a video in front, counts although no key is touched.
     presence: bool = True
     presence_rules: tuple[PresenceRule, ...] = ()
+    # 0 for Monday. Only questions read it, so it is not in the fingerprint.
+    first_weekday: int = 0
 
     @cached_property
     def calendar(self) -> Calendar:
-        return Calendar(zone_named(self.zone), self.day_start_hour)
+        return Calendar(zone_named(self.zone), self.day_start_hour, self.first_weekday)
 
     @cached_property
     def pages(self) -> PageClassifier:

@@ -1,12 +1,14 @@
 """A sealed day's totals, which spare a question over months from reading every span."""
 
 from collections.abc import Collection, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 from msgspec.structs import astuple
 
 from ...projections.ledger.document import active_minutes
 from ...projections.ledger.overlap import share_out
+from ...projections.ledger.rhythm import Rhythm, rhythm_of
 from ...projections.ledger.rows import NO_TITLE, Title
 from ...projections.ledger.total import Total, by_hour, by_title, total
 from ...projections.subjects import Subject
@@ -64,6 +66,7 @@ BY_TITLE = ViewTable("dayfold_title_totals", TitleTotalRow)
 BY_PLACE = ViewTable("dayfold_place_totals", PlaceTotalRow)
 BY_HOUR = ViewTable("dayfold_hour_totals", HourTotalRow)
 BY_DAY = ViewTable("dayfold_day_totals", DayTotalRow, 0)
+RHYTHMS = ViewTable("dayfold_rhythms", Rhythm, 0)
 
 
 def _sums(own: Total) -> tuple[int, int, int, int]:
@@ -73,6 +76,7 @@ def _sums(own: Total) -> tuple[int, int, int, int]:
 def _rows_of(given: DayInput) -> list[list[Row]]:
     day, spans = given.day, share_out(given.spans)
     titles = by_title(spans)
+    rhythm = rhythm_of(sorted([span for span in spans if span.wall], key=attrgetter("start")), given.settings)
     places = total(titles, lambda row: row.title.outline()).items()
     return [
         [(place, title_id(own.title), own.title.subject_id(), *_sums(own)) for place, own in enumerate(titles)],
@@ -82,19 +86,22 @@ def _rows_of(given: DayInput) -> list[list[Row]]:
         ],
         [(own.key, *_sums(own)) for own in by_hour(spans, {day.source: given.settings.calendar})],
         [(active_minutes(day.frames), day.unframed.private)],
+        [rhythm] if rhythm else [],
     ]
 
 
 def read_titles(
-    store: StoreReader, source: str, day: str, terms: Sequence[str] = (), subjects: Collection[int] = ()
+    store: StoreReader, source: str, day: str, wordings: Sequence[Sequence[str]] = (), subjects: Collection[int] = ()
 ) -> list[Total]:
-    """The totals of the titles that hold all the terms, and that are of one of the subjects, if any are given."""
+    """The totals of the titles that hold all the terms of one wording, and are of one of the subjects, if given."""
     # SQLite reads crossed tables in the order written, and few titles hold a term.
+    terms = [term for each in wordings for term in each]
     words = f"{WORDS.name} w CROSS JOIN" if terms else ""
     conditions = ["n.source = ? AND n.day = ? AND (t.source, t.day, t.id) = (n.source, n.day, n.title_id)"]
     if terms:
         conditions.append("(w.source, w.day, w.place) = (n.source, n.day, n.place)")
-        conditions += [f"{'strpos' if store.location.url else 'instr'}(w.words, ?) > 0"] * len(terms)
+        holds = f"{'strpos' if store.location.url else 'instr'}(w.words, ?) > 0"
+        conditions.append(f"({' OR '.join(' AND '.join([holds] * len(each)) for each in wordings)})")
     if subjects:
         conditions.append(f"n.subject_id IN ({', '.join(map(str, subjects))})")
     sql = (
@@ -123,4 +130,4 @@ def read_hours(store: StoreReader, source: str, day: str) -> list[Total]:
     return [Total(day, NO_TITLE, *row[1:], key=row[0]) for row in store.view_rows(BY_HOUR, source, day)]
 
 
-VIEW = DayView("totals", 1, [BY_TITLE, BY_PLACE, BY_HOUR, BY_DAY], _rows_of)
+VIEW = DayView("totals", 2, [BY_TITLE, BY_PLACE, BY_HOUR, BY_DAY, RHYTHMS], _rows_of)

@@ -3,6 +3,7 @@
 from argparse import ArgumentParser, Namespace
 
 from ....events.time import Period
+from ....projections.ledger.document import Json
 from ....projections.render.data import plain
 from ....projections.subjects import app_name
 from ....projections.subjects.pages import COMMUNICATION_KINDS
@@ -13,7 +14,7 @@ from ...queries.reader import ActivityReader
 from ...queries.typed_text import keyboard_map
 from ..options import add_filters, add_format, add_period, open_reader, print_data, print_minutes, selection_of, tell
 
-_DAY_HELP = "YYYY-MM-DD, today or yesterday"
+_DAY_HELP = "YYYY-MM-DD, today, yesterday or a weekday"
 
 
 def add_text_options(parser: ArgumentParser) -> None:
@@ -143,6 +144,10 @@ def add_comms(parser: ArgumentParser) -> None:
     parser.add_argument("--json", dest="format", action="store_const", const="json", help="the same as -f json")
 
 
+def _when(entry: Json, edge: str) -> str:
+    return f"{entry.get(f'{edge}_day', '')} {entry[edge][:5]}".strip()
+
+
 def run_comms(args: Namespace) -> None:
     with open_reader(args) as reader:
         surfaces = activity.communications(reader, selection_of(args).period(reader), args.kind and [args.kind])
@@ -155,13 +160,14 @@ def run_comms(args: Namespace) -> None:
         tell("no mail or messaging was seen in this window")
     for surface in surfaces:
         place = "/".join(filter(None, (app_name(surface["app"]), surface.get("site") or surface.get("site_name"))))
-        print(f"[{surface['kind']}] {place}  {surface['first'][:5]}-{surface['last'][:5]}  {surface['minutes']} min")
+        times = f"{_when(surface, 'first')}{' to ' if 'last_day' in surface else '-'}{_when(surface, 'last')}"
+        print(f"[{surface['kind']}] {place}  {times}  {surface['minutes']} min")
         for subject in surface["subjects"]:
             print(f"    {subject['minutes'] or '<0.1':>5} min  {subject['kind']}: {subject['name']}")
         if "omitted_subjects" in surface:
             print(f"    and {surface['omitted_subjects']} more")
         for title in (each for each in surface["titles"] if "subject" not in each):
-            print(f"    at {title['first'][:5]}   {title['text']}")
+            print(f"    at {_when(title, 'first')}   {title['text']}")
 
 
 def add_steps(parser: ArgumentParser) -> None:

@@ -3,10 +3,11 @@
 from argparse import ArgumentParser, Namespace
 
 from ....projections.ledger.document import Json
-from ....projections.ledger.summary import GROUPINGS
+from ....projections.ledger.search import DEFAULT_HITS
+from ....projections.ledger.summary import GROUPINGS, Summary
 from ....projections.render.data import plain
 from ....projections.subjects import app_name
-from ...queries import patterns, search, summary
+from ...queries import patterns, summary
 from ..options import (
     add_filters,
     add_format,
@@ -19,6 +20,11 @@ from ..options import (
     tell,
 )
 from .activity import add_document_options, wants_text
+
+_UNKNOWN = "nothing was recorded, so the time is unknown"
+_BROKEN_UP = ["switches", "longest_stay_minutes", "longest_stretch_minutes"]
+_HABITS = {"day": ["first", "last", *_BROKEN_UP]}
+_HABITS["week"] = _HABITS["weekday"] = ["minutes_per_day", "usual_first", "usual_last", *_BROKEN_UP]
 
 
 def add_patterns(parser: ArgumentParser) -> None:
@@ -43,16 +49,24 @@ def run_patterns(args: Namespace) -> None:
 
 def add_search(parser: ArgumentParser) -> None:
     parser.add_argument("words", nargs="+", help='words or "phrases"; a hit holds them all')
+    parser.add_argument(
+        "--or", dest="also", action="append", default=[], metavar="WORDS", help="another wording to try too"
+    )
+    parser.add_argument("--order", choices=["newest", "best"], default="newest", help="of the hits (default newest)")
     add_period(parser)
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
-    parser.add_argument("--limit", type=int, default=search.DEFAULT_HITS, help="hits to show (default 20)")
+    parser.add_argument("--limit", type=int, default=DEFAULT_HITS, help="hits to show (default 20)")
     parser.add_argument("--offset", type=int, default=0, help="skip this many hits")
 
 
 def run_search(args: Namespace) -> None:
+    from ...queries import search
+
     with open_reader(args) as reader:
         period = selection_of(args).period(reader)
-        answer = search.search(reader, " ".join(args.words), period, limit=args.limit, offset=args.offset)
+        answer = search.search(
+            reader, " ".join(args.words), period, also=args.also, order=args.order, limit=args.limit, offset=args.offset
+        )
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
@@ -68,8 +82,17 @@ def run_search(args: Namespace) -> None:
             row.setdefault("subject", row.get("title") or row.get("entity"))
         counts = _counts(answer.wall_minutes, answer.total_minutes)
         print_minutes(answer, rows, ["day", "first", *counts, "where", "subject", "uid", "url"], args.format)
-    if not answer.total_hits:
-        tell(f"nothing matches from {answer.start} to {answer.end}")
+    if answer.similar and args.format == "csv":
+        tell("there are similar subjects too, which the other formats list")
+    elif answer.similar:
+        print("\nSimilar:\n" if rows else "Nothing has every word as written. Similar:\n")
+        rows = [plain(each) | {"last": each.last.replace("T", " ")} for each in answer.similar]
+        columns = ["minutes", "days", "last", "where", "subject", *["missing"] * any(e.missing for e in answer.similar)]
+        print_table(rows, [*columns, *["url"] * any(each.url for each in answer.similar)], args.format)
+        if rest := answer.omitted_similar:
+            tell(f"{rest.subjects:,} more similar subjects hold {rest.minutes} min; add a word, or narrow the period")
+    elif not answer.total_hits:
+        tell(f"nothing matches from {answer.start} to {answer.end}. {answer.advice}".strip())
     if answer.omitted:
         tell(f"{answer.omitted.hits} more hits; go on with --offset {answer.next_offset}")
 
@@ -91,19 +114,34 @@ def add_summary(parser: ArgumentParser) -> None:
     add_period(parser, days=7)
     parser.add_argument("--by", choices=GROUPINGS, default="app", help="what to add up by (default app)")
     parser.add_argument("--limit", type=int, help="show only this many rows, those with the most time")
+    parser.add_argument("--compare", action="store_true", help="give each row its minutes in the period before")
     add_filters(parser)
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
+
+
+def _summary_head(answer: Summary) -> str:
+    what = "match" if answer.filter else "on screen"
+    time = f"{_time_text(answer.wall_minutes, answer.total_minutes, what)} on {answer.active_days} day(s)"
+    lines = [f"{answer.start} to {answer.end}: {time if answer.recorded_days else _UNKNOWN}"]
+    if before := answer.previous:
+        time = _time_text(before.wall_minutes or 0.0, before.total_minutes or 0.0, what)
+        time += f"; {before.recorded_days} day(s) were recorded then, and {answer.recorded_days} now"
+        lines.append(f"{before.start} to {before.end}: {time if before.recorded_days else _UNKNOWN}")
+    return "\n".join(lines + [f"Usually from {answer.usual_first} to {answer.usual_last}."] * bool(answer.usual_first))
 
 
 def run_summary(args: Namespace) -> None:
     with open_reader(args) as reader:
         selection = selection_of(args)
-        answer = summary.summary(reader, selection.period(reader), args.by, only=selection.filter, limit=args.limit)
+        answer = summary.summary(
+            reader, selection.period(reader), args.by, only=selection.filter, limit=args.limit, compare=args.compare
+        )
         if args.by == "project" and reader.assignments.answers:
             tell("these projects are the measured ones; `dayfold timesheet` has what you assigned too")
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
         return
+    habits, changes = _HABITS.get(args.by, []), ["previous_minutes", "change"] * args.compare
     rows, counts = list(map(plain, answer.rows)), _counts(answer.wall_minutes, answer.total_minutes)
     if args.format == "csv":
         # A CSV's columns keep their places.
@@ -111,13 +149,17 @@ def run_summary(args: Namespace) -> None:
         if args.by == "hour":
             columns = [args.by, "minutes", "share_pct", "days"]
         columns += ["kind", "project", "app", "site", "site_name", "url"] * (args.by == "subject") + ["wall_minutes"]
+        columns += habits + changes
     else:
-        time = _time_text(answer.wall_minutes, answer.total_minutes, "match" if answer.filter else "on screen")
-        print(f"{answer.start} to {answer.end}: {time} on {answer.active_days} day(s)\n")
-        columns = [args.by, *counts, "engaged_minutes", "share_pct", "days", "idle_minutes"]
+        print(_summary_head(answer) + "\n")
+        columns = [args.by, *counts, *changes, "engaged_minutes", "share_pct", "days", "idle_minutes"]
+        if habits:
+            rows = [row | {name: row[name][:5] for name in ("first", "last") if name in row} for row in rows]
+            rows = [row | {name.removesuffix("_minutes"): row.get(name) for name in habits} for row in rows]
+            columns = [args.by, *counts, *changes, "idle_minutes", *(name.removesuffix("_minutes") for name in habits)]
         if args.by == "subject":
             rows = [row | {"where": _where(row)} for row in rows]
-            columns = [*counts, "idle_minutes", "share_pct", "days", "kind", "where", "project", "subject"]
+            columns = [*counts, *changes, "idle_minutes", "share_pct", "days", "kind", "where", "project", "subject"]
     print_minutes(answer, rows, columns, args.format)
     if answer.omitted:
         tell(f"{answer.omitted.rows} more rows hold {answer.omitted.minutes} min; raise --limit to see them")

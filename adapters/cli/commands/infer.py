@@ -32,7 +32,7 @@ def add_infer(parser: ArgumentParser) -> None:
 def _check_correction(args: Namespace) -> None:
     if args.action != "add" or args.namespace or args.label or args.confidence or args.evidence:
         raise DayfoldError("--project goes with `infer add` and a time, and with no other part of a label")
-    if not (args.day or (args.start and args.end)):
+    if not (args.day or args.week or args.month or (args.start and args.end)):
         raise DayfoldError("say which time goes to the project: --from and --to, or a whole --day")
 
 
@@ -56,6 +56,6 @@ def run_infer(args: Namespace) -> None:
             print_data(inferences.assign(reader, args.project, period), args.format)
         else:
             evidence = [name for each in args.evidence for name in each.replace(",", " ").split()]
-            within = period if args.day or args.start or args.end else None
+            within = period if selection_of(args).names_time else None
             added = inferences.add(reader, args.namespace or "", args.label, args.confidence, evidence, within)
             print_data(added, args.format)

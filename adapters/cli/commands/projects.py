@@ -10,7 +10,22 @@ from ...queries.suggestions import DEFAULT_DAYS, period_to_sort, suggestions
 from ..options import add_filters, add_format, add_period, open_reader, print_data, selection_of, tell
 from ..project_text import list_text, moved_text, suggestions_text
 
-_SELECTING = ("day", "hours", "days", "start", "end", "match", "app", "site", "kind", "project", "device")
+_SELECTING = (
+    "day",
+    "week",
+    "month",
+    "hours",
+    "days",
+    "start",
+    "end",
+    "match",
+    "near",
+    "app",
+    "site",
+    "kind",
+    "project",
+    "device",
+)
 # What follows each action, and the options that it takes.
 _ACTIONS = {
     "list": ("", _SELECTING),

@@ -56,7 +56,7 @@ def _benchmark(args: Namespace) -> Benchmark:
         if not period.days:
             raise DayfoldError("the benchmark asks about whole days; give --from and --to as YYYY-MM-DD")
         days, most = reader.day_names(source, period), MAX_DAYS
-        if args.day or args.start or args.end:
+        if selection_of(args).names_time:
             if len(days) > MAX_DAYS:
                 raise DayfoldError(f"the window holds over {MAX_DAYS} active days; narrow it with --from and --to")
         elif (args.folder / KEY).exists():

@@ -126,5 +126,5 @@ def run_export(args: Namespace) -> None:
         _write(
             target, lines((export_spans if args.spans else export)(reader, selection.period(reader), selection.filter))
         )
-        for warning in warnings_of(reader):
+        for warning in warnings_of(reader, selection.period(reader), selection.filter):
             tell(warning)

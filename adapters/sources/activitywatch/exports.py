@@ -154,7 +154,7 @@ class Exports:
     def lag(self, head: CursorHead) -> Lag:
         # A wrong file is refused before a store is made for it.
         if not head.stamp and not head.totals.count and (stamp := self.stamp().text) != self._sampled:
-            if self._path.stat().st_size < _LARGE:
+            if not self._path.is_file() or self._path.stat().st_size < _LARGE:
                 self._load()
             else:
                 self._sampled = _Contents(self._path, stamp, only_sample=True).stamp

@@ -43,7 +43,8 @@ def timesheet(watch, *flags):
 def test_a_dialogs_time_goes_to_the_document_behind_it(watch, app, document, dialog):
     show(watch, (10, app, document), (2, app, dialog), (1, "slack.exe", "design - Acme - Slack"), (3, app, dialog))
     assert minutes_by(watch, "subject") == {"Lease": 15, "design": 1}
-    assert timesheet(watch, with_config(watch, '[[projects]]\nname = "Flat"\ntitles = ["lease"]'))["Flat"] == 15
+    # The minute of chat is inferred.
+    assert timesheet(watch, with_config(watch, '[[projects]]\nname = "Flat"\ntitles = ["lease"]'))["Flat"] == 16
     assert cli_of(watch).json("verify")["passed"]
 
 
