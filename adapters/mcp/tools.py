@@ -255,9 +255,9 @@ class Tools:
         compare: Annotated[bool, Field(description="Add the period before: previous_minutes, new, gone.")] = False,
     ) -> str:
         """How long the user spent on something, over any range. Give match="X" or project, and read wall_minutes,
-        the time on screen; total_minutes and minutes count each monitor. by="subject" ranks files, pages and conversations.
-        by="day", "week" or "weekday" gives habits: start, end, switches, longest stay. by="project" is measured
-        only: see get_timesheet. Default: the last 7 days."""
+        the time on screen; total_minutes and minutes count each monitor. by="subject" ranks files, pages and
+        conversations. by="day", "week" or "weekday" gives habits: start, end, switches, longest stay.
+        by="project" is measured only: see get_timesheet. Default: the last 7 days."""
         reader, period = self._about(
             source, Selection(week=week, month=month, day=day, days=days, start=start, end=end)
         )
