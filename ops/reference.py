@@ -30,7 +30,7 @@ def _options(parser: argparse.ArgumentParser, prefix: str = "") -> Iterator[tupl
     told = set(_SHARED)
     for group, names in _GROUPS.items():
         own = [name for name in names if name in flags]
-        if "--from" in own or ("--match" in own[:1] and "--kind" in own):
+        if "--from" in own or "--device" in own:
             told.update(own)
             default = [found[0] for name in own if (found := re.search(r"default \d+", flags[name].help or ""))]
             unit = " hours" if "default" in (getattr(flags.get("--hours"), "help", None) or "") else " days"

@@ -86,10 +86,11 @@ def add_period(
     parser.set_defaults(default_length={"hours": hours, "days": days})
 
 
-def add_filters(parser: ArgumentParser) -> None:
-    for name, (metavar, text) in _FILTERS.items():
+def add_filters(parser: ArgumentParser, names: Sequence[str] = tuple(_FILTERS)) -> None:
+    for name in names:
+        metavar, text = _FILTERS[name]
         parser.add_argument(f"--{name}", metavar=metavar, action="append", help=text)
-    parser.set_defaults(filters=_FILTERS)
+    parser.set_defaults(filters=names)
 
 
 def selection_of(args: Namespace) -> Selection:

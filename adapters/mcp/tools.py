@@ -36,7 +36,7 @@ App = Annotated[str | None, Field(description="Only this app.")]
 Site = Annotated[str | None, Field(description="Only this host or site name.")]
 SubjectKind = Annotated[str | None, Field(description="Only this kind: file, document, person, channel, video...")]
 Project = Annotated[str | None, Field(description="Only this project.")]
-Device = Annotated[str | None, Field(description="Only this computer or phone.")]
+Device = Annotated[str | None, Field(description="Only this computer or phone, as get_status names it.")]
 
 NEEDS_ALLOWING = {"assign_project": "projects"}
 MAX_CONTEXT_BUDGET = 20_000
@@ -222,12 +222,25 @@ class Tools:
         month: Month = None,
         also: Annotated[list[str] | None, Field(description="Other wordings: synonyms, translations.")] = None,
         order: search.Order = "newest",
+        app: App = None,
+        site: Site = None,
+        kind: SubjectKind = None,
+        device: Device = None,
     ) -> str:
         """Finds a page, file or conversation. `hits` hold every word: one per subject and day, with times and URL.
         `similar` ranks other subjects that fit despite typos, endings or missing words. Only titles are searched:
         put synonyms and translations into `also`, and use order="best" for a vague memory. Default: all history."""
         reader, period = self._about(source, Selection(week=week, month=month, day=day, start=start, end=end))
-        found = search.search(reader, query, period, also=also or (), order=order, limit=limit, offset=offset)
+        found = search.search(
+            reader,
+            query,
+            period,
+            also=also or (),
+            within=Filter(app=app, site=site, kind=kind, device=device),
+            order=order,
+            limit=limit,
+            offset=offset,
+        )
         answer, cut = continued(plain(found), "hits", offset)
         if cut:
             answer.setdefault("omitted", {"hits": 0})["hits"] += cut
@@ -270,7 +283,14 @@ class Tools:
             answer["rows"] = [row | {"engaged_minutes": None} for row in answer["rows"]]
         if not found.recorded_days:
             answer |= dict.fromkeys(answer.keys() & {"wall_minutes", "total_minutes", "active_minutes"})
-            answer["note"] = "Nothing was recorded in this period, so its time is unknown; get_status says what was."
+            answer["note"] = (
+                "Nothing was recorded here in this period, so its time is unknown; get_status says what was."
+            )
+        elif found.total_minutes - found.wall_minutes >= 1:
+            answer["note"] = (
+                "Several monitors or devices were on at once. wall_minutes gives each moment to one of them, and "
+                "total_minutes and minutes count all: use these for how long one device or one thing was on."
+            )
         return _json({"wall_minutes": None} | paged(answer, "rows", offset))
 
     def get_timesheet(

@@ -317,6 +317,11 @@ class ActivityLog(ProjectMethods):
         month: str | None = None,
         also: Sequence[str] = (),
         order: str = "newest",
+        app: Choice = None,
+        site: Choice = None,
+        kind: Choice = None,
+        project: Choice = None,
+        device: Choice = None,
     ) -> Record:
         """Returns the `hits` that hold every word of `query`, `total_minutes` over all of them, and `similar` subjects.
 
@@ -331,6 +336,7 @@ class ActivityLog(ProjectMethods):
                     query,
                     period,
                     also=[also] if isinstance(also, str) else also,
+                    within=Filter(app=app, site=site, kind=kind, project=project, device=device),
                     order=order,
                     limit=limit,
                     offset=offset,

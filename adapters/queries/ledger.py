@@ -4,18 +4,20 @@ Each moment is given to one span before anything is clipped or filtered, so the 
 Where a day has no rows in a view, the same rows are made from its frames.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Collection, Iterator, Sequence
+from operator import attrgetter
 from typing import TypeVar
 
 from msgspec.structs import replace
 
-from ...events.time import EARLIEST, LATEST, Period
-from ...projections.fold.frames import Day
+from ...events.time import EARLIEST, LATEST, Period, merge_spans
+from ...projections.fold.frames import Day, Frame, with_interruptions
 from ...projections.ledger.document import active_minutes
 from ...projections.ledger.filters import NO_FILTER, Filter, beside
 from ...projections.ledger.overlap import in_front, share_out
 from ...projections.ledger.rhythm import Rhythm, rhythm_of
-from ...projections.ledger.rows import Excerpt, FramedSpan, S, Span, clip, spans_of
+from ...projections.ledger.rows import Excerpt, FramedSpan, S, Span, Title, clip, spans_of
 from ...projections.ledger.total import Total, by_hour, by_title
 from ...projections.settings.settings import SourceConfig
 from ...store.views import search, spans, totals
@@ -25,7 +27,15 @@ T = TypeVar("T")
 
 # So many days are read in one snapshot of the store, which bounds memory and holds up no scrubbing for long.
 _DAYS_AT_ONCE = 8
+_frame_of = attrgetter("frame")
 _TOTALS = {spans.VIEW.tag, totals.VIEW.tag, search.VIEW.tag}
+
+
+def _touching(frames: Sequence[Frame], times: Sequence[tuple[int, int]]) -> list[Frame]:
+    """`times` are in order, and apart."""
+    ends = [end for _, end in times]
+    places = ((frame, bisect_left(ends, frame.start)) for frame in frames)
+    return [frame for frame, at in places if at < len(ends) and times[at][0] <= max(frame.end, frame.spans[-1][1])]
 
 
 class LedgerDay:
@@ -73,8 +83,16 @@ class LedgerDay:
     def framed_spans(self, only: Filter = NO_FILTER) -> list[FramedSpan]:
         found = [span for day in self._frames() for span in spans_of(day, self._cut_to)]
         if len(self._sources) > 1:
-            found.sort(key=lambda span: span.frame)
+            found.sort(key=_frame_of)
         return self.narrowed(share_out(found), only)
+
+    def spans_with(self, titles: Collection[Title]) -> list[FramedSpan]:
+        """As `framed_spans` for a few titles. Only the frames that overlap theirs are cut into spans."""
+        texts, days = {title.text for title in titles}, self._frames()
+        visits = (visit for day in days for stay in with_interruptions(day.frames) for visit in stay.titles)
+        times = merge_spans((v.first, v.spans[-1][1] if v.spans else v.first) for v in visits if v.title in texts)
+        found = [span for day in days for span in spans_of(replace(day, frames=_touching(day.frames, times)))]
+        return [span for span in self.narrowed(share_out(sorted(found, key=_frame_of))) if span.title in titles]
 
     def titles(self, only: Filter, *, outlines: bool = False, subjects: Collection[int] = ()) -> list[Total]:
         """A total for each title that passes the filter, and is of one of the `subjects`, if any are given.

@@ -1,23 +1,24 @@
 """Search over all history."""
 
 from collections import Counter
-from collections.abc import Hashable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from functools import cache
 from typing import Literal, get_args
 
+from msgspec.structs import replace
+
 from ...events.errors import DayfoldError
 from ...events.time import Period, minutes
-from ...projections.ledger.filters import Filter
-from ...projections.ledger.rows import Title
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.rows import digest_of
 from ...projections.ledger.search import DEFAULT_HITS, Found, Hit, OmittedHits, OmittedSimilar, hit_key, hits_in
-from ...projections.ledger.similar import Wording, ranked
+from ...projections.ledger.similar import Matches, Wording
 from ...projections.ledger.total import Total, total, whole
-from ...projections.ledger.vocabulary import words_of
 from .caveats import about
 from .ledger import each_day
 from .reader import ALL_TIME, ActivityReader
 from .selection import check_number
-from .similar import entries, indexes
+from .similar import entries, matches, passing
 
 Order = Literal["newest", "best"]
 
@@ -30,6 +31,7 @@ def search(
     period: Period,
     *,
     also: Sequence[str] = (),
+    within: Filter = NO_FILTER,
     order: str = "newest",
     limit: int = DEFAULT_HITS,
     offset: int = 0,
@@ -41,19 +43,28 @@ def search(
         raise DayfoldError(f"cannot order by {order[:40]!r}; use newest or best")
     if len(also) >= MAX_WORDINGS:
         raise DayfoldError(f"give at most {MAX_WORDINGS} wordings in one search")
-    only = Filter(match=[query, *also])
+    only = replace(within, match=[query, *also])
     reader.test(only)
     with reader.store.snapshot():
-        days = list(filter(None, each_day(reader, period, lambda day: day.titles(only))))
-        counts = Counter({titles[0].day: len({hit_key(row.title) for row in titles}) for titles in days})
-        found, both = indexes(reader, period), whole(map(whole, days))
-        wordings = [Wording(text, found) for text in only.values("match")]
+        days = {rows[0].day: rows for rows in each_day(reader, period, lambda day: day.titles(only)) if rows}
+        counts = Counter({day: len({hit_key(row.title) for row in rows}) for day, rows in days.items()})
+        found, both = (
+            matches(reader, period, [query, *also], with_hits=order == "best"),
+            whole(map(whole, days.values())),
+        )
+
+        def hits_on(name: str) -> dict[Hashable, Hit]:
+            (spans,) = each_day(reader, period, lambda day: day.spans_with({row.title for row in days[name]}), [name])
+            return hits_in(spans, reader.calendars, reader.projects)
+
         if order == "best":
-            hits, unread = _best(reader, period, only, _in_order(days, wordings)[offset : offset + limit]), 0
+            page, read = _in_order(days.values(), found)[offset : offset + limit], cache(hits_on)
+            hits, unread = [read(day)[key] for day, key in page], 0
         else:
-            hits, unread = _newest(reader, period, only, counts, offset, limit)
-        with_hits = {title.subject_id() for title in {row.title for titles in days for row in titles}}
-        others = [] if offset else [each for each in ranked(wordings, found) if each.seen.id not in with_hits]
+            hits, unread = _newest(hits_on, counts, offset, limit)
+        with_hits = set(map(digest_of, {row.title.subject_key() for rows in days.values() for row in rows}))
+        others = [] if offset else found.ranked(with_hits)
+        others = passing(reader, period, others, within) if within else others
         shown = min(limit, MOST_SIMILAR)
         answer = Found(
             query=query,
@@ -62,7 +73,7 @@ def search(
             total_minutes=minutes(both.time),
             wall_minutes=minutes(both.wall),
             total_days=len(counts),
-            similar=list(entries(reader, period, others[:shown])) or (),
+            similar=list(entries(reader, period, others[:shown], within)) or (),
             hits=hits,
         )
     if rest := others[shown:]:
@@ -70,48 +81,36 @@ def search(
     if (more := counts.total() - offset - limit) > 0:
         answer.next_offset, answer.omitted = offset + limit, OmittedHits(more, unread)
     if not (counts or others or offset):
-        answer.advice = _advice(reader, period, wordings)
-    return about(reader, period, answer)
+        answer.advice = _advice(reader, period, found.wordings)
+    return about(reader, period, answer, within)
 
 
 def _newest(
-    reader: ActivityReader, period: Period, only: Filter, counts: Counter[str], skip: int, limit: int
+    hits_on: Callable[[str], dict[Hashable, Hit]], counts: Counter[str], skip: int, limit: int
 ) -> tuple[list[Hit], int]:
     """A page of hits, and the number of older days that have some."""
     unread, hits = sorted(counts), list[Hit]()
     while unread and counts[unread[-1]] <= skip:
         skip -= counts[unread.pop()]
     while unread and len(hits) < skip + limit:
-        for spans in each_day(reader, period, lambda day: day.framed_spans(only), [unread.pop()]):
-            hits += hits_in(spans, reader.calendars, reader.projects).values()
+        hits += hits_on(unread.pop()).values()
     return hits[skip : skip + limit], len(unread)
 
 
-def _in_order(days: Sequence[list[Total]], wordings: Sequence[Wording]) -> list[tuple[str, Hashable]]:
+def _in_order(days: Iterable[list[Total]], found: Matches) -> list[tuple[str, Hashable]]:
     """Each hit's day and key. Every subject has its longest day listed before any has its second."""
-
-    @cache
-    def score(title: Title) -> float:
-        return round(max(wording.score(words_of((title,)).split()) for wording in wordings), 3)
 
     subjects: dict[Hashable, list[Total]] = {}
     for titles in days:
         for key, own in total(titles, lambda row: hit_key(row.title)).items():
             subjects.setdefault(key, []).append(own)
-    best = sorted(subjects.items(), key=lambda each: (-score(whole(each[1]).title), -whole(each[1]).time))
+    best = sorted(
+        subjects.items(), key=lambda each: (-found.score(each[1][0].title.subject_id()), -whole(each[1]).time)
+    )
     turns = [
         (turn, own.day, key) for key, rows in best for turn, own in enumerate(sorted(rows, key=lambda own: -own.time))
     ]
     return [(day, key) for _, day, key in sorted(turns, key=lambda each: bool(each[0]))]
-
-
-def _best(reader: ActivityReader, period: Period, only: Filter, page: Sequence[tuple[str, Hashable]]) -> list[Hit]:
-    days = sorted({day for day, _ in page})
-    found = each_day(
-        reader, period, lambda day: hits_in(day.framed_spans(only), reader.calendars, reader.projects), days
-    )
-    hits = dict(zip(days, found, strict=False))
-    return [hits[day][key] for day, key in page]
 
 
 def _advice(reader: ActivityReader, period: Period, wordings: Sequence[Wording]) -> str:

@@ -1,16 +1,17 @@
-"""The index behind forgiving search, and what it finds."""
+"""Reading what forgiving search needs: the days' vocabularies, and then the subjects that have the wanted words."""
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from heapq import merge
 from itertools import chain
 from operator import itemgetter
 
+from msgspec import Struct
 from msgspec.structs import replace
 
 from ...events.time import MINUTE, Period, minutes
 from ...projections.ledger.filters import NO_FILTER, Filter
 from ...projections.ledger.search import Similar
-from ...projections.ledger.similar import Index, Match, Wording, ranked
+from ...projections.ledger.similar import BEGINNING, Match, Matches, Row, Wording, seen_in
 from ...projections.ledger.total import by_subject, whole
 from ...store.views import search
 from .ledger import LedgerDay, each_day
@@ -20,40 +21,80 @@ from .reader import ActivityReader
 _MOST_CHECKED = 200
 
 
-def indexes(reader: ActivityReader, period: Period) -> list[Index]:
-    """One of the sealed days, which is kept until one of them changes, and one of the rest. Needs a snapshot."""
-    stored, rest, key = dict[str, list[str]](), set[str](), list[object]()
+class _Vocabulary(Struct):
+    """Of sealed days, which go by (day, source)."""
+
+    # The days that have each word.
+    words: defaultdict[str, list[tuple[str, str]]]
+    # Each day's stored `words` and `places`.
+    days: dict[tuple[str, str], tuple[str, str]]
+    count: int = 0
+
+
+def _rows_on(day: LedgerDay, only: Filter = NO_FILTER) -> list[Row]:
+    return [(day.day, *row[1:]) for row in search.subject_rows(day.narrowed(day.whole_spans(), only))]
+
+
+def matches(reader: ActivityReader, period: Period, texts: Sequence[str], *, with_hits: bool = False) -> Matches:
+    """The first text is the query, and the others are wordings that count a little less. Needs a snapshot."""
+    sealed, rest, positions = dict[str, list[str]](), set[str](), list[object]()
     for source in reader.sources:
         if days := reader.day_names(source, period):
             tags, edges = reader.filled(source, (days[0], days[-1])), (days[0], days[-1])
             # Only the first and the last can be cut.
             rest.update(day for day in edges if reader.part_of(source, day, period))
             rest.update(day for day in days if search.VIEW.tag not in tags[day])
-            stored[source.name] = days
-    for name, days in stored.items():
-        key += [
-            (name, r.day, r.position) for r in reader.store.day_records(name, (days[0], days[-1])) if r.day not in rest
-        ]
+            # A backup of an earlier format has no such table.
+            sealed |= {source.name: days} if not rest.issuperset(days) else {}
+    for name, days in sealed.items():
+        records = reader.store.day_records(name, (days[0], days[-1]))
+        positions += [(name, record.day, record.position) for record in records if record.day not in rest]
 
-    def sealed() -> Index:
-        rows = merge(*(search.read_subjects(reader.store, *each) for each in stored.items()), key=itemgetter(0))
-        return Index(row for row in rows if row[0] not in rest)
+    def read_vocabulary() -> _Vocabulary:
+        found = _Vocabulary(defaultdict(list), {})
+        for name, days in sealed.items():
+            for day, subjects, words, places in search.read_vocabularies(reader.store, name, days):
+                found.days[key := (day, name)], found.count = (words, places), found.count + subjects
+                for word in () if day in rest else words.split():
+                    found.words[word].append(key)
+        return found
 
-    def read(day: LedgerDay) -> list[tuple[str, int, str, int, int, int]]:
-        return [(day.day, *row) for row in search.subject_rows(day.framed_spans())]
+    stored = reader.kept("vocabulary", tuple(positions), read_vocabulary)
+    rows = list(chain.from_iterable(each_day(reader, period, _rows_on, sorted(rest)))) if rest else []
+    vocabulary = {*stored.words, *" ".join([row[2] for row in rows]).split()}
+    wordings = [
+        Wording(text, vocabulary, trust=0.95 if place else 1, with_hits=with_hits) for place, text in enumerate(texts)
+    ]
+    wanted = defaultdict[tuple[str, str], list[str]](list)
+    for word in set[str]().union(*(wording.wanted for wording in wordings)):
+        for key in stored.words.get(word, ()):
+            wanted[key].append(word)
+    count = stored.count + len(rows)
+    for (day, name), own in wanted.items():
+        words, places = stored.days[day, name]
+        numbers = [words.count(" ", 0, f" {words} ".index(f" {word} ")) for word in own]
+        lists = places.split(" ", max(numbers) + 1)
+        rows += search.read_subjects(reader.store, name, day, [lists[number] for number in numbers])
+    return Matches(wordings, sorted(rows, key=itemgetter(0)), count)
 
-    others = chain.from_iterable(each_day(reader, period, read, sorted(rest))) if rest else ()
-    return [reader.kept("index", tuple(key), sealed), Index(others)]
+
+def passing(reader: ActivityReader, period: Period, found: Sequence[Match], only: Filter) -> list[Match]:
+    """The best of them, with only their time that passes the filter."""
+    ids = [each.seen.id for each in found[:_MOST_CHECKED]]
+
+    def read(day: LedgerDay) -> list[Row]:
+        return _rows_on(day, only) if day.titles(only, subjects=ids) else []
+
+    seen = seen_in(chain.from_iterable(each_day(reader, period, read))) if ids else {}
+    return [replace(each, seen=seen[each.seen.id]) for each in found[:_MOST_CHECKED] if each.seen.id in seen]
 
 
-def entries(reader: ActivityReader, period: Period, matches: Sequence[Match]) -> Iterator[Similar]:
+def entries(reader: ActivityReader, period: Period, found: Sequence[Match], only: Filter) -> Iterator[Similar]:
     """Each subject is described by its main title on its last day."""
     stamp = reader.calendar.stamp
-    for match in matches:
+    for match in found:
         seen = match.seen
-        (titles,) = each_day(
-            reader, period, lambda day, seen=seen: day.titles(NO_FILTER, subjects=[seen.id]), [seen.day]
-        )
+        (titles,) = each_day(reader, period, lambda day, seen=seen: day.titles(only, subjects=[seen.id]), [seen.day])
         title = whole(titles).title
         yield Similar(
             subject=title.subject.name or title.text or title.place(),
@@ -71,12 +112,12 @@ def entries(reader: ActivityReader, period: Period, matches: Sequence[Match]) ->
 def left_out(reader: ActivityReader, period: Period, only: Filter) -> str:
     """A warning, if the filter `match` leaves out a minute or more on near spellings of its words."""
     with reader.store.snapshot():
-        found = indexes(reader, period)
-        terms = [" ".join(each) for each in only.wordings]
         near = {
             each.seen.id: words
-            for each in ranked([Wording(text, found) for text in terms], found)
-            if not each.missing and (words := [word for asked, word in each.found.items() if asked not in word])
+            for each in matches(reader, period, only.values("match")).ranked()
+            if not each.missing
+            and each.score > BEGINNING
+            and (words := [word for asked, word in each.found.items() if asked not in word])
         }
         if not (ids := list(near)[:_MOST_CHECKED]):
             return ""

@@ -7,6 +7,8 @@ from ...events.time import MINUTE, moment, now, utc_text
 from ...projections.fold.frames import UnframedCounts
 from ...projections.ledger.document import Json
 from ...projections.settings.settings import SourceConfig
+from ...store.reader import ALL_DAYS
+from ...store.views.spans import devices_of
 from .caveats import with_staleness
 from .notes import erasure_notes
 from .reader import ActivityReader
@@ -19,6 +21,7 @@ def _source_status(reader: ActivityReader, source: SourceConfig) -> Json:
         "name": source.name,
         "location": source.capture.location,
         "recorder": state.info.recorder,
+        "devices": devices_of(reader.store, source.name) if reader.filled(source, ALL_DAYS) else [],
         "days": len(days),
         "sealed_days": sum(bool(day.digest) for day in days),
         "revised_days": sum(day.revision > 1 for day in days),

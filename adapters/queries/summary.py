@@ -57,7 +57,10 @@ def summary(
 
     with reader.store.snapshot():
         before = period_before(period, calendar) if compare else None
-        rows, earlier_days = list(chain.from_iterable(each_day(reader, period, read))), before and reader.days(before)
+        rows, earlier_days = (
+            list(chain.from_iterable(each_day(reader, period, read))),
+            before and _recorded_days(reader, before, only),
+        )
         earlier = list(chain.from_iterable(each_day(reader, before, rows_of))) if before else []
         key = key_of(by, rows + earlier, projects, categories, calendar)
         groups = Groups(total(rows, key))
@@ -72,7 +75,7 @@ def summary(
             _name_subjects(reader, groups, limit, (period, rows), (before or period, earlier))
     answer = summary_of(groups, by, projects, calendar, limit=limit, idle=records_input(reader))
     answer.active_days, answer.active_minutes = active_days, None if only else active_minutes
-    answer.recorded_days = len(reader.days(period))
+    answer.recorded_days = len(_recorded_days(reader, period, only))
     add_rhythms(answer, rhythms, calendar)
     about(reader, period, answer, only)
     if before:
@@ -81,6 +84,14 @@ def summary(
         if earlier_days:
             previous.wall_minutes, previous.total_minutes = minutes(whole(earlier).wall), minutes(whole(earlier).time)
     return answer
+
+
+def _recorded_days(reader: ActivityReader, period: Period, only: Filter) -> list[str]:
+    """Those with any capture of the devices that are asked about."""
+    if not only.device:
+        return reader.days(period)
+    days = each_day(reader, period, lambda day: day.titles(Filter(device=only.device), outlines=True))
+    return [rows[0].day for rows in days if rows]
 
 
 def _moved_on(rows: list[Total], before: Period, period: Period, calendar: Calendar) -> list[Total]:

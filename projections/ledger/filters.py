@@ -47,11 +47,12 @@ class Filter(Struct, frozen=True, kw_only=True, omit_defaults=True):
         return {name: value for name in self.__struct_fields__ if (value := getattr(self, name)) is not None}
 
     def values(self, name: str) -> Sequence[str]:
-        value = self.given().get(name, ())
+        value = getattr(self, name)
+        value = () if value is None else value
         return [value] if isinstance(value, str) else value
 
     @property
-    def wordings(self) -> list[list[str]]:
+    def wordings(self) -> Sequence[Sequence[str]]:
         """Every title that passes holds all the terms of one of them."""
         return list(map(terms_of, self.values("match")))
 

@@ -5,20 +5,25 @@ Each word of the query is compared with the vocabulary of distinct words, which 
 
 import math
 import re
-from collections import defaultdict
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections import Counter
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from itertools import chain
 
 from msgspec import Struct
 from rapidfuzz.distance import OSA, Prefix
 from rapidfuzz.process import extract
 
 from ...events.text import normalize
+from ...events.time import MINUTE
 from .vocabulary import UNSPACED, words_in
 
 # How well a word fits one that was asked for.
 SAME, ENDING, TYPO, BEGINNING, PART, FAR = 1.0, 0.9, 0.8, 0.7, 0.6, 0.5
 # A subject with only half of a query is given if no more than this share of the subjects have its word, or this many.
 RARE_SHARE, RARE_COUNT = 0.005, 12
+# A third of all pairs of everyday words have one in some title. So where nothing has both, the one must be so long, and
+# its subject must have held so much time.
+TELLING_LETTERS, TELLING_TIME = 8, 2 * MINUTE
 
 
 def _ending_fit(asked: str, word: str) -> float:
@@ -29,21 +34,25 @@ def _ending_fit(asked: str, word: str) -> float:
         if longer - stem <= (1 if stem == 3 else 3):
             return ENDING
         return BEGINNING if word.startswith(asked) and stem > 3 else PART * (stem > 4 and 2 * stem >= longer)
-    if stem >= 4 and longer - stem <= (1 if stem == 4 else 3 if stem < 7 else 4):
-        return ENDING if stem > 4 else BEGINNING
-    return PART * (stem >= 4 and 2 * stem >= longer + (stem == 4) and shorter - stem <= stem - 3)
+    if stem >= 5 and longer + shorter - 2 * stem <= (4 if stem < 7 else 6):
+        return ENDING
+    if stem == 4 and longer == 5:
+        return BEGINNING
+    return PART * (stem >= 4 and 2 * stem > longer and shorter - stem <= stem - 3)
 
 
-def fits_of(asked: str, vocabulary: Sequence[str]) -> dict[str, float]:
+def _fits_of(asked: str, vocabulary: Sequence[str]) -> dict[str, float]:
     """The words that may be meant, each with its fit. A number, and a word of two letters, must be the same."""
     if not asked.isascii() and re.match(f"[{UNSPACED}]", asked):
         return {word: SAME if word == asked else PART for word in vocabulary if asked in word}
     if len(asked) < 3 or asked.isdigit():
         return {asked: SAME}
     fits, start, is_code = {asked: SAME}, asked[:3], any(map(str.isdigit, asked))
+    # In a compound, such as `Steuererklärung`, a long word may have another ending too.
+    stem = asked[:-2] if len(asked) > 8 and not is_code else asked
     for word in [word for word in vocabulary if start in word and word != asked]:
         fit = _ending_fit(asked, word) if word.startswith(start) and not is_code else 0
-        if fit := max(fit, PART * (len(asked) > 3 and asked in word)):
+        if fit := max(fit, PART * (len(asked) > 3 and stem in word)):
             fits[word] = fit
     slips = 0 if len(asked) < 4 else 1 if len(asked) < 8 else 2
     for word, distance, _ in extract(asked, vocabulary, scorer=OSA.distance, score_cutoff=slips, limit=None):
@@ -58,7 +67,6 @@ class Seen(Struct, gc=False):
     """A subject over some days."""
 
     id: int
-    words: str
     time: int
     first: int
     last: int
@@ -67,117 +75,95 @@ class Seen(Struct, gc=False):
     day: str
 
 
-class Index:
-    """Subjects by their words."""
+# A subject on one day: (day, id, words, time, first, last).
+Row = tuple[str, int, str, int, int, int]
 
-    def __init__(self, rows: Iterable[tuple[str, int, str, int, int, int]]) -> None:
-        """Each row is a subject on one day: (day, id, words, time, first, last). They come day by day."""
-        self.subjects: dict[int, Seen] = {}
-        self.holders: defaultdict[str, list[int]] = defaultdict(list)
-        subjects, holders = self.subjects, self.holders
-        for day, subject, words, time, first, last in rows:
-            seen = subjects.get(subject)
-            if seen is None:
-                subjects[subject] = Seen(subject, words, time, first, last, 1, day)
-                for word in words.split():
-                    holders[word].append(subject)
-                continue
-            seen.time += time
-            seen.days += day != seen.day
+
+def seen_in(rows: Iterable[Row]) -> dict[int, Seen]:
+    """The rows come day by day."""
+    subjects: dict[int, Seen] = {}
+    for day, subject, _, time, first, last in rows:
+        if seen := subjects.get(subject):
+            seen.time, seen.days = seen.time + time, seen.days + (day != seen.day)
             seen.first, seen.last, seen.day = min(seen.first, first), max(seen.last, last), day
-            if words != seen.words and (new := sorted(set(words.split()).difference(seen.words.split()))):
-                seen.words = " ".join([seen.words, *new])
-                for word in new:
-                    holders[word].append(subject)
-        self.vocabulary = list(holders)
-
-
-class Fit(Struct, gc=False):
-    """How one subject fits one wording."""
-
-    score: float = 0
-    # The share of the wording's letters that it has, with no word counted for more than six.
-    share: float = 0
-    # Whether it has a word that few others do.
-    is_telling: bool = False
-    # Each word that was asked for and found, with its spelling here.
-    found: dict[str, str] = {}
+        else:
+            subjects[subject] = Seen(subject, time, first, last, 1, day)
+    return subjects
 
 
 class Wording:
-    """One way of putting a query, and how it fits the words of some indexes."""
+    """One way of putting a query. It learns first which words it may mean, and then which subjects have them."""
 
-    def __init__(self, text: str, indexes: Sequence[Index]) -> None:
-        self.words, self._indexes = list(dict.fromkeys(words_in(normalize(text)))), indexes
-        self._count = sum(len(index.subjects) for index in indexes)
-        # The subjects that have a word of the query as two.
-        self._joined: dict[str, list[int]] = {}
-        self._fits = {asked: self._fits_of(asked) for asked in self.words}
-        # By word of the query: the subjects that fit it, each with its best word.
-        self._best = {asked: self._best_words(fits) for asked, fits in self._fits.items()}
-        self._letters = sum(min(len(word), 6) for word in self.words)
+    def __init__(self, text: str, vocabulary: Collection[str], *, trust: float, with_hits: bool) -> None:
+        """Without `with_hits` it may pass over the subjects that hold its words as written."""
+        self.words, self._trust, listed = list(dict.fromkeys(words_in(normalize(text)))), trust, list(vocabulary)
+        self._fits = {
+            asked: {w: fit for w, fit in _fits_of(asked, listed).items() if w in vocabulary} for asked in self.words
+        }
+        for asked, fits in self._fits.items():
+            # `timetable` for `time table`.
+            cuts = range(3, len(asked) - 2) if max(fits.values(), default=0) < TYPO else ()
+            fits |= {
+                f"{asked[:at]} {asked[at:]}": ENDING
+                for at in cuts
+                if asked[:at] in vocabulary and asked[at:] in vocabulary
+            }
+        if len(self.words) == 1 and text.isalnum() and not with_hits:
+            self._fits = {
+                asked: {w: fit for w, fit in fits.items() if asked not in w} for asked, fits in self._fits.items()
+            }
+        self.wanted = {word for fits in self._fits.values() for spelling in fits for word in spelling.split()}
+        # By word of the query: the subjects that fit it, each with its best spelling; and what the word counts for.
+        self._best: dict[str, dict[int, str]] = {}
+        self._weights: dict[str, float] = {}
+        self._count = 0
 
-    def _holders(self, word: str) -> list[int]:
-        return [subject for index in self._indexes for subject in index.holders.get(word, ())]
-
-    def _fits_of(self, asked: str) -> dict[str, float]:
-        fits: dict[str, float] = {}
-        for index in self._indexes:
-            fits |= {word: fit for word, fit in fits_of(asked, index.vocabulary).items() if word in index.holders}
-        # `timesheet` for `time sheet`.
-        for cut in range(3, len(asked) - 2) if max(fits.values(), default=0) < TYPO else ():
-            if both := set(self._holders(asked[:cut])).intersection(self._holders(asked[cut:])):
-                name = f"{asked[:cut]} {asked[cut:]}"
-                fits[name], self._joined[name] = ENDING, sorted(both)
-        return fits
-
-    def _best_words(self, fits: Mapping[str, float]) -> dict[int, str]:
-        best: dict[int, str] = {}
-        for word in sorted(fits, key=lambda word: (fits[word], word)):
-            best |= dict.fromkeys(self._joined[word] if " " in word else self._holders(word), word)
-        return best
+    def learn(self, holders: Mapping[str, set[int]], count: int) -> None:
+        """Takes the subjects that have each wanted word, and about how many subjects there are."""
+        for asked, fits in self._fits.items():
+            best = self._best[asked] = {}
+            for spelling in sorted(fits, key=lambda word, fits=fits: (fits[word], word)):
+                best |= dict.fromkeys(set[int].intersection(*(holders[word] for word in spelling.split())), spelling)
+        # A rare word counts for more than a common one.
+        weights = {asked: math.log(1 + (count + 1) / (len(best) + 1)) for asked, best in self._best.items()}
+        self._weights = {asked: self._trust * weight / sum(weights.values()) for asked, weight in weights.items()}
+        self._count = count
 
     def known_words(self) -> list[str]:
         """Those of its words that some subject has, in this or another form."""
-        return [asked for asked, fits in self._fits.items() if max(fits.values(), default=0) >= TYPO]
+        return [asked for asked, best in self._best.items() if any(self._fits[asked][w] >= TYPO for w in best.values())]
 
-    def weight(self, asked: str) -> float:
-        """A rare word counts for more than a common one."""
-        return math.log(1 + (self._count + 1) / (len(self._best[asked]) + 1))
+    def score(self, subject: int) -> float:
+        """From 0 to 1."""
+        return sum(self._weights[asked] * self._fits[asked][word] for asked, word in self.found(subject).items())
 
-    def score(self, words: Iterable[str]) -> float:
-        """From 0 to 1, for any words."""
-        own = set(words)
-        fits = (max([SAME * (asked in own), *(self._fits[asked].get(word, 0) for word in own)]) for asked in self.words)
-        weights = list(map(self.weight, self.words))
-        return sum(fit * weight for fit, weight in zip(fits, weights, strict=True)) / (sum(weights) or 1)
+    def found(self, subject: int) -> dict[str, str]:
+        """Each of its words that the subject has, with the spelling there."""
+        return {asked: best[subject] for asked, best in self._best.items() if subject in best}
 
-    def matches(self) -> Iterator[tuple[int, Fit]]:
-        """The subjects that have most of it, or half of it in a rare word."""
-        found: dict[int, Fit] = {}
-        most = sum(map(self.weight, self.words))
-        rare = max(RARE_COUNT, RARE_SHARE * self._count)
+    def subjects(self, without: Collection[int]) -> set[int]:
+        """Those that have all of it, most of it, or half of it in a word that few others have."""
+        counts = Counter(chain.from_iterable(best.keys() - without for best in self._best.values()))
+        found = {subject for subject, count in counts.items() if count > 1 and self._is_most(subject)}
         for asked, best in self._best.items():
-            weight, letters, fits = self.weight(asked) / most, min(len(asked), 6) / self._letters, self._fits[asked]
-            is_rare = len(asked) > 3 and sum(fits[word] >= ENDING for word in best.values()) <= rare
-            for subject, word in best.items():
-                fit = found.get(subject) or found.setdefault(subject, Fit(found={}))
-                fit.score += weight * fits[word]
-                fit.share += letters
-                fit.is_telling |= is_rare and fits[word] >= ENDING
-                fit.found[asked] = word
-        for subject, fit in found.items():
-            if self._is_enough(fit):
-                yield subject, fit
+            fits = self._fits[asked]
+            if len(self.words) == 1:
+                found.update(subject for subject, word in best.items() if fits[word] >= PART)
+            elif len(self.words) == 2 and len(asked) > 3:
+                sure = [subject for subject, word in best.items() if fits[word] >= ENDING]
+                found.update(sure if len(sure) <= max(RARE_COUNT, RARE_SHARE * self._count) else ())
+        return found.difference(without)
 
-    def _is_enough(self, fit: Fit) -> bool:
-        fits = [self._fits[asked][word] for asked, word in fit.found.items()]
-        if len(fits) == len(self.words):
-            return len(fits) > 1 or fits[0] >= PART
+    def _is_most(self, subject: int) -> bool:
+        found = self.found(subject)
         # Where words are missing, chance gives near spellings too easily.
-        return (fit.share > 0.5 and len(fits) > 1 and sum(fits) >= TYPO + FAR) or (
-            fit.is_telling and fit.share >= 0.4 and 2 * len(fits) >= len(self.words)
-        )
+        is_close = sum(self._fits[asked][word] for asked, word in found.items()) >= TYPO + FAR
+        return len(found) == len(self.words) or (is_close and 2 * _letters(found) > _letters(self.words))
+
+
+def _letters(words: Iterable[str]) -> int:
+    """How much some words say. `in` and `of` say little, and no word says more than six letters do."""
+    return sum(min(len(word), 6) for word in words)
 
 
 class Match(Struct):
@@ -186,21 +172,40 @@ class Match(Struct):
     found: dict[str, str]
     missing: list[str]
 
+    @property
+    def is_half(self) -> bool:
+        return len(self.found) == len(self.missing) == 1
 
-def ranked(wordings: Sequence[Wording], indexes: Sequence[Index]) -> list[Match]:
-    """The best fit first, and of equals the one with the most time."""
-    best: dict[int, tuple[Fit, Wording]] = {}
-    for wording in wordings:
-        for subject, fit in wording.matches():
-            if subject not in best or fit.score > best[subject][0].score:
-                best[subject] = fit, wording
-    matches: list[Match] = []
-    for subject, (fit, wording) in best.items():
-        seen, *others = [index.subjects[subject] for index in indexes if subject in index.subjects]
-        for other in others:
-            edges = min(seen.first, other.first), max(seen.last, other.last)
-            seen = Seen(
-                subject, seen.words, seen.time + other.time, *edges, seen.days + other.days, max(seen.day, other.day)
-            )
-        matches.append(Match(seen, fit.score, fit.found, [word for word in wording.words if word not in fit.found]))
-    return sorted(matches, key=lambda each: (-round(each.score, 3), -each.seen.time, each.seen.id))
+
+class Matches:
+    """Wordings, with the rows that hold the words that they want."""
+
+    def __init__(self, wordings: Sequence[Wording], rows: Sequence[Row], count: int) -> None:
+        self.wordings, self._rows = wordings, rows
+        holders = {word: set[int]() for wording in wordings for word in wording.wanted}
+        for subject, words in {row[1:3] for row in rows}:
+            for word in holders.keys() & words.split():
+                holders[word].add(subject)
+        for wording in wordings:
+            wording.learn(holders, count)
+
+    def score(self, subject: int) -> float:
+        return round(max(wording.score(subject) for wording in self.wordings), 3)
+
+    def ranked(self, without: Collection[int] = ()) -> list[Match]:
+        """The best fit first, and of equals the one with the most time. `without` are those that fit exactly."""
+        best: dict[int, tuple[float, Wording]] = {}
+        for wording in self.wordings:
+            for subject in wording.subjects(without):
+                if (score := round(wording.score(subject), 3)) > best.get(subject, (0,))[0]:
+                    best[subject] = score, wording
+        matches: list[Match] = []
+        for subject, seen in seen_in(row for row in self._rows if row[1] in best).items():
+            score, wording = best[subject]
+            found = wording.found(subject)
+            matches.append(Match(seen, score, found, [word for word in wording.words if word not in found]))
+        if not without and all(each.is_half for each in matches):
+            matches = [
+                each for each in matches if each.seen.time >= TELLING_TIME and len(min(each.found)) >= TELLING_LETTERS
+            ]
+        return sorted(matches, key=lambda each: (-each.score, -each.seen.time, each.seen.id))

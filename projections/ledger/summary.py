@@ -91,7 +91,7 @@ class Summary(RangeAnswer, kw_only=True):
     # The clock minutes that hold a snapshot. Unknown under a filter.
     active_minutes: int | None = None
     active_days: int
-    # Those with any capture, whatever the filter. The time of the others is unknown.
+    # Those with any capture, whatever the filter but for its devices. The time of the others is unknown.
     recorded_days: int
     usual_first: str = ""
     usual_last: str = ""

@@ -1,6 +1,7 @@
 """Words as `search`, `--match` and `forget --title` take them, and the text in which they are looked for."""
 
 import re
+from functools import lru_cache
 from urllib.parse import unquote_plus
 
 from ...events.errors import DayfoldError
@@ -13,7 +14,8 @@ MAX_QUERY = 500
 MAX_TERMS = 20
 
 
-def terms_of(query: str) -> list[str]:
+@lru_cache(64)
+def terms_of(query: str) -> tuple[str, ...]:
     """Words, and phrases in double quotes. A hit holds them all."""
     if len(query) > MAX_QUERY:
         raise DayfoldError(f"the query is over {MAX_QUERY} characters; search for a few words")
@@ -21,7 +23,7 @@ def terms_of(query: str) -> list[str]:
     terms = [term for phrase, word in pieces if (term := (phrase or word).strip())]
     if not 0 < len(terms) <= MAX_TERMS:
         raise DayfoldError(f"give 1 to {MAX_TERMS} words from a title, site or page to search for")
-    return terms
+    return tuple(terms)
 
 
 def searchable(app: str, site: str, title: str, url: str, entity: str, subject: Subject) -> str:

@@ -83,6 +83,12 @@ def read_spans(store: StoreReader, source: str, day: str) -> list[Span]:
     ]
 
 
+def devices_of(store: StoreReader, source: str) -> list[str]:
+    return sorted(
+        name for (name,) in store.select(f"SELECT DISTINCT device FROM {TITLES.name} WHERE source = ?", source)
+    )
+
+
 def _public_select(dialect: str) -> str:
     def instant(column: str) -> str:
         if dialect == "sqlite":

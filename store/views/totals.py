@@ -14,7 +14,7 @@ from ...projections.ledger.total import Total, by_hour, by_title, total
 from ...projections.subjects import Subject
 from ..reader import StoreReader
 from .model import DayInput, DayView, Row, ViewTable
-from .search import WORDS
+from .search import HOLDS, WORDS, holding
 from .spans import TITLE_COLUMNS, TITLES, title_id, title_in
 
 
@@ -95,13 +95,12 @@ def read_titles(
 ) -> list[Total]:
     """The totals of the titles that hold all the terms of one wording, and are of one of the subjects, if given."""
     # SQLite reads crossed tables in the order written, and few titles hold a term.
-    terms = [term for each in wordings for term in each]
+    terms = [holding(term) for each in wordings for term in each]
     words = f"{WORDS.name} w CROSS JOIN" if terms else ""
     conditions = ["n.source = ? AND n.day = ? AND (t.source, t.day, t.id) = (n.source, n.day, n.title_id)"]
     if terms:
         conditions.append("(w.source, w.day, w.place) = (n.source, n.day, n.place)")
-        holds = f"{'strpos' if store.location.url else 'instr'}(w.words, ?) > 0"
-        conditions.append(f"({' OR '.join(' AND '.join([holds] * len(each)) for each in wordings)})")
+        conditions.append(f"({' OR '.join(' AND '.join([HOLDS] * len(each)) for each in wordings)})")
     if subjects:
         conditions.append(f"n.subject_id IN ({', '.join(map(str, subjects))})")
     sql = (

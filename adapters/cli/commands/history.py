@@ -54,6 +54,7 @@ def add_search(parser: ArgumentParser) -> None:
     )
     parser.add_argument("--order", choices=["newest", "best"], default="newest", help="of the hits (default newest)")
     add_period(parser)
+    add_filters(parser, ["app", "site", "kind", "project", "device"])
     add_format(parser, ["text", "json", "yaml", "md", "csv"])
     parser.add_argument("--limit", type=int, default=DEFAULT_HITS, help="hits to show (default 20)")
     parser.add_argument("--offset", type=int, default=0, help="skip this many hits")
@@ -65,7 +66,14 @@ def run_search(args: Namespace) -> None:
     with open_reader(args) as reader:
         period = selection_of(args).period(reader)
         answer = search.search(
-            reader, " ".join(args.words), period, also=args.also, order=args.order, limit=args.limit, offset=args.offset
+            reader,
+            " ".join(args.words),
+            period,
+            also=args.also,
+            within=selection_of(args).filter,
+            order=args.order,
+            limit=args.limit,
+            offset=args.offset,
         )
     if args.format in ("json", "yaml"):
         print_data(answer, args.format)
