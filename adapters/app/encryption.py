@@ -14,9 +14,9 @@ from ..config.options import Options
 from ..config.resolved import Config
 from ..sources.sqlite_file import SqliteFile
 from ..system.folders import data_folder, default_reports, recorder_capture
+from ..system.scratch import remove_abandoned
 from .bootstrap import load
 from .encryption_file import HeldFile, write_durably
-from .scratch import remove_abandoned
 from .stores import known_stores
 
 Say = Callable[[str], None]

@@ -23,10 +23,10 @@ from ...projections.settings.settings import SourceConfig
 from ...store.location import Location
 from ...store.reader import StoreReader
 from ...store.views.upkeep import stored_rows
-from ..app.scratch import also_on_signals, scratch_folder
 from ..app.stores import DEFAULT_SOURCE
 from ..config.launch import DAYFOLD
 from ..config.resolved import Config
+from ..system.scratch import also_on_signals, scratch_folder
 
 PIECE_SIZES = (1, 7, 60, 400, 1500)
 PIECES_A_RUN = 25

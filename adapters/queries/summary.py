@@ -76,6 +76,13 @@ def summary(
     answer = summary_of(groups, by, projects, calendar, limit=limit, idle=records_input(reader))
     answer.active_days, answer.active_minutes = active_days, None if only else active_minutes
     answer.recorded_days = len(_recorded_days(reader, period, only))
+    if not answer.recorded_days:
+        answer.note = "Nothing was recorded here in this period, so its time is unknown. The status says what was."
+    elif answer.total_minutes - answer.wall_minutes >= 1:
+        answer.note = (
+            "Several monitors or devices were on at once. wall_minutes gives each moment to one of them, and "
+            "total_minutes and minutes count all: use these for how long one device or one thing was on."
+        )
     add_rhythms(answer, rhythms, calendar)
     about(reader, period, answer, only)
     if before:

@@ -96,6 +96,8 @@ class Summary(RangeAnswer, kw_only=True):
     usual_first: str = ""
     usual_last: str = ""
     previous: Previous | None = None
+    # How to read the figures, where that is not plain.
+    note: str = ""
     rows: list[SummaryRow]
     omitted: OmittedRows | None = None
 

@@ -16,8 +16,8 @@ from encrypted import KEY, contents, database_bytes, folder_bytes, is_encrypted,
 from running import COMMAND, Cli, dayfold, wait_until
 
 from dayfold.adapters.app import encryption_file
-from dayfold.adapters.app.scratch import scratch_folder
 from dayfold.adapters.recorder.capture import CaptureFile
+from dayfold.adapters.system.scratch import scratch_folder
 from dayfold.store import keys
 from dayfold.store.location import KEY_ID_FILE, Location, open_database
 

@@ -15,11 +15,11 @@ from ....events.time import EARLIEST, LATEST, Period, minutes
 from ....projections.settings.matching import Selector, fault_in
 from ....projections.settings.settings import SourceConfig
 from ...app.bootstrap import load
-from ...app.scratch import remove_abandoned
 from ...app.stores import KnownStore, known_stores, sources_reading
 from ...app.upkeep import own_capture
 from ...config.resolved import Config
 from ...system.folders import discard_reports, recorder_capture
+from ...system.scratch import remove_abandoned
 from ..options import add_period, options_of, selection_of, tell
 from ..running import print_remarks, run_job
 
