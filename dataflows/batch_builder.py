@@ -16,7 +16,7 @@ from ..projections.fold.attribution import (
     split_by_machine,
 )
 from ..projections.fold.frames import UnframedCounts
-from ..projections.privacy.daylog import DayLog, Loss
+from ..projections.privacy.daylog import DayLog, Loss, is_retitled
 from ..projections.privacy.hiding import exclude, exclude_day, hide, is_withheld
 from ..projections.settings.settings import Settings
 from ..store.codec import pack_slot
@@ -163,7 +163,7 @@ class BatchBuilder:
             loaded = self._load(day)
             loaded.position = position
             plans.append(self._project(day, loaded, now, monitor_batches))
-            self.losses += loaded.log.losses()
+            self.losses += (each for each in loaded.log.losses() if not is_retitled(*each))
             for slot in loaded.log.changed_slots:
                 held = loaded.log.events.between(slot * SLOT, (slot + 1) * SLOT)
                 slots[slot] = pack_slot(slot, held) if len(held) else None

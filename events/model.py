@@ -24,7 +24,8 @@ AWAY = "away"
 # UNTOUCHED: no key was touched, and a call or a tab with sound was in front.
 # HANDHELD: it is a phone, whose recorder sees an app only while the screen is on.
 # STILL: it takes the user to be there, but has counted no input for three minutes or more.
-VOUCHED, UNTOUCHED, HANDHELD, STILL = "vouched", "untouched", "handheld", "still"
+# VISITED: it is a browser's history, which knows no more than that the page was opened, and at times for how long.
+VOUCHED, UNTOUCHED, HANDHELD, STILL, VISITED = "vouched", "untouched", "handheld", "still", "visited"
 # ActivityWatch's host name for a machine that gave none.
 UNKNOWN_MACHINE = "unknown"
 
@@ -60,7 +61,7 @@ class Snapshot(Struct, array_like=True, gc=False):
     hidden: str = ""
     # The capture no longer holds the row, though the user did not ask to forget it.
     pruned: bool = False
-    # VOUCHED, UNTOUCHED, HANDHELD, STILL, or empty.
+    # VOUCHED, UNTOUCHED, HANDHELD, STILL, VISITED, or empty.
     presence: str = ""
 
 

@@ -35,6 +35,10 @@ class CaptureInfo(Struct):
     records_input: bool = True
     # Written in the built-in recorder's capture, which is known by it wherever it is moved.
     identity: str = ""
+    # It is a browser's history, whose time yields to any recorder's.
+    is_history: bool = False
+    # The devices in it that are not the machine that holds it: phones, and those synced from elsewhere.
+    elsewhere: list[str] = []
 
 
 # The one part of the cursor that a query loads, to ask `Source.lag`. Keep it small.

@@ -159,6 +159,11 @@ class StoreReader:
                 events.extend(unpack_slot(slot, body))
         return events.between(start, end)
 
+    def slots(self, source: str) -> Iterator[tuple[bool, int, bytes]]:
+        """The source's whole log as it is stored: (is withheld, slot, body). Needs a `snapshot`."""
+        sql = "SELECT source <> ?, slot, body FROM dayfold_events WHERE source IN (?, ?)"
+        return self.stream(sql, source, source, records.withheld_name(source))
+
     def withheld(self, source: str, start: int, end: int) -> Events:
         """The events that a rule hides and that only `sync` may erase, with their text."""
         return self.events(records.withheld_name(source), start, end)
@@ -184,7 +189,7 @@ class StoreReader:
         return Day(source, day, frames, head.unframed)
 
     def unframed_counts(self, source: str) -> list[UnframedCounts]:
-        rows = self.select("SELECT head FROM dayfold_days WHERE source = ?", source)
+        rows = self.select("SELECT head FROM dayfold_days WHERE source = ? ORDER BY day", source)
         return [unpack(head, OpenFrames).unframed for (head,) in rows]
 
     def view_tags(self) -> set[str]:

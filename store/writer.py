@@ -1,7 +1,7 @@
 """Writes. Each commit is one transaction."""
 
 import time
-from collections.abc import Generator, Mapping
+from collections.abc import Generator, Iterable, Mapping
 from contextlib import closing, contextmanager
 from typing import Any
 
@@ -16,7 +16,7 @@ from .codec import DamagedStore, closed_frames, pack, unpack
 from .damage import Mended, damaged_records, with_bit_corrected
 from .location import BUSY_SECONDS, Location
 from .reader import ALL_DAYS, StoreReader
-from .records import Commit, DayUpdate, Finding, FrameAppend, Inference, TableChange
+from .records import Commit, DayUpdate, Finding, FrameAppend, Inference, SourceState, TableChange
 from .view_writes import drop_views, write_views
 from .views import VIEWS
 from .views.upkeep import is_current
@@ -158,12 +158,34 @@ class StoreWriter:
                 row = {"id": finding.id, "first_day": min(days), "last_day": max(days), "serial": serial}
                 connection.execute(table.insert(), row | {"body": pack(finding.body)})
 
+    def add_source(
+        self,
+        name: str,
+        state: SourceState,
+        cursor_parts: Mapping[str, bytes],
+        slots: Iterable[tuple[bool, int, bytes]],
+        labels: Iterable[Inference],
+    ) -> None:
+        """Does nothing if another process has added it meanwhile. `slots` are as `StoreReader.slots` gives them."""
+        with self._transaction() as connection:
+            if connection.execute(select(schema.sources.c.source).filter_by(source=name)).first():
+                return
+            self._advance(connection, Commit(name, state))
+            _replace(
+                connection, schema.cursor_parts, "name", name, {key: pack(body) for key, body in cursor_parts.items()}
+            )
+            for is_withheld, slot, body in slots:
+                source = records.withheld_name(name) if is_withheld else name
+                connection.execute(schema.events.insert(), {"source": source, "slot": slot, "body": body})
+            known = set(connection.scalars(select(schema.inferences.c.id)))
+            for label in (each for each in labels if each.id not in known):
+                _insert_inference(connection, label)
+
     def add_inference(self, inference: Inference) -> None:
         table = schema.inferences
-        row = {"id": inference.id, "first_time": inference.start, "last_time": inference.end}
         with self._transaction() as connection:
             connection.execute(table.delete().where(table.c.id == inference.id))
-            connection.execute(table.insert(), {**row, "body": pack(inference)})
+            _insert_inference(connection, inference)
 
     def remove_inference(self, name: str) -> bool:
         with self._transaction() as connection:
@@ -212,6 +234,11 @@ def _replace(connection: Connection, table: Table, key: str, source: str, bodies
         connection.execute(table.delete().where(table.c.source == source, chosen))
     if rows := [{"source": source, key: name, "body": body} for name, body in bodies.items() if body is not None]:
         connection.execute(table.insert(), rows)
+
+
+def _insert_inference(connection: Connection, label: Inference) -> None:
+    row = {"id": label.id, "first_time": label.start, "last_time": label.end, "body": pack(label)}
+    connection.execute(schema.inferences.insert(), row)
 
 
 def _drop_inferences(connection: Connection, commit: Commit) -> None:

@@ -2,6 +2,7 @@
 
 import threading
 from collections.abc import Callable
+from pathlib import Path
 
 from ...dataflows.job import OnProgress
 from ...events.errors import DayfoldError
@@ -12,6 +13,7 @@ from ..config.resolved import Config
 from ..config.watcher import ConfigWatcher
 from ..queries.reader import ActivityReader
 from ..queries.selection import Selection
+from ..sources.detect import installed
 from .catch_up import CatchUp, LiveJob, Question
 from .keeper import StoreKeeper
 
@@ -25,6 +27,11 @@ class Session:
         self.live = LiveJob()
         self.on_progress: OnProgress = lambda source, work, share: None
         self._open(config)
+        self._installed = self._installed_now()
+
+    def _installed_now(self) -> set[Path]:
+        options = self.config.options
+        return set() if options.db or options.store else set(installed())
 
     def _open(self, config: Config) -> None:
         self.config = config
@@ -36,9 +43,10 @@ class Session:
         self.stored.close()
 
     def follow_config(self) -> None:
-        """Takes in the config file if it has changed, and has a live job go on under it."""
+        """Takes in the config file if it has changed, or a capture that is new, and has a live job go on under it."""
         with self._changing:
-            if not self._watcher.poll():
+            found, self._installed = self._installed, self._installed_now()
+            if not self._watcher.poll() and found == self._installed:
                 return
             try:
                 config = self._reload(self.config, self._watcher.file)

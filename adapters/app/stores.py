@@ -16,9 +16,10 @@ from ...events.model import FORGOTTEN, Input, Snapshot, order_of
 from ...events.source import HEAD, Reading, Source
 from ...events.time import EARLIEST, LATEST, SLOT
 from ...projections.ledger.document import Json
-from ...projections.settings.settings import SourceConfig
+from ...projections.settings.settings import THIS_MACHINE, SourceConfig
 from ...store.location import Location, require_key
 from ...store.reader import StoreReader
+from ...store.sources import copy_source
 from ..config.file import ConfigFile
 from ..sources.screenpipe.layout import Layout
 from ..sources.screenpipe.transport import FileTransport
@@ -80,7 +81,7 @@ def known_stores(file: ConfigFile | None = None) -> list[KnownStore]:
     return list(map(_look_at, {str(each): each for each in locations}.values()))
 
 
-def _candidates() -> list[KnownStore]:
+def candidates() -> list[KnownStore]:
     """The data folder's stores, the likeliest first: no backup, and the one that goes furthest back."""
     stores = known_stores()
     for store in stores:
@@ -103,7 +104,7 @@ def store_listed_in(config: Path, sources: Iterable[SourceConfig]) -> Path:
     own, name = default_store(str(config.resolve())), listing_name(config)
     if own.exists():
         return own
-    stores, sources = _candidates(), list(sources)
+    stores, sources = candidates(), list(sources)
     if store := next((each for each in stores if name in each.listed_in), None):
         return store.path
     for store in stores:
@@ -198,7 +199,7 @@ def store_of(capture: Source, open_capture: Callable[[str], Source], *, only_loo
     own = default_store(capture.location)
     if own.exists() and _look_at(Location(own)).captures.get(DEFAULT_SOURCE, "") in ("", capture.location):
         return own
-    stores = [each for each in _candidates() if list(each.captures) == [DEFAULT_SOURCE] and not each.listed_in]
+    stores = [each for each in candidates() if list(each.captures) == [DEFAULT_SOURCE] and not each.listed_in]
     for store in stores:
         if store.captures[DEFAULT_SOURCE] == capture.location:
             return store.path
@@ -212,4 +213,8 @@ def store_of(capture: Source, open_capture: Callable[[str], Source], *, only_loo
             copied += [store.path] * (found is Likeness.WHOLE)
     if copied and not only_look:
         _start_from(copied[0], new, capture)
+    for store in () if copied or only_look else (each for each in candidates() if THIS_MACHINE in each.listed_in):
+        # It is a copy of one of this machine's captures, so what was forgotten there must stay so.
+        for name in [name for name in store.captures if likeness(store.location, capture, name) is Likeness.WHOLE][:1]:
+            copy_source(store.location, name, Location(new), DEFAULT_SOURCE)
     return new

@@ -12,7 +12,7 @@ from msgspec import Struct
 from ...events.errors import DayfoldError, NoCapture
 from ...events.source import HEAD, Lag
 from ...events.time import HOUR, MINUTE, SECOND, now, utc_text
-from ...projections.settings.settings import RULES_VERSION, SourceConfig
+from ...projections.settings.settings import RULES_VERSION, THIS_MACHINE, SourceConfig
 from ...store.codec import DamagedStore, unpack
 from ...store.location import Location, key_id_for_new, key_id_of
 from ...store.locks import WriterLock
@@ -20,6 +20,7 @@ from ...store.reader import StoreReader
 from ...store.records import SourceState
 from ..app.bootstrap import load
 from ..app.catch_up import STALLED_SECONDS
+from ..app.stores import DEFAULT_SOURCE, known_stores
 from ..config.file import load_file, settings_of
 from ..config.options import Options
 from ..config.resolved import Config
@@ -29,11 +30,14 @@ from ..recorder.status import advice, recorder_status
 from ..sources.detect import DetectedSource, installed, kind_of
 from ..sources.kinds import Health
 from ..sources.stamps import stamp_of
+from ..system import autostart
 from ..system.folders import data_folder, recorder_capture
+from .recorder import RESTART, process_problems
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
 # Whoever runs this is at the screen, so a working recorder has written within this time.
 QUIET = 10 * MINUTE
+_FLOWING, _EMPTY = "rows are flowing", "the capture holds no snapshot yet"
 _RESTART = "restart the `dayfold watch`, `dayfold mcp` or service that holds the store"
 
 
@@ -94,6 +98,7 @@ def _check_config(options: Options) -> Finding:
 def _check_recorder() -> Iterator[Finding]:
     """One that is not running is no fault: another recorder may be the one in use."""
     status = recorder_status()
+    yield from (_problem("recorder", problem) for problem in process_problems(status))
     if status.running:
         yield Finding("recorder", OK, f"`dayfold record` is writing {status.capture}")
         yield from (_problem("recorder", problem) for problem in status.problems)
@@ -116,7 +121,39 @@ def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Findin
     for source in config.sources:
         own = _check_source(source, reader if exists else None)
         findings += (msgspec.structs.replace(each, source=source.name) for each in own)
+    if any(source.listed_in == THIS_MACHINE for source in config.sources):
+        findings = [*_with_idle_recorders_excused(findings), *_check_leftovers(config)]
+    with suppress(DayfoldError):
+        if (
+            exists
+            and autostart.is_installed("watch")
+            and not config.options.db
+            and not _has_writer(config.store, config.sources[0].name)
+        ):
+            findings.append(Finding("writer", PROBLEM, "the service `watch` is installed, but is not running", RESTART))
     return findings + of_store + (list(_check_projects(config)) if exists and config.file.projects else [])
+
+
+def _with_idle_recorders_excused(findings: list[Finding]) -> list[Finding]:
+    """One recorder at work is enough for a machine."""
+    if not any(each.detail.startswith(_FLOWING) for each in findings):
+        return findings
+    return [
+        msgspec.structs.replace(each, status=NOTE) if each.detail.startswith((f"no {_FLOWING}", _EMPTY)) else each
+        for each in findings
+    ]
+
+
+def _check_leftovers(config: Config) -> Iterator[Finding]:
+    held = {source.capture.location for source in config.sources}
+    for store in known_stores():
+        if (
+            str(store.location) != str(config.store)
+            and not store.listed_in
+            and store.captures.get(DEFAULT_SOURCE) in held
+        ):
+            detail = f"{store.location} was copied into this machine's store, and `keep_days` no longer reaches it"
+            yield Finding("store", NOTE, detail, "delete it, with the files beside it whose names begin the same")
 
 
 def _check_projects(config: Config) -> Iterator[Finding]:
@@ -129,7 +166,11 @@ def _check_projects(config: Config) -> Iterator[Finding]:
 
 def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[Finding]:
     capture = source.capture
-    assert isinstance(capture, DetectedSource)
+    if not isinstance(capture, DetectedSource):
+        yield Finding(
+            "capture", NOTE, f"{capture.location} is no longer read; what the store has of it is still answered"
+        )
+        return
     try:
         kind, health = kind_of(capture.location), capture.detected().health()
     except DayfoldError as error:
@@ -137,7 +178,10 @@ def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[
         return
     yield Finding("capture", OK, f"{capture.location} can be read ({kind.name})")
     yield _check_flow(capture.location, health)
-    yield from (Finding(each.check, OK if each.is_fine else NOTE, each.detail, each.cure) for each in health.remarks)
+    yield from (
+        Finding(each.check, OK if each.is_fine else PROBLEM if each.is_problem else NOTE, each.detail, each.cure)
+        for each in health.remarks
+    )
     if reader:
         try:
             yield from _check_progress(source, reader, health)
@@ -147,6 +191,12 @@ def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[
 
 def _check_flow(location: str, health: Health) -> Finding:
     latest, cure, recorder = health.latest, health.cure, recorder_status()
+    if health.is_history:
+        return Finding(
+            "rows",
+            OK if latest else NOTE,
+            f"the last visit is {_length(now() - latest)} old" if latest else "it is empty",
+        )
     if health.is_finished:
         return Finding("rows", NOTE, f"the export {f'ends at {utc_text(latest)}Z' if latest else 'is empty'}", cure)
     if location == recorder.capture:
@@ -154,14 +204,14 @@ def _check_flow(location: str, health: Health) -> Finding:
         if latest and health.is_paused and recorder.running:
             return Finding("rows", NOTE, f"the recorder has been paused for {_length(now() - latest)}", cure)
     if latest is None:
-        return Finding("rows", PROBLEM, "the capture holds no snapshot yet", cure)
+        return Finding("rows", PROBLEM, _EMPTY, cure)
     age = now() - latest
     if age < -QUIET:
         detail = f"the last row reaches {_length(-age)} into the future"
         return Finding("rows", PROBLEM, detail, "check the clocks of the recorder and of this machine")
     if age > QUIET:
-        return Finding("rows", PROBLEM, f"no rows are flowing: the last is {_length(age)} old", cure)
-    return Finding("rows", OK, f"rows are flowing: the last is {_length(age)} old")
+        return Finding("rows", PROBLEM, f"no {_FLOWING}: the last is {_length(age)} old", cure)
+    return Finding("rows", OK, f"{_FLOWING}: the last is {_length(age)} old")
 
 
 def _has_writer(store: Location, name: str) -> bool:

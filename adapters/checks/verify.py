@@ -13,7 +13,7 @@ from ...events.time import EARLIEST, LATEST, Period
 from ...projections.fold.fold import fold
 from ...projections.fold.frames import Day, parse_uid
 from ...projections.ledger.document import Json, digest_of
-from ...projections.privacy.daylog import DayLog
+from ...projections.privacy.daylog import DayLog, is_retitled
 from ...projections.privacy.hiding import exclude, hide
 from ...projections.settings.settings import SourceConfig
 from ...store.codec import DamagedStore
@@ -89,7 +89,11 @@ def _check_day(reader: ActivityReader, source: SourceConfig, day: str, uid: str 
         yield UNREADABLE, str(error)
         return
     before, after = (_by_key(each.between(span.start, span.end)) for each in (events, now_held))
-    changed = [key for key, event in before.items() if _facts(after.get(key)) != _facts(event)]
+    changed = [
+        key
+        for key, event in before.items()
+        if _facts(after.get(key)) != _facts(event) and not is_retitled(event, after.get(key))
+    ]
     changed += [key for key, event in after.items() if key not in before and not _is_interval(event)]
     if changed:
         _, kind, row = min(changed)

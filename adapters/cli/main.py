@@ -13,43 +13,59 @@ from ... import __version__
 from ...events.errors import DayfoldError
 
 # Each name has `add_NAME(parser)` and `run_NAME(args)` in the module of `commands` given here.
-COMMANDS = {
-    "demo": ("demo", "run the whole pipeline on a few simulated days"),
-    "today": ("activity", "today's activity frames"),
-    "day": ("activity", "one local day's activity frames"),
-    "context": ("activity", "a context block for an agent's prompt"),
-    "apps": ("activity", "time by app and by site"),
-    "comms": ("activity", "mail and chat: with whom, and for how long"),
-    "steps": ("activity", "the click-by-click script behind one frame"),
-    "patterns": ("history", "repeated clicks, URL loops, app switches and habits"),
-    "search": ("history", "find a page, file or conversation in all history"),
-    "summary": ("history", "how long: totals by subject, project, app, site, device, day or hour"),
-    "timesheet": ("timesheet", "time by day and project, as a table, CSV or calendar"),
-    "projects": ("projects", "sort your time into projects: Dayfold suggests groups, and you name them"),
-    "export": ("timesheet", "all history as CSV or JSON Lines, a row for each subject or span"),
-    "infer": ("infer", "add, list or remove labels on frames"),
-    "report": ("report", "projects, subjects and the timeline as one HTML page"),
-    "routines": ("routines", "the tasks that you repeat"),
-    "plan": ("plan", "compile a routine or a frame into a replay plan"),
-    "replay": ("replay", "run a plan in Chromium, with no model"),
-    "overhead": ("overhead", "what an agent would overpay to repeat your routines"),
-    "mcp": ("mcp", "serve agents over the Model Context Protocol"),
-    "record": ("record", "start, stop or check the recorder"),
-    "sync": ("dataflow", "catch up with the capture and exit"),
-    "watch": ("dataflow", "keep the store up to date until stopped"),
-    "rebuild": ("dataflow", "read the whole capture again and re-project every day"),
-    "service": ("service", "install or uninstall a user service"),
-    "status": ("upkeep", "what the store holds, and whether it is current"),
-    "doctor": ("doctor", "check the set-up, and name the cure for each problem"),
-    "backup": ("upkeep", "copy the store safely while it is in use"),
-    "forget": ("forget", "erase activity from the store"),
-    "encrypt": ("encrypt", "encrypt the stores and the built-in recorder's capture"),
-    "decrypt": ("encrypt", "turn encrypted stores and the capture back into clear files"),
-    "certify": ("proofs", "prove on your own capture that the output is reproducible"),
-    "verify": ("proofs", "check stored days against the raw rows"),
-    "stats": ("stats", "the paper's characterization of your own capture"),
-    "qa": ("qa", "the paper's question-answering benchmark"),
+_GROUPS = {
+    "Start": {
+        "setup": ("setup", "start recording, read browser history and connect your agents; or undo that"),
+        "demo": ("demo", "run the whole pipeline on a few simulated days"),
+        "doctor": ("doctor", "check the set-up, and name the cure for each problem"),
+    },
+    "Ask": {
+        "context": ("activity", "a context block for an agent's prompt"),
+        "search": ("history", "find a page, file or conversation in all history"),
+        "summary": ("history", "how long: totals by subject, project, app, site, device, day or hour"),
+        "timesheet": ("timesheet", "time by day and project, as a table, CSV or calendar"),
+        "projects": ("projects", "sort your time into projects: Dayfold suggests groups, and you name them"),
+        "report": ("report", "projects, subjects and the timeline as one HTML page"),
+    },
+    "Keep private": {
+        "forget": ("forget", "erase activity from the store"),
+        "encrypt": ("encrypt", "encrypt the stores and the built-in recorder's capture"),
+        "decrypt": ("encrypt", "turn encrypted stores and the capture back into clear files"),
+        "backup": ("upkeep", "copy the store safely while it is in use"),
+    },
+    "Repeat a task": {
+        "routines": ("routines", "the tasks that you repeat"),
+        "plan": ("plan", "compile a routine or a frame into a replay plan"),
+        "replay": ("replay", "run a plan in Chromium, with no model"),
+    },
+    "Record and serve": {
+        "record": ("record", "start, stop or check the recorder"),
+        "service": ("service", "install or uninstall a user service"),
+        "mcp": ("mcp", "serve agents over the Model Context Protocol"),
+        "status": ("upkeep", "what the store holds, and whether it is current"),
+        "sync": ("dataflow", "catch up with the capture and exit"),
+        "watch": ("dataflow", "keep the store up to date until stopped"),
+        "rebuild": ("dataflow", "read the whole capture again and re-project every day"),
+    },
+    "Look at the details": {
+        "today": ("activity", "today's activity frames"),
+        "day": ("activity", "one local day's activity frames"),
+        "apps": ("activity", "time by app and by site"),
+        "comms": ("activity", "mail and chat: with whom, and for how long"),
+        "steps": ("activity", "the click-by-click script behind one frame"),
+        "patterns": ("history", "repeated clicks, URL loops, app switches and habits"),
+        "export": ("timesheet", "all history as CSV or JSON Lines, a row for each subject or span"),
+        "infer": ("infer", "add, list or remove labels on frames"),
+    },
+    "Check the method": {
+        "verify": ("proofs", "check stored days against the raw rows"),
+        "certify": ("proofs", "prove on your own capture that the output is reproducible"),
+        "overhead": ("overhead", "what an agent would overpay to repeat your routines"),
+        "stats": ("stats", "the paper's characterization of your own capture"),
+        "qa": ("qa", "the paper's question-answering benchmark"),
+    },
 }
+COMMANDS = {name: command for group in _GROUPS.values() for name, command in group.items()}
 
 
 class Parser(argparse.ArgumentParser):
@@ -70,15 +86,13 @@ def command_parser(name: str) -> Parser:
 
 
 def _overview() -> str:
-    lines = [f"  {name:<10}{summary}" for name, (_, summary) in COMMANDS.items()]
-    return "\n".join(
-        [
-            "usage: dayfold COMMAND [options]\n",
-            "Local, deterministic memory of what you did on your computer, for AI agents.\n",
-            *lines,
-            "\nNew here? Run `dayfold demo`. `dayfold COMMAND --help` lists a command's options.",
-        ]
-    )
+    lines = [
+        "usage: dayfold COMMAND [options]\n",
+        "Local, deterministic memory of what you did on your computer, for AI agents.",
+    ]
+    for heading, group in _GROUPS.items():
+        lines += [f"\n{heading}:", *(f"  {name:<11}{summary}" for name, (_, summary) in group.items())]
+    return "\n".join([*lines, "\nNew here? Run `dayfold setup`. `dayfold COMMAND --help` lists a command's options."])
 
 
 def run(arguments: Sequence[str]) -> int:

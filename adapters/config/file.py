@@ -51,6 +51,8 @@ class ConfigFile(Struct, frozen=True, forbid_unknown_fields=True):
     keep_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     keep_capture_days: Annotated[int, Meta(ge=1, le=36_500)] | None = None
     sources: tuple[SourceEntry, ...] = ()
+    safari_titles: bool = True
+    browser_history: tuple[str, ...] = ()
     exclude: Exclusions = Exclusions()
     rules: tuple[SiteRule, ...] = ()
     title_rules: tuple[TitleRule, ...] = ()
@@ -105,6 +107,7 @@ def load_file(options: Options) -> ConfigFile:
     layout = file.layout and (rooted(file.layout) if "." in file.layout else file.layout)
     sources = tuple(replace(entry, db=rooted(entry.db)) for entry in file.sources)
     store = file.store and rooted(file.store)
+    file = replace(file, browser_history=tuple(map(rooted, file.browser_history)))
     return replace(file, db=file.db and rooted(file.db), store=store, sources=sources, layout=layout)
 
 
@@ -121,6 +124,7 @@ def settings_of(file: ConfigFile, zone: str | None) -> Settings:
         file.presence,
         file.presence_rules,
         WEEKDAYS.index(file.first_weekday.lower()),
+        file.safari_titles,
     )
     # Checked now, so that a mistake stops the command before it changes a store.
     zone_named(settings.zone)

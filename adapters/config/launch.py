@@ -25,4 +25,5 @@ def portable(options: Options) -> Options:
 def portable_environment() -> dict[str, str]:
     """The settings that have no flag. Secrets are left for the user to add."""
     names = ("DAYFOLD_HOME", "DAYFOLD_SCREEN", "AFRAMES_SCREEN", "XDG_DATA_HOME", "XDG_CONFIG_HOME", "TZ")
-    return {name: os.environ[name] for name in names if os.environ.get(name)}
+    found = {name: os.environ[name] for name in names if os.environ.get(name)}
+    return found | {name: str(Path(found[name]).expanduser().resolve()) for name in found.keys() & {"DAYFOLD_HOME"}}

@@ -40,7 +40,7 @@ class ConfigWatcher:
         try:
             file = load_file(self._options)
             settings_of(file, file.timezone)
-            fault = None if stamp else f"{self._path} is gone"
+            fault = None if stamp or self.file == file else f"{self._path} is gone"
         except DayfoldError as error:
             file, fault = self.file, str(error)
         if stamp != self._stamp_now():

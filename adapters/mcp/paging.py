@@ -7,8 +7,8 @@ import msgspec
 from ...events.errors import DayfoldError
 from ...projections.ledger.document import Json
 
-# A widely used client moves a result of over 50,000 characters into a file, and shows only its start.
-MAX_BYTES = 44_000
+# Gemini CLI cuts the middle out of a result of over 40,000 characters. An answer with its note on paging has 36,000.
+MAX_BYTES = 35_700
 
 
 def _size(value: object) -> int:

@@ -14,6 +14,7 @@ from pydantic import ValidationError
 from ... import __version__
 from ...events.errors import DayfoldError
 from ..app.live import LiveSession
+from .prompts import PROMPTS
 from .tools import NEEDS_ALLOWING, Tools
 
 LISTED_DAYS = 60
@@ -68,6 +69,9 @@ class DayfoldServer(MCPServer[Any]):
                     annotations=_ADDS if name in NEEDS_ALLOWING else _READ_ONLY,
                     structured_output=False,
                 )
+
+        for prompt in PROMPTS:
+            self.prompt()(prompt)
 
         def day(day: str) -> str:
             """One local day's document; get_activity has its later pages."""

@@ -98,7 +98,7 @@ class Tools:
         )
         reader, period = self._about(source, asked)
         only = Filter(near=near, match=match, app=app, site=site, kind=kind, project=project, device=device)
-        while len(block := activity.context(reader, period, budget=budget, only=only)) > MAX_BYTES:
+        while len((block := activity.context(reader, period, budget=budget, only=only)).encode()) > MAX_BYTES:
             budget = budget * 3 // 4
         return block
 
@@ -283,14 +283,6 @@ class Tools:
             answer["rows"] = [row | {"engaged_minutes": None} for row in answer["rows"]]
         if not found.recorded_days:
             answer |= dict.fromkeys(answer.keys() & {"wall_minutes", "total_minutes", "active_minutes"})
-            answer["note"] = (
-                "Nothing was recorded here in this period, so its time is unknown; get_status says what was."
-            )
-        elif found.total_minutes - found.wall_minutes >= 1:
-            answer["note"] = (
-                "Several monitors or devices were on at once. wall_minutes gives each moment to one of them, and "
-                "total_minutes and minutes count all: use these for how long one device or one thing was on."
-            )
         return _json({"wall_minutes": None} | paged(answer, "rows", offset))
 
     def get_timesheet(

@@ -126,6 +126,9 @@ def communications(reader: ActivityReader, period: Period, kinds: Collection[str
     days = [
         reader.day(each, day, period, uids=False) for each in reader.sources for day in reader.day_names(each, period)
     ]
-    spans = sorted((span for day in days for span in spans_of(day)), key=lambda span: span.frame)
+    spans = (
+        reader.layered(days, list(map(spans_of, days))) if reader.has_layers else [s for d in days for s in spans_of(d)]
+    )
+    spans.sort(key=lambda span: span.frame)
     dated = reader.calendar.day_of(period.start) != reader.calendar.day_of(period.end - 1)
     return communications_of(spans, reader.calendars, kinds or COMMUNICATION_KINDS, dated=dated)

@@ -52,7 +52,10 @@ class LedgerDay:
         self._cut_to = (
             period if any(reader.part_of(each, day, period) for each in self._sources or reader.sources) else None
         )
-        self._has_totals = not self._cut_to and all(tags >= _TOTALS for _, tags in filled)
+        self._has_views = not self._cut_to and all(tags >= _TOTALS for _, tags in filled)
+        # What was stored for one capture of a machine does not know what another saw.
+        self._is_layered = len(filled) > 1 and len({reader.ranks()[source.name][0] for source in self._sources}) > 1
+        self._has_totals = self._has_views and not self._is_layered
         self._days: list[Day] = []
         self._whole: list[Span] = []
 
@@ -72,22 +75,43 @@ class LedgerDay:
     def may_have(self, only: Filter) -> bool:
         """False if the totals show that nothing passes, which spares reading the spans."""
         sure = Filter(match=only.near) if only.near else replace(only, project=None)
+        if self._is_layered:
+            return self._any_source_has(sure)
         return not (sure and self._has_totals) or bool(self.titles(sure, outlines=True))
+
+    def _any_source_has(self, only: Filter, subjects: Collection[int] = ()) -> bool:
+        if not (self._has_views and (only.match or subjects)):
+            return True
+        store, words = self._reader.store, only.wordings
+        # A window's title and its visit's address may each hold some of the words.
+        return all(
+            any(totals.read_titles(store, each.name, self.day, own, subjects) for each in self._sources)
+            for own in ([[[term]] for term in words[0]] if len(words) == 1 else [[terms[:1] for terms in words]])
+        )
 
     def whole_spans(self) -> list[Span]:
         """Those of the whole day, whatever the period, and not yet shared out."""
+        if self._is_layered:
+            return [span for span in self._framed() if span.time]
         if all(spans.VIEW.tag in tags for tags in self._tags.values()):
             return [span for name in self._tags for span in spans.read_spans(self._reader.store, name, self.day)]
         return [span for day in self._frames() for span in spans_of(day) if span.time]
 
+    def _framed(self, near: Period | None = None) -> list[FramedSpan]:
+        if self._is_layered:
+            return self._reader.layered(self._frames(), list(map(spans_of, self._frames())))
+        return [span for day in self._frames() for span in spans_of(day, near)]
+
     def framed_spans(self, only: Filter = NO_FILTER) -> list[FramedSpan]:
-        found = [span for day in self._frames() for span in spans_of(day, self._cut_to)]
+        found = self._framed(self._cut_to)
         if len(self._sources) > 1:
             found.sort(key=_frame_of)
         return self.narrowed(share_out(found), only)
 
     def spans_with(self, titles: Collection[Title]) -> list[FramedSpan]:
         """As `framed_spans` for a few titles. Only the frames that overlap theirs are cut into spans."""
+        if self._is_layered:
+            return [span for span in self.framed_spans() if span.title in titles]
         texts, days = {title.text for title in titles}, self._frames()
         visits = (visit for day in days for stay in with_interruptions(day.frames) for visit in stay.titles)
         times = merge_spans((v.first, v.spans[-1][1] if v.spans else v.first) for v in visits if v.title in texts)
@@ -101,8 +125,14 @@ class LedgerDay:
         """
         reader, store = self._reader, self._reader.store
         if only.near or not self._has_totals:
-            rows = by_title(self.framed_spans(only)) if self.may_have(only) else []
-            return [row for row in rows if row.title.subject_id() in subjects] if subjects else rows
+            rows = (
+                by_title(self.framed_spans(only))
+                if self.may_have(only) and self._any_source_has(NO_FILTER, subjects)
+                else []
+            )
+            return (
+                [row for row in rows if any(each in subjects for each in row.title.subject_ids())] if subjects else rows
+            )
         if outlines and len(self._sources) == 1 and only.needs_only_outlines(reader.assignments.reads_titles):
             rows = totals.read_places(store, self._sources[0].name, self.day)
         else:
@@ -144,6 +174,8 @@ class LedgerDay:
         """Added up over the sources."""
         if self._has_totals:
             return sum(each.active_minutes for each in self._stored_counts())
+        if self._is_layered:
+            return active_minutes([frame for day in self._frames() for frame in day.frames], self._cut_to)
         return sum(active_minutes(day.frames, self._cut_to) for day in self._frames())
 
     def private(self) -> int:
@@ -151,6 +183,7 @@ class LedgerDay:
         if self._has_totals:
             return sum(each.private_us for each in self._stored_counts())
         spans = [span for day in self._frames() for own in day.unframed.private_spans.values() for span in own]
+        spans = merge_spans(spans) if self._is_layered else spans
         start, end = (self._cut_to.start, self._cut_to.end) if self._cut_to else (EARLIEST, LATEST)
         return sum([max(0, min(end, after) - max(start, first)) for first, after in spans])
 

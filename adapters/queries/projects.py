@@ -63,7 +63,14 @@ def all_titles(
 
 
 def subjects_with_ids(reader: ActivityReader, period: Period, ids: Collection[int]) -> dict[int, Total]:
-    return total(all_titles(reader, period, subjects=ids), lambda row: row.title.subject_id()) if ids else {}
+    return (
+        total(
+            all_titles(reader, period, subjects=ids),
+            lambda row: next(each for each in row.title.subject_ids() if each in ids),
+        )
+        if ids
+        else {}
+    )
 
 
 def found_projects(reader: ActivityReader) -> set[str]:

@@ -16,12 +16,14 @@ from ...projections.fold.fold import fold, inherit_uids
 from ...projections.fold.frames import Activity, Day, Frame, UnframedCounts, frame_order, mark_pruned, parse_uid
 from ...projections.ledger.assignments import ANSWERS, CORRECTIONS, Assignment, Assignments
 from ...projections.ledger.filters import Filter
-from ...projections.ledger.rows import Test
+from ...projections.ledger.layers import Layer, flattened
+from ...projections.ledger.rows import S, Test
+from ...projections.ledger.rows import spans_of as spans_of_day
 from ...projections.privacy.daylog import DayLog, overfull_problem
 from ...projections.privacy.hiding import exclude_day
 from ...projections.privacy.masking import apply_masks
 from ...projections.settings.projects import Projects
-from ...projections.settings.settings import SourceConfig
+from ...projections.settings.settings import THIS_MACHINE, SourceConfig
 from ...store.reader import StoreReader
 from ...store.records import Finding, Inference, TableChange, spans_of
 from ..config.resolved import Config
@@ -49,6 +51,7 @@ class ActivityReader:
         self.calendar = config.settings.calendar
         self._assignments: Assignments | None = None
         self._tests: dict[Filter, Test | None] = {}
+        self._ranks: dict[str, tuple[int, CaptureInfo]] | None = None
         self.store = StoreReader(config.store)
         # Why the store is behind the capture, if it is.
         self.stale: str | None = None
@@ -61,7 +64,7 @@ class ActivityReader:
     def of_source(self, name: str | None) -> "ActivityReader":
         """A reader of one source, or of all. It shares this one's connection, and has its own `stale`."""
         narrowed = copy(self)
-        narrowed._assignments, narrowed._tests = None, {}
+        narrowed._assignments, narrowed._tests, narrowed._ranks = None, {}, None
         if name:
             narrowed.sources = [self.source(name)]
             narrowed.calendar = narrowed.sources[0].settings.calendar
@@ -117,6 +120,25 @@ class ActivityReader:
             for source in self.sources
             for part in (self.store.position(source.name), hash(source.settings.fingerprint), self.kept_from(source))
         ]
+
+    def ranks(self) -> dict[str, tuple[int, CaptureInfo]]:
+        """Each source's rank and info. Where two saw one moment of one machine, the lower rank has it."""
+        if self._ranks is None:
+            self._ranks = {}
+            for place, source in enumerate(sorted(self.sources, key=lambda each: each.name)):
+                state = self.store.state(source.name)
+                info, is_found = state.info, THIS_MACHINE in (source.listed_in, state.listed_in)
+                # The built-in recorder names clicks, screenpipe's layout has them, and ActivityWatch only counts.
+                grade = 4 if info.is_history else 3 if info.recorder == "activitywatch" else 1 if info.identity else 2
+                self._ranks[source.name] = (
+                    (grade * len(self.sources) + place if is_found or info.is_history else 0),
+                    info,
+                )
+        return self._ranks
+
+    @property
+    def has_layers(self) -> bool:
+        return len(self.sources) > 1 and len({rank for rank, _ in self.ranks().values()}) > 1
 
     def capture_infos(self) -> list[CaptureInfo]:
         infos: list[CaptureInfo] = []
@@ -245,9 +267,23 @@ class ActivityReader:
         """The period's frames as its document has them. For minutes, read the `ledger`."""
         self.require_few_days(period)
         days = [self.day(source, day, period) for source in self.sources for day in self.day_names(source, period)]
+        if self.has_layers:
+            kept = {id(span.host) for span in self.layered(days, [spans_of_day(day) for day in days]) if span.time}
+            days = [replace(day, frames=[f for f in day.frames if id(f) in kept or not f.dwell]) for day in days]
         frames = days[0].frames if len(days) == 1 else sorted((f for day in days for f in day.frames), key=frame_order)
         unframed = sum((day.unframed for day in days), UnframedCounts())
         return Activity(period, frames, unframed, self.config.settings.session_gap, self.calendar, self.calendars)
+
+    def layered(self, days: Sequence[Day], spans: Sequence[list[S]]) -> list[S]:
+        """The spans of these days, of which one machine's captures give each moment once."""
+        layers: dict[int, Layer[S]] = {}
+        for day, own in zip(days, spans, strict=True):
+            rank, info = self.ranks()[day.source]
+            layer = layers.setdefault(rank, Layer([], [], set(), info.is_history))
+            layer.spans.extend(own)
+            layer.private.extend(each for times in day.unframed.private_spans.values() for each in times)
+            layer.elsewhere.update(info.elsewhere)
+        return flattened([layers[rank] for rank in sorted(layers)])
 
     def day_actions(self, source: SourceConfig, day: str) -> list[Action]:
         return actions_of(self.events(source, source.settings.calendar.period(day)), source.settings, source.name)

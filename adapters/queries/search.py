@@ -10,7 +10,6 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError
 from ...events.time import Period, minutes
 from ...projections.ledger.filters import NO_FILTER, Filter
-from ...projections.ledger.rows import digest_of
 from ...projections.ledger.search import DEFAULT_HITS, Found, Hit, OmittedHits, OmittedSimilar, hit_key, hits_in
 from ...projections.ledger.similar import Matches, Wording
 from ...projections.ledger.total import Total, total, whole
@@ -45,6 +44,7 @@ def search(
         raise DayfoldError(f"give at most {MAX_WORDINGS} wordings in one search")
     only = replace(within, match=[query, *also])
     reader.test(only)
+    histories = {name for name, (_, info) in reader.ranks().items() if info.is_history}
     with reader.store.snapshot():
         days = {rows[0].day: rows for rows in each_day(reader, period, lambda day: day.titles(only)) if rows}
         counts = Counter({day: len({hit_key(row.title) for row in rows}) for day, rows in days.items()})
@@ -55,17 +55,18 @@ def search(
 
         def hits_on(name: str) -> dict[Hashable, Hit]:
             (spans,) = each_day(reader, period, lambda day: day.spans_with({row.title for row in days[name]}), [name])
-            return hits_in(spans, reader.calendars, reader.projects)
+            return hits_in(spans, reader.calendars, reader.projects, histories)
 
         if order == "best":
             page, read = _in_order(days.values(), found)[offset : offset + limit], cache(hits_on)
             hits, unread = [read(day)[key] for day, key in page], 0
         else:
             hits, unread = _newest(hits_on, counts, offset, limit)
-        with_hits = set(map(digest_of, {row.title.subject_key() for rows in days.values() for row in rows}))
+        with_hits = {
+            each for title in {row.title for rows in days.values() for row in rows} for each in title.subject_ids()
+        }
         others = [] if offset else found.ranked(with_hits)
-        others = passing(reader, period, others, within) if within else others
-        shown = min(limit, MOST_SIMILAR)
+        others = passing(reader, period, others, within, shown := min(limit, MOST_SIMILAR))
         answer = Found(
             query=query,
             also=list(also) or (),
@@ -76,6 +77,8 @@ def search(
             similar=list(entries(reader, period, others[:shown], within)) or (),
             hits=hits,
         )
+    if any(each.minutes is None for each in (*hits, *answer.similar)):
+        answer.note = "The browser kept no time for some of these visits. Their minutes are unknown, and in no total."
     if rest := others[shown:]:
         answer.omitted_similar = OmittedSimilar(len(rest), minutes(sum(each.seen.time for each in rest)))
     if (more := counts.total() - offset - limit) > 0:

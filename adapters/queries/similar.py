@@ -32,7 +32,7 @@ class _Vocabulary(Struct):
 
 
 def _rows_on(day: LedgerDay, only: Filter = NO_FILTER) -> list[Row]:
-    return [(day.day, *row[1:]) for row in search.subject_rows(day.narrowed(day.whole_spans(), only))]
+    return [(day.day, *row[1:]) for row in search.subject_rows(day.framed_spans(only))]
 
 
 def matches(reader: ActivityReader, period: Period, texts: Sequence[str], *, with_hits: bool = False) -> Matches:
@@ -78,15 +78,18 @@ def matches(reader: ActivityReader, period: Period, texts: Sequence[str], *, wit
     return Matches(wordings, sorted(rows, key=itemgetter(0)), count)
 
 
-def passing(reader: ActivityReader, period: Period, found: Sequence[Match], only: Filter) -> list[Match]:
-    """The best of them, with only their time that passes the filter."""
-    ids = [each.seen.id for each in found[:_MOST_CHECKED]]
+def passing(reader: ActivityReader, period: Period, found: Sequence[Match], only: Filter, shown: int) -> list[Match]:
+    """With only their time that passes the filter, and each moment once. That is worked out for the best of them."""
+    if not (only or reader.has_layers):
+        return list(found)
+    checked = _MOST_CHECKED if only else 2 * shown
+    ids = [each.seen.id for each in found[:checked]]
 
     def read(day: LedgerDay) -> list[Row]:
         return _rows_on(day, only) if day.titles(only, subjects=ids) else []
 
     seen = seen_in(chain.from_iterable(each_day(reader, period, read))) if ids else {}
-    return [replace(each, seen=seen[each.seen.id]) for each in found[:_MOST_CHECKED] if each.seen.id in seen]
+    return [replace(each, seen=seen[each.seen.id]) for each in found[:checked] if each.seen.id in seen]
 
 
 def entries(reader: ActivityReader, period: Period, found: Sequence[Match], only: Filter) -> Iterator[Similar]:
@@ -100,7 +103,7 @@ def entries(reader: ActivityReader, period: Period, found: Sequence[Match], only
             subject=title.subject.name or title.text or title.place(),
             where=title.place(),
             project=reader.assignments.project_of(title),
-            minutes=minutes(seen.time),
+            minutes=minutes(seen.time) if seen.time or not reader.ranks()[title.source][1].is_history else None,
             days=seen.days,
             first=stamp(seen.first),
             last=stamp(seen.last),

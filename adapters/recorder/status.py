@@ -12,6 +12,7 @@ import filelock
 import msgspec
 from msgspec import Struct
 
+from ... import __version__
 from ...events.errors import DayfoldError
 from ...events.time import now, utc_text
 from ..system.folders import recorder_capture
@@ -37,6 +38,8 @@ class RecorderStatus(Struct, frozen=True):
     problems: list[str]
     # The end of a pause, in UTC.
     paused_until: str | None = None
+    # The release that it runs. The first did not say.
+    version: str = ""
 
 
 def desktop() -> Desktop:
@@ -110,7 +113,7 @@ def publish(capture: Path, problems: Sequence[str] = (), written: Path | None = 
 
     `written` is the capture, if an engine chooses its own. `until` is the end of the pause that it keeps.
     """
-    status = RecorderStatus(True, os.getpid(), str(written or capture), list(problems), pause_text(until))
+    status = RecorderStatus(True, os.getpid(), str(written or capture), list(problems), pause_text(until), __version__)
     _replace(side_file(capture, "json"), msgspec.json.encode(status))
 
 

@@ -14,9 +14,13 @@ from .sqlite_file import SqliteFile
 from .stamps import stamp_of
 
 
+def usual_places() -> dict[Path, SourceKind]:
+    return {path: kind for kind in KINDS for path in kind.usual_places()}
+
+
 def installed() -> list[Path]:
     """The captures found in the usual places, the one last written first."""
-    found = [(kind, path) for kind in KINDS for path in kind.usual_places() if os.path.isfile(path)]
+    found = [(kind, path) for path, kind in usual_places().items() if os.path.isfile(path)]
     return [path for _, path in sorted(found, key=lambda each: each[0].handicap - stamp_of(each[1]).written)]
 
 

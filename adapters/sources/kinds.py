@@ -7,6 +7,7 @@ from typing import NamedTuple, Protocol
 from msgspec import Struct
 
 from ...events.errors import SourceError
+from ...events.model import View
 from ...events.source import Source
 from ...projections.settings.settings import Settings
 
@@ -14,6 +15,8 @@ ADOPT = (
     "Nothing was erased. Run `dayfold sync --adopt` to keep this memory and carry on with the new capture, "
     "or pass another --store"
 )
+# So many of a capture's last rows show what arrives. With fewer than the other two, that may be chance.
+RECENT_ROWS, _ENOUGH_WINDOWS, _ENOUGH_INPUT = 200, 3, 20
 
 
 class Probe(NamedTuple):
@@ -33,6 +36,7 @@ class Remark(NamedTuple):
     detail: str
     cure: str = ""
     is_fine: bool = False
+    is_problem: bool = False
 
 
 class Health(NamedTuple):
@@ -46,6 +50,8 @@ class Health(NamedTuple):
     # The last row says that the user is away, so none is due.
     is_paused: bool = False
     remarks: Sequence[Remark] = ()
+    # A browser's history gets rows only while someone browses.
+    is_history: bool = False
 
 
 class KnownSource(Source, Protocol):
@@ -73,6 +79,21 @@ class SourceKind(Struct, frozen=True):
     is_untouched: Callable[[str, bytes], bool] = lambda location, head: False
     # Whether a long read is worth a second process.
     reads_ahead: bool = False
+
+
+def judge_arrivals(windows: Sequence[View], inputs: int = 0) -> list[Remark]:
+    """A recorder can run, and write rows, and see nothing. Takes its last windows, and the input in their time."""
+    named = [each for each in windows if each.app.lower() not in ("", "unknown", "desktop")]
+    if not named and inputs >= _ENOUGH_INPUT:
+        cure = "restart the recorder inside your desktop session, and check that it may see other programs' windows"
+        return [Remark("rows", "input arrives, but no window does", cure, is_problem=True)]
+    if len(named) >= _ENOUGH_WINDOWS and not any(each.title or each.url for each in named):
+        cure = (
+            "on a Mac the usual cause is that the recorder lacks the Accessibility permission, in System Settings "
+            "under Privacy & Security; elsewhere, restart the programs and the recorder"
+        )
+        return [Remark("rows", f"no window has a title, of the last {len(named)} that arrived", cure, is_problem=True)]
+    return []
 
 
 def replaced(location: str) -> SourceError:

@@ -8,6 +8,7 @@ from .kinds import SourceKind
 _PACKAGES = (
     "screenpipe",
     "activitywatch",
+    "browsers",
 )
 
 KINDS: list[SourceKind] = [kind for name in _PACKAGES for kind in import_module(f"..{name}.kind", __name__).KINDS]

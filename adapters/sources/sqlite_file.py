@@ -3,7 +3,7 @@
 import os
 import sqlite3
 from collections.abc import Callable, Generator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -48,6 +48,11 @@ class SqliteFile:
         detail = str(error)[:100]
         if "locked" in detail or "busy" in detail:
             return SourceError(f"the capture {self.path} is locked by another program; {self._when_locked}")
+        if "not a database" in detail and _looks_encrypted(self.path):
+            return SourceError(
+                f"{self.path} is encrypted, as aw-server-rust's database can be, and Dayfold has no key to it; "
+                "export its buckets as JSON, and pass that file"
+            )
         if "not a database" in detail:
             return SourceError(f"{self.path} is not a SQLite database, or is corrupt; point --db at a recorder's file")
         if "malformed" in detail or isinstance(error, UnicodeDecodeError):
@@ -55,6 +60,13 @@ class SqliteFile:
                 f"the capture {self.path} is corrupt ({detail}); restore it, or repair a copy with sqlite3's .recover"
             )
         return SourceError(f"cannot read the capture {self.path} ({detail}); check the file and its permissions")
+
+
+def _looks_encrypted(path: Path) -> bool:
+    """SQLCipher writes whole pages of noise. SQLite disowns the file, so no lock of ours is lost by opening it."""
+    with suppress(OSError), path.open("rb") as file:
+        return path.stat().st_size % 1024 == 0 and len(set(file.read(1024))) > 230
+    return False
 
 
 def _begin(path: Path, query: str) -> sqlite3.Connection:

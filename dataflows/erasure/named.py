@@ -9,7 +9,7 @@ from ...events.model import EXCLUDED, FORGOTTEN, MASKED, Events, Input, Snapshot
 from ...events.time import EARLIEST, LATEST, SLOT
 from ...projections.fold.attribution import split_by_machine
 from ...projections.fold.frames import Day
-from ...projections.privacy.daylog import DayLog
+from ...projections.privacy.daylog import DayLog, is_cut_anew
 from ...projections.privacy.hiding import (
     Words,
     doubtful_pages,
@@ -89,7 +89,7 @@ def to_forget(out: Committer, selector: Selector) -> Erasure:
         if chosen:
             answers.loses(day, events)
         # Intervals may be cut anew when read again, so it is their time that stays forgotten.
-        intervals = (each for each in chosen if isinstance(each, Snapshot) and each.until)
+        intervals = (each for each in chosen if isinstance(each, Snapshot) and is_cut_anew(each))
         erasure.forgotten_times += [(each.time, each.until, each.machine) for each in intervals]
     words = Words(() if selector.apps or selector.sites else selector.titles, settings)
     # An answer that holds at all times is named only by a `forget` of all time.

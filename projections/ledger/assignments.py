@@ -92,7 +92,9 @@ class Assignments:
 
     def covers(self, scope: Scope, title: Title) -> bool:
         """Whatever the title's project is."""
-        if scope.source not in ("", title.source) or (scope.subjects and title.subject_id() not in scope.subjects):
+        if scope.source not in ("", title.source) or (
+            scope.subjects and scope.subjects.isdisjoint(title.subject_ids())
+        ):
             return False
         return not scope.only or self._tests[scope.only](title)
 
@@ -103,7 +105,8 @@ class Assignments:
     def _find_standing(self, title: Title) -> tuple[str, str, int]:
         """A title's measured project, the one that it has at all times, and the answer that gives that, or -1."""
         measured = project = title.project(self.projects)
-        winner, places = -1, self._by_subject.get(title.subject_id(), []) if self._by_subject else []
+        ids = title.subject_ids() if self._by_subject else ()
+        winner, places = -1, [place for subject in ids for place in self._by_subject.get(subject, ())]
         for place in sorted(places + self._by_filter):
             if self._applies(place, title, project):
                 project, winner = self.name_of(place), place

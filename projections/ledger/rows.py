@@ -64,6 +64,10 @@ class Title(Struct, frozen=True, gc=False, cache_hash=True):
     def subject_id(self) -> int:
         return _subject_id(self)
 
+    def subject_ids(self) -> tuple[int, ...]:
+        """Those by which an answer or a view may know it."""
+        return (_subject_id(self),)
+
     def outline(self) -> "Title":
         """Without what differs from page to page. A folder keeps its name, which a project's rule may ask for."""
         kind, name, project, site_name, _ = astuple(self.subject)
@@ -85,6 +89,15 @@ class Title(Struct, frozen=True, gc=False, cache_hash=True):
     def words(self) -> str:
         """The text by which it can be found."""
         return searchable(self.app, self.site, self.text, self.url, self.entity, self.subject)
+
+
+class AddressedTitle(Title, frozen=True, gc=False, cache_hash=True):
+    """A recorder's title with the address and the subject that a browser's history gives it."""
+
+    recorded_id: int = 0
+
+    def subject_ids(self) -> tuple[int, ...]:
+        return self.subject_id(), self.recorded_id
 
 
 @lru_cache(8192)

@@ -1,6 +1,6 @@
 """Full-text search by folded substring, which needs no word breaks and so works in any script."""
 
-from collections.abc import Hashable, Mapping, Sequence
+from collections.abc import Collection, Hashable, Mapping, Sequence
 
 from ...events.time import Calendar, minutes, utc_text
 from ..settings.projects import Projects
@@ -29,8 +29,9 @@ class Hit(Entry, kw_only=True):
     first: str
     last: str
     last_utc: str
-    minutes: float
-    wall_minutes: float
+    # Null for a visit that only a browser's history has, with no time.
+    minutes: float | None
+    wall_minutes: float | None
     visits: int
     uid: str
     evidence: Json
@@ -45,7 +46,7 @@ class Similar(Entry, kw_only=True):
     # Its site or app.
     where: str
     project: str = ""
-    minutes: float
+    minutes: float | None
     days: int
     first: str
     last: str
@@ -77,6 +78,7 @@ class Found(RangeAnswer, kw_only=True):
     omitted: OmittedHits | None = None
     # What to try, when nothing was found.
     advice: str = ""
+    note: str = ""
     # Subjects that have no hit, the best first. They come with the first page.
     similar: Sequence[Similar] = ()
     omitted_similar: OmittedSimilar | None = None
@@ -93,7 +95,9 @@ def hit_key(title: Title) -> Hashable:
     )
 
 
-def hits_in(day: Sequence[FramedSpan], calendars: Mapping[str, Calendar], projects: Projects) -> dict[Hashable, Hit]:
+def hits_in(
+    day: Sequence[FramedSpan], calendars: Mapping[str, Calendar], projects: Projects, histories: Collection[str]
+) -> dict[Hashable, Hit]:
     """The hits among one day's matching spans by their keys, the last seen first."""
     found: dict[Hashable, list[FramedSpan]] = {}
     for span in day:
@@ -105,6 +109,7 @@ def hits_in(day: Sequence[FramedSpan], calendars: Mapping[str, Calendar], projec
         # A browser names a page a moment before its URL is known.
         page = next((visit[0] for visit in visits if visit[0].title.url), main).title
         title, last, clock = main.title, max(last for _, last in seen), calendars[main.title.source].clock
+        is_timed = both.time or title.source not in histories
         hits[key] = Hit(
             day=main.day,
             app=title.app,
@@ -120,8 +125,8 @@ def hits_in(day: Sequence[FramedSpan], calendars: Mapping[str, Calendar], projec
             first=clock(min(seen)[0]),
             last=clock(last),
             last_utc=utc_text(last),
-            minutes=minutes(both.time),
-            wall_minutes=minutes(both.wall),
+            minutes=minutes(both.time) if is_timed else None,
+            wall_minutes=minutes(both.wall) if is_timed else None,
             visits=len({span.stay.key for span in spans}),
             uid=main.uid,
             evidence=evidence_of(main.visit.low_id, main.visit.high_id, main.stay.pruned),

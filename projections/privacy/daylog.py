@@ -12,6 +12,7 @@ from ...events.model import (
     MASKED,
     STILL,
     UNTOUCHED,
+    VISITED,
     E,
     Event,
     Events,
@@ -60,7 +61,18 @@ def _successor(old: E, new: E) -> E:
 
 def _marks_forgotten_row(event: Event) -> bool:
     """It outlasts its row, which a restored capture may bring back. For an interval, its time is remembered."""
-    return not isinstance(event, Skip) and event.hidden == FORGOTTEN and not getattr(event, "until", 0)
+    return not isinstance(event, Skip) and event.hidden == FORGOTTEN and not is_cut_anew(event)
+
+
+def is_cut_anew(event: Event) -> bool:
+    """Whether it is an interval that may come back with other edges and another id."""
+    return isinstance(event, Snapshot) and bool(event.until) and event.presence != VISITED
+
+
+def is_retitled(old: Event, new: Event | None) -> bool:
+    """A browser keeps one title for all visits of a page, and changes it often. That is nobody's erasure."""
+    is_visit = isinstance(old, Snapshot) and old.presence == VISITED and bool(old.view.url)
+    return is_visit and isinstance(old, Snapshot) and isinstance(new, Snapshot) and new.view.url == old.view.url
 
 
 def _gained_app(event: Event) -> bool:
@@ -191,13 +203,18 @@ class DayLog:
         self.events = Events()
 
     def _keep_forgotten(self, new: list[Snapshot]) -> list[Snapshot]:
-        """A store from before calls counted lacks their untouched time, which must not bring a forgotten one back."""
-        if not any(each.presence == UNTOUCHED for each in new):
+        """More time for a forgotten row must not bring it back.
+
+        A store from before calls counted lacks their untouched time, and a browser tells a visit's time at its end.
+        """
+        if not any(each.presence in (UNTOUCHED, VISITED) for each in new):
             return new
-        older = (each for each in self.events.snapshots if each.hidden == FORGOTTEN and each.presence in ("", STILL))
+        older = (
+            each for each in self.events.snapshots if each.hidden == FORGOTTEN and each.presence in ("", STILL, VISITED)
+        )
         rows = {(each.machine, each.id) for each in older}
         return [
-            hide(each, FORGOTTEN) if each.presence == UNTOUCHED and (each.machine, each.id) in rows else each
+            hide(each, FORGOTTEN) if each.presence in (UNTOUCHED, VISITED) and (each.machine, each.id) in rows else each
             for each in new
         ]
 

@@ -21,6 +21,11 @@ def _plain(title: str) -> str:
     return _COUNT.sub("", _LEAD.sub("", normalize(clean(title, MAX_TITLE)))).strip()
 
 
+def page_key(title: str) -> str:
+    """The same for a page's title and that of a window which shows it."""
+    return next(iter(re.findall(r"\w{1,8}", _TAG.sub("", _plain(title)))), "")
+
+
 def has_parts(title: str) -> bool:
     return bool(_SEPARATOR.search(_plain(title)))
 

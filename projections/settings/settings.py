@@ -41,6 +41,8 @@ class Settings(Struct, frozen=True, dict=True):
     presence_rules: tuple[PresenceRule, ...] = ()
     # 0 for Monday. Only questions read it, so it is not in the fingerprint.
     first_weekday: int = 0
+    # Whether ActivityWatch's titles of Safari are read. That source's cursor notices a change.
+    safari_titles: bool = True
 
     @cached_property
     def calendar(self) -> Calendar:
@@ -80,6 +82,10 @@ class Settings(Struct, frozen=True, dict=True):
                 "user_rules": private[:16],
             }
         ).decode()
+
+
+# The `listed_in` of the captures that were found on this machine, and so may show the same moments.
+THIS_MACHINE = "(this machine)"
 
 
 class SourceConfig(Struct, frozen=True):

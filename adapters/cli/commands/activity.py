@@ -62,6 +62,9 @@ def add_day(parser: ArgumentParser) -> None:
 def add_context(parser: ArgumentParser) -> None:
     add_period(parser, hours=2, lengths=["days"])
     _add_frames(parser, ["context", "yaml", "json", "md"])
+    parser.add_argument(
+        "--hook", action="store_true", help="as a coding agent's hook: where you left off in its folder"
+    )
 
 
 def _tell_if_empty(reader: ActivityReader, period: Period) -> None:
@@ -101,7 +104,16 @@ def run_day(args: Namespace) -> None:
         print_data(document, args.format)
 
 
-run_today = run_context = run_day
+run_today = run_day
+
+
+def run_context(args: Namespace) -> None:
+    if args.hook:
+        from ..hook import run_hook
+
+        run_hook(args)
+    else:
+        run_day(args)
 
 
 def add_apps(parser: ArgumentParser) -> None:

@@ -86,7 +86,7 @@ def run_search(args: Namespace) -> None:
         time = _time_text(answer.wall_minutes, answer.total_minutes, "in all")
         print(f"{answer.total_hits} hit(s) on {answer.total_days} day(s), {time}\n")
         for row in rows:
-            row["where"] = _where(row)
+            row |= {"where": _where(row), **_unknown(row)}
             row.setdefault("subject", row.get("title") or row.get("entity"))
         counts = _counts(answer.wall_minutes, answer.total_minutes)
         print_minutes(answer, rows, ["day", "first", *counts, "where", "subject", "uid", "url"], args.format)
@@ -94,7 +94,7 @@ def run_search(args: Namespace) -> None:
         tell("there are similar subjects too, which the other formats list")
     elif answer.similar:
         print("\nSimilar:\n" if rows else "Nothing has every word as written. Similar:\n")
-        rows = [plain(each) | {"last": each.last.replace("T", " ")} for each in answer.similar]
+        rows = [plain(each) | _unknown(plain(each)) | {"last": each.last.replace("T", " ")} for each in answer.similar]
         columns = ["minutes", "days", "last", "where", "subject", *["missing"] * any(e.missing for e in answer.similar)]
         print_table(rows, [*columns, *["url"] * any(each.url for each in answer.similar)], args.format)
         if rest := answer.omitted_similar:
@@ -103,6 +103,10 @@ def run_search(args: Namespace) -> None:
         tell(f"nothing matches from {answer.start} to {answer.end}. {answer.advice}".strip())
     if answer.omitted:
         tell(f"{answer.omitted.hits} more hits; go on with --offset {answer.next_offset}")
+
+
+def _unknown(row: Json) -> Json:
+    return dict.fromkeys(("minutes", "wall_minutes"), "unknown") if row["minutes"] is None else {}
 
 
 def _where(row: Json) -> str:

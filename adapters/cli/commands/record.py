@@ -52,7 +52,11 @@ def run_record(args: Namespace) -> int:
         return _pause(args, capture)
     status = recorder_status(capture)
     if args.status:
+        from ...checks.recorder import arrival_problems, process_problems
+
         _print_status(args, status, "Recording")
+        for problem in process_problems(status) + arrival_problems(status):
+            tell(problem)
         if not status.running and (reason := process.last_words(capture)):
             tell(f"the last run ended: {reason}")
         return 0 if status.running else 1

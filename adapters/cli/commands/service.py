@@ -50,14 +50,13 @@ def run_service(args: Namespace) -> None:
         # A mistake should show now, and not in a log after each login.
         load(options)
         arguments = ["watch", *options.as_flags()]
-    environment = portable_environment()
-    if home := environment.get("DAYFOLD_HOME"):
-        environment["DAYFOLD_HOME"] = str(Path(home).expanduser().resolve())
-    left = autostart.install(job, [*DAYFOLD, *arguments], environment)
-    print(f"Wrote {system.path(job)}, which runs `dayfold {job}` at each login.")
+    left = autostart.install(job, [*DAYFOLD, *arguments], portable_environment())
     if left:
         commands = " && ".join(map(autostart.command_line, left))
-        tell(f"it could not be started from here; in your desktop session run: {commands}")
+        raise DayfoldError(
+            f"wrote {system.path(job)}, but could not enable it; in your desktop session run: {commands}"
+        )
+    print(f"Wrote {system.path(job)}, which runs `dayfold {job}` at each login.")
 
 
 def _usual_job(options: Options) -> str:

@@ -38,6 +38,18 @@ def _nodes(references: Iterable[tuple[str, str]]) -> list[Node]:
     return [Node(owner, path) for owner, path in references if owner and not path.endswith("/null")]
 
 
+def accessibility_switch(on: bool | None = None) -> bool | None:
+    """Sets the desktop's switch, if `on` is given. Returns how it stood; None where there is none."""
+    with suppress(Unanswered), closing(session_bus()) as session:
+        was_on = bool(session.property((*_LAUNCHER, "org.a11y.Status"), "IsEnabled", patient=True))
+        if on is not None:
+            session.call(
+                (*_LAUNCHER, PROPERTIES), "Set", "ssv", "org.a11y.Status", "IsEnabled", ("b", on), patient=True
+            )
+        return was_on
+    return None
+
+
 class Accessibility:
     """A connection to the accessibility bus. Every method may raise `Unanswered`."""
 
@@ -46,8 +58,7 @@ class Accessibility:
             self._bus = Bus(session.call((*_LAUNCHER, "org.a11y.Bus"), "GetAddress", patient=True))
             stack.callback(self.close)
             # Browsers and Qt show their trees only if this is on when they start.
-            switch = ("org.a11y.Status", "IsEnabled", ("b", True))
-            session.call((*_LAUNCHER, PROPERTIES), "Set", "ssv", *switch, patient=True)
+            accessibility_switch(on=True)
             self._focus_events: deque[Any] = deque(maxlen=16)
             if follows_focus:
                 self._bus.listen(self._focus_events, "org.a11y.atspi.Event.Object", "StateChanged", "focused")

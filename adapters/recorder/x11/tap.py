@@ -154,10 +154,10 @@ class Tap:
     def _follow_focus(self) -> None:
         moment, screen = now(), self._screen
         active = screen.active_id()
-        if active != self._active.id:
-            for window, mask in ((self._active.id, X.NoEventMask), (active, X.PropertyChangeMask)):
-                if window and window != screen.root.id:
-                    screen.handle(window).change_attributes(event_mask=mask)
+        # A program that is started again may get its old id, and what was asked of the old window went with it.
+        for window, mask in {self._active.id: X.NoEventMask, active: X.PropertyChangeMask}.items():
+            if window and window != screen.root.id:
+                screen.handle(window).change_attributes(event_mask=mask)
         if (window := screen.describe(active)) != self._active:
             self._active = window
             self._signals.put(Focus(moment, window))

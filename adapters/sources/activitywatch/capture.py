@@ -7,7 +7,7 @@ from typing import Protocol
 from ....events.source import Lag
 from ..stamps import Stamp
 from .cursor import Cursor, CursorHead
-from .rows import Bucket, Parsed
+from .rows import Bucket, Parsed, Row
 from .stretches import Span
 
 
@@ -21,8 +21,8 @@ class Session(Protocol):
 
     def rows(self, block: int) -> Sequence[Parsed]: ...
 
-    def latest(self) -> int | None:
-        """When the last event ends that was written; of a database, the last window event."""
+    def newest(self, count: int) -> list[Row]:
+        """The last few events of each bucket of windows or of presence."""
         ...
 
     def is_replaced(self, head: CursorHead) -> bool: ...

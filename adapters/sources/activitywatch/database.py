@@ -15,7 +15,7 @@ from .capture import Session
 from .cursor import Cursor, CursorHead, Trace, trace_of
 from .files import AW_DATABASE
 from .hosts import Plan
-from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, checksum, data_of, is_phones, length_of, parse_row, role_of
+from .rows import AFK, OTHER, WINDOW, Bucket, Parsed, Row, checksum, data_of, is_phones, length_of, parse_row, role_of
 from .stretches import Span
 
 BLOCK = 512
@@ -61,7 +61,6 @@ class _DatabaseSession:
         self.buckets, self.unread_files = list(by_row.values()), list[str]()
         self._keys = {row: bucket.key for row, bucket in by_row.items() if bucket.role != OTHER}
         self._timed = {bucket.key for bucket in self.buckets if bucket.role in (WINDOW, AFK)}
-        self._windows = [int(row) for row, bucket in by_row.items() if bucket.role == WINDOW]
         self._identity = sorted(checksum(name, made) for _, name, _, _, made, _ in found)
         self._last_id: int = query(f"SELECT coalesce(max(id), -1) FROM {layout.events}")[0][0]
         sequence = f"SELECT seq FROM sqlite_sequence WHERE name = '{layout.events}'"
@@ -86,10 +85,10 @@ class _DatabaseSession:
     def rows(self, block: int) -> list[Parsed]:
         return self._select(f"id BETWEEN {block * BLOCK} AND {(block + 1) * BLOCK - 1}")
 
-    def latest(self) -> int | None:
-        last = f"id = (SELECT max(id) FROM {self._layout.events} WHERE {self._layout.bucket_of_event} = {{}})"
-        rows = [row for bucket in self._windows for row in self._select(last.format(bucket))]
-        return max((row.end for row in rows if not isinstance(row, str)), default=None)
+    def newest(self, count: int) -> list[Row]:
+        timed = (int(row) for row, key in self._keys.items() if key in self._timed)
+        rows = (self._select(f"{self._layout.bucket_of_event} = {row} ORDER BY id DESC LIMIT {count}") for row in timed)
+        return [row for own in rows for row in own if not isinstance(row, str)]
 
     def is_replaced(self, head: CursorHead) -> bool:
         if head.identity and set(head.identity).isdisjoint(self._identity):

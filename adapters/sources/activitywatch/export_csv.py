@@ -1,12 +1,16 @@
 """One bucket's events as the web UI exports them in CSV, also after a spreadsheet has saved the file."""
 
+import ast
 import csv
 import io
+import json
 import re
 from collections.abc import Sequence
+from contextlib import suppress
 from typing import Any
 
 from ....events.errors import SourceError
+from .rows import as_object
 
 _DELIMITERS = ",;\t"
 _FILE_NAME = re.compile(r"(aw-(?:watcher|import)-.+?)(?:-\d{4}-\d\d-\d\d.*| ?\(\d+\))?")
@@ -74,6 +78,15 @@ def _iso_times(stamps: Sequence[str], name: str) -> list[str]:
     return [iso(parts) if parts else stamp for parts, stamp in zip(found, stamps, strict=True)]
 
 
+def _fields_in(cell: str) -> dict[str, Any]:
+    """A script that dumps events may leave their `data` in one column, as JSON or as Python prints it."""
+    for parse in (json.loads, ast.literal_eval) if cell.lstrip().startswith("{") else ():
+        with suppress(ValueError, SyntaxError, TypeError, RecursionError, MemoryError):
+            fields = as_object(parse(cell.strip())) or {}
+            return {str(name): value for name, value in fields.items() if name not in ("id", "duration")}
+    return {}
+
+
 def read_events(text: str, name: str) -> list[dict[str, Any]]:
     """In the shape of a JSON export's events. `name` is for errors."""
     delimiter, text = _header(text) or (",", text)
@@ -86,8 +99,9 @@ def read_events(text: str, name: str) -> list[dict[str, Any]]:
     events: list[dict[str, Any]] = []
     for data, stamp in zip(records, _iso_times([each.pop("timestamp", "") for each in records], name), strict=True):
         data.pop("", None)
+        data |= _fields_in(data.pop("data", ""))
         for flag in data.keys() & {"incognito", "audible"}:
-            data[flag] = str(bool(_TRUE.fullmatch(data[flag].strip().lower())))
+            data[flag] = str(bool(_TRUE.fullmatch(str(data[flag]).strip().lower())))
         duration = _number(data.pop("duration", ""), delimiter)
         events.append({"id": data.pop("id", None), "timestamp": stamp, "duration": duration, "data": data})
     return events

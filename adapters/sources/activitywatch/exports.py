@@ -6,7 +6,7 @@ from collections import Counter
 from collections.abc import Callable, Generator, Sequence
 from contextlib import contextmanager, suppress
 from functools import partial
-from heapq import nsmallest
+from heapq import nlargest, nsmallest
 from pathlib import Path
 
 from msgspec.structs import replace
@@ -102,8 +102,8 @@ class _Contents:
     def rows(self, block: int) -> Sequence[Parsed]:
         return self._blocks.get(block, ())
 
-    def latest(self) -> int | None:
-        return max((row.end for row in self._blocks[max(self._blocks)] if not isinstance(row, str)), default=None)
+    def newest(self, count: int) -> list[Row]:
+        return [row for rows in self._timed for row in nlargest(count, rows, key=lambda row: row.end)]
 
     def is_replaced(self, head: CursorHead) -> bool:
         """Saving another export over the last is the ordinary way to bring in more."""

@@ -1,5 +1,6 @@
 """The two forms of an ActivityWatch capture, and which files of a folder may be exports."""
 
+import re
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -22,6 +23,13 @@ def listing(folder: Path) -> list[Path]:
 def export_files(folder: Path) -> list[Path]:
     # A spreadsheet calls its "Unicode text" .txt.
     return [each for each in listing(folder) if each.suffix.lower() in (*EXPORT_SUFFIXES, ".txt") and each.is_file()]
+
+
+def synced_databases(folder: Path) -> dict[str, Path]:
+    """aw-sync writes HOST/DEVICE/test.db. Each goes by a name that stays the same as other devices come."""
+    found = sorted([*folder.glob("*/*/test.db"), *folder.glob("*/test.db")]) if folder.is_dir() else []
+    names = (f"{path.parent.parent.name[:30]}-{path.parent.name[:8]}" for path in found)
+    return {re.sub(r"[^A-Za-z0-9_.-]|^[.-]", "_", name): path for name, path in zip(names, found, strict=True)}
 
 
 def unread_notes(names: Sequence[str]) -> list[str]:

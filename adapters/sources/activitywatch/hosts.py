@@ -38,6 +38,10 @@ def browsers_of(app: str) -> tuple[str, ...]:
     return _BROWSERS[named[0]] if named and _NOT_BROWSERS.isdisjoint(words) else ()
 
 
+def is_safari(app: str) -> bool:
+    return app.startswith("Safari")
+
+
 def _browser_of(bucket: Bucket) -> str:
     names = browsers_of(bucket.name.partition(_SYNCED)[0].partition("_")[0])
     return names[0] if names else ""
@@ -87,6 +91,8 @@ class Plan:
             if bucket.role != OTHER:
                 host = renamed.get(host, host) if bucket.role == AFK else host
                 self.streams[bucket.key] = Stream(bucket.role, host, _browser_of(bucket) if bucket.role == WEB else "")
+        synced = (self.streams[each.key].host for each in buckets if each.role == WINDOW and _SYNCED in each.name)
+        self.elsewhere = sorted({*synced, *self.phones, *["phone"] * bool(self.phones)})
         self.known = set(self.streams.values())
         self.crc = checksum(sorted(self.streams.items()), sorted(self.phones))
         self.records_input = any(stream.role == INPUTS for stream in self.known)

@@ -25,4 +25,6 @@ def info_of(cursor: Cursor, plan: Plan, unread_files: list[str]) -> CaptureInfo:
         notes.append("some events reach into the future; that time is counted only once it has come")
     if cursor.head.pruned:
         notes.append("the capture no longer holds some history; it is kept, and `dayfold forget` erases it")
-    return CaptureInfo("activitywatch", plan.blind_spots, totals.unread, notes, warnings, plan.records_input)
+    return CaptureInfo(
+        "activitywatch", plan.blind_spots, totals.unread, notes, warnings, plan.records_input, elsewhere=plan.elsewhere
+    )

@@ -12,7 +12,7 @@ from ....events.model import BLANK, EXCLUDED, HANDHELD, SNAPSHOT, STILL, UNTOUCH
 from ....events.views import view_of
 from ....projections.recognise.title_match import shows_page
 from .cell import Cell, Piece
-from .hosts import Stream, browsers_of
+from .hosts import Stream, browsers_of, is_safari
 from .rows import AFK, INPUTS, WEB, WINDOW, Data, Row
 from .stretches import GRID, PULSE, overlaps, without
 from .tabs import may_browse
@@ -63,8 +63,8 @@ def _inputs(cell: Cell, host: str, snapshots: Sequence[Snapshot], instants: _Ins
 
 
 class Joiner:
-    def __init__(self, excluded: Callable[[View], bool]) -> None:
-        self._excluded = excluded
+    def __init__(self, excluded: Callable[[View], bool], *, safari_titles: bool) -> None:
+        self._excluded, self._safari_titles = excluded, safari_titles
         # The default rules hide private windows by their titles; without those rules, none is hidden.
         self.hides_incognito = excluded(View(title="New Incognito Tab"))
 
@@ -102,6 +102,7 @@ class Joiner:
             for piece, presence in sorted(pieces, key=lambda each: each[0].start):
                 hidden = EXCLUDED if self._is_hidden(cell, host, piece, private_tabs) else ""
                 view, row_id = BLANK if hidden else piece.view, piece.window.id
+                view = view if self._safari_titles or not is_safari(view.app) else View(view.app)
                 start, end = max(piece.start, cell.start), min(piece.end, cell.end)
                 while start < end:
                     until = min(end, (start // GRID + 1) * GRID)

@@ -111,6 +111,9 @@ def data_of(value: object) -> Data | None:
         return _data_from_text(value)
     if (fields := as_object(value)) is None:
         return None
+    # The Mac's watcher leaves both empty for an incognito window. Others call what they cannot name "unknown".
+    if fields.get("app") == "" and fields.get("title") == "":
+        fields = fields | {"incognito": True}
     rest = str([(name, fields[name]) for name in sorted(fields) if name not in _USED])
     still = "presses" in fields and not any(_text(fields.get(name)).strip("-0. ") for name in _AMOUNTS)
     return _data(still, rest, *[_text(fields.get(name)) for name in (*_USED, *_ALSO_USED)])

@@ -9,13 +9,15 @@ from ....events.model import View
 from ....events.source import HEAD, Lag, Reading, Tail
 from ....projections.settings.settings import RULES_VERSION, Settings
 from ..adoption import Adoption
-from ..kinds import Health, Remark
+from ..kinds import RECENT_ROWS, Health, Remark, judge_arrivals
 from .capture import Capture
 from .cursor import Cursor, decode_head, spans_of
 from .files import AW_EXPORT, unread_notes
-from .hosts import Plan
-from .rows import checksum
+from .hosts import Plan, is_safari
+from .rows import WINDOW, checksum
 from .stretches import Span
+
+SAFARI = "ActivityWatch does not mark the private windows of Safari, so their titles are kept like any other"
 
 
 def spans_read(cursor_parts: Mapping[str, bytes]) -> list[Span]:
@@ -28,7 +30,7 @@ class ActivityWatchSource:
     def __init__(self, capture: Capture, settings: Settings) -> None:
         self.capture, self.location, self._settings = capture, capture.location, settings
         # What is a call follows from the rules for subjects.
-        rules = (settings.site_rules, settings.title_rules, *settings.presence_rules)
+        rules = (settings.site_rules, settings.title_rules, *settings.presence_rules, settings.safari_titles)
         self._rules = checksum(RULES_VERSION, msgspec.json.encode(rules))
 
     def tail(self, cursor_parts: Mapping[str, bytes], reading: Reading, excluded: Callable[[View], bool]) -> Tail:
@@ -43,10 +45,20 @@ class ActivityWatchSource:
 
     def health(self) -> Health:
         with self.capture.session() as session:
-            latest, plan, unread = session.latest(), Plan(session.buckets), session.unread_files
+            rows, plan, unread = session.newest(RECENT_ROWS), Plan(session.buckets), session.unread_files
+        windows = [row for row in rows if plan.streams[row.bucket].role == WINDOW]
         cure = "run aw-watcher-afk, and export its bucket along with the windows"
         remarks = [Remark("rows", warning, cure) for warning in plan.warnings]
         remarks += [Remark("capture", note) for note in unread_notes(unread)]
+        ends = {row.bucket: row.end for row in sorted(rows, key=lambda row: row.end)}
+        remarks += [
+            Remark("rows", each, "start aw-watcher-afk again", is_problem=True) for each in plan.afk_stopped(ends)
+        ]
+        desktop = [row.data for row in windows if plan.streams[row.bucket].host not in plan.phones]
+        remarks += judge_arrivals([View(each.app, each.title) for each in desktop if not each.incognito])
+        if self._settings.safari_titles and any(is_safari(each.app) and each.title for each in desktop):
+            remarks.append(Remark("privacy", SAFARI, "set `safari_titles = false` in the config to leave them all out"))
+        latest = max((row.end for row in windows), default=None)
         if self.capture.kind == AW_EXPORT:
             return Health(latest, "to follow ActivityWatch live, pass its database", True, remarks=remarks)
         return Health(latest, "start ActivityWatch, and check that aw-watcher-window runs", remarks=remarks)

@@ -43,7 +43,11 @@ class ActivityWatchTail:
     ) -> None:
         """`rules` is a checksum of what, besides the rows, decides the join."""
         self._settings, self._rules = settings, rules
-        self._capture, self._reading, self._joiner = capture, reading, Joiner(excluded)
+        self._capture, self._reading, self._joiner = (
+            capture,
+            reading,
+            Joiner(excluded, safari_titles=settings.safari_titles),
+        )
         self._cursor = cursor = Cursor(cursor_parts)
         self._suspects: set[int] = set()
         self._recheck = reading.everything or (bool(cursor_parts) and cursor.head.rules != rules)

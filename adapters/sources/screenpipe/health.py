@@ -1,15 +1,18 @@
 """What `doctor` says of a screenpipe capture."""
 
 from collections.abc import Iterator
+from typing import Any
 
-from ....events.model import AWAY, SNAPSHOT
+from ....events.model import AWAY, INPUT, SNAPSHOT
 from ....events.time import MINUTE, now, parse_timestamp
-from ..kinds import Health, Remark
+from ....events.views import view_of
+from ....projections.settings.matching import WITHHELD_APP
+from ..kinds import RECENT_ROWS, Health, Remark, judge_arrivals
 from .layout import NO_INPUT_THERE, Layout
 from .screens import Screens
 from .trees import latest_screen
 
-_CLOCK_ERROR = 10 * MINUTE
+_CLOCK_ERROR, _LATELY = 10 * MINUTE, 15 * MINUTE
 
 
 def _of_screen(layout: Layout, configured: tuple[int, int] | None) -> Iterator[Remark]:
@@ -31,12 +34,24 @@ def _of_screen(layout: Layout, configured: tuple[int, int] | None) -> Iterator[R
         yield Remark("screen", detail, "set `screen` in the config file to its size in points")
 
 
+def _of_arrivals(layout: Layout, frames: list[Any]) -> list[Remark]:
+    """The last quarter of an hour is judged by itself, or yesterday's good rows would hide today's fault."""
+    inputs = layout.rows(INPUT, f"id IN (SELECT id FROM ui_events ORDER BY id DESC LIMIT {RECENT_ROWS})")
+    times = [[min(parse_timestamp(row[1]) or 0, now()) for row in rows] for rows in (frames, inputs)]
+    since = max([0, *times[0], *times[1]]) - _LATELY
+    seen = [view_of(*row[2:5]) for row, time in zip(frames, times[0], strict=True) if time >= since]
+    # What is withheld or away says nothing of whether the recorder can see.
+    if any(each.app == WITHHELD_APP for each in seen):
+        return judge_arrivals([each for each in seen if each.app != WITHHELD_APP])
+    return judge_arrivals(seen, sum(time >= since for time in times[1]))
+
+
 def health_of(layout: Layout, screen: tuple[int, int] | None) -> Health:
-    rows = layout.rows(SNAPSHOT, "id IN (SELECT id FROM frames ORDER BY id DESC LIMIT 50)")
+    rows = layout.rows(SNAPSHOT, f"id IN (SELECT id FROM frames ORDER BY id DESC LIMIT {RECENT_ROWS})")
     times = [instant for row in rows if (instant := parse_timestamp(row[1]))]
     # One row from the future says nothing about the flow.
     latest = max([each for each in times if each <= now() + _CLOCK_ERROR] or times, default=None)
-    remarks: list[Remark] = []
+    remarks = _of_arrivals(layout, rows)
     if layout.is_partly_blind():
         remarks.append(Remark("rows", NO_INPUT_THERE))
     elif latest and not layout.has_input():

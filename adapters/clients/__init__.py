@@ -1,0 +1,1 @@
+"""Connecting the programs in which agents run: their settings files, the skill and the hook."""

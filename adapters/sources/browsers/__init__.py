@@ -1,0 +1,1 @@
+"""The history files of Chromium's family, Firefox and Safari, as captures."""
