@@ -17,7 +17,7 @@ from ..config.options import Options, from_environment
 from ..config.resolved import Config
 from ..config.watcher import ConfigWatcher
 from ..sources.activitywatch.files import synced_databases
-from ..sources.browsers.kind import FILE_NAMES
+from ..sources.browsers.profiles import FILE_NAMES
 from ..sources.detect import DetectedSource, installed, locate
 from ..sources.retired import Retired
 from . import machine as machines

@@ -20,8 +20,7 @@ from ...store.location import Location
 from ...store.reader import StoreReader
 from ...store.records import SourceState
 from ...store.sources import copy_source, forgotten_times, start_source
-from ..sources.browsers.kind import FILE_NAMES
-from ..sources.browsers.profiles import browser_of
+from ..sources.browsers.profiles import FILE_NAMES, browser_of
 from ..sources.detect import usual_places
 from ..system.folders import recorder_capture
 from .stores import DEFAULT_SOURCE, KnownStore, default_store, likeness, store_of

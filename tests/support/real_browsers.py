@@ -39,7 +39,7 @@ def _shown(desk, title):
     wait_until(lambda: title in desk.run("xdotool", "getactivewindow", "getwindowname").stdout, 120)
 
 
-def go(desk, url, title, seconds=0):
+def _go(desk, url, title, seconds=0):
     desk.xdotool("key", "ctrl+l")
     desk.xdotool("type", "--", url)
     desk.xdotool("key", "Return")
@@ -66,13 +66,13 @@ def used_browser(desk, name, home, address):
     process = desk.spawn(*command, f"{address}/quince?token=s3cr3t-4bcd3f9h1jklmn0p")
     _shown(desk, "Quince")
     time.sleep(SECONDS)
-    go(desk, f"{address}/pruning", "Pruning", SECONDS)
-    go(desk, f"{address}/last", "Last page")
+    _go(desk, f"{address}/pruning", "Pruning", SECONDS)
+    _go(desk, f"{address}/last", "Last page")
     window = desk.xdotool("getactivewindow")
     desk.xdotool("key", private)
     wait_until(lambda: desk.run("xdotool", "getactivewindow").stdout.strip() not in ("", window))
     time.sleep(2)
-    go(desk, f"{address}/secret", "Surprise", 1)
+    _go(desk, f"{address}/secret", "Surprise", 1)
     yield history
     process.terminate()
     process.wait(60)

@@ -5,9 +5,8 @@ from pathlib import Path
 
 from ....projections.settings.settings import Settings
 from ..kinds import KnownSource, Probe, SourceKind
+from .profiles import BROWSER_HISTORY, FILE_NAMES
 
-BROWSER_HISTORY = "browser-history"
-FILE_NAMES = ("History", "places.sqlite", "History.db")
 _TABLES = ({"urls", "visits"}, {"moz_places", "moz_historyvisits"}, {"history_items", "history_visits"})
 
 

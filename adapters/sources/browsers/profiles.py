@@ -7,6 +7,8 @@ from pathlib import Path
 
 from ....events.browsers import BROWSERS
 
+BROWSER_HISTORY = "browser-history"
+FILE_NAMES = ("History", "places.sqlite", "History.db")
 # Each is the folder that holds a browser's profiles, or its one profile.
 _LINUX = "chromium google-chrome* microsoft-edge* BraveSoftware/Brave-Browser* vivaldi* opera* thorium mozilla/firefox"
 _LINUX_HOME = ".mozilla/firefox .librewolf .waterfox .floorp .zen"

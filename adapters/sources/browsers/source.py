@@ -14,8 +14,8 @@ from ....events.time import now
 from ..kinds import Health
 from ..stamps import stamp_of
 from .history_file import DAY, DayDigest, History, Visit, read
-from .kind import BROWSER_HISTORY
 from .placing import snapshots_of
+from .profiles import BROWSER_HISTORY
 
 _PREFIX = f"{BROWSER_HISTORY}:".encode()
 # A live tail looks this often while the browser writes, and at once when a question waits.

@@ -4,11 +4,11 @@ import asyncio
 import json
 import shutil
 
-from desktop import desktop, end_process
+from desktop import CHROMIUM_FLAGS, desktop, serve
 from homes import bytes_under
 from mcp import Client, StdioServerParameters
-from real_browsers import go, site, used_browser
-from running import COMMAND, require_tool, tool_json, wait_until
+from real_browsers import site, used_browser
+from running import COMMAND, require_tool, tool_json
 
 from dayfold.adapters.recorder.process import stop
 
@@ -64,14 +64,11 @@ def test_setup_answers_about_pages_from_before_it_and_is_undone(tmp_path, privat
 
 
 def test_titles_go_on_after_the_only_window_is_started_again(tmp_path):
-    with site() as address, desktop(tmp_path) as desk:
-        spawn, started = desk.spawn, []
-        desk.spawn = lambda *command: started.append(spawn(*command))
-        for page, title in (("quince", "Quince"), ("pruning", "Pruning"), ("last", "Last page")):
-            desk.browse(f"{address}/secret")
-            desk.element("body")
-            go(desk, f"{address}/{page}", title)
-            desk.wait_for_view(title)
-            desk.xdotool("key", "ctrl+shift+w")
-            wait_until(lambda: started[-1].poll() is not None)
-            end_process(started[-1])
+    page = "<title>Loading</title><h1>A</h1><script>setTimeout(() => document.title = location.search, 3000)</script>"
+    with serve({"/": page}) as address, desktop(tmp_path) as desk:
+        command = [require_tool("chromium", "chromium-browser"), *CHROMIUM_FLAGS, f"--user-data-dir={tmp_path}/profile"]
+        for start in ("first", "second", "third"):
+            browser = desk.spawn(*command, f"{address}/?{start}")
+            desk.wait_for_view(f"?{start} - Chromium")
+            browser.terminate()
+            browser.wait(30)
