@@ -12,10 +12,10 @@ from dayfold.adapters.mcp.tools import Tools
 
 DOCS = Path(__file__).parent.parent / "docs"
 # Described once, above the tables.
-_SHARED = {"--help", "--db", "--store", "--tz", "--config", "--source"}
+_SHARED = {"help", "db", "store", "tz", "config", "source"}
 _GROUPS = {
-    "Period": ("--day", "--week", "--month", "--hours", "--days", "--from", "--to"),
-    "Filters": ("--match", "--near", "--app", "--site", "--kind", "--project", "--device"),
+    "period": {"day", "week", "month", "hours", "days", "from", "to", "start", "end"},
+    "filters": {"match", "near", "app", "site", "kind", "project", "device"},
 }
 
 
@@ -24,54 +24,43 @@ def _table(header: tuple[str, ...], rows: list[tuple[str, ...]]) -> str:
     return "\n".join("| " + " | ".join(cell.replace("|", "\\|") for cell in line) + " |" for line in lines)
 
 
-def _options(parser: argparse.ArgumentParser, prefix: str = "") -> Iterator[tuple[str, str]]:
+def _listed(names: list[str]) -> str:
+    """Three or more of a group are given by the group's name."""
+    words = {name: name.lstrip("-") for name in names if name.lstrip("-") not in _SHARED}
+    groups = [group for group, members in _GROUPS.items() if len(members.intersection(words.values())) > 2]
+    own = [f"`{name}`" for name, word in words.items() if not any(word in _GROUPS[group] for group in groups)]
+    return ", ".join([*groups, *own])
+
+
+def _commands(name: str, summary: str, parser: argparse.ArgumentParser) -> Iterator[tuple[str, ...]]:
     actions = [each for each in parser._actions if each.help != argparse.SUPPRESS]
-    flags = {each.option_strings[-1]: each for each in actions if each.option_strings}
-    told = set(_SHARED)
-    for group, names in _GROUPS.items():
-        own = [name for name in names if name in flags]
-        if "--from" in own or "--device" in own:
-            told.update(own)
-            default = [found[0] for name in own if (found := re.search(r"default \d+", flags[name].help or ""))]
-            unit = " hours" if "default" in (getattr(flags.get("--hours"), "help", None) or "") else " days"
-            text = f"[{group.lower()}](#{group.lower()})" + (f"; {default[0]}{unit}" if default else "")
-            yield prefix + " ".join(f"`{name}`" for name in own), text
-    for action in actions:
-        if isinstance(action, argparse._SubParsersAction):
-            for name, inner in action.choices.items():
-                yield from _options(inner, f"`{name}`: ")
-        elif told.isdisjoint(action.option_strings):
-            name = ", ".join(action.option_strings) or str(action.metavar or action.dest.upper())
-            choices = ", ".join(f"`{each}`" for each in action.choices or ())
-            text = (action.help or "").replace("%%", "%").replace("*", "\\*")
-            yield f"{prefix}`{name}`", ": ".join(filter(None, (text, choices)))
+    inner = [each for each in actions if isinstance(each, argparse._SubParsersAction)]
+    names = [(each.option_strings or [each.metavar or each.dest.upper()])[-1] for each in actions if each not in inner]
+    yield f"`{name}`", summary, _listed(names)
+    for action in inner:
+        for choice in action._choices_actions:
+            yield from _commands(f"{name} {choice.dest}", choice.help, action.choices[choice.dest])
 
 
 def commands() -> str:
-    sections: list[str] = []
-    for name, (_, summary) in COMMANDS.items():
-        rows: list[tuple[str, ...]] = list(_options(command_parser(name)))
-        table = [_table(("Option", "Meaning"), rows)] if rows else []
-        sections += [f"### {name}", f"{summary[0].upper()}{summary[1:]}.", *table]
-    return "\n\n".join(sections)
+    rows = [row for name, (_, summary) in COMMANDS.items() for row in _commands(name, summary, command_parser(name))]
+    return _table(("Command", "What it does", "Options"), rows)
 
 
-def _methods(owner: type, header: tuple[str, ...]) -> str:
-    rows: list[tuple[str, ...]] = []
+def _methods(owner: type) -> Iterator[tuple[str, str, str]]:
+    """Each one's name, first sentence and arguments."""
     for name, method in (each for part in owner.__mro__ for each in vars(part).items()):
         if not name.startswith("_"):
-            arguments = [each for each in inspect.signature(method).parameters if each != "self"]
-            summary = " ".join(inspect.cleandoc(method.__doc__).split("\n\n")[0].split())
-            rows.append((f"`{name}`", ", ".join(f"`{each}`" for each in arguments), summary))
-    return _table(header, rows)
+            sentence = re.split(r"(?<=\.)\s", " ".join(method.__doc__.split()))[0]
+            yield f"`{name}`", sentence, _listed(list(inspect.signature(method).parameters)[1:])
 
 
 def current_pages() -> dict[Path, str]:
     """Each page as it should be: its own prose, with the marked tables made anew."""
     tables = {
         "commands": commands(),
-        "methods": _methods(ActivityLog, ("Method", "Arguments", "What it does")),
-        "tools": _methods(Tools, ("Tool", "Arguments", "What an agent is told")),
+        "methods": _table(("Method", "What it does", "Arguments"), list(_methods(ActivityLog))),
+        "tools": _table(("Tool", "What it gives", "Arguments"), list(_methods(Tools))),
     }
     marked = re.compile(r"(<!-- (\w+), written by ops/reference.py -->\n).*?(<!-- end -->)", re.DOTALL)
     return {

@@ -43,7 +43,7 @@ def test_another_recorders_capture_is_watched_and_never_recorded_into(capture, p
 def test_a_manager_that_cannot_be_reached_leaves_the_commands_to_run(monkeypatch):
     monkeypatch.setenv("MANAGER_STATUS", "1")
     result = dayfold("service", "install")
-    assert result.status == 0 and "systemctl --user enable dayfold-record.service" in result.err
+    assert result.status == 2 and "systemctl --user enable dayfold-record.service" in result.err
 
 
 def test_the_users_own_unit_and_a_line_break_are_refused(calls, tmp_path):
