@@ -17,6 +17,8 @@ _MARKS = "[\u0300-\u036f\u0591-\u05bd\u05bf\u05c1\u05c2\u05c7\u0640\u064b-\u065f
 # Letters that Unicode does not take apart, and that people type without their stroke.
 _STROKED = "\u0111\u00f0\u0142\u00f8\u0131\u0127\u0167\u00e6\u0153\u00fe"
 _PLAIN = dict(zip(_STROKED, ("d", "d", "l", "o", "i", "h", "t", "ae", "oe", "th"), strict=True))
+# For the page, which folds what is typed into it as `normalize` does.
+FOLDING = {"marks": _MARKS, "letters": _PLAIN}
 
 
 def clean(value: object, limit: int = MAX_NAME) -> str:

@@ -162,4 +162,6 @@ class LiveSession:
         if job := self._session and self._session.live.job:
             job.stop()
             job.wake()
-        self._thread.join(timeout=10)
+        if self._thread.ident:
+            self._thread.join(timeout=10)
+        self._dismiss_stand_in()

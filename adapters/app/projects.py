@@ -9,8 +9,9 @@ from ...events.text import clean, normalize
 from ...events.time import HOUR, Period
 from ...projections.ledger.assignments import ANSWERS, CORRECTIONS, Assignment, Scope
 from ...projections.ledger.filters import Filter
-from ...projections.ledger.rows import Title, digest_of
+from ...projections.ledger.rows import Title
 from ...projections.settings.projects import NO_PROJECT, project_key
+from ...projections.subjects.identity import digest_of
 from ...store.records import Inference
 from ..queries.projects import AnswerEntry, all_titles, answer_entry, found_projects, moves, subjects_with_ids
 from ..queries.reader import ALL_TIME, ActivityReader
@@ -65,7 +66,7 @@ def _existing(reader: ActivityReader, name: str) -> str:
     return known[key]
 
 
-def _subjects_named(names: Sequence[str], titles: Collection[Title]) -> frozenset[int]:
+def subjects_named(names: Sequence[str], titles: Collection[Title]) -> frozenset[int]:
     """A subject with no name goes by that of its site or app."""
     if len(names) > MAX_SUBJECTS:
         raise DayfoldError(f"name at most {MAX_SUBJECTS:,} subjects in one answer")
@@ -104,8 +105,8 @@ def assign(
     scope, period = Scope(only=only, source=reader.chosen_source, by_agent=by_agent), ALL_TIME
     if suggestion is not None:
         offer = offer_named(reader, period_to_sort(reader, asked), only, suggestion)
-        ids = _subjects_named(subjects, [node.title for node in offer.subjects]) if subjects else offer.subject_ids
-        return assign_suggested(reader, project, ids, only, by_agent=by_agent)
+        ids = subjects_named(subjects, [node.title for node in offer.subjects]) if subjects else offer.subject_ids
+        return assign_subjects(reader, project, ids, only, suggested=True, by_agent=by_agent)
     if asked.names_time:
         period = asked.period(reader)
     elif not (subjects or only):
@@ -116,17 +117,23 @@ def assign(
         raise DayfoldError("what was near something is a guess; `projects suggest --near` lists it to choose from")
     if subjects:
         titles = {row.title for row in all_titles(reader, period, only)}
-        scope = replace(scope, subjects=_subjects_named(subjects, titles))
+        scope = replace(scope, subjects=subjects_named(subjects, titles))
     elif not (only.project or any(row.time for row in all_titles(reader, period, only))):
         what = "matches that filter" if only else "was on screen in that time"
         raise DayfoldError(f"nothing {what}, so there is none to give; `dayfold projects enter` adds time away from it")
     return _answer(reader, project, scope, period)
 
 
-def assign_suggested(
-    reader: ActivityReader, project: str, subjects: frozenset[int], only: Filter, *, by_agent: bool = False
+def assign_subjects(
+    reader: ActivityReader,
+    project: str,
+    subjects: frozenset[int],
+    only: Filter,
+    *,
+    suggested: bool,
+    by_agent: bool = False,
 ) -> AnswerEntry:
-    scope = Scope(subjects, Filter(device=only.device), reader.chosen_source, suggested=True, by_agent=by_agent)
+    scope = Scope(subjects, Filter(device=only.device), reader.chosen_source, suggested=suggested, by_agent=by_agent)
     return _answer(reader, project, scope, ALL_TIME)
 
 

@@ -20,12 +20,13 @@ _GROUPS = {
         "doctor": ("doctor", "check the set-up, and name the cure for each problem"),
     },
     "Ask": {
+        "ui": ("report", "your days in the browser: look, search, and sort out projects"),
         "context": ("activity", "a context block for an agent's prompt"),
         "search": ("history", "find a page, file or conversation in all history"),
         "summary": ("history", "how long: totals by subject, project, app, site, device, day or hour"),
         "timesheet": ("timesheet", "time by day and project, as a table, CSV or calendar"),
         "projects": ("projects", "sort your time into projects: Dayfold suggests groups, and you name them"),
-        "report": ("report", "projects, subjects and the timeline as one HTML page"),
+        "report": ("report", "the same page for a day or a range, as one HTML file"),
     },
     "Keep private": {
         "forget": ("forget", "erase activity from the store"),

@@ -103,7 +103,7 @@ class _Review:
         except projects.NearName as near:
             is_slip = input(f"Did you mean {near.known}? [Y/n]: ").strip().lower() in ("", "y", "yes")
             project = near.known if is_slip else projects.project_named(reader, name, new=True)
-        answer = projects.assign_suggested(reader, project, offer.subject_ids, self._only)
+        answer = projects.assign_subjects(reader, project, offer.subject_ids, self._only, suggested=True)
         self.answers.append(answer.id)
         print(f"Moved {hours_text(answer.minutes or 0)} to {project}, over all history." if project else "Set aside.")
 

@@ -113,21 +113,25 @@ def answer_entry(reader: ActivityReader, answer: Assignment, project: str, subje
     )
 
 
-def project_list(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> ProjectList:
-    """The projects with their time in the period, and the answers. One whose subjects are all hidden is hidden too."""
-    assignments, categories = reader.assignments, Categories(reader.config.file.categories)
-    days = work_days(reader, period, only, blocks=False, entered=True)
-    rows = timesheet_of(days, reader.calendar.zone, categories, idle=False, subjects=0).projects
-    none = dict.fromkeys(("minutes", "wall_minutes", "measured_minutes", "inferred_minutes"), 0.0)
-    unused = [] if only else sorted(set(assignments.names()) - {row.project for row in rows})
+def answer_list(reader: ActivityReader) -> list[AnswerEntry]:
+    """An answer whose subjects are all hidden is hidden too."""
+    assignments = reader.assignments
     subjects = subjects_with_ids(reader, ALL_TIME, {s for each in assignments.answers for s in each.scope.subjects})
-    answers = [
+    return [
         answer_entry(reader, each, each.project if each.scope.renames else assignments.name_of(place), subjects)
         for place, each in enumerate(assignments.answers)
         if not each.scope.subjects or not each.scope.subjects.isdisjoint(subjects)
     ]
+
+
+def project_list(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> ProjectList:
+    """The projects with their time in the period, and the answers."""
+    days, categories = work_days(reader, period, only, blocks=False, entered=True), reader.config.file.categories
+    rows = timesheet_of(days, reader.calendar.zone, Categories(categories), idle=False, subjects=0).projects
+    none = dict.fromkeys(("minutes", "wall_minutes", "measured_minutes", "inferred_minutes"), 0.0)
+    unused = [] if only else sorted(set(reader.assignments.names()) - {row.project for row in rows})
     rows = sorted(rows + [ProjectTime(project=name, **none) for name in unused], key=lambda r: r.project == NO_PROJECT)
-    return about(reader, period, ProjectList(projects=rows, answers=answers), only)
+    return about(reader, period, ProjectList(projects=rows, answers=answer_list(reader)), only)
 
 
 def moves(before: ActivityReader, after: ActivityReader, answer: Assignment) -> list[Move]:

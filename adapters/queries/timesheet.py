@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError
 from ...events.time import EARLIEST, HOUR, MINUTE, Period, minutes
 from ...projections.ledger.filters import NO_FILTER, Filter
-from ...projections.ledger.overlap import in_front
+from ...projections.ledger.overlap import in_front, share_out
 from ...projections.ledger.rows import Span
 from ...projections.ledger.timesheet import TENTH, TOP_SUBJECTS, Timesheet, WorkDay, timesheet_of
 from ...projections.ledger.total import total
@@ -39,7 +39,13 @@ def entered_days(reader: ActivityReader, period: Period) -> set[str]:
 
 
 def work_days(
-    reader: ActivityReader, period: Period, only: Filter = NO_FILTER, *, blocks: bool = True, entered: bool = False
+    reader: ActivityReader,
+    period: Period,
+    only: Filter = NO_FILTER,
+    *,
+    blocks: bool = True,
+    entered: bool = False,
+    behind: bool = False,
 ) -> Iterator[WorkDay]:
     """The days with time on screen or `entered`. Here the filter `project` takes a project's inferred time too."""
     reader.test(only)
@@ -50,13 +56,16 @@ def work_days(
             spans = day.narrowed(spans, rest)
             return [s for s in spans if only.takes_project(s.project, reader.projects)] if only.project else spans
 
-        spans = labelled(reader, in_front(day.whole_spans())) if day.day in away or day.may_have(rest) else []
+        shown = day.whole_spans() if day.day in away or day.may_have(rest) else []
+        others = [span for span in share_out(shown) if not span.wall] if behind and not only.project else []
+        spans = labelled(reader, in_front(shown))
         if day.day in away:
             spans = with_entered(reader, day.day, spans)
         found = blocks_of(spans, reader.config.settings.session_gap) if blocks else []
-        return WorkDay(day.day, kept(spans), [Block(own) for each in found if (own := kept(each.spans))])
+        return WorkDay(day.day, kept(spans), [Block(own) for each in found if (own := kept(each.spans))], kept(others))
 
-    return (day for day in each_day(reader, period, read, sorted(away.union(reader.days(period)))) if day.spans)
+    days = each_day(reader, period, read, sorted(away.union(reader.days(period))))
+    return (day for day in days if day.spans or day.behind)
 
 
 def left_off(reader: ActivityReader, period: Period, only: Filter) -> list[Span]:

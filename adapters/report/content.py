@@ -1,136 +1,173 @@
-"""Everything that one page shows, as plain data."""
+"""A period as the page gets it: the ledger's spans, and the timesheet of the same spans."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Hashable, Iterable, Iterator
+from datetime import date
+from typing import TypeVar, get_args
+
+from msgspec import Struct
 
 from ...events.errors import DayfoldError
-from ...events.time import HOUR, Calendar, Period, moment, now, shift_day
-from ...projections.ledger.document import BLIND_SPOTS, Json, coverage_of
-from ...projections.ledger.rows import Title
-from ...projections.render.context import context_block
-from ..queries.activity import context
-from ..queries.caveats import records_input, warnings_of
-from ..queries.ledger import excerpt
+from ...events.time import HOUR, MINUTE, SLOT, Calendar, Period, minutes, moment, now, shift_day
+from ...projections.ledger.answers import Entry, RangeAnswer
+from ...projections.ledger.document import BLIND_SPOTS
+from ...projections.ledger.filters import NO_FILTER, Filter
+from ...projections.ledger.rows import Basis, Span, Title
+from ...projections.ledger.timesheet import Timesheet, WorkDay, timesheet_of
+from ...projections.ledger.total import AppSpellings, by_title, site_finder
+from ...projections.settings.categories import Categories
+from ...projections.subjects import app_name
+from ..queries.caveats import about, records_input
+from ..queries.ledger import each_day
 from ..queries.reader import ActivityReader
 from ..queries.timesheet import work_days
-from ..system.tokens import count_line, count_tokens
-from .anonymous import excerpt_without_titles, numbered, without_titles
-from .days import CELL_MINUTES, day_count, day_row
-from .lanes import timeline_of
-from .routines import top_routines
-from .totals import AppNames, Totals
-from .work import Work
 
 MAX_DAYS = 92
-# Routines and the context block need all their days in memory at once, so a range gives them only its last ones.
-RECENT_DAYS = 14
-_LONGEST_TIMELINE = 25 * HOUR
-# The real notes name files, machines and sources.
-_WARNING = "These minutes may mislead, as when a source counts time away; the report with titles says why."
-_STALE = "the store was behind the capture when this page was written"
+# A span that is `behind` is on another monitor or device than the one that has its moments.
+BASES: tuple[str, ...] = (*get_args(Basis), "behind")
+_MILLISECOND = 1000
+
+Key = TypeVar("Key", bound=Hashable)
 
 
-def check_period(period: Period, calendar: Calendar) -> None:
-    if (days := day_count(period, calendar)) > MAX_DAYS:
+class SubjectRow(Entry):
+    # As text, since JavaScript has no 64-bit integers.
+    id: str
+    name: str
+    place: str
+    kind: str = ""
+    # The project that its title names, which tells one README.md from another.
+    project: str = ""
+
+
+class TitleRow(Entry):
+    # Its place in `Content.subjects`.
+    subject: int
+    app: str
+    site: str = ""
+    text: str = ""
+    url: str = ""
+    # What `--match` looks through.
+    words: str = ""
+
+
+class Lane(Struct, frozen=True):
+    device: str
+    monitor: str
+
+
+class DayRow(Entry):
+    day: str
+    start: int
+    end: int
+    # Each is its start and its length, and its places in `titles`, `lanes`, `projects` and `bases`.
+    spans: list[tuple[int, int, int, int, int, int]]
+    private_minutes: float = 0
+
+
+class Offset(Struct):
+    """The zone from this instant on. The page uses neither the browser's zone nor its zone data."""
+
+    since: int
+    offset: int
+    name: str
+
+
+class Content(RangeAnswer, kw_only=True):
+    """Instants and lengths are in milliseconds."""
+
+    # Absent for whole days.
+    edges: tuple[int, int] | None = None
+    days: list[DayRow]
+    titles: list[TitleRow]
+    subjects: list[SubjectRow]
+    lanes: list[Lane]
+    # The empty name is no project.
+    projects: list[str]
+    bases: tuple[str, ...]
+    # Rounded to the minute, as `dayfold timesheet` prints it.
+    sheet: Timesheet
+    clock: list[Offset]
+    start_hour: int
+    today: str
+    blind_spots: list[str]
+
+
+class _Places(dict[Key, int]):
+    """Numbers its keys in the order in which they are first asked for."""
+
+    def __missing__(self, key: Key) -> int:
+        return self.setdefault(key, len(self))
+
+
+def days_of(period: Period, calendar: Calendar) -> list[str]:
+    first, last = period.days or (calendar.day_of(period.start), calendar.day_of(period.end - 1))
+    if (count := (date.fromisoformat(last) - date.fromisoformat(first)).days + 1) > MAX_DAYS:
         raise DayfoldError(
-            f"a report holds at most {MAX_DAYS} days, not {days:,}; narrow --from and --to, or use `dayfold summary`"
+            f"a report holds at most {MAX_DAYS} days, not {count:,}; narrow --from and --to, or use `dayfold summary`"
         )
+    return [shift_day(first, step) for step in range(count)]
 
 
-def _part(period: Period, days: Period) -> Period:
-    """As much of these whole days as the period holds."""
-    return days if period.days else Period(max(period.start, days.start), min(period.end, days.end))
+def _offsets(calendar: Calendar, start: int, end: int) -> Iterator[Offset]:
+    last = None
+    for instant in range(start - start % SLOT, end + 1, SLOT):
+        if (offset := calendar.local(instant) - instant) != last:
+            name, last = moment(instant, calendar.zone).tzname() or "", offset
+            yield Offset(instant // _MILLISECOND, offset // _MILLISECOND, name)
 
 
-def _stack(reader: ActivityReader, period: Period, totals: Totals, work: Work, names: AppNames) -> list[Json]:
-    """A row for each day of a range, whose time it also adds to `totals` and `work`."""
-    calendar, rows = reader.calendar, list[Json]()
-    for step in range(day_count(period, calendar)):
-        day = shift_day(calendar.day_of(period.start), step)
-        part = _part(period, calendar.period(day))
-        activity, spans = reader.activity(part), excerpt(reader, part)
-        totals.add(activity, spans)
-        on_screen = work.add(day, work_days(reader, part))
-        rows.append(
-            day_row(day, activity, spans, reader.config.settings.day_start_hour, names) | {"minutes": on_screen}
-        )
-    return rows
+def subject_row(title: Title) -> SubjectRow:
+    subject = title.subject
+    return SubjectRow(str(title.subject_id()), subject.name, title.place(), subject.kind, subject.project)
 
 
-def _caveats(reader: ActivityReader, *, titles: bool) -> tuple[str | None, list[str]]:
-    """Why the store is behind the capture, and the sources' warnings."""
-    stale, warnings = reader.stale, warnings_of(reader)
-    return (stale, warnings) if titles else (stale and _STALE, [_WARNING] if warnings else [])
+def page_days(reader: ActivityReader, period: Period, only: Filter = NO_FILTER) -> list[WorkDay]:
+    days_of(period, reader.calendar)
+    return list(work_days(reader, period, only, blocks=False, entered=True, behind=True))
 
 
-def _context(
-    reader: ActivityReader, period: Period, site_of: Callable[[Title], str], site_numbers: Mapping[str, str] | None
-) -> Json:
-    if site_numbers is None:
-        block = context(reader, period)
-    else:
-        spans = excerpt_without_titles(excerpt(reader, period), lambda title: site_numbers.get(site_of(title), ""))
-        note, warnings = _caveats(reader, titles=False)
-        block = context_block(spans, count_line, note=note, warnings=warnings, idle=records_input(reader))
-    return {"text": block, "tokens": count_tokens(block)}
+def content_of(reader: ActivityReader, period: Period, work: list[WorkDay], only: Filter = NO_FILTER) -> Content:
+    """`work` is what `page_days` gave."""
+    calendar, titles, lanes, projects = reader.calendar, _Places[Title](), _Places[Lane](), _Places[str]()
+    bases = {name: place for place, name in enumerate(BASES)}
 
+    def packed(spans: Iterable[Span]) -> Iterator[tuple[int, int, int, int, int, int]]:
+        for span in spans:
+            start, end = (span.start + 500) // _MILLISECOND, (span.end + 500) // _MILLISECOND
+            lane, basis = lanes[Lane(span.title.device, span.monitor)], span.basis if span.wall else "behind"
+            yield start, end - start, titles[span.title], lane, projects[span.project], bases[basis]
 
-def _remarks(reader: ActivityReader, period: Period, *, titles: bool) -> Json:
-    """What the page says besides the measurements."""
-
-    def local(instant: int) -> str:
-        return f"{moment(instant, reader.calendar.zone):%Y-%m-%d %H:%M}"
-
-    stale, warnings = _caveats(reader, titles=titles)
-    own_spots = [spot for info in reader.capture_infos() for spot in info.blind_spots] if titles else []
-    return {
-        "days": period.days,
-        "edges": (local(period.start), local(period.end)),
-        "hours": (period.end - period.start) / HOUR,
-        "start_hour": reader.config.settings.day_start_hour,
-        "timezone": str(reader.calendar.zone),
-        "written": local(now()),
-        "titles": titles,
-        "stale": stale,
-        "input_recorded": records_input(reader),
-        "warnings": warnings,
-        "blind_spots": list(dict.fromkeys([*BLIND_SPOTS, *own_spots])),
-    }
-
-
-def content_of(reader: ActivityReader, period: Period, *, titles: bool = True) -> Json:
-    check_period(period, reader.calendar)
-    content = _remarks(reader, period, titles=titles)
-    calendar, start_hour = reader.calendar, reader.config.settings.day_start_hour
-    is_timeline = bool(period.day) or (not period.days and period.end - period.start <= _LONGEST_TIMELINE)
-    names, recent = AppNames(), period
-    totals, work = Totals(names), Work(calendar, start_hour, timeline=is_timeline)
-    activity = reader.activity(period) if is_timeline else None
-    if activity:
-        totals.add(activity, excerpt(reader, period))
-        work.add("", work_days(reader, period))
-    else:
-        rows = _stack(reader, period, totals, work, names)
-        active = [row["day"] for row in rows if row["frames"]]
-        if len(active) > RECENT_DAYS:
-            content["recent"] = (active[-RECENT_DAYS], active[-1])
-            recent = _part(period, calendar.period(*content["recent"]))
-        content["stack"] = {"start_hour": start_hour, "cell_minutes": CELL_MINUTES, "days": rows}
-        content["routines"] = top_routines(reader, recent, names, titles=titles)
-
-    sites, site_of, site_numbers, named = totals.sites(), totals.site_of(), None, None
-    if not titles:
-        site_numbers = numbered("site", (row["site"] for row in sites))
-        sites = [row | {"site": site_numbers[row["site"]]} for row in sites]
-        named = {reader.projects.named(rule.name) for rule in reader.config.file.projects}
-    if activity:
-        shown = activity if site_numbers is None else without_titles(activity, site_numbers)
-        coverage = coverage_of(shown)
-        content["timeline"] = timeline_of(shown, names, site_of)
-        content["coverage"] = {name: coverage[name] for name in ("first_activity", "last_activity", "gaps")}
-    return content | {
-        "work": work.content(only_named=named),
-        "totals": totals.figures(reasons=titles),
-        "apps": totals.apps(),
-        "sites": sites,
-        "context": _context(reader, recent, site_of, site_numbers),
-    }
+    spans = {day.day: list(packed(day.spans + day.behind)) for day in work}
+    private = dict(each_day(reader, period, lambda day: (day.day, minutes(day.private()))))
+    days = [
+        DayRow(day, own.start // _MILLISECOND, own.end // _MILLISECOND, spans.get(day, []), private.get(day, 0))
+        for day in sorted({*days_of(period, calendar), *spans})
+        for own in (calendar.period(day),)
+    ]
+    totals = [row for day in work for row in by_title(day.spans + day.behind)]
+    site_of, spellings, subjects = site_finder(totals), AppSpellings(), _Places[int]()
+    # A subject is described by its longest title, as in `summary`.
+    main = {row.title.subject_id(): row.title for row in sorted(totals, key=lambda row: row.time)}
+    rows = [
+        TitleRow(subjects[t.subject_id()], app_name(spellings[t.app]), site_of(t), t.text, t.url, t.words())
+        for t in titles
+    ]
+    categories, own_spots = Categories(reader.config.file.categories), reader.capture_infos()
+    content = Content(
+        edges=None if period.days else (period.start // _MILLISECOND, period.end // _MILLISECOND),
+        days=days,
+        titles=rows,
+        subjects=[subject_row(main[each]) for each in subjects],
+        lanes=list(lanes),
+        projects=list(projects),
+        bases=BASES,
+        sheet=timesheet_of(
+            (day for day in work if day.spans), calendar.zone, categories, step=MINUTE, idle=records_input(reader)
+        ),
+        # A source in another zone has its day at other instants.
+        clock=list(_offsets(calendar, period.start - 26 * HOUR, period.end + 26 * HOUR)),
+        start_hour=reader.config.settings.day_start_hour,
+        today=calendar.day_of(now()),
+        blind_spots=list(dict.fromkeys([*BLIND_SPOTS, *(spot for info in own_spots for spot in info.blind_spots)])),
+    )
+    return about(reader, period, content, only)

@@ -91,7 +91,7 @@ def to_forget(out: Committer, selector: Selector) -> Erasure:
         # Intervals may be cut anew when read again, so it is their time that stays forgotten.
         intervals = (each for each in chosen if isinstance(each, Snapshot) and is_cut_anew(each))
         erasure.forgotten_times += [(each.time, each.until, each.machine) for each in intervals]
-    words = Words(() if selector.apps or selector.sites else selector.titles, settings)
+    words = Words(() if selector.apps or selector.sites or selector.subjects else selector.titles, settings)
     # An answer that holds at all times is named only by a `forget` of all time.
     labels = [
         each for each in labels if each.as_assignment().is_timed or selector.start <= EARLIEST < now <= selector.end

@@ -26,6 +26,7 @@ from harness import (
     started,
     warm_server,
 )
+from page import page
 from waiting import months, server_start
 
 from dayfold.store.location import Location
@@ -180,6 +181,7 @@ PARTS = {
     "peer": beside_the_peer,
     "start": server_start,
     "months": months,
+    "page": page,
     "live": live,
     "scale": ten_times,
     "cluster": cluster,

@@ -69,16 +69,28 @@ class Dwell:
         return copy(self)
 
 
+def shown_in(view: View, behind: dict[str, View], settings: Settings) -> View:
+    """The view that gives a monitor's next snapshot its subject. `behind` keeps each app's last that was no dialog."""
+    if not view.app:
+        # The hidden window may be the one behind the next dialog.
+        behind.clear()
+        return view
+    last = behind.get(view.app)
+    if last and last != view and settings.subjects.lies_over(view, last):
+        return last
+    behind[view.app] = view
+    return view
+
+
 class SessionGap:
     """Cuts the stream into segments wherever the (app, site) changes or the silence exceeds the gap."""
 
     def __init__(self, settings: Settings, monitor: str) -> None:
         self._gap, self._parse, self._monitor = settings.session_gap, settings.pages.parse, monitor
-        self._subjects = settings.subjects
+        self._settings, self._subjects = settings, settings.subjects
         self._open: list[WithDwell] = []
         # For each open snapshot, the view that gives its subject: its own, or that of the window behind a dialog.
         self._about: list[View] = []
-        # Each app's last view that was no dialog.
         self._behind: dict[str, View] = {}
         self._opened_by = "start"
         # Chrome.exe and chrome.exe are one app, spelt as it was first.
@@ -96,23 +108,12 @@ class SessionGap:
                 segments.append(self._close("context_switch"))
                 current = view
             is_same = self._open and self._open[-1][0].view is view
-            self._about.append(self._about[-1] if is_same else self._shown(view))
+            self._about.append(self._about[-1] if is_same else shown_in(view, self._behind, self._settings))
             self._open.append(item)
             if silence is None or silence > self._gap:
                 segments.append(self._close("session_gap"))
                 current = None
         return segments
-
-    def _shown(self, view: View) -> View:
-        if not view.app:
-            # The hidden window may be the one behind the next dialog.
-            self._behind.clear()
-            return view
-        behind = self._behind.get(view.app)
-        if behind and behind != view and self._subjects.lies_over(view, behind):
-            return behind
-        self._behind[view.app] = view
-        return view
 
     def finish(self) -> list[Frame]:
         return [self._segment()] if self._open else []

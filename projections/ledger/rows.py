@@ -9,7 +9,6 @@ That is three spans. `share_out` cuts main.py where the docs cover it, so that e
 from bisect import bisect_left
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache
-from hashlib import blake2b
 from typing import Literal, Self, TypeVar
 
 import msgspec
@@ -21,21 +20,14 @@ from ..fold.frames import ENGAGED, IDLE, Day, Frame, Mark, TitleStats, frame_ord
 from ..settings.categories import Categories
 from ..settings.projects import Projects
 from ..settings.words import searchable
-from ..subjects import NO_SUBJECT, Subject, app_key, app_name
+from ..subjects import NO_SUBJECT, Subject, app_name
+from ..subjects.identity import SubjectKey, digest_of, subject_key
 
 # Why time is in a project: its title or URL says so, the work around it does, or the user does. Entered time
 # was spent away from the screen.
 Basis = Literal["measured", "inferred", "assigned", "entered"]
-# A subject's name, project and place.
-SubjectKey = tuple[str, str, str]
 
-# These are the same thing whichever program shows them.
-_PORTABLE_KINDS = frozenset(("file", "document", "folder"))
 _MARKS = msgspec.json.Decoder(list[Mark])
-
-
-def digest_of(value: object) -> int:
-    return int.from_bytes(blake2b(msgspec.msgpack.encode(value), digest_size=8).digest(), signed=True)
 
 
 class Title(Struct, frozen=True, gc=False, cache_hash=True):
@@ -53,13 +45,7 @@ class Title(Struct, frozen=True, gc=False, cache_hash=True):
     subject: Subject = NO_SUBJECT
 
     def subject_key(self) -> SubjectKey:
-        """What the titles of one subject share. The README.md of two projects are two subjects."""
-        subject = self.subject
-        # An app and a site of one name, such as WhatsApp, are one place.
-        place = (
-            subject.site_name.casefold() or self.site or ("" if subject.kind in _PORTABLE_KINDS else app_key(self.app))
-        )
-        return subject.name, subject.project, place
+        return subject_key(self.app, self.site, self.subject)
 
     def subject_id(self) -> int:
         return _subject_id(self)

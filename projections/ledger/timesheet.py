@@ -28,6 +28,8 @@ class WorkDay(Struct):
     # The spans that have their moments, in order, each with its project.
     spans: list[Span]
     blocks: list[Block]
+    # If asked for, the spans of the other monitors and devices.
+    behind: list[Span] = []
 
 
 class SubjectTime(Entry, kw_only=True):

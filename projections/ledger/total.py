@@ -9,7 +9,8 @@ from msgspec.structs import replace
 
 from ...events.time import HOUR, Calendar
 from ..subjects import app_key
-from .rows import NO_TITLE, Span, SubjectKey, Title
+from ..subjects.identity import SubjectKey
+from .rows import NO_TITLE, Span, Title
 
 
 class Total(Struct, gc=False):

@@ -1,7 +1,8 @@
 """Which events an exclusion or a `forget` hides, and how much time that is."""
 
 from bisect import bisect_left, bisect_right
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import suppress
 from functools import cache
 from urllib.parse import unquote_plus
@@ -14,10 +15,12 @@ from ...events.text import normalize
 from ...events.time import MINUTE, SECOND, length_of, merge_spans
 from ..fold.attribution import split_by_machine
 from ..fold.dwell import with_dwell
+from ..fold.machines import shown_in
 from ..recognise.element_context import context_text
 from ..settings.matching import WITHHELD_APP, Matcher, NamedSites, Selector
 from ..settings.settings import Settings
 from ..settings.words import searchable_text, terms_of
+from ..subjects.identity import digest_of, subject_key
 
 # An event's time, kind and id.
 Key = tuple[int, int, int]
@@ -133,6 +136,18 @@ class Words:
         return any(map(self.in_text, texts)) or self._has_terms(searchable_text(view, self._settings))
 
 
+def _of_subjects(snapshots: Iterable[Snapshot], ids: Collection[int], settings: Settings) -> Iterator[Snapshot]:
+    """Takes one machine's day. A dialog is of the subject behind it."""
+    behind = defaultdict[str, dict[str, View]](dict)
+    is_named = cache(
+        lambda app, site, about: digest_of(subject_key(app, site, settings.subjects.classify(about))) in ids
+    )
+    for each in sorted(snapshots, key=order_of):
+        about = shown_in(view := each.view, behind[each.monitor], settings)
+        if view.app and is_named(view.app, view.site, about):
+            yield each
+
+
 def selected(events: Events, selector: Selector, settings: Settings) -> list[Snapshot | Input]:
     """The events of a day that the selector would forget."""
     rules, words = Matcher(selector.apps, selector.sites, known_names=True), Words(selector.titles, settings)
@@ -150,7 +165,7 @@ def selected(events: Events, selector: Selector, settings: Settings) -> list[Sna
     def matches_input(app: str, label: str, context: str) -> bool:
         return (
             (not selector.apps or rules.app(app))
-            and not selector.sites
+            and not (selector.sites or selector.subjects)
             and (not selector.titles or words.in_text(f"{label}\n{context_text(context)}"))
         )
 
@@ -160,12 +175,11 @@ def selected(events: Events, selector: Selector, settings: Settings) -> list[Sna
         logged = {id(named): original for original, named in machine_events.borrowers}
         snapshots = machine_events.snapshots + machine_events.nameless
         found = [each for each in snapshots if matches(each.view)]
-        if selector.sites:
-            found += [
-                each
-                for each in same_pages([each for each in found if each.view.url], snapshots)
-                if not matches(each.view)
-            ]
+        if selector.subjects:
+            found = [each for each in _of_subjects(snapshots, selector.subjects, settings) if matches(each.view)]
+        if selector.sites or selector.subjects:
+            known = set(map(id, found))
+            found += [e for e in same_pages([e for e in found if e.view.url], snapshots) if id(e) not in known]
         chosen += [
             logged.get(id(each), each)
             for each in found

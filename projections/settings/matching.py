@@ -254,7 +254,9 @@ class Selector(Struct, frozen=True):
     apps: tuple[str, ...] = ()
     sites: tuple[str, ...] = ()
     titles: tuple[str, ...] = ()
+    # By `subject_id`.
+    subjects: frozenset[int] = frozenset()
 
     @property
     def by_time_alone(self) -> bool:
-        return not (self.apps or self.sites or self.titles)
+        return not (self.apps or self.sites or self.titles or self.subjects)

@@ -33,6 +33,11 @@ def app_name(app: str) -> str:
     return program_of(app).name
 
 
+def listed_name(app: str) -> str:
+    """Its usual name if the tables have that, so that it says nothing of the user; and otherwise empty."""
+    return name if name_key(name := app_name(app)) in _programs()[0] else ""
+
+
 @lru_cache(1024)
 def app_key(app: str) -> str:
     """What the spellings of one app share: `Code`, `code` and `Code.exe` have one key."""

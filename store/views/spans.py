@@ -5,8 +5,9 @@ from typing import NamedTuple
 
 import msgspec
 
-from ...projections.ledger.rows import Span, Title, digest_of
+from ...projections.ledger.rows import Span, Title
 from ...projections.subjects import Subject, app_name
+from ...projections.subjects.identity import digest_of
 from ..reader import StoreReader
 from .model import DayInput, DayView, Row, ViewTable, Written
 

@@ -267,3 +267,16 @@ def test_a_rule_that_was_dropped_before_sync_erases_nothing_in_the_capture(recor
     recorder.cli.ok("sync")
     recorder.cli.ok("rebuild")
     assert apps(recorder.cli) == ["Chat"]
+
+
+def test_forgetting_a_subject_takes_its_dialog_and_leaves_what_only_shares_its_words(capture, cli):
+    capture.stay(NINE, 120, "WINWORD.EXE", "Offer.docx - Word")
+    capture.stay(NINE + 120, 60, "WINWORD.EXE", "Save As")
+    capture.click(NINE + 131, "Offer final")
+    capture.stay(NINE + 180, 120, "WINWORD.EXE", "Counter Offer.docx - Word")
+    capture.stay(NINE + 300, 70, "WINWORD.EXE", "Save As")
+    assert "did you mean 'Offer.docx'" in cli.refused("forget", "--subject=Ofer.docx")
+    assert "(3.0 minutes)" in cli.ok("forget", "--subject=offer.docx")
+    rows = cli.json("summary", "--day", DAY, "--by=subject")["rows"]
+    assert [(row["subject"], row["minutes"]) for row in rows] == [("Counter Offer.docx", 3.0)]
+    assert b"Offer final" not in cli.store_bytes()

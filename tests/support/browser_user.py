@@ -66,11 +66,14 @@ class _Marionette:
         return self._receive()[3] or {}
 
     def element(self, selector):
-        script = {"script": _PLACE, "args": [selector]}
-        return wait_until(lambda: self._call("WebDriver:ExecuteScript", script).get("value"))
+        return self.wait_for(_PLACE, selector)
+
+    def wait_for(self, script, *arguments):
+        asked = {"script": script, "args": arguments}
+        return wait_until(lambda: self._call("WebDriver:ExecuteScript", asked).get("value"))
 
 
-def _open_firefox(desk, url, stack):
+def open_firefox(desk, url, stack):
     profile = desk.folder / "profile"
     profile.mkdir()
     lines = (f"user_pref({json.dumps(name)}, {json.dumps(value)});\n" for name, value in _FIREFOX_PREFERENCES.items())
@@ -78,7 +81,9 @@ def _open_firefox(desk, url, stack):
     desk.spawn(require_tool("firefox-esr", "firefox"), "--marionette", "--no-remote", "--profile", str(profile), url)
     announced = profile / "MarionetteActivePort"
     port = wait_until(lambda: announced.exists() and announced.read_text(), 180)
-    desk.element = _Marionette(stack.enter_context(socket.create_connection(("127.0.0.1", int(port)), 180))).element
+    firefox = _Marionette(stack.enter_context(socket.create_connection(("127.0.0.1", int(port)), 180)))
+    desk.element = firefox.element
+    return firefox
 
 
 def _open_chromium(desk, url):
@@ -193,7 +198,7 @@ def recorded_user(folder, url, *, firefox=False):
     with contextlib.ExitStack() as stack:
         desk = stack.enter_context(desktop(folder))
         if firefox:
-            _open_firefox(desk, url, stack)
+            open_firefox(desk, url, stack)
         else:
             _open_chromium(desk, url)
         with patch.dict(os.environ, desk.env, clear=True):

@@ -47,7 +47,7 @@ class Cli:
 
     def __init__(self, db, store):
         self.db, self.store = db, store
-        self.flags = [*([f"--db={db}"] if db else []), f"--store={store}"]
+        self.flags = [*([f"--db={db}"] if db else []), *([f"--store={store}"] if store else [])]
 
     def __call__(self, command, *arguments):
         return dayfold(command, *self.flags, *arguments)

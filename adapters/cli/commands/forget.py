@@ -1,6 +1,6 @@
 """forget."""
 
-from argparse import ArgumentParser, Namespace
+from argparse import SUPPRESS, ArgumentParser, Namespace
 from collections import Counter
 from collections.abc import Sequence
 
@@ -15,12 +15,15 @@ from ....events.time import EARLIEST, LATEST, Period, minutes
 from ....projections.settings.matching import Selector, fault_in
 from ....projections.settings.settings import SourceConfig
 from ...app.bootstrap import load
+from ...app.projects import subjects_named
 from ...app.stores import KnownStore, known_stores, sources_reading
 from ...app.upkeep import own_capture
 from ...config.resolved import Config
+from ...queries.projects import all_titles
+from ...queries.reader import ALL_TIME
 from ...system.folders import discard_reports, recorder_capture
 from ...system.scratch import remove_abandoned
-from ..options import add_period, options_of, selection_of, tell
+from ..options import add_period, open_reader, options_of, selection_of, tell
 from ..running import print_remarks, run_job
 
 
@@ -42,14 +45,27 @@ def add_forget(parser: ArgumentParser) -> None:
         default=[],
         help="all that `search` finds for these words, and click labels that hold them; * is any text",
     )
+    parser.add_argument("--subject", action="append", default=[], help="a subject's whole name, as `summary` gives it")
+    # For the page, which must put no title on a command line.
+    parser.add_argument("--subject-id", action="append", default=[], type=int, help=SUPPRESS)
     parser.add_argument("--dry-run", action="store_true", help="only say what would be forgotten")
+
+
+def _subjects(args: Namespace) -> frozenset[int]:
+    """With the ids that they have in a recorder that did not know their addresses."""
+    if not (args.subject or args.subject_id):
+        return frozenset()
+    with open_reader(args) as reader:
+        titles = {row.title for row in all_titles(reader, ALL_TIME, subjects=() if args.subject else args.subject_id)}
+    ids = subjects_named(args.subject, titles).union(args.subject_id)
+    return ids.union(*(title.subject_ids() for title in titles if title.subject_id() in ids))
 
 
 def _selector(args: Namespace, config: Config) -> Selector:
     period = selection_of(args).named_period(config.settings.calendar)
-    patterns = [*args.app, *args.site, *args.title]
+    patterns = [*args.app, *args.site, *args.title, *args.subject, *args.subject_id]
     if period is None and not patterns:
-        raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site or --title")
+        raise DayfoldError("say what to forget: --day, --hours or --from and --to, --app, --site, --title or --subject")
     if fault := fault_in(args.app, args.site, args.title):
         raise DayfoldError(f"{fault}; to forget a stretch of time use --from and --to")
     if args.end and not (args.start or args.day):
@@ -57,7 +73,7 @@ def _selector(args: Namespace, config: Config) -> Selector:
     if period and period.days and len({source.settings.zone for source in config.sources}) > 1:
         raise DayfoldError("the sources' days differ, as their zones do; choose one with --source, or give exact times")
     period = period or Period(EARLIEST, LATEST)
-    return Selector(period.start, period.end, tuple(args.app), tuple(args.site), tuple(args.title))
+    return Selector(period.start, period.end, tuple(args.app), tuple(args.site), tuple(args.title), _subjects(args))
 
 
 def _config(args: Namespace) -> Config:

@@ -2,6 +2,8 @@ from contextlib import ExitStack
 
 import pytest
 from browser import chromium, watched_page
+from page import served, settle
+from sorting import Desk
 
 
 @pytest.fixture(scope="module")
@@ -11,24 +13,46 @@ def browser():
 
 
 @pytest.fixture
-def show(browser, tmp_path):
-    """Writes a report and opens it. Every page must end without an error, a dialog or a request."""
+def student(tmp_path):
+    return Desk(tmp_path / "export.json").usual_day()
+
+
+@pytest.fixture
+def visit(browser):
+    """Opens an address. Every page must end without an error, a dialog or a request to anywhere else."""
     watched = []
     with ExitStack() as stack:
 
-        def show(cli, *arguments, width=1280, **options):
-            file = tmp_path / f"report-{len(watched)}.html"
-            cli.ok("report", *arguments, "-o", file)
+        def visit(address, part="", width=1280, **options):
             # A zone that no test uses: the page must not depend on the browser's.
-            options |= {"viewport": {"width": width, "height": 900}, "timezone_id": "Pacific/Chatham"}
+            options |= {"viewport": {"width": width, "height": 800}, "timezone_id": "Pacific/Chatham"}
             page, requests, faults = stack.enter_context(watched_page(browser, **options))
-            watched.append((file, requests, faults))
-            page.goto(file.as_uri())
-            # Two frames on, the timeline has been measured and its ticks drawn.
-            page.evaluate("new Promise(done => requestAnimationFrame(() => requestAnimationFrame(done)))")
-            assert page.evaluate("document.documentElement.scrollWidth") <= width
+            watched.append((address, requests, faults))
+            page.goto(f"{address}#{part}")
+            assert settle(page).evaluate("document.documentElement.scrollWidth") <= width
             return page
 
-        yield show
-    for file, requests, faults in watched:
-        assert (requests, faults) == ([file.as_uri()], [])
+        yield visit
+    for address, requests, faults in watched:
+        assert [each for each in requests if not each.startswith((address, "data:"))] == []
+        # The browser logs each refusal, and each poll of a server that has ended.
+        assert [each for each in faults if not each.startswith("Failed to load resource")] == []
+
+
+@pytest.fixture
+def show(visit, tmp_path_factory):
+    """Writes a report and opens it."""
+
+    def show(cli, *arguments, **options):
+        file = tmp_path_factory.mktemp("report") / "report.html"
+        cli.ok("report", *arguments, "-o", file)
+        return visit(file.as_uri(), **options)
+
+    return show
+
+
+@pytest.fixture
+def ui(visit):
+    """Starts `dayfold ui` and opens a part of it."""
+    with ExitStack() as stack:
+        yield lambda cli, part="", *flags, **options: visit(stack.enter_context(served(cli, *flags)), part, **options)

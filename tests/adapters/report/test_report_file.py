@@ -108,8 +108,8 @@ def test_no_titles_leaves_no_planted_name_in_the_bytes(capture, tmp_path, window
         return set(re.findall(r"zq[a-z]+|github", re.sub(r"'sha256-[^']*'", "", page).lower()))
 
     full, shared = written(), written("--no-titles")
-    expected = {"zqtitle", "zqdetour", "zqrepo", "zqhost", "github"}
-    expected |= {"zqowner", "zqmachine", "zqmonitor", "zqsource"} if window == [DAY] else {"zqlabel"}
+    expected = {"zqtitle", "zqdetour", "zqrepo", "zqhost", "github", "zqowner", "zqmachine", "zqmonitor"}
+    expected |= set() if window == [DAY] else {"zqlabel"}
     assert planted(full) >= expected | ({"zqfile"} if stale else set())
     assert "zqtyped" not in full
     assert planted(shared) == set()

@@ -1,16 +1,19 @@
-"""The page, in real Chromium."""
+"""What the page shows, opened from a report's file in real Chromium."""
 
 import math
-import re
+import random
 from datetime import datetime, timedelta
 from itertools import combinations
 
 import pytest
+from activitywatch import Export, cli_of
 from captures import DAY, NEXT_DAY, NINE, Capture
+from page import agrees, cells, colour_at, drag, figure, place_of, press, serious_faults, settle
 from playwright.sync_api import expect
 from running import Cli
 
 PULL = "https://github.com/acme/api/pull/12"
+TWO_DAYS = (f"--from={DAY}", "--to=2026-05-08")
 HOSTILE = [
     "</script><script>alert(1)</script>",
     '<img src="missing.png" onerror="alert(2)">',
@@ -18,130 +21,177 @@ HOSTILE = [
     "\"'><style>body{display:none}</style>",
     "__proto__",
     "تقرير المبيعات (2026) שלום!",
-    "W" * 190,
+    "W" * 110,
 ]
 
 
 @pytest.fixture
-def morning(capture, cli):
-    """On m1: Editor, a pull request with a detour to Chat, Café, then Editor after a gap. On m2: Music."""
-    capture.stay(NINE, 600)
-    capture.stay(NINE + 600, 300, "Browser", "Fix the tail", PULL)
-    capture.stay(NINE + 900, 10, "Chat", "general")
-    capture.stay(NINE + 910, 290, "Browser", "Fix the tail", PULL)
-    capture.stay(NINE + 1200, 610, "Mail", "Café order")
-    capture.stay(NINE + 3600, 610)
-    capture.stay(NINE + 5, 70, "Music", "radio", monitor="m2")
-    capture.click(NINE + 701, "Merge")
-    capture.type(NINE + 711, "looks good")
-    return cli
-
-
-def focused(page):
-    return page.evaluate("document.activeElement.getAttribute('aria-label')")
+def watched(tmp_path):
+    """From 09:00: two files of orchard around a chat, then three pages in one frame. The next day: tides."""
+    export = Export(tmp_path / "export.json")
+    export.window(NINE, 1200, "Code.exe", "main.py - orchard - Visual Studio Code")
+    export.window(NINE + 1200, 600, "firefox.exe", "Pruning - ChatGPT — Mozilla Firefox")
+    export.window(NINE + 1800, 300, "Code.exe", "prune.py - orchard - Visual Studio Code")
+    export.window(NINE + 2100, 300, "Code.exe", "main.py - orchard - Visual Studio Code")
+    export.window(NINE + 2400, 1800, "firefox.exe", "Knots - YouTube — Mozilla Firefox")
+    export.window(NINE + 4200, 120, "firefox.exe", "Łódź Straße - Wikipedia — Mozilla Firefox")
+    export.window(NINE + 4320, 600, "firefox.exe", "Cats - YouTube — Mozilla Firefox")
+    export.window(NEXT_DAY + NINE, 1800, "Code.exe", "api.py - tides - Visual Studio Code")
+    return cli_of(export)
 
 
 def ticks(page):
-    return [text for text in page.locator(".tick").all_text_contents() if text]
+    return page.locator("main .tick").all_text_contents()
 
 
-def test_a_day_shows_lanes_gaps_ledgers_and_the_exact_block(morning, show):
-    page = show(morning, DAY)
-    assert page.locator(".lane-name").all_text_contents() == ["m1", "m2"]
-    assert [page.locator(kind).count() for kind in (".frame", ".detour", ".gap")] == [5, 1, 1]
-    expect(page.locator(".gap .long")).to_have_text("30 min")
-    expect(page.locator("#sites tbody td.figure")).to_have_text(["9.8 min", "18 s", "9.7 min"])
-    assert page.locator("#apps tbody th").all_text_contents() == ["Editor", "Mail", "Browser", "Music", "Chat"]
-    assert page.locator("pre").text_content() + "\n" == morning.ok("context", "--day", DAY)
-    tick, bar = page.locator(".tick", has_text="09:10"), page.get_by_role("button", name="Browser · github.com")
-    assert bar.bounding_box()["x"] == pytest.approx(tick.bounding_box()["x"], abs=1)
+def tip_at(page, seconds, lane=0):
+    page.mouse.move(*place_of(page, seconds, lane))
+    return page.locator(".tip").inner_text()
 
 
-def test_a_click_shows_pages_input_interruptions_and_evidence(morning, show):
-    page = show(morning, DAY)
-    page.get_by_role("button", name="Browser · github.com").click()
-    frame = next(each for each in morning.day()["frames"] if each["app"] == "Browser")
-    told = ("Fix the tail", "acme/api#12", "10 keys, 1 click", "09:15:00Chat", frame["evidence"]["frame_ids"])
-    for text in (*told, frame["uid"]):
-        expect(page.locator("#detail")).to_contain_text(text)
-    page.locator(".detour").hover()
-    expect(page.locator(".tip")).to_contain_text("interrupts Browser")
+def test_the_pointer_gives_the_time_and_the_title_that_the_export_has(tmp_path, show):
+    export, chance, events, at = Export(tmp_path / "export.json"), random.Random(1), [], NINE
+    for index in range(120):
+        events.append((at, at := at + chance.randint(2, 90), f"Page {index} - Mozilla Firefox"))
+        export.window(events[-1][0], at - events[-1][0], chance.choice(["firefox", "firefox", "Notes"]), events[-1][2])
+    page = show(cli_of(export), DAY)
+    for moment in chance.sample(range(NINE + 10, at - 10), 40):
+        page.mouse.move(*place_of(page, moment))
+        clock, title = page.locator(".tip .time").inner_text(), page.locator(".tip .title").inner_text()
+        said = sum(int(part) * unit for part, unit in zip(clock.split(":"), (3600, 60, 1), strict=True))
+        assert abs(said - moment) < 6
+        assert [title] == [text for start, end, text in events if start <= said < end]
 
 
-def test_the_timeline_works_by_keyboard_alone(morning, show):
-    page = show(morning, DAY)
-    for _ in range(40):
+def test_zooming_splits_a_bar_into_its_titles(tmp_path, show):
+    export = Export(tmp_path / "export.json")
+    for start, seconds, title in ((0, 7200, "long"), (7200, 4, "one"), (7204, 4, "two"), (7208, 7200, "long")):
+        export.window(NINE + start, seconds, "Notes", title)
+    page = show(cli_of(export), DAY)
+    drag(page, NINE + 7140, NINE + 7260)
+    press(page, "Zoom to it")
+    assert ["one" in tip_at(page, NINE + 7202), "two" in tip_at(page, NINE + 7206)] == [True, True]
+    assert colour_at(page, NINE + 7202) == colour_at(page, NINE + 7206)
+    assert min(colour_at(page, NINE + 7204 + step / 10)[3] for step in range(-2, 3)) < 200
+
+
+def test_with_two_monitors_every_figure_is_that_of_the_cli(simulated, show):
+    for period in ([f"--from={DAY}", f"--to={DAY}"], ["--from=2026-05-04", f"--to={DAY}"]):
+        page, whole = show(simulated, *period), simulated.json("summary", *period)
+        assert whole["total_minutes"] > whole["wall_minutes"] + 10
+        assert agrees(figure(page, "On screen"), whole["wall_minutes"])
+        assert agrees(figure(page, "All screens"), whole["total_minutes"])
+        for by in ("app", "site", "subject"):
+            rows = [
+                row
+                for row in simulated.json("summary", *period, "--by", by, "--limit=9999")["rows"]
+                if row[by] != "(no site)"
+            ]
+            rows.sort(key=lambda row: -row["wall_minutes"])
+            shown = cells(page, f"#{by}s")
+            assert len(shown) >= 8
+            for (name, wall, each), row in zip(shown, rows, strict=False):
+                assert agrees(wall, row["wall_minutes"]), (name, row)
+                assert any(agrees(each, own["minutes"]) for own in rows if own["wall_minutes"] == row["wall_minutes"])
+        sheet = simulated.json("timesheet", *period, "--round=1")
+        shown = {name: text for name, text, _ in cells(page, "#projects")}
+        assert [agrees(shown.pop(row["project"]), row["minutes"]) for row in sheet["projects"]].count(False) == 0
+        assert not shown
+        assert agrees(figure(page, "Idle"), sheet["idle_minutes"])
+
+
+def test_typed_words_count_only_their_own_titles(watched, show):
+    page = show(watched, DAY)
+    for words in ("wikipedia", "youtube", "LODZ strasse", '"main.py - orch"'):
+        page.get_by_role("searchbox").fill(words)
+        minutes = watched.json("summary", "--day", DAY, "--match", words)["wall_minutes"]
+        assert minutes and agrees(page.locator("#panel .total").inner_text(), minutes)
+    page.get_by_role("searchbox").fill("(.*")
+    expect(page.locator("#panel")).to_contain_text("Nothing in this period")
+
+
+@pytest.mark.parametrize("width", [1280, 360])
+def test_a_small_subject_of_a_range_is_found_by_keyboard_with_its_times_in_sight(tmp_path, show, width):
+    export = Export(tmp_path / "export.json")
+    for index in range(60):
+        export.window(index % 2 * NEXT_DAY + NINE + 600 * index, 600 - 5 * index, "Notes", f"Chapter {index}x")
+    page = show(cli_of(export), *TWO_DAYS, width=width)
+    page.keyboard.type("/chapter 59x\n")
+    expect(page.locator("#panel")).to_be_focused()
+    page.keyboard.press("Tab")
+    page.keyboard.press("Tab")
+    page.keyboard.press("Enter")
+    expect(page.locator("#panel h2")).to_have_text("Chapter 59x")
+    expect(page.locator("#panel .times li")).to_have_text(["18:50–18:55"])
+    for part in (".times li", ".times canvas"):
+        expect(page.locator(f"#panel {part}")).to_be_in_viewport(ratio=1)
+
+
+def test_a_picked_subject_is_marked_and_inferred_time_is_told_apart(watched, show):
+    page = show(watched, DAY)
+    assert cells(page, "#projects") == [["orchard", "40 min", "10 min"], ["(no project)", "42 min", ""]]
+    meters = page.locator("#subjects tr")
+    assert [meters.filter(has_text=name).locator(".inferred").count() for name in ("Pruning", "main.py")] == [1, 0]
+    assert "orchard, inferred" in tip_at(page, NINE + 1500)
+    press(page.locator("#subjects"), "main.py · VS Code · orchard")
+    expect(page.locator("#panel .times li")).to_have_text(["09:00–09:20", "09:35–09:40"])
+    assert [colour_at(page, NINE + at)[3] > 200 for at in (600, 1950, 2250)] == [True, False, True]
+    page.keyboard.press("Escape")
+    expect(page.locator("#panel")).to_be_hidden()
+    expect(page.locator("#subjects .pick:focus")).to_contain_text("main.py")
+
+
+def test_the_timeline_works_by_keyboard_alone(capture, cli, show):
+    capture.stay(NINE, 600)
+    capture.stay(NINE + 600, 300, "Browser", "Fix the tail", PULL)
+    capture.stay(NINE + 3600, 610, "Mail", "Café order")
+    capture.stay(NINE + 605, 70, "Music", "radio", monitor="m2")
+    page = show(cli, DAY)
+    while not page.locator(".track:focus").count():
         page.keyboard.press("Tab")
         assert page.evaluate("getComputedStyle(document.activeElement).outlineStyle") == "solid"
-        if page.locator(".frame:focus").count():
-            break
-    assert focused(page) == "Editor, 09:00:00, 10 min"
-    for key, name in (("ArrowDown", "Music"), ("ArrowUp", "Editor"), ("ArrowRight", "Browser")):
+    steps = {"Home": "notes", "ArrowRight": "Fix the tail", "ArrowDown": "nothing", "End": "radio", "ArrowUp": "in use"}
+    for key, said in steps.items():
         page.keyboard.press(key)
-        assert focused(page).startswith(name)
-    page.keyboard.press("Enter")
-    expect(page.locator("#detail h3")).to_have_text("Browser · github.com")
-    for key in "+++":
-        page.keyboard.press(key)
-    page.keyboard.press("End")
-    expect(page.locator("#detail h3")).to_have_text("Editor")
-    expect(page.locator(".frame:focus")).to_be_in_viewport()
-    expect(page.locator(".frame").first).not_to_be_in_viewport()
-    page.keyboard.press("0")
-    expect(page.locator(".frame").first).to_be_in_viewport()
-    page.keyboard.press("Tab")
+        expect(page.locator(".tip")).to_contain_text(said)
+    page.keyboard.type("+++\n")
+    expect(page.locator("#panel").get_by_role("link")).to_have_attribute("href", PULL)
     page.keyboard.press("Escape")
-    expect(page.locator("#detail")).to_be_hidden()
-    assert focused(page).startswith("Editor, 10:00:00")
-    page.keyboard.type("/CAFE\n")
-    assert focused(page).startswith("Mail")
+    page.keyboard.press("End")
+    expect(page.locator(".tip")).to_contain_text("Café order")
+    assert "10:00" in ticks(page) and "09:10" not in ticks(page)
 
 
-def test_the_filter_and_the_ledgers_narrow_the_timeline(morning, show):
-    page = show(morning, DAY)
-    status = page.locator(".filter-status [role=status]")
-    for text, said in (("api#12", "1 of 5 frames · 9.8 min"), ("general", "0 of 5 frames and 1 interruption · 10 s")):
-        page.get_by_role("searchbox").fill(text)
-        expect(status).to_have_text(said)
-    page.get_by_role("searchbox").fill("(.*")
-    expect(status).to_have_text("Nothing matches")
-    page.get_by_role("button", name="Clear").click()
-    expect(page.get_by_role("searchbox")).to_have_value("")
-    page.locator("#apps").get_by_role("button", name="Editor").click()
-    expect(status).to_have_text("Editor: 2 of 5 frames · 20 min")
-    expect(page.locator(".frame.dimmed")).to_have_count(3)
-
-
-def test_dragging_zooms_to_that_stretch(morning, show):
-    page = show(morning, DAY)
-    box = page.get_by_role("button", name="Browser · github.com").bounding_box()
-    page.mouse.move(box["x"], box["y"] + 5)
-    page.mouse.down()
-    page.mouse.move(box["x"] + box["width"], box["y"] + 5, steps=3)
-    page.mouse.up()
-    shown = page.get_by_role("button", name="Browser · github.com").bounding_box()["width"]
-    assert shown == pytest.approx(page.locator(".scroller").bounding_box()["width"], rel=0.02)
-    expect(page.locator("#detail")).to_be_hidden()
+def test_a_range_opens_its_days_and_goes_back(watched, show):
+    page = show(watched, f"--from={DAY}", "--to=2026-05-09")
+    press(page.locator("#days"), "Fri 8 May", "link")
+    assert (page.locator("h1").inner_text(), figure(page, "On screen")) == ("Friday, 8 May 2026", "30 min")
+    assert cells(page, "#projects") == [["tides", "30 min", ""]]
+    press(page, "Previous day", "link")
+    assert "Knots" in tip_at(page, NINE + 3000)
+    for _ in range(2):
+        page.go_back()
+    assert figure(settle(page), "On screen") == "1 h 52 min"
+    press(page, "Timesheet", "link")
+    assert cells(page, "#sheet")[-1][:3] == ["1:22", "0:30", "1:52"]
 
 
 def test_captured_text_stays_text_and_fits_a_narrow_window(capture, cli, show):
     for index, text in enumerate(HOSTILE):
-        capture.stay(NINE + 60 * index, 60, text, text, monitor=HOSTILE[1])
+        capture.stay(NINE + 60 * index, 60, text, f"{text} 1x", "file:///etc/hosts", monitor=HOSTILE[1])
     page = show(cli, DAY, width=360)
-    page.locator(".frame").first.focus()
-    page.keyboard.press("Enter")
     for text in HOSTILE:
-        assert page.locator("#detail h3").text_content() == text
-        assert page.locator("#detail li .name").text_content() == text
-        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+        page.locator(".track").focus()
         page.keyboard.press("ArrowRight")
-    assert page.locator("main img, main script, main style").count() == 0
-    days = show(cli, f"--from={DAY}", "--to=2026-05-08", width=360)
-    assert set(days.locator("#apps tbody th").all_text_contents()) == set(HOSTILE)
+        page.keyboard.press("Enter")
+        assert page.locator("#panel .title").text_content() == f"{text} 1x"
+        assert page.evaluate("document.documentElement.scrollWidth") <= 360
+    assert page.locator("#columns :is(img, script, style, a:not([href^='#']))").count() == 0
+    assert {row[0] for row in cells(show(cli, *TWO_DAYS, width=360), "#apps")} == set(HOSTILE)
 
 
-def test_the_browser_enforces_the_policy(morning, browser, tmp_path):
-    morning.ok("report", DAY, "-o", tmp_path / "day.html")
+def test_the_browser_enforces_the_policy(watched, browser, tmp_path):
+    watched.ok("report", DAY, "-o", tmp_path / "day.html")
     page = browser.new_page()
     page.goto((tmp_path / "day.html").as_uri())
     attempt = "async () => { try { %s; return 'allowed' } catch (error) { return error.name } }"
@@ -150,21 +200,17 @@ def test_the_browser_enforces_the_policy(morning, browser, tmp_path):
     page.close()
 
 
-@pytest.mark.parametrize("scheme", ["light", "dark"])
-def test_the_main_apps_have_colours_apart(capture, cli, show, scheme):
+def test_the_main_apps_have_colours_apart_and_the_theme_is_remembered(capture, cli, show):
     for index in range(10):
         capture.stay(NINE + 60 * index, 60, f"App {index}")
-    page = show(cli, DAY, color_scheme=scheme)
-
-    def colours(selector):
-        found = page.eval_on_selector_all(selector, "all => all.map(each => getComputedStyle(each).backgroundColor)")
-        return [[int(part) for part in re.findall(r"\d+", each)] for each in found]
-
-    assert len(colours(".frame")) == 10
-    assert min(math.dist(*pair) for pair in combinations(colours(".frame") + colours("#timeline"), 2)) > 50
-    assert (colours("body")[0][0] < 50) == (scheme == "dark")
-    page.get_by_role("button", name="Light / dark").click()
-    assert (colours("body")[0][0] < 50) == (scheme == "light")
+    page = show(cli, DAY)
+    assert (
+        min(math.dist(*pair) for pair in combinations((colour_at(page, NINE + 60 * n + 20) for n in range(10)), 2)) > 50
+    )
+    press(page, "Light / dark")
+    page.reload()
+    expect(page.locator("body")).to_have_css("background-color", "rgb(18, 20, 24)")
+    assert serious_faults(settle(page)) == []
 
 
 @pytest.mark.parametrize(
@@ -182,83 +228,67 @@ def test_the_axis_follows_a_change_of_the_clocks(capture, cli, show, day, hours,
     expect(page.locator(".masthead")).to_contain_text(f"a day of {hours} hours")
     assert [label for label in ticks(page) if ":00" in label] == labels
     assert ticks(show(cli, day, "--tz=America/New_York", width=375))
-    days = show(cli, f"--from={day[:8]}01", f"--to={day[:8]}09", "--tz=America/New_York")
-    expect(days.locator(".date .tag")).to_have_text(f"{hours} h")
 
 
 def test_a_late_starting_hour_keeps_the_night_in_one_day(capture, cli, show, tmp_path):
     capture.stay(NEXT_DAY - 3600, 7200)
     (tmp_path / "late.toml").write_text("day_start_hour = 4")
-    page = show(cli, DAY, "--config", tmp_path / "late.toml")
-    assert [label for label in ticks(page) if ":00" in label][:2] == ["23:00", "00:00"]
-    days = show(cli, f"--from={DAY}", "--to=2026-05-08", "--config", tmp_path / "late.toml")
-    assert (ticks(days), days.locator(".strip span").count()) == (["23:00", "00:00"], 1)
+    for period in ([DAY], TWO_DAYS):
+        page = show(cli, *period, "--config", tmp_path / "late.toml")
+        assert [label for label in ticks(page) if ":00" in label][:2] == ["23:00", "00:00"]
+    assert page.locator(".day .figure").all_text_contents() == ["2 h 00 min", ""]
 
 
-def test_each_source_has_its_lanes_and_its_own_clock(capture, show, tmp_path):
+def test_each_source_has_its_lane_also_in_another_zone(capture, show, tmp_path):
     capture.stay(NINE, 600)
     other = Capture(tmp_path / "other.sqlite")
-    other.stay(-8 * 3600, 600)
+    other.stay(-8 * 3600, 600, title="far")
     other.close()
     (tmp_path / "two.toml").write_text(
         f'[[sources]]\nname = "desk"\ndb = "{capture.path}"\n'
         f'[[sources]]\nname = "tokyo"\ndb = "{other.path}"\ntimezone = "Asia/Tokyo"\n'
     )
     page = show(Cli(None, tmp_path / "store.sqlite"), DAY, "--config", tmp_path / "two.toml")
-    assert page.locator(".lane-name").all_text_contents() == ["m1 · desk", "m1 · tokyo"]
-    page.locator(".frame").last.click()
-    expect(page.locator("#detail")).to_contain_text("01:00:00 – 01:09:50 Asia/Tokyo time")
+    assert page.locator(".lane-name").all_text_contents() == ["Projects", "desk", "tokyo"]
+    assert "far" in tip_at(page, -8 * 3600 + 300, lane=1)
 
 
-def test_an_empty_day_a_single_snapshot_and_a_part_of_a_day(capture, cli, show):
-    capture.snapshot(NINE)
-    expect(show(cli, "2026-05-01").locator(".empty")).to_contain_text("unknown, not idle")
-    page = show(cli, DAY, "--from=08:30", "--to=12:00")
-    expect(page.locator("h1")).to_have_text("7 May 2026, 08:30 – 12:00")
-    page.locator(".frame").click()
-    expect(page.locator("#detail")).to_contain_text("1..1")
-    assert "NaN" not in page.locator("main").inner_text()
-
-
-def test_a_thousand_frames_and_hundreds_of_interruptions_are_all_there(capture, cli, show):
-    for index in range(1000):
-        capture.snapshot(3600 + 40 * index, f"App {index % 13}")
-    for index in range(687):
-        capture.snapshot(3600 + 10 * index, "Sheet" if index % 2 else "Form", monitor="m2")
-    page = show(cli, DAY)
-    assert (page.locator(".frame").count(), page.locator(".detour").count()) == (1001, 343)
-    page.get_by_role("button", name="Form, ").click()
-    expect(page.get_by_label("343 interruptions").locator("li")).to_have_count(343)
-    assert page.locator("#detail").bounding_box()["height"] < 500
-    page.locator("#apps").get_by_role("button", name="Show all 15").click()
-    expect(page.locator("#apps tbody tr:visible")).to_have_count(15)
-
-
-def test_pruned_evidence_and_a_stale_store_are_said(morning, capture, show):
-    capture.stay(NINE + 3 * NEXT_DAY, 60)
-    morning.ok("sync")
-    capture.sql("DELETE FROM frames WHERE timestamp < '2026-05-08'")
-    morning.ok("rebuild")
+def test_an_empty_day_a_part_of_a_day_and_a_stale_store(capture, cli, show):
+    capture.stay(NINE, 610)
+    expect(show(cli, "2026-05-01").locator("#empty")).to_contain_text("unknown, not idle")
     capture.close()
     capture.path.unlink()
-    page = show(morning, DAY)
-    expect(page.locator(".notice")).to_contain_text(["Not current: answered from the store", "rows behind 5 frames"])
-    page.locator(".frame").first.click()
-    expect(page.locator("#detail")).to_contain_text("pruned from the capture")
+    page = show(cli, DAY, "--from=09:05", "--to=12:00")
+    assert (page.locator("h1").inner_text(), figure(page, "On screen")) == ("7 May 2026, 09:05 – 12:00", "5.0 min")
+    expect(page.locator(".notice")).to_contain_text("Not current: answered from the store")
 
 
-def test_a_range_stacks_its_days_and_lists_the_top_routines(simulated, show):
-    window = ["--from=2026-05-03", "--to=2026-05-07"]
-    page = show(simulated, *window)
-    assert (page.locator(".day").count(), page.locator(".nothing").count()) == (5, 1)
-    page.locator(".day summary").first.focus()
-    page.keyboard.press("End")
-    page.keyboard.press("Enter")
-    expect(page.locator(".day[open]")).to_contain_text(f"{len(simulated.day()['frames'])} frames")
-    page.locator("#days .legend button").first.click()
-    expect(page.locator(".filter-status")).to_contain_text("on 4 days")
-    routines = simulated.json("routines", *window)["routines"][:8]
-    assert routines
-    assert page.locator(".routine .name > bdi").all_text_contents() == [each["name"] for each in routines]
-    page.locator(".routine summary").first.click()
-    expect(page.locator(".routine[open] li")).to_have_count(len(routines[0]["steps"]))
+def test_a_range_has_its_routines_and_the_exact_block(simulated, watched, show):
+    window = ["--from=2026-05-03", f"--to={DAY}"]
+    page, routines = show(simulated, *window), simulated.json("routines", *window)["routines"][:8]
+    page.locator("#extras summary").click()
+    expect(page.locator(".routine summary > bdi")).to_have_text([each["name"] for each in routines])
+    assert routines and page.locator("pre").text_content() + "\n" == simulated.ok("context", *window)
+
+
+def test_with_no_input_idle_time_and_routines_are_unknown_and_a_long_block_says_its_days(tmp_path, show):
+    export = Export(tmp_path / "export.json")
+    for day in (*range(15), 16):
+        export.window(day * NEXT_DAY + NINE, 600, "Notes.exe" if day else "notes.exe", "plan")
+    page = show(cli_of(export), f"--from={DAY}", "--to=2026-05-30")
+    assert (cells(page, "#apps"), figure(page, "Idle")) == ([["Notes", "2 h 40 min"]], "unknown")
+    page.locator("#extras summary").click()
+    expect(page.locator("#extras p")).to_contain_text(["9 May 2026 to 23 May 2026", "repeated tasks are unknown"])
+
+
+def test_no_titles_numbers_what_could_be_private_and_says_what_it_keeps(tmp_path, show):
+    export = Export(tmp_path / "export.json")
+    export.window(NINE, 1200, "Code.exe", "main.py - orchard - Visual Studio Code")
+    export.window(NINE + 1200, 600, "DivorceHelper-Setup-4.2.exe", "Welcome")
+    export.window(NINE + 1800, 300, "firefox.exe", "Inbox - Gmail — Mozilla Firefox")
+    (tmp_path / "config.toml").write_text('[[projects]]\nname = "Admin"\ntitles = ["Gmail"]')
+    page = show(cli_of(export), DAY, "--no-titles", "--config", tmp_path / "config.toml")
+    expect(page.locator(".notice")).to_contain_text(["keep their names from the config file: Admin", "may mislead"])
+    assert [row[0] for row in cells(page, "#projects")] == ["project 1", "Admin", "(no project)"]
+    assert [row[0] for row in cells(page, "#apps")] == ["VS Code", "app 1", "Firefox"]
+    assert [word for word in ("orchard", "main.py", "divorce", "gmail", "desk") if word in page.content().lower()] == []
