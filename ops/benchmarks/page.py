@@ -10,7 +10,8 @@ from harness import DAYFOLD, make_capture, medians, peak_memory, report, run, st
 # From a change of the address until the new heading has been painted.
 _OPEN = """part => new Promise(done => {
     const painted = () => requestAnimationFrame(() => setTimeout(done));
-    new MutationObserver((_, own) => (own.disconnect(), painted())).observe(document.querySelector("main"), {childList: true});
+    const watcher = new MutationObserver(() => (watcher.disconnect(), painted()));
+    watcher.observe(document.querySelector("main"), {childList: true});
     location.hash = part;
 })"""
 

@@ -25,7 +25,7 @@ _NEXT = (
     ("timesheet", "time by project and day"),
     ("search invoice", "find anything that was on screen"),
     ("routines", "the tasks that repeat"),
-    ("report yesterday --open", "the timeline, in your browser"),
+    ("ui", "the days, in your browser"),
     ("mcp --print-config", "hand all this to an agent"),
 )
 

@@ -213,7 +213,7 @@ class _Setup:
                 reader, reader.calendar.period((days or [reader.calendar.today()])[-1]), budget=400
             )
         print(f"\nDayfold remembers {len(days):,} day(s). An agent that asks about the last is told:\n\n{block}\n")
-        print("Try `dayfold search WORD` and `dayfold projects review`. `dayfold setup --undo` takes all this back.")
+        print("Try `dayfold ui` and `dayfold search WORD`. `dayfold setup --undo` takes all this back.")
 
     def undo(self) -> None:
         done, capture = self._done, recorder_capture().resolve()

@@ -31,8 +31,9 @@ function barsOf(spans, x, lookOf) {
 }
 
 function paintBar(context, { left, right, span }, hue, top, height) {
+  // Around a picked moment, the other titles stay readable.
   const isPicked = state.pick?.has && !faded(span);
-  context.globalAlpha = faded(span) ? 0.13 : span.basis === "behind" ? 0.45 : 1;
+  context.globalAlpha = faded(span) ? (state.pick.at ? 0.55 : 0.13) : span.basis === "behind" ? 0.45 : 1;
   context.fillStyle = hue;
   context.fillRect(left, top, Math.max(right - left, isPicked ? 1.5 : 0.3), height);
 }
@@ -51,6 +52,13 @@ function paintApps(context, spans, x, top, height) {
   }
 }
 
+function shortened(context, text, room) {
+  if (context.measureText(text).width <= room) return text;
+  const letters = [...text].slice(0, room / 4);
+  while (letters.length && context.measureText(`${letters.join("")}…`).width > room) letters.pop();
+  return `${letters.join("")}…`;
+}
+
 /** Wherever there is room, a bar is split into its titles, and each gets its name. */
 function paintTitles(context, spans, x, width, height) {
   const titles = [];
@@ -63,17 +71,13 @@ function paintTitles(context, spans, x, width, height) {
   for (const { span, start, end } of titles) {
     const [left, right] = [Math.max(0, x(start)), Math.min(width, x(end))];
     if (right - left > 5) for (const edge of [left, right]) context.clearRect(edge - 0.5, 0, 1, height);
-    if (right - left < 44 || faded(span)) continue;
-    context.save();
-    context.beginPath();
-    context.rect(left, 0, right - left - 4, height);
-    context.clip();
+    if (right - left < 44 || (faded(span) && !state.pick.at)) continue;
+    const { name, place } = span.title.subject;
     context.globalAlpha = 1;
     context.font = "600 12px system-ui, sans-serif";
-    context.fillText(subjectName(span.title.subject), left + 5, 17);
+    context.fillText(shortened(context, name || place, right - left - 8), left + 4, 17);
     context.font = "11px system-ui, sans-serif";
-    if (span.title.subject.name) context.fillText(span.title.subject.place, left + 5, 32);
-    context.restore();
+    if (name) context.fillText(shortened(context, place, right - left - 8), left + 4, 32);
   }
 }
 

@@ -157,6 +157,7 @@ async function load() {
 async function navigate() {
   Object.assign(state, { zoom: null, focus: null, pick: null, extrasOpen: false });
   unfolded.clear();
+  fill(find("#toast"));
   document.body.classList.add("busy");
   if (!(await load())) return;
   document.body.classList.remove("busy");

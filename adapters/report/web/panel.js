@@ -79,14 +79,16 @@ function subjectDetails(period, { subject, at }, spans) {
     (each) => each.spans[0].project,
   );
   const isEntered = subject.kind === "entered";
+  const assigning = isLive && !isEntered && assignForm({ subjects: [subject.id] }, "Its project, on all days");
+  const times = timesOf(period, spans);
   return [
     el("p.quiet", null, captured([subject.kind?.replaceAll("_", " "), subject.place].filter(Boolean).join(" · "))),
     now && el(".moment", null, momentText(now, at)),
     address(url),
     !isEntered && totalText(spans),
     shares.map((each) => el("p", null, projectText(each.spans[0]), quiet(` ${duration(each.wall)}`))),
-    isLive && !isEntered && assignForm({ subjects: [subject.id] }, "Its project, on all days"),
-    timesOf(period, spans),
+    // Over many days the times are a long list.
+    period.isOneDay ? [times, assigning] : [assigning, times],
     isLive && !isEntered && forgetButton("Forget it, on all days", { subjects: [subject.id] }),
   ];
 }

@@ -6,7 +6,13 @@ function groupCard({ name, probably, minutes, subjects }, place) {
   const line = ([subject, own]) => {
     const onchange = (event) => (event.target.checked ? left.delete(subject.id) : left.add(subject.id));
     const box = el("input", { type: "checkbox", checked: !left.has(subject.id) && "", onchange });
-    return el("li", null, labelled(el("span", null, subjectLabel(subject)), box), quiet(minutesText(own)));
+    const when = { type: "button", title: "Show when", onclick: () => pickSubject(subject) };
+    return el(
+      "li",
+      null,
+      labelled(el("span", null, subjectLabel(subject)), box),
+      el("button.link", when, minutesText(own)),
+    );
   };
   const asked = () => ({ suggested: true, subjects: subjects.map(([{ id }]) => id).filter((id) => !left.has(id)) });
   const field = projectField(`group ${place}`, probably || name);

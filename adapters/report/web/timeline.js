@@ -208,12 +208,16 @@ function timelineCard(period) {
 
 function legend(period) {
   const app = ({ key }) => el("span", null, swatch(period.appHue(key)), captured(key));
+  const project = ({ project: name }) =>
+    name !== NO_PROJECT && el("span", null, swatch(period.projectHue(name)), captured(name));
   const has = (basis) => period.spans.some((span) => span.basis === basis);
-  const keys = [
-    has("inferred") && "half height: inferred",
-    period.isOneDay && has("behind") && "pale: another screen was in use",
+  const projects = period.sheet.projects.slice(0, PROJECT_HUES.length).map(project).filter(Boolean);
+  const pale = period.isOneDay && has("behind") && quiet("pale: another screen was in use");
+  return [
+    projects.length > 0 &&
+      el(".legend", null, quiet("Projects"), projects, has("inferred") && quiet("half height: inferred")),
+    el(".legend", null, quiet("Apps"), period.apps.slice(0, APP_HUES.length).map(app), pale),
   ];
-  return el(".legend", null, period.apps.slice(0, APP_HUES.length).map(app), quiet(keys.filter(Boolean).join(" · ")));
 }
 
 function hoursAxis(hours) {
