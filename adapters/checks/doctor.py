@@ -176,7 +176,8 @@ def _check_source(source: SourceConfig, reader: StoreReader | None) -> Iterator[
     except DayfoldError as error:
         yield _problem("capture", error)
         return
-    yield Finding("capture", OK, f"{capture.location} can be read ({kind.name})")
+    is_own = capture.location == str(recorder_capture().resolve())
+    yield Finding("capture", OK, f"{capture.location} can be read ({'built-in recorder' if is_own else kind.name})")
     yield _check_flow(capture.location, health)
     yield from (
         Finding(each.check, OK if each.is_fine else PROBLEM if each.is_problem else NOTE, each.detail, each.cure)
@@ -306,9 +307,9 @@ def _check_integrity(reader: StoreReader) -> Finding:
             raise DamagedStore("SQLite's own check fails")
         for (body,) in reader.stream("SELECT body FROM dayfold_events"):
             unpack(body, msgspec.Raw)
-    days = 0
+    days = set[str]()
     for name in reader.source_names():
         reader.state(name)
         reader.cursor_parts(name)
-        days += sum(reader.day(name, record.day) is not None for record in reader.day_records(name))
-    return Finding("store", OK, f"{store} holds {days:,} day(s), and its log and frames pass their checksums")
+        days.update(record.day for record in reader.day_records(name) if reader.day(name, record.day))
+    return Finding("store", OK, f"{store} holds {len(days):,} day(s), and its log and frames pass their checksums")

@@ -15,7 +15,9 @@ from .browsers import Browser, app_of, browser_of, is_private
 from .journal import WITHHELD
 
 _DASH = " [-\u2013\u2014] "
-_NO_BUS = "there is no accessibility bus, so {}; install at-spi2-core and log in again"
+_NO_BUS = (
+    "there is no accessibility bus, so {}; it needs at-spi2-core and a D-Bus session, so see to both and log in again"
+)
 _NO_TREE = (
     "{} shows no accessibility tree, so its addresses are unknown, and its titles may be withheld; "
     "quit it and start it again"

@@ -113,8 +113,15 @@ class Questions:
 
     def search(self, asked: SearchAsked) -> Found:
         reader = self._live.fresh()
-        shape = {"within": asked.only, "order": asked.order, "offset": asked.offset}
-        return search(reader, asked.search, reader.history(), limit=_HITS, **shape)
+        return search(
+            reader,
+            asked.search,
+            reader.history(),
+            within=asked.only,
+            order=asked.order,
+            offset=asked.offset,
+            limit=_HITS,
+        )
 
     def timesheet(self, asked: SheetAsked) -> Timesheet | Download:
         (reader, period), form = self._about(asked), asked.format

@@ -130,8 +130,12 @@ class Wording:
         self._count = count
 
     def known_words(self) -> list[str]:
-        """Those of its words that some subject has, in this or another form."""
-        return [asked for asked, best in self._best.items() if any(self._fits[asked][w] >= TYPO for w in best.values())]
+        """Those of its words that some subject has, each in the nearest form that was seen."""
+        nearest = (
+            max(((self._fits[asked][w], w) for w in best.values()), default=(0, ""))
+            for asked, best in self._best.items()
+        )
+        return [word for fit, word in nearest if fit >= TYPO]
 
     def score(self, subject: int) -> float:
         """From 0 to 1."""

@@ -139,9 +139,11 @@ class Words:
 def _of_subjects(snapshots: Iterable[Snapshot], ids: Collection[int], settings: Settings) -> Iterator[Snapshot]:
     """Takes one machine's day. A dialog is of the subject behind it."""
     behind = defaultdict[str, dict[str, View]](dict)
-    is_named = cache(
-        lambda app, site, about: digest_of(subject_key(app, site, settings.subjects.classify(about))) in ids
-    )
+
+    @cache
+    def is_named(app: str, site: str, about: View) -> bool:
+        return digest_of(subject_key(app, site, settings.subjects.classify(about))) in ids
+
     for each in sorted(snapshots, key=order_of):
         about = shown_in(view := each.view, behind[each.monitor], settings)
         if view.app and is_named(view.app, view.site, about):

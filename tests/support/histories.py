@@ -135,6 +135,14 @@ class History(World, RuleBasedStateMachine):
         if look:
             self.query(None)
 
+    @rule(pattern=st.sampled_from(sorted(PATTERNS)))
+    def mistype_a_rule_over_pruned_history(self, pattern):
+        """By chance alone, these four steps seldom come in this order."""
+        self.prune(2, spare=False, by_id=False)
+        self.add_an_exclusion(pattern, look=True)
+        self.drop_the_exclusions(look=False)
+        self.write("rebuild", None)
+
     # Erasing
 
     @rule(

@@ -123,6 +123,8 @@ def _print_days(erasures: Sequence[Erasure]) -> None:
     places: dict[str, Counter[str]] = {}
     for day in (day for erasure in erasures for day in erasure.days if day.places):
         places.setdefault(day.day, Counter()).update(day.places)
+    if places:
+        print("Snapshots by day, and by site or app:")
     for day, counts in sorted(places.items()):
         print(f"{day}  " + ", ".join(f"{clean(name) or '(no app)'} {count}" for name, count in counts.most_common()))
 
@@ -155,16 +157,16 @@ class _Run:
 
 
 def _tell_of_captures(run: _Run, *, dry_run: bool) -> None:
-    if run.captures.keys() - run.eraser.failures.keys():
-        print(
-            f"They {'would also be' if dry_run else 'are also'} erased from the built-in recorder's capture."
-            + " Delete them from any backup or export." * (not dry_run)
-        )
-    if len(run.captures) < len(run.config.sources) and not dry_run:
-        print(
-            "The capture is untouched and still holds them: delete them in the recorder too, "
-            "and from any backup or export."
-        )
+    """Only of those that hold any of it."""
+    holding = {each.source for each in run.eraser.erasures if any(day.places or day.inputs for day in each.days)}
+    if holding & run.captures.keys() - run.eraser.failures.keys():
+        print(f"They {'would also be' if dry_run else 'are also'} erased from the built-in recorder's capture.")
+    for source in run.config.sources:
+        if source.name in holding - run.captures.keys():
+            place = source.capture.location
+            print(f"Another program's capture is untouched, and may still hold them: delete them there too, in {place}")
+    if holding and not dry_run:
+        print("Delete them from any backup or export.")
     for problem in run.job.problems.values():
         tell(f"rows that were not yet in the store could not be looked at: {problem}")
 

@@ -100,7 +100,8 @@ def run_search(args: Namespace) -> None:
         if rest := answer.omitted_similar:
             tell(f"{rest.subjects:,} more similar subjects hold {rest.minutes} min; add a word, or narrow the period")
     elif not answer.total_hits:
-        tell(f"nothing matches from {answer.start} to {answer.end}. {answer.advice}".strip())
+        when = f"from {answer.start} to {answer.end}" if selection_of(args).names_time else "in all history"
+        tell(f"nothing matches {when}. {answer.advice}".strip())
     if answer.omitted:
         tell(f"{answer.omitted.hits} more hits; go on with --offset {answer.next_offset}")
 

@@ -18,7 +18,7 @@ from ...clients.known import Client, clients, lost_variables
 from ...config.file import config_path, load_file
 from ...config.launch import portable
 from ...queries import activity
-from ...recorder.status import advice, desktop, is_recording
+from ...recorder.status import advice, desktop, is_recording, recorder_status
 from ...sources.activitywatch.source import SAFARI
 from ...sources.browsers.profiles import browser_of, installed_histories
 from ...sources.detect import DetectedSource, installed
@@ -26,7 +26,11 @@ from ...system import autostart
 from ...system.folders import data_folder, recorder_capture
 from ..options import options_of, tell
 
-_SENDS = "A connected client sends your window titles and addresses to its model whenever it asks Dayfold."
+_SENDS = (
+    "A connected client sends your window titles and addresses to its model whenever it asks Dayfold. "
+    "It also gets a skill: a short file on when to ask."
+)
+_SWITCHES = " This switches on the desktop's accessibility service." * (sys.platform == "linux")
 _SERVICE_START_SECONDS = 5
 
 
@@ -99,7 +103,7 @@ class _Setup:
         records = (
             can_record
             and not args.no_record
-            and self._asks("Record window titles and input counts, now and at each login?", default=True)
+            and self._asks(f"Record window titles and input counts, now and at each login?{_SWITCHES}", default=True)
         )
         new = [path for path in histories if str(path) not in file.browser_history]
         new = (
@@ -165,6 +169,8 @@ class _Setup:
                 time.sleep(0.2)
         if is_recording(capture):
             print(f"Recording to {capture}.")
+            for problem in recorder_status(capture).problems:
+                tell(problem)
         else:
             _command("record", *flags)
         if done.switched_on_accessibility:
@@ -213,7 +219,8 @@ class _Setup:
                 reader, reader.calendar.period((days or [reader.calendar.today()])[-1]), budget=400
             )
         print(f"\nDayfold remembers {len(days):,} day(s). An agent that asks about the last is told:\n\n{block}\n")
-        print("Try `dayfold ui` and `dayfold search WORD`. `dayfold setup --undo` takes all this back.")
+        print("Try `dayfold ui` and `dayfold search WORD`. If something is missing, `dayfold doctor` says why.")
+        print("`dayfold setup --undo` takes all this back.")
 
     def undo(self) -> None:
         done, capture = self._done, recorder_capture().resolve()
@@ -229,7 +236,9 @@ class _Setup:
             print("Switched off the desktop's accessibility service.")
         done.installed_service = done.started_recorder = False
         for purpose in reversed(list(done.edits)):
-            self._step(partial(done.take_back, purpose), f"Took back {purpose}: {done.edits[purpose].path}")
+            self._step(
+                partial(done.take_back, purpose), f"Took the entry for {purpose} out of {done.edits[purpose].path}"
+            )
         for program in list(done.programs):
             self._step(partial(done.disconnect, program), f"Disconnected {program}.")
         done.save()

@@ -23,7 +23,7 @@ function figures(period) {
       figure("Entered", minutesText(ofSheet("entered_minutes")), "away from the screen"),
     period.content.input_recorded === false
       ? figure("Idle", "unknown", "no input is recorded")
-      : figure("Idle", minutesText(ofSheet("idle_minutes")), "long without input"),
+      : figure("Idle", minutesText(ofSheet("idle_minutes")), "no input for 3 min or more"),
     hidden > 0 && figure("Private", minutesText(hidden), "in no other figure"),
   );
 }
@@ -73,7 +73,7 @@ function placesCard(period, by, heading) {
 
 function projectsCard(period) {
   const [rows, spans] = [period.sheet.projects, Map.groupBy(period.spans, (span) => span.project || NO_PROJECT)];
-  const most = Math.max(...rows.map((each) => each.minutes)) * MINUTE;
+  const most = Math.max(1, ...rows.map((each) => each.minutes)) * MINUTE;
   const line = (each) => {
     const name = each.project;
     const has = (span) => span.basis !== "behind" && (span.project || NO_PROJECT) === name;
@@ -83,11 +83,16 @@ function projectsCard(period) {
     const kinds = each.categories?.map(({ category, minutes }) => `${category} ${wholeMinutes(minutes)}`).join(" · ");
     return [
       [first, kinds && el("small", null, kinds)],
-      wholeMinutes(each.minutes),
+      wholeMinutes(each.minutes) || "under 1 min",
       quiet(wholeMinutes(inferredIn(each))),
     ];
   };
-  const [rest, named] = [true, false].map((is) => rows.filter((each) => (each.project === NO_PROJECT) === is));
+  // The timesheet has no row for a project with under half a minute.
+  const small = [...spans.keys()].filter(
+    (name) => inFront(spans.get(name)).length && !rows.some((each) => each.project === name),
+  );
+  const all = [...rows, ...small.map((project) => ({ project, minutes: 0, inferred_minutes: 0 }))];
+  const [rest, named] = [true, false].map((is) => all.filter((each) => (each.project === NO_PROJECT) === is));
   const draw = (shown) => table(["Project", "Total#", "Inferred#"], [...shown, ...rest].map(line));
   const canSort = isLive && rest.length > 0 && route().view !== "sort";
   const sortOut = canSort && el("a", { href: linkTo({ view: "sort" }) }, "Sort out the rest");
