@@ -15,6 +15,7 @@ from ... import __version__
 from ...events.errors import DayfoldError
 from ..app.live import LiveSession
 from .prompts import PROMPTS
+from .replay import ReplayTools
 from .tools import NEEDS_ALLOWING, Tools
 
 LISTED_DAYS = 60
@@ -25,6 +26,7 @@ INSTRUCTIONS = (
 )
 _READ_ONLY = ToolAnnotations(read_only_hint=True, destructive_hint=False, idempotent_hint=True, open_world_hint=False)
 _ADDS = ToolAnnotations(read_only_hint=False, destructive_hint=False, idempotent_hint=False, open_world_hint=False)
+_ACTS = ToolAnnotations(read_only_hint=False, destructive_hint=True, idempotent_hint=False, open_world_hint=True)
 
 
 def _telling(function: Callable[..., Any], kind: type[Exception]) -> Callable[..., Any]:
@@ -59,14 +61,15 @@ class DayfoldServer(MCPServer[Any]):
         super().__init__("dayfold", instructions=INSTRUCTIONS, version=__version__, log_level="WARNING")
         self._live = live
         self._parameters: dict[str, list[str]] = {}
-        for name in vars(Tools):
-            if not name.startswith("_") and NEEDS_ALLOWING.get(name) in (None, *allowed):
-                method = getattr(tools, name)
-                self._parameters[name] = list(inspect.signature(method).parameters)
+        served = [getattr(tools, name) for name in vars(Tools) if not name.startswith("_")]
+        self._replay = ReplayTools()
+        for method in (*served, self._replay.run_routine, self._replay.steer_run):
+            if (need := NEEDS_ALLOWING.get(method.__name__)) in (None, *allowed):
+                self._parameters[method.__name__] = list(inspect.signature(method).parameters)
                 self.add_tool(
                     _telling(method, ToolError),
-                    description=" ".join(method.__doc__.split()),
-                    annotations=_ADDS if name in NEEDS_ALLOWING else _READ_ONLY,
+                    description=" ".join((method.__doc__ or "").split()),
+                    annotations={None: _READ_ONLY, "projects": _ADDS, "replay": _ACTS}[need],
                     structured_output=False,
                 )
 
@@ -83,6 +86,9 @@ class DayfoldServer(MCPServer[Any]):
 
         self.resource("dayfold://day/{day}", mime_type="application/json")(_telling(day, ResourceNotFoundError))
         self.resource("dayfold://context/{day}", mime_type="text/plain")(_telling(day_context, ResourceNotFoundError))
+
+    def end_replay(self) -> None:
+        self._replay.close()
 
     async def call_tool(self, name: str, arguments: dict[str, Any], context: Any = None) -> Any:
         known = self._parameters.get(name)

@@ -38,7 +38,7 @@ SubjectKind = Annotated[str | None, Field(description="Only this kind: file, doc
 Project = Annotated[str | None, Field(description="Only this project.")]
 Device = Annotated[str | None, Field(description="Only this computer or phone, as get_status names it.")]
 
-NEEDS_ALLOWING = {"assign_project": "projects"}
+NEEDS_ALLOWING = {"assign_project": "projects", "run_routine": "replay", "steer_run": "replay"}
 MAX_CONTEXT_BUDGET = 20_000
 DEFAULT_SUBJECTS = 50
 _WITHHELD = "typed text is withheld; only the operator can allow it, with `dayfold mcp --include-text`"

@@ -7,7 +7,7 @@ from ...events.time import SECOND, Period, minutes, utc_text
 from ...projections.ledger.document import Json
 from ...projections.routines.mining.consensus import Step
 from ...projections.routines.mining.names import aria_role
-from ...projections.routines.mining.requests import Description, ranked, words_of
+from ...projections.routines.mining.requests import Description, Fit, ranked, words_of
 from ...projections.routines.mining.routine import Routine, Run, demonstrated
 from ...projections.routines.mining.titles import name_of, subject_of
 from ...projections.routines.plans.compiler import compile_plan
@@ -20,7 +20,7 @@ from .selection import check_number, range_of
 
 DEFAULT_ROUTINES = 20
 DEFAULT_RUNS = 5
-_MAX_REQUEST = 1000
+_MAX_REQUEST, _LIKELIEST = 1000, 3
 
 
 def routines(
@@ -33,7 +33,7 @@ def routines(
 ) -> Json:
     """The routines that account for the most steps, best first; or those that fit the request `match`.
 
-    Each lists its last `runs` runs as evidence.
+    If none fits, a few are given as `likeliest`. Each lists its last `runs` runs as evidence.
     """
     check_number("limit", limit, 1, 10_000)
     check_number("runs", runs, 0, 1_000_000)
@@ -43,12 +43,16 @@ def routines(
         raise DayfoldError("match has no word to look for; describe the task, as in 'add a member'")
     found = routines_in(reader, period)
     fitting: list[tuple[int, list[str]]] = [(index, []) for index in range(len(found))]
+    fits: list[Fit] = []
     if match is not None:
-        fitting = ranked(match, [_description(reader, each) for each in found])
+        fits = ranked(match, [_description(reader, each) for each in found])
+        fitting = [(each.place, each.words) for each in fits if each.is_good]
     shown = [
         _routine(reader, found[index], runs) | ({"matched": words} if words else {}) for index, words in fitting[:limit]
     ]
     answer = range_of(period) | {"routines": shown}
+    if fits and not fitting:
+        answer["likeliest"] = [_routine(reader, found[each.place], 0) for each in fits[:_LIKELIEST]]
     if len(fitting) > limit:
         answer["omitted"] = {"routines": len(fitting) - limit}
     if not found and (unseen := _blind_spots(reader)):

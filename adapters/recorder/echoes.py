@@ -7,11 +7,12 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from ...events.text import normalize
+from ...events.text import clip, normalize
 from ...projections.recognise.element_context import NAMELESS, ElementContext
 
 _REMEMBERED, _REMEMBERED_SECONDS, _LONGEST = 300, 3600, 2000
 _WORD = re.compile(r"\w+")
+_LONGEST_CELL = 60
 
 
 class _Entry(NamedTuple):
@@ -72,4 +73,5 @@ class Echoes:
         parts |= {name: NAMELESS for name in ("row", "dialog") if self.repeats(getattr(context, name))}
         if context.row and (field := next((each for text in row_texts if (each := self.source_of(text))), "")):
             parts |= {"row": NAMELESS, "row_from": field}
-        return replace(context, **parts)
+        cells = tuple(NAMELESS if self.repeats(text) else clip(text, _LONGEST_CELL) for text in row_texts)
+        return replace(context, cells=cells if context.row else (), **parts)

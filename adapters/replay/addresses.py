@@ -1,7 +1,7 @@
 """Which pages a replay may open, and whether a page is the one that a guard names."""
 
 import re
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from functools import lru_cache
 from urllib.parse import quote, unquote
 
@@ -10,6 +10,7 @@ from ...events.urls.parts import split_url
 from ...projections.routines.plans.plan import Plan, fill
 from ...projections.subjects.pages import url_template
 
+_LOGIN = re.compile(r"(?i)\b(log_?-?[io]n|sign_?-?in|sso|saml2?|oauth2?)\b")
 _WEB = re.compile(r"https?://([^/?#]+)", re.I)
 
 
@@ -37,6 +38,15 @@ def fits(url: str, guard: str) -> bool:
     general = url_template(url).removeprefix(host)
     literal = parts.path.rstrip("/") + ("#" + general.partition("#")[2] if "#" in general else "")
     return host == wanted and any(tail.fullmatch(unquote(each)) for each in (general, literal))
+
+
+def is_other_page(url: str, guard: str, known: Collection[str]) -> bool:
+    """`{id}` may stand for a name, but `/issues/new` is no `/issues/{id}` where it is known as a page of its own."""
+    return "{id}" in guard and "{id}" not in (template := url_template(url)) and template in known
+
+
+def is_login(url: str) -> bool:
+    return bool(_LOGIN.search(url.partition("?")[0]))
 
 
 def same_page(one: str, other: str) -> bool:

@@ -4,13 +4,15 @@ import os
 import re
 import shutil
 import sys
+import time
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from ...events.errors import DayfoldError
 from ...events.text import clean
+from ..system.folders import replay_folder
 
 if TYPE_CHECKING:
     from playwright.sync_api import BrowserContext, BrowserType
@@ -23,6 +25,7 @@ _WINDOWS_PROGRAMS = (
     "Microsoft/Edge/Application/msedge.exe",
     "BraveSoftware/Brave-Browser/Application/brave.exe",
 )
+_SESSION_SECONDS = 30 * 24 * 3600
 _LOCAL = re.compile(r"(?:(?:(http|ws)://)?(127\.0\.0\.1|localhost|\[::1\]):)?([0-9]{1,5})(/[\w/-]*)?")
 
 
@@ -33,6 +36,11 @@ class BrowserOptions(NamedTuple):
     program: str = ""
     profile: Path | None = None
     headless: bool = False
+
+
+def own_profile() -> Path | None:
+    """Dayfold's own, once the user has logged in there."""
+    return folder if (folder := replay_folder("browser")).exists() else None
 
 
 def endpoint_of(attach: str) -> str:
@@ -92,7 +100,34 @@ def open_browser(options: BrowserOptions, tell: Callable[[str], None]) -> Genera
         finally:
             if not options.attach:
                 with suppress(Error):
+                    if options.profile:
+                        keep_sessions(context)
                     context.close()
+
+
+def keep_sessions(context: "BrowserContext") -> None:
+    """Many sites keep a login in a cookie that ends with the browser. Such cookies get a date, and so are saved."""
+    until = time.time() + _SESSION_SECONDS
+    if passing := [each | {"expires": until} for each in context.cookies() if each.get("expires", 0) < 0]:
+        context.add_cookies(cast(Any, passing))
+
+
+def log_in(options: BrowserOptions, url: str, tell: Callable[[str], None]) -> None:
+    """Shows the page until the user closes the window."""
+    if not has_display():
+        raise DayfoldError("logging in needs a window, and there is no display here; run it in your desktop session")
+    with open_browser(options, tell) as context:
+        from playwright.sync_api import Error
+
+        page = next(iter(context.pages), None) or context.new_page()
+        tell("log in, and then close the browser's window")
+        with suppress(Error):
+            page.goto(url, wait_until="commit")
+        while context.pages:
+            # The window may close at any moment, and with it the browser.
+            with suppress(Error):
+                keep_sessions(context)
+                context.pages[0].wait_for_timeout(200)
 
 
 def _launch(
@@ -108,8 +143,8 @@ def _launch(
     if options.profile:
         folder = options.profile.expanduser()
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-        # With these, cookies that were saved while logging in by hand could not be decrypted.
-        launch["ignore_default_args"] = ["--password-store=basic", "--use-mock-keychain"]
+        # With the first two, cookies that were saved by hand could not be decrypted. Some logins refuse the third.
+        launch["ignore_default_args"] = ["--password-store=basic", "--use-mock-keychain", "--enable-automation"]
     # Chromium has no sandbox for root, nor in most containers.
     if not (hasattr(os, "geteuid") and os.geteuid() == 0):
         try:

@@ -5,7 +5,7 @@ from typing import TypeVar
 
 from msgspec import Struct
 
-from ...projections.routines.plans.plan import Context
+from ...projections.routines.plans.plan import CELL_BAR, Context
 from .addresses import fits
 from .names import is_alike, is_same, normal
 
@@ -20,6 +20,7 @@ class Surroundings(Struct):
     dialogs: list[str] = []
     link: str = ""
     beside: list[str] = []
+    holds: list[str] = []
     focused: bool = False
 
 
@@ -38,12 +39,16 @@ def narrow(candidates: Sequence[tuple[T, Surroundings]], wanted: Context, *, nam
         return exact or [each for each in left if any(is_alike(text, shown) for shown in texts(each[1]))]
 
     if wanted.row:
-        left = holding(wanted.row, lambda around: around.row)
+        # Several cells can be given where no one tells the row from the others.
+        for cell in [wanted.row] if holding(wanted.row, _row) else wanted.row.split(CELL_BAR):
+            left = holding(cell, _row)
+    if wanted.holds:
+        left = holding(wanted.holds, lambda around: around.holds)
     if wanted.link:
         left = [each for each in left if fits(each[1].link, wanted.link) or (named and not each[1].link)]
     if wanted.focused:
         left = [each for each in left if each[1].focused]
-    is_found = named or bool(wanted.row or wanted.link or wanted.focused)
+    is_found = named or bool(wanted.row or wanted.link or wanted.focused or wanted.holds)
     for text, texts in (
         (wanted.beside, _beside),
         (wanted.group, _groups),
@@ -54,6 +59,10 @@ def narrow(candidates: Sequence[tuple[T, Surroundings]], wanted: Context, *, nam
     if len(left) > 1 and leads_to:
         left = [each for each in left if fits(each[1].link, leads_to)] or left
     return [element for element, _ in left]
+
+
+def _row(around: Surroundings) -> list[str]:
+    return around.row
 
 
 def _beside(around: Surroundings) -> list[str]:

@@ -6,10 +6,11 @@ from typing import Literal
 
 import msgspec
 from msgspec import Struct
-from playwright.sync_api import ElementHandle, Error, JSHandle
+from playwright.sync_api import Error
 from playwright.sync_api import TimeoutError as TimedOut
 
-from .grounding import Found, await_answer, call, shown_value
+from .grounding import Found, await_answer, shown_value
+from .isolation import Remote, call
 from .names import is_alike, is_yes, is_yes_or_no, normal
 from .stops import NotYet, Stop
 
@@ -31,9 +32,9 @@ _DESCRIBE = """element => {
   else if (tag === "textarea") kind = "area";
   else if (type && !["button", "submit", "reset", "image"].includes(type)) kind = "input";
   else if (element.isContentEditable) kind = "editor";
-  for (let up = element; up && !submitter; up = up.assignedSlot || up.parentElement || up.getRootNode().host) {
+  for (let up = element; up && !submitter; up = up.assignedSlot || above(up)) {
     const control = up.localName === "label" ? up.control : up;
-    if (control?.matches("button, input") && control.form && ["submit", "image"].includes(control.type))
+    if (control && is(control, "button, input") && control.form && ["submit", "image"].includes(control.type))
       submitter = control;
   }
   return {
@@ -44,7 +45,7 @@ _DESCRIBE = """element => {
     options: kind === "select" ? [...element.options].map(each => each.matches(":disabled") ? "" : each.label) : [],
   };
 }"""
-_VALUE = "element => element.isContentEditable ? element.innerText : element.value"
+_VALUE = "element => element.isContentEditable ? element.innerText : element.value ?? ''"
 _CHECKED = "element => element.isConnected ? (element.checked ?? element.ariaChecked === 'true') : null"
 # Tried on a copy, so that a value that the field cannot hold does not wipe it.
 _TAKES = """(element, value) => {
@@ -55,7 +56,7 @@ _TAKES = """(element, value) => {
 }"""
 # Any script can submit a form, so an action without permission runs with submitting blocked.
 _WATCH = """(element, blocking) => {
-  const roots = new Set([window, element.getRootNode()]), forms = HTMLFormElement.prototype, submit = forms.submit;
+  const roots = new Set([window, element.getRootNode()]);
   const watch = {blocked: false, submitted: false, invalid: null};
   let click;
   const listeners = Object.entries({
@@ -72,9 +73,23 @@ _WATCH = """(element, blocking) => {
   });
   const each = method => roots.forEach(root => listeners.forEach(([type, run]) => root[method](type, run, true)));
   each("addEventListener");
-  if (blocking) forms.submit = () => { watch.blocked = true };
-  watch.end = () => { each("removeEventListener"); forms.submit = submit };
+  watch.end = () => each("removeEventListener");
   return watch;
+}"""
+# A script's call of `submit` raises no event, so among the page's scripts it is made to. This gives its undoing.
+_ANNOUNCE = """() => {
+  const forms = HTMLFormElement.prototype, submit = forms.submit;
+  forms.submit = () => void dispatchEvent(new Event("submit"));
+  return () => { forms.submit = submit };
+}"""
+# The names of the controls in each form or dialog, shown or not, and whether this element is one of them.
+_FORMS = """element => {
+  const formOf = each => each.form ?? each.closest("form, dialog, [role=dialog]"), own = formOf(element);
+  const all = element.getRootNode().querySelectorAll(
+    "input:not([type=hidden], [type=submit], [type=button]), select, textarea, [role=checkbox], [role=switch]");
+  const namesOf = each => [...each.labels ?? []].map(label => label.textContent)
+    .concat(each.ariaLabel, each.placeholder, each.getAttribute("name")).filter(Boolean);
+  return [...Map.groupBy(all, formOf)].map(([form, controls]) => [form === own, controls.flatMap(namesOf)]);
 }"""
 
 
@@ -101,23 +116,30 @@ class FormWatch:
 
     def __init__(self, found: Found, step: int, *, blocking: bool) -> None:
         self.step, self._frame = step, found.frame
-        self._watch: JSHandle = found.element.evaluate_handle(_WATCH, blocking)
+        self._watch = found.own.get(_WATCH, blocking)
+        self._undo = found.frame.evaluate_handle(_ANNOUNCE) if blocking else None
 
     def seen(self) -> FormEvents:
         # The watch goes with its document.
         with suppress(Error):
             await_answer(self._frame)
-            return msgspec.convert(self._watch.evaluate("({end, ...seen}) => seen"), FormEvents)
+            return msgspec.convert(self._watch.ask("({end, ...seen}) => seen"), FormEvents)
         return FormEvents()
 
     def end(self) -> None:
         with suppress(Error):
             await_answer(self._frame)
-            self._watch.evaluate("watch => watch.end()")
+            self._watch.ask("watch => watch.end()")
+            if self._undo:
+                self._undo.evaluate("undo => undo()")
 
 
 def describe(found: Found) -> Control:
-    return msgspec.convert(found.element.evaluate(_DESCRIBE), Control)
+    return msgspec.convert(found.own.ask(_DESCRIBE), Control)
+
+
+def forms_beside(found: Found) -> list[tuple[bool, list[str]]]:
+    return msgspec.convert(found.own.ask(_FORMS), list[tuple[bool, list[str]]])
 
 
 def _is_digits_of_part(found: Found, value: str) -> bool:
@@ -147,7 +169,7 @@ def check_value(found: Found, control: Control, value: str) -> None:
     elif control.kind == "input":
         if "\n" in value:
             raise Stop("bad_value", "the value has a line break, and the field holds one line")
-        if not _is_digits_of_part(found, value) and not found.element.evaluate(_TAKES, value):
+        if not _is_digits_of_part(found, value) and not found.own.ask(_TAKES, value):
             form = _DATE_FORMS.get(control.type, f"a {control.type}")
             raise Stop("bad_value", f"the field takes {form}")
 
@@ -160,24 +182,23 @@ def set_value(found: Found, control: Control, value: str) -> None:
     if control.kind == "select":
         element.select_option(index=_options(control, value)[0])
     elif control.kind == "toggle":
-        if element.evaluate(_CHECKED) != is_yes(value):
+        if found.own.ask(_CHECKED) != is_yes(value):
             found.face.click()
     elif _is_digits_of_part(found, value):
-        call(found.session, "DOM.focus", backendNodeId=found.node_id)
+        call(found.world.session, "DOM.focus", backendNodeId=found.node_id)
         found.frame.page.keyboard.type(value)
     else:
         element.fill(value)
 
 
 def holds(found: Found, control: Control, value: str) -> bool:
-    element = found.element
     if control.kind == "select":
-        return is_alike(normal(value), element.evaluate("list => list.selectedOptions[0]?.label ?? ''"))
+        return is_alike(normal(value), found.own.ask("list => list.selectedOptions[0]?.label ?? ''"))
     if control.kind == "toggle":
-        return element.evaluate(_CHECKED) == is_yes(value)
+        return found.own.ask(_CHECKED) == is_yes(value)
     if _is_digits_of_part(found, value):
         return shown_value(found).lstrip("0") == value.lstrip("0")
-    held: str = element.evaluate(_VALUE)
+    held: str = found.own.ask(_VALUE)
     return normal(held) == normal(value) if control.kind == "editor" else held == value
 
 
@@ -200,9 +221,9 @@ def press(found: Found, key: str) -> None:
     found.element.press("+".join([*held, name.lower() if len(name) == 1 and "Shift" not in held else name]))
 
 
-def was_emptied(element: ElementHandle) -> bool:
+def was_emptied(element: Remote) -> bool:
     with suppress(Error):
-        return element.is_visible() and not element.evaluate(_VALUE).strip()
+        return element.ask(f"each => each.checkVisibility() && !({_VALUE})(each).trim()")
     return False
 
 
@@ -218,7 +239,7 @@ def click(found: Found, control: Control) -> bool | None:
     wanted = None
     if control.kind == "toggle":
         is_radio = control.type == "radio" or "radio" in (found.element.get_attribute("role") or "")
-        wanted = is_radio or not found.element.evaluate(_CHECKED)
+        wanted = is_radio or not found.own.ask(_CHECKED)
     found.face.click()
     return wanted
 
@@ -227,5 +248,5 @@ def has_state(found: Found, control: Control, wanted: bool) -> bool:
     """An element that the page has since replaced cannot say, and passes."""
     with suppress(Error):
         script = "option => option.isConnected ? option.selected : null" if control.kind == "option" else _CHECKED
-        return found.element.evaluate(script) in (wanted, None)
+        return found.own.ask(script) in (wanted, None)
     return True

@@ -3,16 +3,18 @@
 Names are compared here as text, so none ever becomes a selector or a script.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import suppress
+from functools import cached_property
 from pathlib import Path
-from typing import Any, NamedTuple, cast
-from uuid import uuid4
+from typing import Any, NamedTuple
 
 import msgspec
-from playwright.sync_api import CDPSession, ElementHandle, Error, Frame, JSHandle, Page
+from playwright.sync_api import CDPSession, ElementHandle, Error, Frame, Page
 
+from ...projections.recognise.element_context import HINT
 from .context import Surroundings
+from .isolation import Remote, World, call
 from .names import is_alike, is_same
 
 Node = dict[str, Any]
@@ -42,20 +44,18 @@ _CONTROLS = {"link", "combobox", "listbox", "checkbox", "radio", "tab", "treeite
 # Browsers disagree on whether these have a name of their own, or only hold a text.
 _CONTAINERS = ("row", "cell")
 
-_HAND_OUT = """function (key, ...nodes) {
-  globalThis[key] = nodes.map(node => node.nodeType === Node.TEXT_NODE ? node.parentElement : node);
-}"""
-_TAKE = "key => { const elements = globalThis[key]; delete globalThis[key]; return elements }"
+_ELEMENTS = "(...nodes) => nodes.map(node => node.nodeType === Node.TEXT_NODE ? node.parentElement : node)"
 _SURROUNDINGS = Path(__file__).with_name("surroundings.js").read_text("utf-8")
 _NAME_AND_KIND = """each => [
-  each.matches("a, button, input, [role]") && String(each.ariaLabel || each.innerText || each.value || "") || "",
-  each.matches(":read-write"),
+  is(each, "a, button, input, [role]") && String(each.ariaLabel || each.innerText || each.value || "") || "",
+  is(each, ":read-write"),
 ]"""
 _FOCUSED = """() => {
-  let element = document.activeElement;
-  while (element?.shadowRoot?.activeElement) element = element.shadowRoot.activeElement;
+  let element = document.activeElement ?? document.documentElement;
+  while (element.shadowRoot?.activeElement) element = element.shadowRoot.activeElement;
   return element;
 }"""
+_HAS_KEYS = f"() => document.hasFocus() && !is(({_FOCUSED})(), 'iframe, frame')"
 
 
 class _Match(NamedTuple):
@@ -65,33 +65,41 @@ class _Match(NamedTuple):
     above: list[Node]
 
 
-class Found(NamedTuple):
-    element: ElementHandle
-    # What a person would click.
-    face: ElementHandle
-    frame: Frame
-    # Its name, and that of the control that it lies in.
-    names: tuple[str, ...]
-    takes_text: bool
-    # Chromium's id of the node that bears the name.
-    node_id: int
-    # Whether that node is the day, month, hour or the like within `element`.
-    is_part: bool
-    # The session that knows `node_id`.
-    session: CDPSession
+class Found:
+    """An element. Most are only told apart and dropped, so what acting on one needs is made on demand."""
 
+    def __init__(self, frame: Frame, seen: Remote, index: int, match: _Match | None, around: Surroundings) -> None:
+        self.frame, self.around, self._seen, self._index = frame, around, seen, index
+        self.world = seen.world
+        node, whole, above = match or (Node(), Node(), list[Node]())
+        # Its name, and that of the control that it lies in.
+        self.names = (_name(node), *[_name(each) for each in above if _roles(each) & {"button", "link"}][:1])
+        self.role, self.takes_text = str(whole.get("role", {}).get("value", "")), bool(_roles(whole) & _TEXT)
+        # Chromium's id of the node that bears the name, and whether that is the day, month or hour within the element.
+        self.node_id: int = node.get("backendDOMNodeId", 0)
+        self.is_part = whole is not node and match is not None
 
-class Candidate(NamedTuple):
-    """An element of the wanted role and name. Most are told apart and dropped, so their handles are made on demand."""
+    @property
+    def name(self) -> str:
+        return self.names[0]
 
-    frame: Frame
-    name: str
-    around: Surroundings
-    resolve: Callable[[], Found]
+    @cached_property
+    def own(self) -> Remote:
+        """For our scripts."""
+        return self._seen.get("({elements}, index) => elements[index]", self._index)
 
+    @cached_property
+    def own_face(self) -> Remote:
+        return self._seen.get("({elements, faces}, index) => faces[index] ?? elements[index]", self._index)
 
-def call(session: CDPSession, method: str, **params: object) -> dict[str, Any]:
-    return cast(Any, session).send(method, params)
+    @cached_property
+    def element(self) -> ElementHandle:
+        return self.own.handle(self.frame.page)[1]
+
+    @cached_property
+    def face(self) -> ElementHandle:
+        """What a person would click."""
+        return self.own_face.handle(self.frame.page)[1]
 
 
 def await_answer(frame: Frame) -> None:
@@ -133,97 +141,84 @@ def _name_date_parts(tree: dict[str, Node]) -> None:
                 node["name"]["value"] = f"{first} {_name(whole)}"
 
 
-def _frame_ids(tree: dict[str, Any]) -> Iterator[str]:
-    yield tree["frame"]["id"]
+def _worlds_in(session: CDPSession, tree: dict[str, Any]) -> Iterator[World]:
+    yield World(session, tree["frame"]["id"], tree["frame"].get("parentId", ""))
     for child in tree.get("childFrames", []):
-        yield from _frame_ids(child)
+        yield from _worlds_in(session, child)
 
 
 class Finder:
     """Looks through one page and all its frames."""
 
     def __init__(self, page: Page) -> None:
-        self._page = page
-        self.session = page.context.new_cdp_session(page)
+        self.page, self.session = page, page.context.new_cdp_session(page)
         self._remote: dict[Frame, tuple[str, CDPSession | None]] = {}
+        self._frames: dict[str, Frame] = {}
 
-    def find(self, name: str, role: str, *, with_context: bool = False) -> list[Candidate]:
+    def worlds(self) -> dict[str, World]:
+        """By frame, the main one first."""
+        trees = ((session, call(session, "Page.getFrameTree")["frameTree"]) for session in self._sessions())
+        return {world.frame_id: world for session, tree in trees for world in _worlds_in(session, tree)}
+
+    @cached_property
+    def main(self) -> World:
+        return next(iter(self.worlds().values()))
+
+    def find(self, name: str, role: str, *, with_context: bool = False) -> list[Found]:
         """The visible elements with this name, or else with one that is alike. An empty name takes any.
 
         Without a role, controls come before plain text of the same name.
         """
-        controls: list[Candidate] = []
-        others: list[Candidate] = []
-        for session in self._sessions():
-            for frame_id in _frame_ids(call(session, "Page.getFrameTree")["frameTree"]):
-                nodes: list[Node] = call(session, "Accessibility.getFullAXTree", frameId=frame_id)["nodes"]
-                first, second = _matches({node["nodeId"]: node for node in nodes}, name, role)
-                controls += self._resolve(session, first, with_context)
-                others += self._resolve(session, second, with_context)
+        controls, others, worlds = list[Found](), list[Found](), self.worlds()
+        for world in worlds.values():
+            nodes: list[Node] = call(world.session, "Accessibility.getFullAXTree", frameId=world.frame_id)["nodes"]
+            first, second = _matches({node["nodeId"]: node for node in nodes}, name, role)
+            if (first or second) and _is_shown(world, worlds):
+                controls += self._shown(world, first, with_context)
+                others += self._shown(world, second, with_context)
         exact = [[each for each in found if is_same(name, each.name)] for found in (controls, others)]
         return (exact[0] or exact[1] if name else []) or controls or others
 
     def focused(self) -> Found:
         """The element that keys go to: the page itself, if no other."""
-        frame = self._page.main_frame
-        while True:
-            element = cast(ElementHandle, frame.evaluate_handle(_FOCUSED))
-            inner = element.content_frame()
-            if inner is None:
-                name, takes_text = element.evaluate(_NAME_AND_KIND)
-                return Found(element, element, frame, (name,), takes_text, 0, False, self.session)
-            frame = inner
+        inner = list(self.worlds().values())[1:]
+        element = next((world for world in inner if world.ask(_HAS_KEYS)), self.main).get(_FOCUSED)
+        seen = element.get("each => ({elements: [each], faces: []})")
+        found = Found(self._frame_of(element), seen, 0, None, Surroundings())
+        name, found.takes_text = element.ask(_NAME_AND_KIND)
+        found.names = (name,)
+        return found
 
     def _sessions(self) -> Iterator[CDPSession]:
         """A frame of another site lives in a process, and so a session, of its own."""
         yield self.session
-        for frame in self._page.frames:
+        for frame in self.page.frames:
             if frame.parent_frame is None or not frame.url:
                 continue
             if frame not in self._remote or self._remote[frame][0] != frame.url:
                 self._remote[frame] = (frame.url, None)
                 with suppress(Error):
-                    self._remote[frame] = (frame.url, self._page.context.new_cdp_session(frame))
+                    self._remote[frame] = (frame.url, self.page.context.new_cdp_session(frame))
             if session := self._remote[frame][1]:
                 yield session
 
-    def _resolve(self, session: CDPSession, matches: list[_Match], with_context: bool) -> list[Candidate]:
-        elements = self._hand_out(session, matches) if matches else None
-        if elements is None or not _is_shown(elements[0]):
+    def _frame_of(self, element: Remote) -> Frame:
+        world = element.world
+        if world.parent_id and world.frame_id not in self._frames:
+            self._frames[world.frame_id] = element.handle(self.page)[0]
+        return self._frames.get(world.frame_id, self.page.main_frame)
+
+    def _shown(self, world: World, matches: list[_Match], with_context: bool) -> list[Found]:
+        if not matches:
             return []
-        frame, handle = elements
-        seen = handle.evaluate_handle(f"(elements, more) => (\n{_SURROUNDINGS})(elements, more)", with_context)
-        shown, contexts = seen.evaluate("({faces, contexts}) => [faces.map(Boolean), contexts]")
-
-        def candidate(index: int) -> Candidate:
-            node, whole, above = matches[index]
-
-            def resolve() -> Found:
-                element = cast(ElementHandle, handle.get_property(str(index)))
-                face = cast(ElementHandle, seen.evaluate_handle("({faces}, index) => faces[index]", index))
-                names = (_name(node), *[_name(each) for each in above if _roles(each) & {"button", "link"}][:1])
-                takes_text, node_id = bool(_roles(whole) & _TEXT), node["backendDOMNodeId"]
-                return Found(element, face, frame, names, takes_text, node_id, whole is not node, session)
-
-            around = msgspec.convert(contexts[index] if contexts else {}, Surroundings)
-            return Candidate(frame, _name(node), around, resolve)
-
-        return [candidate(index) for index in range(len(matches)) if shown[index]]
-
-    def _hand_out(self, session: CDPSession, matches: list[_Match]) -> tuple[Frame, JSHandle] | None:
-        """Passes the nodes of one frame from the protocol to Playwright, as an array."""
-        key = f"dayfold{uuid4().hex}"
-        nodes = [each.whole["backendDOMNodeId"] for each in matches]
-        remotes = [call(session, "DOM.resolveNode", backendNodeId=each, objectGroup=key) for each in nodes]
-        ids = [{"objectId": each["object"]["objectId"]} for each in remotes]
-        arguments = [{"value": key}, *ids]
-        call(session, "Runtime.callFunctionOn", **ids[0], functionDeclaration=_HAND_OUT, arguments=arguments)
-        call(session, "Runtime.releaseObjectGroup", objectGroup=key)
-        # A lazy frame that has not loaded has no URL, and would never answer.
-        for frame in [each for each in self._page.frames if each.url]:
-            if (handle := frame.evaluate_handle(_TAKE, key)).evaluate("Array.isArray"):
-                return frame, handle
-        return None
+        nodes = world.nodes([each.whole["backendDOMNodeId"] for each in matches])
+        seen, frame = world.get(_ELEMENTS, *nodes).get(_SURROUNDINGS, with_context, HINT), self._frame_of(nodes[0])
+        shown, contexts = seen.ask("({faces, contexts}) => [faces.map(Boolean), contexts]")
+        return [
+            Found(frame, seen, index, match, msgspec.convert(contexts[index] if contexts else {}, Surroundings))
+            for index, match in enumerate(matches)
+            if shown[index]
+        ]
 
 
 def _matches(tree: dict[str, Node], name: str, role: str) -> tuple[list[_Match], list[_Match]]:
@@ -250,14 +245,16 @@ def _matches(tree: dict[str, Node], name: str, role: str) -> tuple[list[_Match],
     return list(first.values()), list(second.values())
 
 
-def _is_shown(frame: Frame) -> bool:
-    if frame.parent_frame is None:
+def _is_shown(world: World, worlds: dict[str, World]) -> bool:
+    if not (parent := worlds.get(world.parent_id)):
         return True
-    shows = frame.frame_element().evaluate(f"element => !!(\n{_SURROUNDINGS})([element]).faces[0]")
-    return shows and _is_shown(frame.parent_frame)
+    (owner,) = parent.nodes([call(parent.session, "DOM.getFrameOwner", frameId=world.frame_id)["backendNodeId"]])
+    return owner.ask(f"element => !!(\n{_SURROUNDINGS})([element]).faces[0]") and _is_shown(parent, worlds)
 
 
 def shown_value(found: Found) -> str:
     """What the named node itself shows, which for a part of a date no script can read."""
-    tree = call(found.session, "Accessibility.getPartialAXTree", backendNodeId=found.node_id, fetchRelatives=False)
+    tree = call(
+        found.world.session, "Accessibility.getPartialAXTree", backendNodeId=found.node_id, fetchRelatives=False
+    )
     return str(tree["nodes"][0].get("value", {}).get("value", ""))

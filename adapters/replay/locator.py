@@ -1,21 +1,21 @@
 """Waiting for the one element that a step's guards name."""
 
-import re
 import time
 from collections.abc import Callable
 from contextlib import suppress
 
-from playwright.sync_api import ElementHandle, Error, Frame, Page
+from playwright.sync_api import Error, Frame, Page
 from playwright.sync_api import TimeoutError as TimedOut
 
-from ...projections.routines.plans.plan import NO_CONTEXT
+from ...projections.routines.plans.plan import NO_CONTEXT, Context
 from . import controls
-from .addresses import fits, host_of
+from .addresses import fits, host_of, is_login, is_other_page
 from .context import narrow
 from .controls import Control
-from .grounding import Candidate, Found, await_answer
-from .names import is_same
-from .script import Action
+from .grounding import Found, await_answer
+from .isolation import Remote
+from .names import is_same, loose
+from .script import Action, Script
 from .signs import read_signs
 from .stops import LOGIN, NotYet, Stop
 from .tabs import Tabs
@@ -26,13 +26,14 @@ _AMBIGUITY_LASTS_S = 0.5
 _LOAD_S = 3
 # An element of the exact name gets this long to turn up, before one of a like name is taken.
 _EXACT_NAME_S = 1
-_LOGIN_ADDRESS = re.compile(r"(?i)\b(log_?-?[io]n|sign_?-?in|sso|saml2?|oauth2?)\b")
+_MOST_OFFERED = 20
 
 
 class Locator:
-    def __init__(self, tabs: Tabs, hosts: frozenset[str], check_calm: Callable[[], None]) -> None:
-        self._tabs, self._hosts, self._check_calm = tabs, hosts, check_calm
-        # The select that the step before opened, and the field that it filled.
+    def __init__(self, tabs: Tabs, script: Script, check_calm: Callable[[], None]) -> None:
+        self._tabs, self._hosts, self._check_calm = tabs, script.hosts, check_calm
+        self._pages = {step.guards.url for step in script.plan.steps}
+        # The select that the step before opened, and the field or drop-down that was last used.
         self.open_list: Found | None = None
         self.last_field: Found | None = None
         # The like names that were waited for in earlier rows.
@@ -50,12 +51,12 @@ class Locator:
             left = started + timeout - now
             try:
                 found = self.ground(action, leads_to, hurry=now - started > min(_LOAD_S, timeout / 2))
-                if action.name and not is_same(action.name, found.names[0]):
+                if action.name and not is_same(action.name, found.name):
                     alike_since = alike_since or now
-                    is_new = (action.number, found.names[0]) not in self._accepted
+                    is_new = (action.number, found.name) not in self._accepted
                     if is_new and now - alike_since < _EXACT_NAME_S < left:
                         raise NotYet("not_found", "no visible element has exactly this name")
-                    self._accepted.add((action.number, found.names[0]))
+                    self._accepted.add((action.number, found.name))
                 control = controls.describe(found)
                 if control.locked:
                     raise NotYet("not_ready", "the element is disabled")
@@ -87,17 +88,17 @@ class Locator:
             found.face.hover(timeout=1000 * (2 if field else max(left, 2)))
         except TimedOut as error:
             if field:
-                # The calendar or the suggestions of the field before close when a person tabs out of it.
+                # The calendar or the list of the control before closes when a person tabs out of it.
                 field.element.press("Tab")
             raise NotYet("not_ready", "the element is covered, or keeps moving") from error
 
     def _is_login(self, obstacle: Stop, action: Action) -> bool:
-        if obstacle.reason not in ("wrong_page", "not_found") or _LOGIN_ADDRESS.search(action.step.guards.url):
+        if obstacle.reason not in ("wrong_page", "not_found") or is_login(action.step.guards.url):
             return False
         page = self._tabs.current
-        if obstacle.reason == "wrong_page" and _LOGIN_ADDRESS.search(page.url.partition("?")[0]):
+        if obstacle.reason == "wrong_page" and is_login(page.url):
             return True
-        signs = read_signs(page.main_frame)
+        signs = read_signs(self._tabs.finder(page))
         # On the step's own page, a password field may be one of a longer form.
         return signs.asks_login and (obstacle.reason == "wrong_page" or signs.fields <= 3)
 
@@ -105,10 +106,9 @@ class Locator:
         guard = action.step.guards.url
         page = self._page_for(guard)
         await_answer(page.main_frame)
-        state = page.evaluate("document.readyState")
+        state = (finder := self._tabs.finder(page)).main.ask("() => document.readyState")
         if state == "loading" or (state != "complete" and not hurry):
             raise NotYet("not_found", "the page is still loading")
-        finder = self._tabs.finder(page)
         if action.key and not action.name and action.context == NO_CONTEXT:
             if not self._is_guarded((focused := finder.focused()).frame, guard):
                 raise NotYet("wrong_page", "the focus is in a frame that the step's url guard does not name")
@@ -126,19 +126,31 @@ class Locator:
             raise NotYet("wrong_page", message, host_of(named[0].frame.url))
         if not found:
             raise NotYet("not_found", f"no visible element has this {what}")
-        return found[0].resolve()
+        return found[0]
 
-    def _named(self, page: Page, action: Action, name: str, leads_to: str) -> list[Candidate]:
+    def nearby(self, action: Action) -> list[Found]:
+        """The controls that could be the step's under another name, likeliest first. Its row and link still hold."""
+        from rapidfuzz.fuzz import WRatio
+
+        guard, kept = action.step.guards.url, Context(row=action.context.row, link=action.context.link)
+        with suppress(Error, NotYet):
+            finder = self._tabs.finder(self._page_for(guard))
+            found = finder.find("", action.role, with_context=True) or finder.find("", "", with_context=True)
+            fitting = narrow([(each, each.around) for each in found], kept, named=True, leads_to="")
+            fitting = [each for each in fitting if self._is_guarded(each.frame, guard)]
+            return sorted(fitting, key=lambda each: -WRatio(loose(action.step.label), loose(each.name)))[:_MOST_OFFERED]
+        return []
+
+    def _named(self, page: Page, action: Action, name: str, leads_to: str) -> list[Found]:
         leads_to = leads_to if action.role == "link" else ""
         with_context = action.context != NO_CONTEXT or bool(leads_to)
         named = self._tabs.finder(page).find(name, action.role, with_context=with_context)
         if (chosen := self.open_list) and action.role in ("option", "menuitem"):
-            options = [(each, each.resolve()) for each in named]
-            own = [each for each, found in options if _is_same_element(found.face, chosen.element)]
+            own = [each for each in named if _is_same_element(each.own_face, chosen.own)]
             # The option of another list is not the one that the step before opened.
-            named = own or [each for each, found in options if controls.describe(found).kind != "option"]
+            named = own or [each for each in named if controls.describe(each).kind != "option"]
 
-        def fitting(candidates: list[Candidate]) -> list[Candidate]:
+        def fitting(candidates: list[Found]) -> list[Found]:
             pairs = [(each, each.around) for each in candidates]
             return narrow(pairs, action.context, named=bool(name), leads_to=leads_to)
 
@@ -161,7 +173,7 @@ class Locator:
         """A guard covers its page's frames of the same host. Another host's frame needs a guard that names it."""
         parent = frame.parent_frame
         if parent is None:
-            return fits(frame.url, guard)
+            return fits(frame.url, guard) and not is_other_page(frame.url, guard, self._pages)
         if guard and fits(frame.url, guard):
             return host_of(frame.page.url) in self._hosts
         inherits = frame.url in ("about:blank", "about:srcdoc") or host_of(frame.url) == _host_of_frame(parent)
@@ -173,7 +185,7 @@ def _host_of_frame(frame: Frame) -> str:
     return _host_of_frame(parent) if parent and frame.url.startswith("about:") else host_of(frame.url)
 
 
-def _is_same_element(one: ElementHandle, other: ElementHandle) -> bool:
+def _is_same_element(one: Remote, other: Remote) -> bool:
     with suppress(Error):
-        return one.evaluate("(one, other) => one === other", other)
+        return one.world == other.world and one.ask("(one, other) => one === other", other)
     return False

@@ -41,17 +41,9 @@ def name_of(steps: Steps, number: int) -> str:
     return f"step {number} ({what}{f' after {clean(earlier, 60)!r}' if earlier else ''})"
 
 
-def check_steps(steps: Steps, first: int, decided: frozenset[int]) -> None:
-    """Refuses a plan whose steps from `first` on cannot do the task. The user has decided on those in `decided`."""
+def check_guards(steps: Steps, first: int, skipped: frozenset[int]) -> None:
     for number, step in steps.items():
-        if number < first or number in decided:
-            continue
-        if step.not_replayable and _matters(steps, number):
-            raise DayfoldError(
-                f"{name_of(steps, number)} cannot be replayed, as {clean(step.not_replayable)}, and the task may "
-                f"need it; {_advice(steps, number)}"
-            )
-        if not step.not_replayable and (problem := _contradiction(step)):
+        if number >= first and number not in skipped and not step.not_replayable and (problem := _contradiction(step)):
             raise DayfoldError(f"step {number} can never pass its guards: {problem}; correct the plan")
 
 
@@ -88,7 +80,7 @@ def _is_tab(steps: Steps, number: int) -> bool:
     return bool(following.target) and role_of(following) in FIELD_ROLES | CHOICE_ROLES
 
 
-def _matters(steps: Steps, number: int) -> bool:
+def matters(steps: Steps, number: int) -> bool:
     """Slots stand in for fetching values elsewhere, and for the keys that move between fields."""
     step, following = steps[number], steps.get(number + 1)
     if step.optional or step.op == "copy":
@@ -102,12 +94,12 @@ def _matters(steps: Steps, number: int) -> bool:
     return step.op != "key" or not _is_tab(steps, number)
 
 
-def _advice(steps: Steps, number: int) -> str:
+def advice(steps: Steps, number: int) -> str:
     """Never to skip a step that may submit or that carries a value, and never Enter for what was Tab."""
     step = steps[number]
     if step.op in SETS or role_of(step) in CHOICE_ROLES:
         if not step.guards.url:
-            return "take it out of the plan and do it yourself, or record the task in a browser"
+            return "do it yourself each time, or record the task in a browser"
         return f"{_NAME_IT}, or record the task again"
     if step.op == "key":
         field = next((steps[each] for each in range(number - 1, 0, -1) if steps[each].op != "key"), None)

@@ -9,7 +9,8 @@ from msgspec import Struct
 
 from ...events.text import normalize
 from ...projections.routines.plans.plan import Expectation
-from .addresses import fits, same_page
+from ...projections.subjects.pages import url_template
+from .addresses import fits, is_login, is_other_page, same_page
 from .names import loose, normal
 
 # Markup and colour come first. Words decide only for a message that has neither.
@@ -22,6 +23,10 @@ _SAVED = re.compile(
     r"\b(success\w*|saved|added|created|updated|deleted|sent|submitted|thanks?|erfolgreich|gespeichert|succes"
     r"|enregistree?|exito|guardad[oa]|sucesso|opgeslagen|успешно|сохранен\w*)\b|成功|保存しました|성공"
 )
+
+
+# A shorter text may turn up by chance.
+_TELLING_LENGTH = 5
 
 
 class Message(Struct, frozen=True):
@@ -73,6 +78,8 @@ class Verdict(NamedTuple):
     seen: str = ""
     # False while waiting may still change it.
     is_final: bool = True
+    # The page blames the form or its fields, so the server did not act on it.
+    is_form_refused: bool = False
 
 
 class Submission(NamedTuple):
@@ -98,12 +105,14 @@ def judge(submission: Submission, after: Signs, traffic: Traffic) -> Verdict:
     moved = not same_page(before.url, after.url)
     unmet = _unmet(expect, before, after)
     arrived = not unmet and _is_telling(expect, before)
-    new_row = not moved and not after.form_holds and _has_new_row(submission, after)
+    new_row = not moved and not after.form_holds and _shows_values(submission, after, traffic)
 
-    if after.asks_login and not before.asks_login and not after.form_remains and (unmet or not expect.url):
+    asks_login = (after.asks_login and not before.asks_login) or (is_login(after.url) and not is_login(before.url))
+    if asks_login and not after.form_remains and (unmet or not expect.url):
         led_on = moved and submission.next_url and fits(after.url, submission.next_url)
         if not led_on and not praised:
             return Verdict("login", "the site answered with a login page")
+    is_form_again = traffic.answered_in_place and after.form_remains
     invalid = list(Counter(after.invalid) - Counter(before.invalid))
     if (praised or new_row or arrived) and not after.form_holds:
         # A form that was emptied for the next entry may at once call its fields required.
@@ -113,7 +122,9 @@ def judge(submission: Submission, after: Signs, traffic: Traffic) -> Verdict:
     if errors or invalid:
         said = " ".join(dict.fromkeys(normal(each.text) for each in errors))
         fields = f"(invalid: {', '.join(map(normal, invalid))})" if invalid else ""
-        return Verdict("rejected", "the page reports an error", f"{said} {fields}".strip())
+        return Verdict(
+            "rejected", "the page reports an error", f"{said} {fields}".strip(), True, bool(invalid) or is_form_again
+        )
     if arrived or (not unmet and (praised or new_row)):
         return Verdict("confirmed")
     alerts = " ".join(normal(each.text) for each, tone in tones if each.alert and not tone)
@@ -125,7 +136,7 @@ def judge(submission: Submission, after: Signs, traffic: Traffic) -> Verdict:
         # A plan that expects its own page has seen the form come back after a success.
         came_back = traffic.answered_in_place and (unmet or not expect.url or (after.form_holds and said))
         if came_back or (unmet and after.form_holds):
-            return Verdict("rejected", "the page shows the same form again", said, is_final=bool(came_back))
+            return Verdict("rejected", "the page shows the same form again", said, bool(came_back), is_form_again)
     if unmet and praised and moved:
         return Verdict("unconfirmed", f"the page reports success, but {unmet}", is_final=False)
     if unmet:
@@ -163,7 +174,11 @@ def _tone(message: Message, values: Sequence[str], traffic: Traffic) -> str:
     return (message.mark or by_words or message.colour) if message.near else by_words
 
 
-def _has_new_row(submission: Submission, after: Signs) -> bool:
+def _shows_values(submission: Submission, after: Signs, traffic: Traffic) -> bool:
+    """In a new row; or, once the server has them, anywhere outside a field, as a new comment does."""
+    texts = [value for value in submission.values if len(value.strip()) >= _TELLING_LENGTH] if traffic.wrote else []
+    if any(_times_shown(text, after) > _times_shown(text, submission.before) for text in texts):
+        return True
     was, now = (Counter(map(loose, signs.rows)) for signs in (submission.before, after))
     return any(now[value] > was[value] for value in map(loose, submission.values))
 
@@ -172,8 +187,12 @@ def _times_shown(text: str, signs: Signs) -> int:
     return loose(signs.text, limit=len(signs.text) + 1).count(loose(text))
 
 
+def _is_expected(page: Signs, expect: Expectation, before: Signs) -> bool:
+    return fits(page.url, expect.url) and not is_other_page(page.url, expect.url, [url_template(before.url)])
+
+
 def _unmet(expect: Expectation, before: Signs, after: Signs) -> str:
-    if expect.url and not fits(after.url, expect.url):
+    if expect.url and not _is_expected(after, expect, before):
         return f"it did not lead to {expect.url}, as it did in the recording"
     if expect.title and loose(expect.title) != loose(after.title):
         return "the page after it does not have the title that the plan expects"
@@ -189,4 +208,4 @@ def _unmet(expect: Expectation, before: Signs, after: Signs) -> str:
 def _is_telling(expect: Expectation, before: Signs) -> bool:
     """What held before the step says nothing about it."""
     new_title = expect.title and loose(expect.title) != loose(before.title)
-    return bool(expect.text or expect.closes or new_title or (expect.url and not fits(before.url, expect.url)))
+    return bool(expect.text or expect.closes or new_title or (expect.url and not _is_expected(before, expect, before)))

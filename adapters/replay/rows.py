@@ -3,7 +3,7 @@
 import csv
 import io
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
 from itertools import islice
 from pathlib import Path
@@ -45,6 +45,9 @@ class Sheet(NamedTuple):
     delimiter: str
     # What the user should know of how the file was read.
     remarks: list[str]
+    # The columns that are no slot, and those of them that have a value.
+    unused: list[str]
+    unused_with_values: list[str]
 
 
 def listed(slots: Sequence[str]) -> str:
@@ -105,10 +108,10 @@ def read_rows(path: Path, slots: Sequence[str], encoding: str = "") -> Sheet:
         raise DayfoldError(f"{path} has a line of over {MAX_LINE:,} characters; give each row a line of its own")
     if text.startswith("PK\x03\x04"):
         raise DayfoldError(f"{path} is a workbook; save it as CSV UTF-8")
-    spellings = {_loose(slot): slot for slot in slots}
+    spellings = {loose_name(slot): slot for slot in slots}
 
     def slot_of(cell: str) -> str:
-        return cell if cell in slots else spellings.get(_loose(cell[:200]), "") if cell else ""
+        return cell if cell in slots else spellings.get(loose_name(cell[:200]), "") if cell else ""
 
     # The header is the line, and the delimiter the one, that names the most slots.
     best, head = (0, 0, ","), text[:_HEADER_CHARACTERS]
@@ -149,10 +152,29 @@ def read_rows(path: Path, slots: Sequence[str], encoding: str = "") -> Sheet:
         rows.append(Row(values, len(rows) + 1, line, cells[: len(columns)]))
     if not rows:
         raise DayfoldError(f"{path} has no row below its header; add one")
-    return Sheet(rows, header, best[2], remarks)
+    filled = [name for at, name in enumerate(header) if name in extra and any(row.cells[at] for row in rows)]
+    return Sheet(rows, header, best[2], remarks, extra, filled)
 
 
-def _loose(name: str) -> str:
+def sheet_of(records: Sequence[Mapping[str, str]], slots: Sequence[str]) -> Sheet:
+    """From an agent, which gives each row as an object."""
+    if not 0 < len(records) <= MAX_ROWS:
+        raise DayfoldError(f"give 1 to {MAX_ROWS:,} rows, each with values for these slots: {listed(slots)}")
+    header, spellings = list(dict.fromkeys(key for each in records for key in each)), {loose_name(s): s for s in slots}
+    columns = {key: key if key in slots else spellings.get(loose_name(key[:200]), "") for key in header}
+    rows = [
+        Row(
+            {columns[key]: _checked(each[key], f"{key[:64]} in row {number}").strip() for key in each if columns[key]},
+            number,
+            number,
+        )
+        for number, each in enumerate(records, 1)
+    ]
+    extra = [key for key in header if not columns[key]]
+    return Sheet(rows, header, ",", [], extra, [key for key in extra if any(each.get(key) for each in records)])
+
+
+def loose_name(name: str) -> str:
     return slot_name(name, name).replace("_", "")
 
 

@@ -4,18 +4,22 @@ import time
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from http import HTTPStatus
 
-from playwright.sync_api import BrowserContext, ElementHandle, Error
+from playwright.sync_api import BrowserContext, Error
 
+from ...events.text import clean
 from ...projections.routines.plans.plan import FILLS, NO_EXPECTATION, SETS
-from . import controls, suggestions
+from . import controls, records, suggestions
 from .consent import DIALOG, SUBMIT, UPLOAD, kinds_in
 from .controls import Control, FormWatch
 from .grounding import Found
-from .handover import Progress
+from .isolation import Remote
 from .locator import Locator
 from .outcomes import Submission, Verdict, judge
-from .script import Action, RowScript, Script
+from .progress import Offer, Progress
+from .rows import Row, listed, loose_name
+from .script import MANUAL, Action, RowScript, Script
 from .signs import Field, fields_of, read_signs
 from .stops import LOGIN, NotYet, Stop
 from .tabs import Tabs
@@ -24,8 +28,8 @@ from .tabs import Tabs
 _QUIET_MS, _QUIET_AFTER_COMMIT_MS = 20, 300
 # How long a page gets to show an outcome that the plan does not expect; and how long a success must last.
 _SIGN_S, _SECOND_LOOK_MS = 1.5, 100
-# The statuses with which a server says that the values were wrong.
-_REFUSALS = (400, 409, 422)
+# The statuses with which a server says that it did not act. After a 400, a part may have been saved.
+_REFUSALS = (409, 422)
 _BLOCKED = "the page tried to submit a form, which was blocked; pass --allow submit"
 _NO_ANSWER = "the server has not answered; find out whether the step took effect"
 
@@ -36,24 +40,42 @@ class Runner:
     ) -> None:
         self._script, self._allow, self._interrupted = script, script.choices.allow, interrupted
         self._tabs = Tabs(context, timeout, accept_dialogs=DIALOG in self._allow)
-        self._locator = Locator(self._tabs, script.hosts, self._check_calm)
+        self._locator = Locator(self._tabs, script, self._check_calm)
         self._watch: FormWatch | None = None
         # The text fields that were filled since the last press of a button, and since the last submit.
-        self._filled: dict[int, ElementHandle] = {}
-        self._unsent: dict[int, tuple[ElementHandle, str]] = {}
+        self._filled: dict[int, Remote] = {}
+        self._unsent: dict[int, tuple[Remote, str]] = {}
         self._has_submitted = self._was_stopped = False
+        self._on_submit: Callable[[Progress], None] = lambda _: None
+        # By its address, the row that each record was changed for.
+        self._records: dict[str, Row] = {}
 
-    def run(self, run: RowScript) -> Progress:
-        tabs, progress = self._tabs, Progress(run)
+    def run(self, run: RowScript, on_submit: Callable[[Progress], None] = lambda _: None) -> Progress:
+        """`on_submit` is called just before each step whose effect may outlast the browser."""
+        tabs, progress, self._on_submit = self._tabs, Progress(run), on_submit
         self._filled, self._unsent, self._has_submitted, tabs.dialogs = {}, {}, False, progress.dialogs
         self._locator.open_list = self._locator.last_field = None
-        try:
-            self._check_calm()
+
+        def begin() -> None:
             if run.url:
                 tabs.go_to(run.url, abandon=self._was_stopped)
             else:
                 tabs.take_over(run.actions[0].step.guards.url, self._script.choices.tab)
-            for action in run.actions:
+
+        return self._attempt(progress, begin)
+
+    def go_on(self, progress: Progress) -> None:
+        """After a stop, in the page as it was left."""
+        progress.rewind()
+        self._tabs.refused_dialog = None
+        self._attempt(progress, lambda: None)
+
+    def _attempt(self, progress: Progress, begin: Callable[[], None]) -> Progress:
+        tabs = self._tabs
+        try:
+            self._check_calm()
+            begin()
+            for action in progress.run.actions[len(progress.done) :]:
                 self._perform(action, progress)
                 progress.finish(action, tabs.open[0].url if tabs.open else "")
         except Stop as stop:
@@ -73,16 +95,44 @@ class Runner:
             progress.page = tabs.current.url
             with suppress(Error):
                 progress.tab = tabs.id_of(tabs.current)
+            with suppress(Stop):
+                nearby = self._locator.nearby(progress.failed) if progress.may_be_repaired else []
+                progress.offers = [Offer(each.name, each.role, each.around) for each in nearby]
         return progress
 
+    def _check_form(self, action: Action, found: Found, run: RowScript) -> None:
+        """What only the page can show of the rows. It comes before the step acts, and so before anything is sent."""
+        script = self._script
+        if script.choices.force:
+            return
+        if script.choices.unused and not self._has_submitted:
+            own = {loose_name(step.label) for step in script.plan.steps if step.op in SETS}
+            for has_element, names in controls.forms_beside(found):
+                shown = set(map(loose_name, names))
+                named = [repr(clean(each, 64)) for each in script.choices.unused if loose_name(each) in shown]
+                if named and ((has_element and action.op in SETS) or 2 * len(own & shown) > len(own)):
+                    cure = "add its step to the plan, remove the column, or pass --force"
+                    raise Stop("unused_column", f"the plan does not set the form's {listed(named)}; {cure}")
+        if action.op in SETS and "{id}" in action.step.guards.url and records.changes_record(script.plan):
+            other = self._records.setdefault(found.frame.page.url, run.row)
+            if other.values != run.row.values:
+                raise Stop("same_record", f"row {other.number} wrote to the same record; {records.CURE}")
+
     def _perform(self, action: Action, progress: Progress) -> None:
+        if action.op == MANUAL:
+            raise Stop("manual_step", self._script.why_manual(action.number))
         tabs, locator = self._tabs, self._locator
         following = next((each for each in progress.run.actions if each.number > action.number), None)
         next_url = following.step.guards.url if following else ""
         next_url = "" if next_url == action.step.guards.url else next_url
+        opened = locator.last_field if locator.last_field and not locator.last_field.takes_text else None
         found, control = locator.reach(action, next_url, partial(_check_value, action))
+        self._check_form(action, found, progress.run)
         needs = self._needs(action, found, control)
         self._permit(needs)
+        may_submit = action.expect != NO_EXPECTATION or not following
+        if action.is_repaired and (more := needs - action.needs - ({SUBMIT} if may_submit else set())):
+            raise Stop("not_allowed", f"that control would {' and '.join(sorted(more))}, which the step does not")
         commits = bool(needs - {UPLOAD})
         if commits:
             for number, field in self._filled.items():
@@ -98,9 +148,13 @@ class Runner:
             fields = fields_of([element for element, _ in self._unsent.values()])
             values = [value for _, value in self._unsent.values()]
             may_ask = bool(following and following.needs)
-            submission = Submission(read_signs(found.frame, fields), action.expect, values, next_url, may_ask)
+            submission = Submission(
+                read_signs(tabs.finder(found.frame.page), found.world, fields), action.expect, values, next_url, may_ask
+            )
 
         tabs.begin(committing=is_submit or is_press or not following or action.op == "upload")
+        if is_submit or (is_press and self._unsent):
+            self._on_submit(progress)
         progress.commits, progress.acted = commits, action.op not in SETS or commits
         has_effect = self._act(action, found, control)
         answered = tabs.settle(_QUIET_AFTER_COMMIT_MS if is_submit or not following else _QUIET_MS)
@@ -113,12 +167,14 @@ class Runner:
             raise Stop("value_mismatch", why if action.op in SETS else "the click did not change the control's state")
 
         is_text = action.op in FILLS and found.takes_text and not found.is_part
-        locator.open_list, locator.last_field = found if control.kind == "select" else None, found if is_text else None
+        locator.open_list = found if control.kind == "select" else None
+        # A list of several choices stays open after the pick that follows its opening.
+        locator.last_field = found if is_text or action.context.holds else opened
         if is_press:
             self._filled.clear()
         elif is_text:
-            self._filled[action.number] = found.element
-            self._unsent[action.number] = (found.element, action.value)
+            self._filled[action.number] = found.own
+            self._unsent[action.number] = (found.own, action.value)
         if following and is_press and not (action.name or action.key or fields or tabs.wrote or is_expected):
             # An icon that sent nothing only opened the next step's form.
             progress.commits = is_submit = False
@@ -173,8 +229,10 @@ class Runner:
         verdict = self._await_verdict(found, submission, fields, _SIGN_S) if submission else Verdict("unconfirmed")
         if verdict.kind == "login":
             return Stop("wrong_page", LOGIN)
-        if status in _REFUSALS and self._tabs.traffic.wrote:
+        is_refusal = status in _REFUSALS or (status == HTTPStatus.BAD_REQUEST and verdict.is_form_refused)
+        if is_refusal and self._tabs.traffic.wrote and not self._tabs.accepted:
             return self._rejection(progress, failure, verdict.seen)
+        progress.is_own_fault = status == HTTPStatus.BAD_REQUEST or status in _REFUSALS
         return Stop("server_error", failure, verdict.seen)
 
     def _check_outcome(
@@ -210,10 +268,9 @@ class Runner:
         tabs, started = self._tabs, time.monotonic()
         last: Verdict | None = None
         while tabs.open:
-            frame = tabs.current.main_frame if found.frame.page.is_closed() else found.frame
             # The step may have opened the page that it leads to in a new tab.
-            elsewhere = tabs.current is not frame.page
-            signs = read_signs(tabs.current.main_frame if elsewhere else frame, fields)
+            frame = found.world if tabs.current is found.frame.page else None
+            signs = read_signs(tabs.finder(tabs.current), frame, fields)
             verdict = judge(submission, signs, tabs.traffic)
             limit = min(patience, _SIGN_S) if verdict.kind == "unconfirmed" else patience
             limit = tabs.timeout if tabs.is_waiting or not signs.loaded else limit
@@ -242,7 +299,7 @@ class Runner:
     def _holds(self, action: Action, found: Found, control: Control) -> bool:
         with suppress(Error, NotYet):
             # Some pages draw the field anew on each input.
-            is_attached = found.element.evaluate("element => element.isConnected")
+            is_attached = found.own.ask("element => element.isConnected")
             return controls.holds(found if is_attached else self._locator.ground(action), control, action.value)
         # A list or a checkbox may lead to another page.
         return control.kind in ("select", "toggle")

@@ -10,13 +10,14 @@ from msgspec.structs import replace
 from ...events.errors import DayfoldError
 from ...events.text import clean
 from ...projections.routines.plans.plan import FILLS, SETS, Context, Expectation, Plan, PlanStep, fill
-from . import addresses, obstacles
+from . import addresses, obstacles, records
 from .consent import SUBMIT, UPLOAD, kinds_in, kinds_of_key
 from .names import is_yes_or_no, normal
 from .obstacles import CHOICE_ROLES, FIELD_ROLES, role_of
 from .rows import Row, listed
 
-ENTER = "enter"
+# Enter in place of a key that was not recorded, and a step that a person has to take.
+ENTER, MANUAL = "enter", "manual"
 
 
 class Choices(Struct, frozen=True, kw_only=True):
@@ -32,6 +33,10 @@ class Choices(Struct, frozen=True, kw_only=True):
     tab: str = ""
     # Where the relative path of a file to upload begins.
     folder: Path = Path()
+    # The columns that have values and no slot.
+    unused: tuple[str, ...] = ()
+    # Go on although one of those names a control of the form, or two rows are about one record.
+    force: bool = False
 
 
 class Action(NamedTuple):
@@ -47,6 +52,8 @@ class Action(NamedTuple):
     # These two with their slots filled.
     context: Context
     expect: Expectation
+    # Its control was named after a hand-over, and is not the plan's own.
+    is_repaired: bool = False
 
     @property
     def key(self) -> str:
@@ -65,6 +72,15 @@ class RowScript(NamedTuple):
     first_step: int
 
 
+def _needs_of(step: PlanStep, name: str) -> frozenset[str]:
+    role = role_of(step)
+    if role == "button" and not name:
+        # Nothing says what an icon does.
+        return frozenset({SUBMIT})
+    needs = frozenset[str]() if role in FIELD_ROLES or (step.op in FILLS and not role) else kinds_in(name)
+    return needs or (kinds_of_key(step.key) if step.key else needs)
+
+
 class Script:
     def __init__(self, plan: Plan, choices: Choices) -> None:
         self.plan, self.choices, self.hosts = plan, choices, addresses.hosts_of(plan)
@@ -77,7 +93,7 @@ class Script:
     def runs(self, rows: Sequence[Row]) -> list[RowScript]:
         """`--from-step`, `--url` and `--tab` concern the first row only."""
         first = self.choices.from_step if len(rows) == 1 else 1
-        obstacles.check_steps(self._steps, first, decided=self.choices.skip | self.choices.enter)
+        obstacles.check_guards(self._steps, first, self.choices.skip)
         runs: list[RowScript] = []
         for row in rows:
             try:
@@ -100,6 +116,15 @@ class Script:
         verbs = " and ".join(sorted(action.needs))
         return f"step {action.number}{row} ({what}) may {verbs}; pass --allow {kinds} if you mean it"
 
+    def usual_needs(self) -> set[str]:
+        """The permissions that the plan's own names and its recorded submits show it to need."""
+        steps = [
+            step for number, step in self._steps.items() if not (step.not_replayable or number in self.choices.skip)
+        ]
+        needs = [UPLOAD if step.op == "upload" else SUBMIT for step in steps if step.op == "upload" or step.expect.url]
+        needs += [SUBMIT] * bool(self.choices.enter)
+        return set(needs).union(*(_needs_of(step, step.target) for step in steps))
+
     def left_out(self, run: RowScript) -> list[dict[str, object]]:
         taken = {action.number for action in run.actions}
         return [
@@ -110,6 +135,14 @@ class Script:
 
     def name_of(self, number: int) -> str:
         return obstacles.name_of(self._steps, number)
+
+    def why_manual(self, number: int) -> str:
+        reason = clean(self._steps[number].not_replayable)
+        return f"it cannot be replayed, as {reason}; {obstacles.advice(self._steps, number)}"
+
+    def refusal(self, runs: Sequence[RowScript]) -> str:
+        """Why these runs must not begin, with the cure; empty if they may."""
+        return self.missing_permission(runs) or ("" if self.choices.force else records.shared_record(self.plan, runs))
 
     def drops_submit(self, run: RowScript) -> int:
         """The step, after the run's last value, that was left out and may be what saves it; 0 if there is none."""
@@ -146,7 +179,7 @@ class Script:
         if number in self.choices.enter:
             return True
         if step.not_replayable or number in self.choices.skip:
-            return False
+            return number not in self.choices.skip and obstacles.matters(self._steps, number)
         if not step.optional or number in self.choices.include:
             return True
         if step.section:
@@ -172,7 +205,7 @@ class Script:
         first = choices.from_step if is_first else 1
         values = self._defaults | {name: value for name, value in row.values.items() if normal(value)}
         numbers = [number for number in self._steps if number >= first and self._is_taken(number, values)]
-        if not numbers:
+        if all(self._steps[number].not_replayable and number not in choices.enter for number in numbers):
             raise DayfoldError(f"no step from step {first} on can be replayed in a browser; there is nothing to do")
         url = choices.url if is_first else ""
         stays = is_first and choices.attached and not url and (first > 1 or bool(choices.tab) or not plan.start_url)
@@ -203,16 +236,13 @@ class Script:
         action = Action(number, step.op, step, name, role, value, frozenset(), step.context.filled(values), expect)
         if number in self._fields:
             return action._replace(op=ENTER, value="", needs=frozenset({SUBMIT}))
+        if step.not_replayable:
+            return action._replace(op=MANUAL)
         if step.op == "upload":
             return action._replace(value=self._file(step.slot, value), needs=frozenset({UPLOAD}))
         if step.op == "choose" and role in ("checkbox", "switch") and not is_yes_or_no(value):
             raise DayfoldError(f"the slot {step.slot} is for a checkbox; give yes or no")
-        only_text = role in FIELD_ROLES or (step.op in FILLS and not role)
-        needs = frozenset[str]() if only_text else kinds_in(name)
-        if role == "button" and not name:
-            # Nothing says what an icon does.
-            needs = frozenset({SUBMIT})
-        return action._replace(needs=needs or (kinds_of_key(step.key) if step.key else needs))
+        return action._replace(needs=_needs_of(step, name))
 
     def _file(self, slot: str, value: str) -> str:
         try:

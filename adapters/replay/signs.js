@@ -6,8 +6,9 @@
   const CONTROLS = "input:not([type=hidden]), select, textarea, [contenteditable]";
   const ROWS = "tr, li, [role=row], [role=listitem], article";
   const DIALOGS = "dialog, [role=dialog], [role=alertdialog], [aria-modal=true]";
-  const above = node => node.assignedSlot || node.parentElement || node.getRootNode().host;
-  const lineage = node => node ? [node, ...lineage(above(node))] : [];
+  if (!document.documentElement) return {};
+  // As it is drawn: what a component was given lies within the component's own boxes.
+  const drawnIn = node => node ? [node, ...drawnIn(node.assignedSlot || above(node))] : [];
   const shows = element => {
     const box = element.getBoundingClientRect();
     return box.width > 1 && box.height > 1 && element.checkVisibility({visibilityProperty: true});
@@ -22,19 +23,19 @@
   };
   walk(document.documentElement);
 
-  const controls = elements.filter(each => each.matches(CONTROLS) && shows(each));
-  const signatures = controls.map(signatureOf), valueOf = each => (each.value ?? each.innerText).trim();
+  const controls = elements.filter(each => is(each, CONTROLS) && shows(each));
+  const signatures = controls.map(signatureOf), valueOf = each => String(each.value ?? each.innerText ?? "").trim();
   const found = fields.map(([signature]) => controls[signatures.indexOf(signature)]);
   const remains = found.length > 0 && found.every(Boolean);
   // Browsers empty a password or file field of a form that comes back.
   const kept = found.filter((each, index) => each && valueOf(each) === fields[index][1].trim());
-  const form = remains && (found[0].form || lineage(above(found[0])).find(up => found.every(f => up.contains(f))));
+  const form = remains && (found[0].form || drawnIn(above(found[0])).find(up => found.every(f => up.contains(f))));
   const around = form && (above(form) || form);
 
   // Classes with a colon are Tailwind's variants, which say nothing of the present state.
   const marksOf = element => [
     ...element.classList, element.id, ...["type", "variant", "severity", "status"].map(key => element.dataset?.[key]),
-  ].filter(mark => mark && !/:|^(no|non|not|without)[-_]/.test(mark)).join(" ");
+  ].filter(mark => typeof mark === "string" && !/:|^(no|non|not|without)[-_]/.test(mark)).join(" ");
   const toneOf = colour => {
     const [r, g, b, alpha = 1] = colour.startsWith("rgb") ? colour.match(/[\d.]+/g).map(Number) : [0, 0, 0];
     if (!alpha) return "";
@@ -49,18 +50,18 @@
     plain.push(node.data);
     const row = parent.closest(ROWS);
     let holder = null, box = false, alert = false, mark = "", colour = toneOf(getComputedStyle(parent).color);
-    for (const up of lineage(parent).slice(0, 6)) {
-      if (up.matches("body, main, form, table") || up.textContent.trim().length > LONGEST) break;
-      if (up.querySelector(CONTROLS) && !up.matches("[role=alert]")) break;
-      const marks = marksOf(up), alerts = up.matches("[role=alert], [aria-live=assertive]");
-      const boxes = alerts || up.matches("[role=status], [aria-live=polite], output") || BOX.test(marks);
+    for (const up of drawnIn(parent).slice(0, 6)) {
+      if (is(up, "body, main, form, table") || up.textContent.trim().length > LONGEST) break;
+      if (up.querySelector(CONTROLS) && !is(up, "[role=alert]")) break;
+      const marks = marksOf(up), alerts = is(up, "[role=alert], [aria-live=assertive]");
+      const boxes = alerts || is(up, "[role=status], [aria-live=polite], output") || BOX.test(marks);
       const own = GOOD.test(marks) ? "good" : BAD.test(marks) ? "bad" : "";
       if (!holder && (boxes || own)) holder = up;
       if (!box) colour ||= toneOf(getComputedStyle(up).backgroundColor);
       box ||= boxes, alert ||= alerts, mark ||= own;
     }
     if (row && !box && mark !== "bad") rows.push(node.data);
-    const near = !!around && lineage(parent).includes(around), heading = !!parent.closest("h1");
+    const near = !!around && drawnIn(parent).includes(around), heading = !!parent.closest("h1");
     const isData = parent.closest("td, th, [role=row]") && !found.some(each => each && row?.contains(each));
     if (parent.closest("button, [role=button], label, nav") || (!box && parent.closest("a")) || (isData && !alert))
       continue;
@@ -78,11 +79,11 @@
     title: document.title,
     loaded: document.readyState !== "loading",
     messages: [...messages.values()].map(each => ({...each, text: each.text.slice(0, LONGEST)})),
-    invalid: controls.filter(each => each.matches("[aria-invalid=true], .is-invalid")).map(labelOf),
+    invalid: controls.filter(each => is(each, "[aria-invalid=true], .is-invalid")).map(labelOf),
     fields: controls.length,
     form_remains: remains,
     form_holds: remains && 2 * kept.length >= found.length,
-    dialogs: elements.filter(each => each.matches(DIALOGS) && shows(each)).length,
+    dialogs: elements.filter(each => is(each, DIALOGS) && shows(each)).length,
     asks_login: controls.some(each => each.type === "password" && each.autocomplete !== "new-password"),
     rows,
     text: plain.join(" "),

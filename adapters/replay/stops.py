@@ -1,8 +1,8 @@
 """Why a replay ends before its last step."""
 
 LOGIN = (
-    "the site shows a login page, which the plan does not expect; log in once in `chromium --user-data-dir=FOLDER`, "
-    "close it and pass --profile FOLDER, or pass --attach to use a browser that is logged in"
+    "the site shows a login page, which the plan does not expect; "
+    "log in once with `dayfold replay PLAN --login`, or pass --attach to use a browser that is logged in"
 )
 
 

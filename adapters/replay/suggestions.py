@@ -7,7 +7,7 @@ from contextlib import suppress
 from playwright.sync_api import Error
 
 from . import controls
-from .grounding import Candidate, Finder, Found
+from .grounding import Finder, Found
 from .names import loose, normal
 from .stops import Stop
 from .tabs import Tabs
@@ -16,19 +16,16 @@ from .tabs import Tabs
 _OPENING_S = 0.5
 _CLICK_MS = 2000
 # Widgets show their choice in the control, or in a box that lies a few levels above it.
-_AROUND = """element => {
-  for (let level = 0; level < 3 && element.parentElement; level++) element = element.parentElement;
-  return element;
-}"""
+_AROUND = "element => lineage(element).slice(0, 4).at(-1)"
 _SHOWN = "box => [box.innerText, ...[...box.querySelectorAll('input')].map(each => each.value)].join(' ')"
 
 
 def choose(tabs: Tabs, found: Found, value: str, permit: Callable[[Found], None]) -> None:
     """Opens the list, searches it if need be, and clicks the one option of that name. `permit` may refuse it."""
     finder, name = tabs.finder(found.frame.page), normal(value)
-    box = found.element.evaluate_handle(_AROUND)
+    box = found.own.get(_AROUND)
     # Text that was there before the list opened is no suggestion.
-    plain = {each.resolve().node_id for each in finder.find(name, "")}
+    plain = {each.node_id for each in finder.find(name, "")}
     found.face.click()
     opened, searched, count = time.monotonic(), False, 0
 
@@ -53,7 +50,7 @@ def choose(tabs: Tabs, found: Found, value: str, permit: Callable[[Found], None]
     def is_shown() -> bool:
         # The choice may have led to another page.
         with suppress(Error):
-            return loose(name) in loose(box.evaluate(_SHOWN)) or not box.evaluate("box => box.isConnected")
+            return loose(name) in loose(box.ask(_SHOWN)) or not box.ask("box => box.isConnected")
         return True
 
     if not tabs.wait(is_shown):
@@ -61,8 +58,7 @@ def choose(tabs: Tabs, found: Found, value: str, permit: Callable[[Found], None]
 
 
 def _options(finder: Finder, name: str, plain: set[int]) -> list[Found]:
-    def drawn(candidates: list[Candidate]) -> list[Found]:
-        found = [each.resolve() for each in candidates]
+    def drawn(found: list[Found]) -> list[Found]:
         return [each for each in found if controls.describe(each).kind != "option"]
 
     # Some widgets give their suggestions no role.
@@ -72,4 +68,4 @@ def _options(finder: Finder, name: str, plain: set[int]) -> list[Found]:
 
 def _is_in_list(found: Found, plain: set[int]) -> bool:
     in_item = "element => !!element.closest('li, [role=listbox], [role=menu], [class*=menu], [class*=suggest]')"
-    return found.node_id not in plain and not found.takes_text and found.element.evaluate(in_item)
+    return found.node_id not in plain and not found.takes_text and found.own.ask(in_item)

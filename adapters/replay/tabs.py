@@ -9,11 +9,13 @@ from typing import Any, cast
 from playwright.sync_api import BrowserContext, Dialog, Error, Page, Request, Response
 
 from .addresses import fits, host_of
-from .grounding import Finder, call
+from .grounding import Finder
+from .isolation import call
 from .outcomes import Traffic
 from .stops import LOGIN, Stop
 
 _POLL_MS = 50
+_READS = ("GET", "HEAD", "OPTIONS")
 # A short timeout is meant for elements, and should not fail a page that is slow to arrive.
 _LEAST_LOAD_S = 30
 
@@ -34,6 +36,8 @@ class Tabs:
         self.failure = ""
         # The status of a request that failed; 0 when there was no answer.
         self.status = 0
+        # Whether the site accepted one of the writes.
+        self.accepted = False
         self.traffic = Traffic()
         self._committing = self._abandoning = False
         # With no listener, Playwright would dismiss the dialogs of the user's own tabs.
@@ -108,7 +112,7 @@ class Tabs:
 
     def begin(self, *, committing: bool) -> None:
         self._committing, self.wrote, self.failure = committing, False, ""
-        self.status, self.traffic = 0, Traffic()
+        self.status, self.accepted, self.traffic = 0, False, Traffic()
         self._pending.clear()
         self._followed.clear()
 
@@ -154,7 +158,7 @@ class Tabs:
         self._adopt(page)
 
     def _on_request(self, request: Request) -> None:
-        writes = request.method not in ("GET", "HEAD", "OPTIONS")
+        writes = request.method not in _READS
         loads = request.is_navigation_request()
         if not (loads or (writes and self._committing and request.resource_type in ("xhr", "fetch"))):
             return
@@ -174,6 +178,8 @@ class Tabs:
         self._pending.discard(response.request)
         if response.request in self._followed and response.status >= 400:
             self.failure, self.status = f"the server answered {response.status}", response.status
+        elif response.request in self._followed and response.request.method not in _READS:
+            self.accepted = True
 
     def _on_failure(self, request: Request) -> None:
         # A download, or a navigation that another one replaces, is aborted.

@@ -37,6 +37,10 @@ def discard_reports() -> None:
             report.unlink()
 
 
+def replay_folder(name: str) -> Path:
+    return data_folder() / "replay" / name
+
+
 def recorder_capture() -> Path:
     """The file that `dayfold record` writes."""
     return data_folder() / "capture.sqlite"

@@ -1,5 +1,6 @@
 """What surrounds a control, as the one string that the recorder writes and the store keeps."""
 
+import re
 from functools import lru_cache
 
 import msgspec
@@ -11,6 +12,8 @@ MAX_CONTEXT = 1000
 NAMELESS = "…"
 
 _TEXTS = ("link", "group", "dialog", "option", "field", "name_from", "row_from", "beside", "row")
+# The name of a key within a sentence. JavaScript reads it too.
+HINT = r"(?<=\s)(Enter|Return|Intro|Entrée|Eingabetaste|Esc|Escape|Tab)\b|\b(Ctrl|Cmd|Strg|Shift) ?\+|[⌘↵⏎]"
 
 
 class ElementContext(Struct, frozen=True, omit_defaults=True):
@@ -36,17 +39,24 @@ class ElementContext(Struct, frozen=True, omit_defaults=True):
     name_from: str = ""
     # The control is the browser's own, such as its address bar, and no part of the page.
     browser_ui: bool = False
+    # The row's first texts, which tell whether two clicks were in the same one. Earlier captures have none.
+    cells: tuple[str, ...] = ()
 
 
 NO_CONTEXT = ElementContext()
 
 
+def is_hint(text: str) -> bool:
+    """Whether it tells which key to press, and so names no field."""
+    return len(text.split()) > 2 and bool(re.search(HINT, text))
+
+
 def encode_context(context: ElementContext) -> str:
     """Compact JSON, or "" for an empty context. Past the limit, the least useful parts are left out."""
-    for name in _TEXTS:
+    for name in ("cells", *_TEXTS):
         if len(text := msgspec.json.encode(context).decode()) <= MAX_CONTEXT:
             return "" if text == "{}" else text
-        context = replace(context, **{name: ""})
+        context = replace(context, **{name: getattr(NO_CONTEXT, name)})
     return ""
 
 
@@ -62,4 +72,4 @@ def decode_context(text: str) -> ElementContext:
 def context_text(text: str) -> str:
     """The words of a context, one part to a line, for matching against exclusions."""
     context = decode_context(text)
-    return "\n".join(filter(None, (getattr(context, name) for name in _TEXTS)))
+    return "\n".join(filter(None, (*(getattr(context, name) for name in _TEXTS), *context.cells)))

@@ -24,7 +24,9 @@ class Mix:
     `runs` holds each true run as its task's number and the ids of its first and last action.
     """
 
-    def __init__(self, seed):
+    def __init__(self, seed, long=False):
+        """With `long`, there are one or two tasks of many steps, done with detours and with steps taken again."""
+        self.long = long
         dice = self.dice = random.Random(seed)
         self.actions, self.runs = [], []
         self._now, self._row = 1_778_144_400 * SECOND, 1
@@ -51,7 +53,7 @@ class Mix:
         self._sharing = dice.choice([1, 1, 0.6])
         self._elsewhere = [self._page(f"{self._word()}.example") for _ in range(3)] + [home]
         self._clutter = [Control(dice.choice(self._elsewhere), LINK, self._word()) for _ in range(400)]
-        self.tasks = [self._task() for _ in range(dice.choice([1, 2, 2, 3, 3, 4, 4, 5, 6]))]
+        self.tasks = [self._task() for _ in range(dice.choice([1, 1, 2] if long else [1, 2, 2, 3, 3, 4, 4, 5, 6]))]
         for number in self._schedule([dice.randint(self.least, self.most) for _ in self.tasks]):
             self._perform(number)
 
@@ -76,7 +78,7 @@ class Mix:
         fields = dice.choice([0, 0.5, 0.7, 1])
         opening = self._opening * (dice.random() < self._sharing)
         closing = [Control(view, BUTTON, name) for name in self._closing] * (dice.random() < self._sharing)
-        size = max(dice.choice([3, 4, 5, 6, 8, 12, 20]), len(opening) + len(closing))
+        size = max(dice.choice([30, 45, 60] if self.long else [3, 4, 5, 6, 8, 12, 20]), len(opening) + len(closing))
         body = [("step", [each]) for each in self._controls(view, size, fields)]
         if dice.random() < 0.12:
             sheet = View("Sheets", "rows.xlsx")
@@ -174,6 +176,23 @@ class Mix:
                 done.append(None)
         return done + path[-1:]
 
+    def _with_detours(self, path):
+        """Going back to redo some steps, leaving some out, looking something up elsewhere, and a coffee."""
+        dice, path = self.dice, list(path)
+        for _ in range(dice.randint(0, 4)):
+            at, length = dice.randint(5, len(path) - 7), dice.randint(2, 5)
+            kind = dice.choice(["again", "again", "without", "elsewhere", "pause"])
+            if kind == "without":
+                del path[at : at + length]
+            else:
+                back = dice.randint(1, at - 1)
+                path[at:at] = {
+                    "again": path[back : min(at, back + length)],
+                    "elsewhere": self._noise(3 * length),
+                    "pause": [None],
+                }[kind]
+        return path
+
     def _noise(self, clicks):
         return [self._clutter[int(len(self._clutter) ** self.dice.random()) - 1] for _ in range(clicks)]
 
@@ -185,7 +204,8 @@ class Mix:
             self._do(path[: dice.randint(1, len(path) // 2)])
             self._now += 1800 * SECOND
         first = len(self.actions)
-        self._do(self._with_slips(self._path(self.tasks[number])))
+        path = self._path(self.tasks[number])
+        self._do(self._with_slips(self._with_detours(path) if self.long else path))
         self.runs.append((number, first, len(self.actions) - 1))
         between = dice.choice(["nothing", "pause", "noise"]) if self.between == "mixed" else self.between
         self._now += dice.randint(100, 900) * SECOND * (between == "pause")

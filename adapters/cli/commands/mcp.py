@@ -23,7 +23,11 @@ DEFAULT_PORT = 8763
 def add_mcp(parser: ArgumentParser) -> None:
     add_text_options(parser)
     parser.add_argument(
-        "--allow", action="append", default=[], choices=["projects"], help="let agents assign time to projects"
+        "--allow",
+        action="append",
+        default=[],
+        choices=["projects", "replay"],
+        help="let agents assign time to projects, or run the routines that you approved",
     )
     parser.add_argument("--http", action="store_true", help="serve streamable HTTP on loopback, behind a bearer token")
     parser.add_argument("--port", type=int, default=DEFAULT_PORT, help=f"for --http (default {DEFAULT_PORT})")
@@ -88,6 +92,7 @@ def run_mcp(args: Namespace) -> None:
 
         def leave(*_: object) -> None:
             # The SDK's reader of stdin cannot be interrupted, so the process ends here.
+            server.end_replay()
             live.close()
             os._exit(0)
 
@@ -104,3 +109,4 @@ def run_mcp(args: Namespace) -> None:
             serve_http(server, args.port, data_folder() / "mcp-token")
         else:
             server.run("stdio")
+        server.end_replay()

@@ -58,7 +58,7 @@ def _tell_obstacles(plan: Plan) -> None:
     steps = dict(enumerate(plan.steps, 1))
     numbers: dict[str, list[int]] = {}
     for number, step in steps.items():
-        if step.not_replayable:
+        if step.not_replayable and not step.optional:
             numbers.setdefault(step.not_replayable, []).append(number)
     for reason, own in numbers.items():
         more = f" and {len(own) - 5} more" if len(own) > 5 else ""

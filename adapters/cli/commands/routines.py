@@ -30,8 +30,10 @@ def run_routines(args: Namespace) -> None:
         return
     rows = [
         each | {"runs": each["occurrences"], "steps": len(each["steps"]), "minutes": each["total_minutes"]}
-        for each in answer["routines"]
+        for each in answer["routines"] or answer.get("likeliest", ())
     ]
+    if "likeliest" in answer:
+        tell("no routine fits that request well; these are the likeliest")
     if not rows:
         cause = "no task was done three times" if args.match is None else "no routine fits that request"
         span, unseen = f"from {answer['from']} to {answer['to']}", " ".join(answer.get("blind_spots", ()))

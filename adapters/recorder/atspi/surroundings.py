@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
-from itertools import islice, pairwise
+from itertools import filterfalse, islice, pairwise
 from typing import NamedTuple
 
 from msgspec.structs import replace
 
 from ....events.urls.parts import split_url
 from ....projections.recognise.clicks import clean_label
-from ....projections.recognise.element_context import NAMELESS, ElementContext
+from ....projections.recognise.element_context import NAMELESS, ElementContext, is_hint
 from ....projections.subjects.pages import url_template
 from .bus import EDITABLE, Accessibility, Node, Unanswered
 
@@ -27,7 +27,7 @@ _SILENT = frozenset({*_TOGGLES, COMBO_BOX, 12, 33, 40, 43, 52, 62, 79, 129, _LIS
 _EMBEDDED = "\ufffc"
 _BULLETS = "•◦▪■ "
 # Each node costs a few calls to another process, so every walk is short.
-_MOST_NODES, _MOST_LEVELS, _MOST_TWINS, _ROW_TEXTS = 14, 6, 12, 4
+_MOST_NODES, _MOST_LEVELS, _MOST_TWINS, _ROW_TEXTS = 14, 6, 12, 5
 
 
 class Surroundings(NamedTuple):
@@ -140,8 +140,9 @@ class SurroundingsReader:
                 break
             index = pieces.index(child)
             for side, backwards in [(pieces[index + 1 :], False)] * trailing + [(pieces[:index][::-1], True)]:
-                if text := next(self._texts_of(side, 0, backwards=backwards), None):
-                    return text.words
+                texts = (each.words for each in self._texts_of(side, 0, backwards=backwards))
+                if text := next(filterfalse(is_hint, texts), None):
+                    return text
         return ""
 
     def _pieces(self, node: Node) -> list[str | Node]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from statistics import median
 from typing import NamedTuple
 
+from ...recognise.element_context import decode_context
 from .census import Span
 from .moves import Move
 from .names import aria_role
@@ -40,7 +41,12 @@ def _by_token(stream: Stream, runs: Sequence[Span]) -> Iterator[Column]:
         for position in range(start, end + 1):
             by_token[stream.tokens[position]][run].append(position)
     for token, by_run in by_token.items():
-        if len(by_run) < max(2, _STRAY * len(runs)) or not stream.vocabulary[token].is_named:
+        if not stream.vocabulary[token].is_named:
+            continue
+        if len(by_run) < max(2, _STRAY * len(runs)):
+            # However few runs changed it, a checkbox of the form is a value, and no stray click.
+            if ticks := {run: at[0] for run, at in by_run.items() if _changes_form(stream, at, runs[run])}:
+                yield Column(ticks)
             continue
         used = {run: [each for each in at if _is_used(stream.moves[each])] for run, at in by_run.items()}
         # Where a click is usually followed by input, one that is not was a slip.
@@ -54,6 +60,16 @@ def _by_token(stream: Stream, runs: Sequence[Span]) -> Iterator[Column]:
             if nth and len(positions) < max(2, len(runs) / 2):
                 break
             yield Column(positions, (counts[0], counts[-1]) if loops else None)
+
+
+def _changes_form(stream: Stream, positions: list[int], run: Span) -> bool:
+    """Whether these moves leave a checkbox other than they found it, on one of the run's own pages."""
+    move = stream.moves[positions[0]]
+    if aria_role(move.role) not in ("checkbox", "switch") or decode_context(move.actions[0].context).row:
+        return False
+    clicks = sum(each.op == "click" or each.key == "Space" for at in positions for each in stream.moves[at].actions)
+    others = (each for each in stream.moves[run[0] : run[1] + 1] if each.place == move.place and each is not move)
+    return clicks % 2 == 1 and any(each.page == move.page for each in others)
 
 
 def _is_used(move: Move) -> bool:

@@ -16,6 +16,18 @@ _CLOSING_VERB = re.compile(
     r"|absenden|senden|speichern|bestatigen|envoyer|enregistrer|valider|soumettre|enviar|guardar|salvar|confirmar"
     r"|invia|salva|verzenden|opslaan|отправить|сохранить)(?![^\W_])|提交|保存|发送|送信|저장|제출"
 )
+# Nearly every task has one of these verbs.
+VERBS = {
+    word: words.split()[0]
+    for words in (
+        "add new create register insert comment reply neu neue neuer neues hinzufugen erstellen ajouter nouveau"
+        " nouvelle creer anadir agregar nuevo nueva crear adicionar novo nova aggiungi toevoegen dodaj добавить "
+        "создать",
+        "change edit update modify correct rename bearbeiten andern modifier editar modifica bewerken edytuj изменить",
+        "delete remove erase loschen supprimer eliminar excluir elimina verwijderen usun удалить",
+    )
+    for word in words.split()
+}
 _RETURN = re.compile(r"\b(another|again|back|return|close|dismiss|ok)\b")
 # Roles of macOS, Windows and AT-SPI, by their ARIA counterpart.
 _ARIA = {
@@ -73,6 +85,12 @@ def is_cell(role: str, name: str) -> bool:
 def is_closing(role: str, name: str) -> bool:
     """Whether a click on it is likely to end a task. A hint: tasks are found without it."""
     return not is_editable(role) and aria_role(role) != "checkbox" and bool(_CLOSING_VERB.search(normalize(name)))
+
+
+def verb_in(name: str) -> str:
+    """`add`, `change` or `delete`, if its first or last word says so; and otherwise empty."""
+    words = re.findall(r"[^\W\d_]+", normalize(name))
+    return next((VERBS[word] for word in (*words[:1], *words[-1:]) if word in VERBS), "")
 
 
 def is_return(name: str) -> bool:

@@ -8,27 +8,20 @@ from os.path import commonprefix
 from typing import NamedTuple
 
 from ....events.text import normalize
+from .names import VERBS
 
 _WORD = re.compile(r"[\u2e80-\u9fff\u0e00-\u0e7f]+|[^\W\d_\u2e80-\u9fff\u0e00-\u0e7f]+")
 _UNSPACED = re.compile(r"[\u2e80-\u9fff\u0e00-\u0e7f]")
-_VALUE = re.compile(r"(?<=\s)[A-Z]\w+|\"[^\"]*\"|\S+@\S+")
 _HUMP = re.compile(r"(?<=[a-z])(?=[A-Z])")
 _FILLER = frozenset(
     "a an the this that these those my our your his her their its me us i we you it to of for in on at by with "  # noqa: SIM905
     "from into and or then please can could would will do does is are be as some one another again want need like how "
     "www com org net example html id".split()
 )
-# Nearly every task has one of these verbs. They rank the routines that fit, and make none fit.
-_VERBS = {
-    word: words.split()[0]
-    for words in (
-        "add new create register insert",
-        "change edit update modify correct rename",
-        "delete remove erase",
-    )
-    for word in words.split()
-}
-_GENERAL = frozenset({"save", "submit", "open", "click", "fill", "enter", "select", "set", "make", "go", "ok", *_VERBS})
+# These verbs rank the routines that fit, and make none fit.
+_GENERAL = frozenset({"save", "submit", "open", "click", "fill", "enter", "select", "set", "make", "go", "ok", *VERBS})
+# What a word counts where a routine has it.
+_NAME, _PAGE, _CONTROL = 3.0, 2.0, 1.5
 
 
 class Description(NamedTuple):
@@ -64,36 +57,40 @@ def _is_form_of(one: str, other: str) -> bool:
     )
 
 
-def ranked(request: str, routines: Sequence[Description]) -> list[tuple[int, list[str]]]:
-    """The routines that fit, best first, each as its index and the request's words that it has."""
+class Fit(NamedTuple):
+    place: int
+    # The request's words that it has.
+    words: list[str]
+    is_good: bool
+
+
+def ranked(request: str, routines: Sequence[Description]) -> list[Fit]:
+    """All the routines, best first. A request also holds values and small talk, so words that none has do not count."""
     asked = words_of(request)
     found = [_weights(asked, routine) for routine in routines]
     holders = Counter(word for weights in found for word in weights)
-    # Within a sentence, a word in capitals or quotes that no routine has is a value to enter.
-    values = set(words_of(" ".join(_VALUE.findall(request)))) - holders.keys()
-    things = [word for word in asked if word not in _GENERAL and word not in values] or asked
-    verbs = {_VERBS[word] for word in asked if word in _VERBS}
-    scored: list[tuple[float, int, list[str]]] = []
+    things = [word for word in asked if word not in _GENERAL] or asked
+    verbs = {VERBS[word] for word in asked if word in VERBS}
+    scored: list[tuple[bool, float, Fit]] = []
     for index, (routine, weights) in enumerate(zip(routines, found, strict=True)):
-        named = {_VERBS[word] for word in words_of(routine.name) if word in _VERBS}
+        named = {VERBS[word] for word in words_of(routine.name) if word in VERBS}
         has = [weights[word] for word in things if word in weights]
-        # A request also holds the values to enter, so one word of the name is enough, if the verb agrees.
-        is_named = max(has, default=0) >= 3 and (bool(verbs & named) or 4 * len(has) >= len(things))
-        fits = (
-            is_named
-            or 2 * len(has) + bool(verbs & named and has) > len(things)
-            or (len(has) >= 2 and 3 * len(has) >= len(things))
-        )
-        if fits and not (verbs and named and verbs.isdisjoint(named) and _VERBS.keys().isdisjoint(weights)):
-            score = sum(weight * log(1 + len(routines) / holders[word]) for word, weight in weights.items())
-            scored.append((-score - 3 * len(verbs & named), index, list(weights)))
-    return [(index, words) for _, index, words in sorted(scored)]
+        does_it = bool(verbs & named) or not VERBS.keys().isdisjoint(weights)
+        fits = max(has, default=0) >= _NAME or len(has) > 1 or 2 * len(has) > len(things) or bool(has and does_it)
+        is_good = fits and (does_it or not (verbs and named))
+        score = sum(weight * log(1 + len(routines) / holders[word]) for word, weight in weights.items())
+        scored.append((not is_good, -score - _NAME * len(verbs & named), Fit(index, list(weights), is_good)))
+    return [fit for _, _, fit in sorted(scored)]
 
 
 def _weights(asked: list[str], routine: Description) -> dict[str, float]:
     """Each word of the request that the routine has, by where: in its name, its pages or its controls."""
     what, _, where = routine.name.rpartition(", in ")
-    places = [(3.0, what or where), (2.0, " ".join([where, *routine.pages])), (1.5, " ".join(routine.controls))]
+    places = [
+        (_NAME, what or where),
+        (_PAGE, " ".join([where, *routine.pages])),
+        (_CONTROL, " ".join(routine.controls)),
+    ]
     weights: dict[str, float] = {}
     for weight, text in places:
         own = words_of(text)
@@ -101,7 +98,7 @@ def _weights(asked: list[str], routine: Description) -> dict[str, float]:
             # A page such as "Select member to change" does not make its task a change.
             if (
                 word not in weights
-                and (weight != 2 or word not in _VERBS)
+                and (weight != _PAGE or word not in VERBS)
                 and any(_is_form_of(word, each) for each in own)
             ):
                 weights[word] = weight

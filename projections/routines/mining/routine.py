@@ -15,6 +15,7 @@ from .miner import tasks_in
 from .moves import SESSION_GAP, Move, add_action
 from .names import aria_role, is_closing, shape_of
 from .packing import Packer
+from .purposes import by_purpose
 from .titles import Classify, names_of
 from .tokens import Stream, stream_of
 
@@ -64,7 +65,7 @@ def tasks_among(actions: Iterable[Action]) -> list[Task]:
     tasks = tasks_in(stream)
     packer.unpack(move for spans in tasks for start, end in spans for move in stream.moves[start : end + 1 + _SEQUEL])
     found: list[Task] = []
-    for spans in tasks:
+    for spans in (own for runs in tasks for own in by_purpose(stream.moves, runs)):
         spans.sort(key=lambda span: stream.moves[span[0]].start)
         steps = steps_of(stream, spans)
         # To open a list and pick from it is one step, but two clicks.

@@ -6,9 +6,10 @@ from collections.abc import Callable, Sequence
 
 from ....events.model import View
 from ....events.text import clip, normalize
+from ...recognise.element_context import decode_context
 from ...subjects.model import Subject
 from .consensus import INPUTS, Step, commonest
-from .names import is_closing, is_return
+from .names import is_closing, is_return, verb_in
 
 Classify = Callable[[View], Subject]
 
@@ -16,6 +17,8 @@ _PARTS = re.compile(r"\s+[|·•»›>/:–—-]\s+|:\s+")  # noqa: RUF001
 # Scripts that put no space between words.
 _UNSPACED = re.compile(r"[\u2e80-\u9fff\u0e00-\u0e7f]{3}")
 _LONGEST = 40
+# The share of the runs that must have seen a part of a title.
+_STEADY = 0.7
 
 
 def name_of(steps: Sequence[Step], classify: Classify) -> str:
@@ -45,7 +48,7 @@ def subject_of(step: Step, classify: Classify) -> tuple[str, str]:
     timely = [own[0].view for own in step.actions.values() if own[0].snapshot_time <= own[0].time]
     subjects = [classify(view) for view in timely or views if view.app == step.app]
     parts = Counter(part for subject in subjects for part in dict.fromkeys(_PARTS.split(subject.name)))
-    steady = [part for part, count in parts.items() if part and count >= 0.7 * len(subjects)]
+    steady = [part for part, count in parts.items() if part and count >= _STEADY * len(subjects)]
     site = commonest(subject.site_name for subject in subjects) if subjects else ""
     if not site and len(steady) > 1:
         site = steady.pop()
@@ -65,6 +68,44 @@ def _named(steps: Sequence[Step]) -> list[Step]:
 
 def _label(step: Step) -> str:
     return clip(step.target.rstrip(" :*：") or step.target, 30)  # noqa: RUF001
+
+
+def _parts(step: Step) -> list[str]:
+    """Those of its page's title that nearly every run saw, without the browser's name."""
+    views = [own[0].view for own in step.actions.values() if own[0].view.app == step.app]
+    counts = Counter(part for view in views for part in dict.fromkeys(_PARTS.split(view.title)))
+    return [
+        part for part, count in counts.items() if count >= _STEADY * len(views) and step.app.split()[-1] not in part
+    ]
+
+
+def _brand(steps: Sequence[Step], main: Step) -> str:
+    """Of the parts that all the site's titles share, the one that reads most like a name. Empty if none does."""
+    titles = [_parts(step) for step in steps if step.site and step.site == main.site and step.actions]
+    shared = [part for part in (titles or [[]])[0] if all(part in own for own in titles) and not verb_in(part)]
+    names = [part for part in shared if all(word[:1].isupper() for word in part.split())]
+    return max(reversed(names), key=lambda part: len(part.split()), default="") if len(shared) > 1 else ""
+
+
+def _own_words(steps: Sequence[Step], main: Step, subject: str, last: Step | None) -> str:
+    """What the page itself calls the task: a phrase such as "Add a bill" on its form, its title or a button."""
+    contexts = [decode_context(own[0].context) for own in main.actions.values()]
+    form = [commonest(getattr(each, part) for each in contexts) for part in ("dialog", "group")] if contexts else []
+    openers = [
+        step.target for step in _named(steps[: steps.index(main)]) if step.op == "click" and step.role != main.role
+    ]
+    ending = [last.target] if last else []
+    for phrase in (*form, *subject.split(": "), *openers[-1:], *ending, main.target):
+        words = re.findall(r"[^\W_]+", phrase)
+        if len(words) > 1 and verb_in(phrase) and "{" not in phrase:
+            return phrase.strip(" _()\"':*+")
+    # A bare verb takes the form's first field for its object.
+    verb = next((each for each in (*openers[-1:], *ending) if verb_in(each) and "{" not in each), "")
+    return (
+        f"{verb.strip(' +').capitalize()} {_label(main)}"
+        if verb and " " not in subject and main.op in INPUTS and main.target
+        else ""
+    )
 
 
 def _name(steps: Sequence[Step], classify: Classify) -> str:
@@ -87,6 +128,7 @@ def _name(steps: Sequence[Step], classify: Classify) -> str:
     endings = [step for step in _named(after) if step.op == "click" and not step.optional] if after else []
     last = next(reversed(closing or [step for step in endings if not is_return(step.target)] or endings), None)
     then = f", then {_label(last)}" if last else ""
+    site = _brand(steps, main) or site
     is_telling = (" " in subject or _UNSPACED.search(subject)) and normalize(subject) != normalize(site)
     origins = [step.site or step.app for step in steps if step.op == "copy" and not step.optional]
     origins = [origin for origin in origins if origin != (main.site or main.app)]
@@ -94,6 +136,8 @@ def _name(steps: Sequence[Step], classify: Classify) -> str:
         if is_telling:
             return f"{clip(subject, _LONGEST)} from {commonest(origins)}, in {site}"
         return f"Copy from {commonest(origins)} into {site}{then}"
+    if phrase := _own_words(steps, main, subject, last):
+        return f"{clip(phrase, _LONGEST)}, in {site}"
     if is_telling:
         # A bare Save adds nothing to "Add member".
         is_plain = last is not None and inputs and last in closing and " " not in _label(last)

@@ -9,13 +9,15 @@ from typing import cast
 from msgspec.structs import replace
 
 from ....events.model import Action, View
-from ...recognise.element_context import NAMELESS, decode_context
+from ....events.urls.secrets import MASK
+from ...recognise.element_context import NAMELESS, decode_context, is_hint
 from ..mining.addresses import common_template, template_of
 from ..mining.consensus import Step
 from ..mining.names import is_closing, slot_name
 from .drafts import Draft, drafts_of, is_browsers_own
 from .evidence import History, agreed, last_input
 from .plan import (
+    CELL_BAR,
     FILLS,
     NO_CONTEXT,
     NO_EXPECTATION,
@@ -33,6 +35,7 @@ from .plan import (
 
 # With fewer runs, what they agree on may be one run's own value.
 _ENOUGH_RUNS = 3
+_NO_NAME = "its element has no name"
 _TOGGLES = ("checkbox", "switch")
 _BROWSER_NAME = re.compile(r" [-\u2013\u2014] [^-\u2013\u2014]*$")
 
@@ -102,14 +105,20 @@ class _Compiler:
         elif same_element:
             target, context = self.steps[-1].target, self.steps[-1].context
         else:
-            target, context = (step.target, NO_CONTEXT) if reason else self._element(draft)
+            target, context = (step.target, NO_CONTEXT) if reason else self._element(draft, following)
         if context.focused and not same_element and not draft.optional:
             # The step that gave the field the focus was missed in some runs, and not left out.
             self.steps[-1] = replace(self.steps[-1], optional=False, section=0)
-        if op == "choose" and (role == "radio" or (role in _TOGGLES and context.row and not draft.optional)):
+        # The click that ticks a row would untick one that is ticked, so it is a value wherever the recorder saw one.
+        is_blind = role in _TOGGLES and any(each.checked is None for each in draft.contexts.values())
+        if op == "choose" and (role == "radio" or (is_blind and context.row and not draft.optional)):
             op = "click"
+        if previous and self.steps[-1].role == "combobox" and self.steps[-1].not_replayable == _NO_NAME and target:
+            self._find_by_option(target)
+        elif self._closes_list(draft, target):
+            draft.optional = True
         if not reason and op != "key" and not target and (context == NO_CONTEXT or not role) and role != "button":
-            reason = "its field has no name" if op in SETS else "its element has no name"
+            reason = "its field has no name" if op in SETS else _NO_NAME
         slot = self._value_slot(draft, target, context) if op in SETS and not reason else ""
         expect = self._expectation(draft, following) if not reason else NO_EXPECTATION
         self._has_unsent = op in SETS or (self._has_unsent and expect == NO_EXPECTATION)
@@ -120,6 +129,15 @@ class _Compiler:
         self.steps.append(replace(compiled, context=context, expect=expect, section=step.section * draft.optional))
         self._previous = draft
 
+    def _find_by_option(self, option: str) -> None:
+        """A drop-down with no name is the one that holds what is picked next."""
+        self.steps[-1] = replace(self.steps[-1], not_replayable="", context=Context(holds=option))
+
+    def _closes_list(self, draft: Draft, target: str) -> bool:
+        """A click on nothing after such a pick. The replay leaves the list by itself."""
+        is_blank = draft.op == "click" and not (target or draft.role)
+        return is_blank and any(step.context.holds for step in self.steps[-2:-1])
+
     def _obstacle(self, draft: Draft) -> str:
         if not draft.page:
             return "its page was not recorded" if draft.step.app in self._browsers else "it is not in a browser"
@@ -129,7 +147,7 @@ class _Compiler:
             return "" if draft.key else "which key was pressed is not recorded"
         return "it is in the browser's own window, and not on the page" if is_browsers_own(draft) else ""
 
-    def _element(self, draft: Draft) -> tuple[str, Context]:
+    def _element(self, draft: Draft, following: Draft | None) -> tuple[str, Context]:
         """Its name, and what tells it from others."""
         step, contexts = draft.step, draft.contexts
         labels = {run: own[0].label for run, own in draft.actions.items()}
@@ -138,6 +156,8 @@ class _Compiler:
             for part in ("group", "dialog", "beside", "name_from")
         )
         dialog, beside = (text if text != NAMELESS else "" for text in (dialog, beside))
+        # It may be gone when the plan runs.
+        beside = "" if is_hint(beside) and any(labels.values()) else beside
         target = "" if agreed(labels.values()) == "" else step.target
         if draft.role == "radio" and draft.op == "choose":
             choice = f"{{{self._choice_slot(draft, group or step.target)}}}"
@@ -160,7 +180,7 @@ class _Compiler:
         # A name that varies picks the row by itself, and a link to one fixed page is the same in every row.
         is_picked = "{" in target or (link and "{id}" not in link and not link.endswith("?"))
         context = Context(
-            row="" if is_picked else self._row(draft),
+            row="" if is_picked else self._row(draft, following),
             group=group,
             dialog=dialog,
             link=link.rstrip("?"),
@@ -182,17 +202,27 @@ class _Compiler:
             return False
         return not any(each.key.endswith("Tab") for own in before.actions.values() for each in own)
 
-    def _row(self, draft: Draft) -> str:
+    def _row(self, draft: Draft, following: Draft | None) -> str:
+        """It is fixed only where the runs show that they were all in the same one."""
         contexts = draft.contexts
         if (field := agreed(each.row_from for each in contexts.values())) in self._typed:
             return f"{{{self._typed[field or '']}}}"
-        rows = {run: each.row for run, each in contexts.items()}
+        rows = {run: each.cells or (each.row,) for run, each in contexts.items() if each.row}
         # The last card of a list has no twin that would show it to be a row.
-        if not rows or 3 * sum(map(bool, rows.values())) < len(rows):
+        if not rows or 3 * len(rows) < len(contexts):
             return ""
-        if (row := agreed(filter(None, rows.values()), 1)) and row != NAMELESS:
-            return row
-        return f"{{{self._varying_slot(rows, 'row', 'The whole text of one cell of the row, such as its name')}}}"
+        row, cells = agreed((each.row for each in contexts.values() if each.row), 1), agreed(rows.values(), 1)
+        if row and row != NAMELESS and _is_one_record(draft, following, cells):
+            # With one text alone, a row that came later could be taken for it.
+            others = [
+                each for each in cells or () if each not in (row, NAMELESS, draft.step.target) and "…" not in each
+            ]
+            return CELL_BAR.join([row, *others[:1]])
+        columns = [dict.fromkeys(column) for column in zip(*rows.values(), strict=False)]
+        telling = [each for each in max(columns, key=len) if each != NAMELESS]
+        examples = f"such as {' or '.join(telling[:2])}" if len(telling) > 1 else "such as its name"
+        description = f"The whole text of a cell that tells its row from the others, {examples}"
+        return f"{{{self._varying_slot({run: str(each) for run, each in rows.items()}, 'row', description)}}}"
 
     def _varying_slot(self, texts: dict[int, str], stem: str, description: str) -> str:
         """Steps that vary in the same way share a slot."""
@@ -202,12 +232,17 @@ class _Compiler:
         return self._varying[series]
 
     def _value_slot(self, draft: Draft, target: str, context: Context) -> str:
-        label = re.sub(r"\{\w+\}", "", PlanStep(cast(Op, draft.op), target, context=context).label)
+        # A name that shows the value, as "Selected Ann. Payer" does, still has words of its own.
+        names = (
+            re.sub(r"\{\w+\}", "", each)
+            for each in (target, context.beside, draft.step.target * bool(draft.step.variable))
+        )
+        label = next((each for each in names if slot_name(each, "") and not is_hint(each)), "")
         if draft.op == "choose":
             return self._choice_slot(draft, label)
         if draft.op == "upload":
             return self.add_slot(slot_name(label, "file"), "file", "The path of a file to upload")
-        slot = self._typed[label or NAMELESS] = self.add_slot(slot_name(label, "value"), "text")
+        slot = self._typed[target or context.beside or NAMELESS] = self.add_slot(slot_name(label, "value"), "text")
         return slot
 
     def _choice_slot(self, draft: Draft, label: str) -> str:
@@ -221,7 +256,8 @@ class _Compiler:
             picks = [[each.label for each in own] for own in draft.actions.values()]
             is_fixed = len(options) == 1 and all(options[0] in each for each in picks)
             default = options[0] if is_fixed else ""
-        return self.add_slot(slot_name(label, "choice"), "choice", description, "" if draft.optional else default)
+        stem = slot_name(label, "ticked" if draft.role in _TOGGLES else "choice")
+        return self.add_slot(stem, "choice", description, "" if draft.optional else default)
 
     def _expectation(self, draft: Draft, following: Draft | None) -> Expectation:
         """What followed a step that may submit, where the runs agree on it."""
@@ -249,6 +285,18 @@ class _Compiler:
             closes=bool(agreed(bool(last.dialog) and not then.dialog for last, then in contexts)),
         )
         return expect if submits or expect != Expectation(url=page) else NO_EXPECTATION
+
+
+def _is_one_record(draft: Draft, following: Draft | None, cells: tuple[str, ...] | None) -> bool:
+    """For runs whose rows begin alike. `cells` are the row's texts, if all runs have the same."""
+    if following and following.page != draft.page and "{id}" in following.page:
+        urls = {url for own in following.actions.values() if template_of(url := own[0].view.url) == following.page}
+        # An id that was scrubbed looks the same for every record.
+        if not any(MASK in url for url in urls):
+            return len(urls) == 1
+    is_known = all(each.cells for each in draft.contexts.values() if each.row)
+    # An earlier recorder kept one text. Around a field, that is most often the label in a form laid out as a table.
+    return bool(cells) and (is_known or draft.role in ("textbox", "searchbox", "combobox", "spinbutton", "radio"))
 
 
 def _is_same(one: Draft, other: Draft) -> bool:
@@ -292,7 +340,8 @@ def script_of(plan: Plan) -> str:
     for step in plan.steps:
         what = f"{{{step.slot}}}" if step.slot else step.key
         if step.op in ("click", "double_click"):
-            what = f"{step.label or step.role * bool(step.context.row)} in the row of {step.context.row}"
-            what = what if step.context.row else step.label
+            row, option = step.context.row, step.context.holds
+            what = f"{step.label or step.role} in the row of {row}" if row else step.label
+            what = f"the drop-down that has {option}" if option else what
         lines.append(script_line(step.op + "?" * step.optional, what))
     return "".join(lines)

@@ -10,7 +10,9 @@ from msgspec import Meta, Struct
 from ....events.errors import DayfoldError
 from ....events.text import clean
 
-VERSION = 2
+VERSION = 3
+# Between the cells of a row, where a context gives several.
+CELL_BAR = " | "
 MAX_PLAN_BYTES = 4_000_000
 MAX_STEPS = 5000
 
@@ -43,7 +45,7 @@ class Guards(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True
 class Context(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
     """What tells an element from others of its name, or finds one that has none. All but `link` may hold `{slot}`."""
 
-    # A text of its table row or list item.
+    # The text of one cell of its table row or list item, or of several.
     row: _Text = ""
     group: _Text = ""
     dialog: _Text = ""
@@ -52,14 +54,16 @@ class Context(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tru
     beside: _Text = ""
     # It has the keyboard's focus.
     focused: bool = False
+    # For a drop-down: one of its options.
+    holds: _Text = ""
 
     @property
     def texts(self) -> tuple[str, ...]:
-        return self.row, self.group, self.dialog, self.beside
+        return self.row, self.group, self.dialog, self.beside, self.holds
 
     def filled(self, values: Mapping[str, str]) -> "Context":
-        row, group, dialog, beside = (fill(text, values) for text in self.texts)
-        return Context(row, group, dialog, self.link, beside, self.focused)
+        row, group, dialog, beside, holds = (fill(text, values) for text in self.texts)
+        return Context(row, group, dialog, self.link, beside, self.focused, holds)
 
 
 class Expectation(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -100,8 +104,7 @@ class PlanStep(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=Tr
     @property
     def label(self) -> str:
         """What a person would call the element."""
-        beside = self.context.beside
-        return beside if self.op == "choose" and beside else self.target or beside
+        return self.target or self.context.beside
 
 
 class Slot(Struct, frozen=True, omit_defaults=True, forbid_unknown_fields=True):
@@ -155,7 +158,9 @@ def version_for(steps: list[PlanStep]) -> int:
             or not (step.target or step.not_replayable)
         )
 
-    return VERSION if any(map(is_new, steps)) else 1
+    if any(step.context.holds or CELL_BAR in step.context.row for step in steps):
+        return VERSION
+    return 2 if any(map(is_new, steps)) else 1
 
 
 def is_key_name(name: str) -> bool:
@@ -178,10 +183,10 @@ def load_plan(text: str, name: str = "the plan") -> Plan:
         raise DayfoldError(f"{name} has no version, so it is not a plan; make one with `dayfold plan ID`")
     if type(version) is not int:
         written = clean(msgspec.json.encode(version), 20)
-        raise DayfoldError(f"{name} has the version {written}, which is no whole number; write 1 or 2, without quotes")
+        raise DayfoldError(f"{name} has the version {written}, which is no whole number; write it without quotes")
     if not 1 <= version <= VERSION:
         raise DayfoldError(
-            f"{name} has version {clean(version, 20)}, and this Dayfold reads 1 and {VERSION}; "
+            f"{name} has version {clean(version, 20)}, and this Dayfold reads 1 to {VERSION}; "
             "upgrade, or run `dayfold plan` again"
         )
     try:

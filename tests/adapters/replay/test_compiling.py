@@ -174,3 +174,77 @@ def test_a_plan_and_its_template_are_private_and_replace_nothing(simulated, tmp_
     assert "has no row below its header" in dayfold("replay", plan, "--rows", rows).err
     assert "may hold your edits" in simulated.refused("plan", routine, "-o", tmp_path / "new.json", "--template", rows)
     assert not (tmp_path / "new.json").exists()
+
+
+@pytest.mark.parametrize(
+    ("cells", "page", "row"),
+    [
+        (lambda run: ("1 May", NAMES[run]), lambda run: "list", "{row}"),
+        (lambda run: ("1 May", "Rent"), lambda run: "list", "1 May | Rent"),
+        (lambda run: ("1 May", "Rent"), lambda run: f"edit/{run + 1}", "{row}"),
+        (lambda run: (), lambda run: "list", "{row}"),
+        (lambda run: (), lambda run: "edit/***", "{row}"),
+        (lambda run: (), lambda run: "edit/7", "1 May"),
+    ],
+    ids=["other cells", "the same cells", "other pages", "an old capture", "scrubbed ids", "one page"],
+)
+def test_a_row_is_fixed_only_if_the_runs_show_that_it_was_the_same(user, cells, page, row):
+    def task(run):
+        user.at("list")
+        user.act("click", "Button", "Edit", row="1 May", cells=cells(run))
+        user.at(page(run))
+        user.fill("Amount")
+        user.act("click", "Button", "Save")
+
+    assert user.plan(task).steps[0].context.row == row
+
+
+def test_each_checkbox_that_a_run_changed_is_a_slot_and_one_that_was_put_back_is_not(user):
+    def task(run):
+        user.at("add")
+        user.fill("What")
+        user.fill("Amount")
+        for name in [["Bo"], ["Cy"], ["Bo", "Di"], [], ["Ed", "Ed"]][run]:
+            user.act("click", "CheckBox", name, checked=True)
+        user.act("click", "Button", "Save")
+
+    assert sorted(slot.name for slot in user.plan(task).slots) == ["amount", "bo", "cy", "di", "what"]
+
+
+@pytest.mark.parametrize("row", ["Rent", ""], ids=["rows are known", "only names are"])
+def test_adding_and_editing_through_one_dialog_are_two_routines(user, row):
+    user.at("list")
+    for is_new in [True, False, False, True, True, False, True, False]:
+        user.act("click", "Button", "Another" if is_new else "Open", row="" if is_new else row)
+        for label in ("Name", "Town", "Phone"):
+            user.fill(label, dialog=NAMELESS)
+        user.act("click", "Button", "Create" if is_new else "Save", dialog=NAMELESS)
+        user.now += 300 * SECOND
+    ends = [(len(each.runs), each.steps[0].target, each.steps[-1].target) for each in mine(user.actions)]
+    assert sorted(ends) == [(4, "Another", "Create"), (4, "Open", "Save")]
+
+
+def test_a_slot_is_named_after_its_field_and_a_routine_after_what_it_does(user):
+    def task(run):
+        user.at("", "Moneybox - Overview - flat")
+        user.act("click", "Button", "Add a bill")
+        user.fill("Amount")
+        user.act("click", "ComboBox", "Payer", beside="Press Enter to submit form")
+        user.act("click", "MenuItem", NAMES[run], field="Payer")
+        user.act("click", "Button", "Submit")
+
+    plan = user.plan(task)
+    assert ([slot.name for slot in plan.slots], plan.name.partition(",")[0]) == (["amount", "payer"], "Add a bill")
+
+
+def test_a_drop_down_with_no_name_is_known_by_its_option(user):
+    def task(run):
+        user.at("add")
+        user.fill("Title")
+        user.act("click", "ComboBox", beside=NAMELESS)
+        user.act("click", "Link", NAMES[run], link="club.test/list?")
+        user.act("click", "Group")
+        user.act("click", "Button", "Save")
+
+    plan = user.plan(task)
+    assert (plan.version, lines(plan)[2:5]) == (3, ["click the drop-down that has {link}", "click {link}", "click?"])

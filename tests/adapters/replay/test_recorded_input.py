@@ -54,13 +54,13 @@ def typed(text, field="Title"):
 @pytest.mark.parametrize(
     ("row", "kept"),
     [
-        ("Water ferns", ElementContext(row=NAMELESS, row_from="Title")),
-        ("Task 7: water ferns (new)", ElementContext(row=NAMELESS)),
-        ("Water bill", ElementContext(row="Water bill")),
+        ("Water ferns", ElementContext(row=NAMELESS, row_from="Title", cells=(NAMELESS, "due"))),
+        ("Task 7: water ferns (new)", ElementContext(row=NAMELESS, cells=(NAMELESS, "due"))),
+        ("Water bill", ElementContext(row="Water bill", cells=("Water bill", "due"))),
     ],
 )
 def test_a_row_that_repeats_typing_is_withheld(row, kept):
-    assert typed("water ferm\bns").withheld(ElementContext(row=row), (row,)) == kept
+    assert typed("water ferm\bns").withheld(ElementContext(row=row), (row, "due")) == kept
 
 
 def test_no_part_of_a_context_repeats_typing():

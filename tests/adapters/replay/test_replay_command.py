@@ -64,6 +64,8 @@ def test_rows_resume_in_a_new_browser_with_its_login_and_no_second_submit(site, 
         "why": "2 visible elements have this role and name",
         "acted": False,
         "page": f"{site.host}/done",
+        "address": f"http://{site.host}/done",
+        "controls": [{"control": number, "role": "button", "name": "Close"} for number in (1, 2)],
         "steps_left": [close],
         "resume": ["--from-row", "2", "--from-step", "4", "--url", f"http://{site.host}/done"],
     }

@@ -94,12 +94,12 @@ def test_permission_is_by_kind_and_covers_slots_rows_and_enter(site, refused, dr
     assert dry(fields, "--slot=to=delete")["needs"] == []
 
 
-def test_only_steps_that_matter_must_be_replayable(site, refused, dry):
+def test_only_steps_that_matter_are_handed_over(site, refused, dry):
     fetching = site.plan(("click", "cell", "B4", EXCEL), ("copy", "cell", "B4", EXCEL), NAME, KEY, ZIP)
     values = ("--slot=first_name=Ada", "--slot=zip=1")
     assert [each["step"] for each in dry(fetching, *values)["skipped"]] == [1, 2, 4]
     for step in [("click", "", "", {"not_replayable": "no name"}), ("paste", "cell", "B4", EXCEL)]:
-        assert "step 1" in refused(site.plan(step, GO))
+        assert [each["op"] for each in dry(site.plan(step, GO))["steps"]] == ["manual", "click"]
         assert [each["step"] for each in dry(site.plan(step, GO), "--skip=1")["steps"]] == [2]
     assert "nothing to do" in refused(site.plan(("click", "cell", "B4", EXCEL)))
 
@@ -121,9 +121,13 @@ UNNAMED = {"not_replayable": "its element has no name"}
         ((("click", "", "", UNNAMED), ZIP), "step 1", "--skip 1"),
     ],
 )
-def test_advice_never_drops_a_submit_or_a_value_nor_takes_tab_for_enter(site, refused, steps, named, flag):
-    told = refused(site.plan(*steps), "--dry-run")
-    assert named in told
+def test_advice_never_drops_a_submit_or_a_value_nor_takes_tab_for_enter(site, saved, steps, named, flag):
+    values = ["--slot=zip=1"] * (ZIP in steps)
+    [told] = [
+        each
+        for each in dayfold("replay", saved(site.plan(*steps)), "--dry-run", *values).err.splitlines()
+        if named in each
+    ]
     assert re.findall(r"--(?:skip|enter) [\d,]+", told) == [flag] * bool(flag)
 
 

@@ -184,6 +184,7 @@ ROUTINES = [
     [
         ("please register Ann Lee as a new member of the legal team", [0]),
         ("update a member's phone number", [1]),
+        ("add these three expenses the way I usually do on Fridays", [2]),
         ("members", [0, 1]),
         ("update Ann's phone number", [1]),
         ("file my expenses", [2]),
@@ -196,4 +197,4 @@ ROUTINES = [
     ],
 )
 def test_a_request_finds_its_routine_or_none(asked, best):
-    assert [index for index, _ in ranked(asked, ROUTINES)] == best
+    assert [fit.place for fit in ranked(asked, ROUTINES) if fit.is_good] == best

@@ -116,4 +116,4 @@ def test_a_login_page_is_named_with_its_cure(site, replay, pages):
     site.pages |= pages
     result = replay(site.plan(NAME), {"name": "Ada"}, misses=(1, "wrong_page"))
     assert "login page" in result["why"]
-    assert "--profile" in result["why"]
+    assert "--login" in result["why"]
