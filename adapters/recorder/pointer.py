@@ -11,6 +11,8 @@ from .inspector import WindowState
 # A program that takes longer than this to list its controls is not asked again for the same page.
 SLOW_SECONDS = 0.25
 HOVER_SECONDS = 3.0
+# Chromium answers from a guess first, and exactly when asked again this much later.
+EXACT_AFTER = 0.02
 # While the same controls stay in place, their names are read again only this often.
 SURVEY_SECONDS = 10.0
 
@@ -30,8 +32,8 @@ class HoverCache:
     def hover(self, state: WindowState, x: int, y: int, *, in_popup: bool, interrupted: Callable[[], bool]) -> None:
         if state.controls:
             if self._hover[0] != (_subject(state), x, y):
-                # Chromium answers from a guess first, and exactly when asked again.
                 state.controls.at(x, y, in_popup=in_popup)
+                time.sleep(EXACT_AFTER if state.page else 0)
             control = state.controls.at(x, y, in_popup=in_popup)
             if interrupted():
                 return
@@ -47,6 +49,10 @@ class HoverCache:
                 else known
                 for known in self._controls
             ]
+
+    def saw(self, control: Control | None) -> bool:
+        hovered = self._hover[2]
+        return bool(hovered and control and hovered.node == control.node)
 
     def completed(self, control: Control) -> Control:
         """With what is known of it from the hover, if that was on the same control."""

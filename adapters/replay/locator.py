@@ -7,6 +7,7 @@ from contextlib import suppress
 from playwright.sync_api import Error, Frame, Page
 from playwright.sync_api import TimeoutError as TimedOut
 
+from ...projections.routines.mining.names import is_fixed, without_count
 from ...projections.routines.plans.plan import NO_CONTEXT, Context
 from . import controls
 from .addresses import fits, host_of, is_login, is_other_page
@@ -117,6 +118,11 @@ class Locator:
         if not named and action.op == "choose" and action.name and action.context.beside:
             # Such a control is often named after what it shows.
             named = self._named(page, action, "", leads_to)
+        if not named and action.context.link and action.name == action.step.target:
+            # The count beside a link, as in Inbox (3), is another by now.
+            links = self._tabs.finder(page).find("", "link", with_context=True)
+            alike = [(each, each.around) for each in links if without_count(each.name) == without_count(action.name)]
+            named = narrow(alike, action.context, named=False, leads_to="") if is_fixed(action.context.link) else []
         found = [each for each in named if self._is_guarded(each.frame, guard)]
         what = "role and name" if action.context == NO_CONTEXT else "role, name and context"
         if len(found) > 1:

@@ -3,6 +3,7 @@
 import contextlib
 import json
 import os
+import re
 import socket
 from unittest.mock import patch
 
@@ -87,10 +88,11 @@ def open_firefox(desk, url, stack):
 
 
 def _open_chromium(desk, url):
-    # Suggestions from earlier runs, and offers to save an address, would cover the next field.
+    # Suggestions from earlier runs, and offers to save an address or a password, would cover the next field.
     preferences = desk.folder / "profile/Default/Preferences"
     preferences.parent.mkdir(parents=True)
-    preferences.write_text(json.dumps({"autofill": {"profile_enabled": False, "credit_card_enabled": False}}))
+    autofill = {"profile_enabled": False, "credit_card_enabled": False}
+    preferences.write_text(json.dumps({"autofill": autofill, "credentials_enable_service": False}))
     desk.browse(url, "--force-prefers-reduced-motion")
 
 
@@ -101,7 +103,7 @@ class User:
     def sees(self, selector):
         """Waits for the element, and until the recorder has seen its page."""
         place = self.desk.element(selector)
-        self.desk.wait_for_view(place["title"], place["url"].partition("?")[0].rstrip("/#"))
+        self.desk.wait_for_view(place["title"], re.split(r"\?|#(?!/)", place["url"])[0].rstrip("/#"))
         return place
 
     def click(self, selector, then=None):

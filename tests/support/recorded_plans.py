@@ -12,15 +12,17 @@ from running import Cli, dayfold
 class Recording:
     """The plans of a capture's routines, each known by the header of its template."""
 
-    def __init__(self, folder, url, *recorded, firefox=False):
+    def __init__(self, folder, url, *recorded, firefox=False, first=lambda user: None):
         self._folder = folder
         with recorded_user(folder, url, firefox=firefox) as user:
+            first(user)
             tasks.perform(user, *recorded)
             # What a person does next shows where the last submit led.
             user.press("Escape")
             self.written = user.desk.everything_written()
         cli, self._plans = Cli(user.desk.capture, folder / "store.sqlite"), {}
         routines = cli.json("routines")["routines"]
+        self.names = sorted(each["name"] for each in routines)
         assert [each["occurrences"] for each in routines] == [4] * len(recorded), routines
         for routine in routines:
             plan, template = (self._folder / f"{routine['id']}.{kind}" for kind in ("json", "csv"))
@@ -47,3 +49,6 @@ class Recording:
         [_, rejected] = csv.reader(Path(told["rejected_file"]).read_text("utf-8-sig").splitlines())
         assert ",".join(rejected[:-1]) == lines[2]
         assert words in rejected[-1]
+
+    def plan_of(self, header):
+        return self._plans[header]

@@ -1,9 +1,12 @@
-"""Real web apps from PyPI and npm, installed once into the checkout's environment and served on loopback."""
+"""Real web apps, installed once into the checkout's environment and served on loopback."""
 
+import base64
 import contextlib
 import hashlib
+import json
 import os
 import shutil
+import socket
 import sqlite3
 import subprocess
 import sys
@@ -13,9 +16,10 @@ from http.server import SimpleHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from threading import Thread
 from typing import NamedTuple
+from urllib.request import ProxyHandler, Request, build_opener
 
 from filelock import FileLock
-from running import require_tool
+from running import require_tool, wait_until
 
 APPS = Path(__file__).parents[1] / "slow/replay/apps"
 TODOMVC = "todomvc@0.1.1"
@@ -95,3 +99,71 @@ def todomvc(folder, port=0):
             yield App(f"http://127.0.0.1:{server.server_port}", folder)
         finally:
             server.shutdown()
+
+
+GITEA = "gitea=1.25"
+_GITEA_SETTINGS = """
+I_AM_BEING_UNSAFE_RUNNING_AS_ROOT = true
+[server]
+HTTP_ADDR = 127.0.0.1
+HTTP_PORT = {port}
+ROOT_URL = http://127.0.0.1:{port}/
+OFFLINE_MODE = true
+DISABLE_SSH = true
+[database]
+DB_TYPE = sqlite3
+PATH = {folder}/app.sqlite
+[security]
+INSTALL_LOCK = true
+[cron.update_checker]
+ENABLED = false
+"""
+
+
+@contextlib.contextmanager
+def gitea(folder):
+    """With the user boss, and a function that posts to its API."""
+
+    def install(place):
+        _run(
+            require_tool("micromamba"),
+            "create",
+            "--yes",
+            "--quiet",
+            "--prefix",
+            place / "env",
+            "-c",
+            "conda-forge",
+            GITEA,
+        )
+
+    programs = _installed(GITEA, install) / "env/bin"
+    folder.mkdir()
+    with socket.create_server(("127.0.0.1", 0)) as free:
+        port = free.getsockname()[1]
+    (folder / "app.ini").write_text(_GITEA_SETTINGS.format(port=port, folder=folder))
+    command = [programs / "gitea", f"--work-path={folder}", f"--config={folder}/app.ini"]
+    account = ["--username=boss", "--password=opensesame", "--email=boss@shop.test", "--must-change-password=false"]
+    url, direct = f"http://127.0.0.1:{port}", build_opener(ProxyHandler({}))
+
+    def post(path, **body):
+        headers = {
+            "Authorization": f"Basic {base64.b64encode(b'boss:opensesame').decode()}",
+            "Content-Type": "application/json",
+        }
+        direct.open(Request(f"{url}/api/v1/{path}", json.dumps(body).encode(), headers)).close()
+
+    def is_up():
+        with contextlib.suppress(OSError), direct.open(f"{url}/api/healthz"):
+            return True
+
+    with open(folder / "server.log", "ab") as log:
+        options = {"stdout": log, "stderr": log, "env": os.environ | {"PATH": f"{programs}:{os.environ['PATH']}"}}
+        for step in (["migrate"], ["admin", "user", "create", *account]):
+            subprocess.run([*command, *step], check=True, **options)
+        with subprocess.Popen([*command, "web"], **options) as process:
+            try:
+                wait_until(is_up)
+                yield App(url, folder), post
+            finally:
+                process.kill()

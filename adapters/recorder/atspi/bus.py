@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from ..dbus import DAEMON, PROPERTIES, Address, Bus, origin_of, session_bus
 from ..dbus import Unanswered as Unanswered
 
-ACTIVE, EDITABLE, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 12, 1 << 17, 1 << 25
+ACTIVE, EDITABLE, EXPANDED, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 10, 1 << 12, 1 << 17, 1 << 25
 CHECKED, PRESSED, SELECTED = 1 << 4, 1 << 20, 1 << 23
 LABEL_FOR, LABELLED_BY, EMBEDS = 1, 2, 13
 

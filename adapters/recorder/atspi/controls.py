@@ -5,6 +5,7 @@ from contextlib import suppress
 
 from ....projections.recognise.element_context import ElementContext
 from .bus import (
+    EXPANDED,
     FOCUSED,
     SELECTED,
     SHOWING,
@@ -44,12 +45,14 @@ class Controls:
                     break
                 node = child
             # A browser's first answer can be that to the question before.
-            if self._bus.box(node).holds(x, y):
-                return self._names.around(node)
-            # Firefox answers with the list of a select as soon as a press has opened it.
-            for select in filter(None, map(self._names.select_around, self._lately_focused() if self._page else ())):
-                if not in_popup and self._bus.box(select).holds(x, y):
+            control = self._names.around(node) if self._bus.box(node).holds(x, y) else None
+            if in_popup or not self._page or (control and control.role == "AXComboBox"):
+                return control
+            # Once a press has opened a select, Firefox answers with its list, and Chromium keeps to its guess.
+            for select in filter(None, map(self._names.select_around, self._lately_focused()[: 1 if control else 3])):
+                if self._bus.box(select).holds(x, y) and (not control or self._bus.states(select) & EXPANDED):
                     return self._names.named(select, "AXComboBox", select)
+            return control
         return None
 
     def _lately_focused(self) -> list[Node]:

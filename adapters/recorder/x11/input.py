@@ -16,7 +16,7 @@ from ..capture import InputRow
 from ..echoes import Echoes
 from ..inspector import WindowState
 from ..journal import WITHHELD, Journal
-from ..pointer import HoverCache
+from ..pointer import EXACT_AFTER, HoverCache
 from .display import Screen
 from .tap import Key, Moved, Press, Scroll, Tap
 
@@ -233,11 +233,13 @@ class InputRecorder:
                     # Chromium's first answer at a new place is a guess.
                     control = state.controls.at(press.x, press.y, in_popup=press.in_popup)
                 return seen or (control, False)
-            seen = control, True
-            if not state.controls or (control and not control.is_blank):
+            is_named = control is not None and not control.is_blank
+            was_named = seen is not None and seen[0] is not None and not seen[0].is_blank
+            seen = seen if was_named and not is_named else (control, True)
+            # That guess can be a control behind a dialog. And a page that has just loaded finds nothing at first.
+            if not state.controls or was_named or (is_named and (not state.page or self._hover_cache.saw(control))):
                 break
-            # A page that has just loaded finds nothing at first.
-            time.sleep(POINTER_REST)
+            time.sleep(EXACT_AFTER if is_named else POINTER_REST)
         return seen or (None, False)
 
     def _pressed(self, press: Press) -> tuple[WindowState, Control | None]:

@@ -16,7 +16,7 @@ from .census import Span, spread
 from .columns import REQUIRED, columns_of
 from .labels import target_among
 from .moves import LISTS, Move, is_option
-from .names import aria_role, op_of, takes_text
+from .names import aria_role, op_of, step_name, takes_text
 from .tokens import Stream
 
 T = TypeVar("T", bound=Hashable)
@@ -112,6 +112,8 @@ def steps_at(by_run: Mapping[int, Move], previous: Step | None) -> list[Step]:
     firsts = [move.actions[0] for move in moves]
     role = commonest(move.role for move in moves)
     target, variable = target_among([move.name for move in moves], role)
+    if variable and len({step_name(move.actions[0], move.name) for move in moves}) == 1:
+        target, variable = moves[-1].name, ""
     element = _located(Step(op="", target=target, role=role, variable=variable), firsts)
     # A click that leaves a form is often nearest to a snapshot of the page that it leads to.
     after_field = previous and previous.op in INPUTS and previous.target and previous.site == element.site

@@ -6,6 +6,7 @@ from functools import lru_cache
 from ....events.model import Action
 from ....events.text import normalize
 from ...recognise.clicks import is_editable
+from ...recognise.element_context import decode_context
 
 GENERIC_NAMES = frozenset({"", "group", "cell", "scroll area", "text", "text field"})
 NUMBER = re.compile(r"\d+(?:[.,]\d+)*")
@@ -101,6 +102,21 @@ def is_return(name: str) -> bool:
 def shape_of(name: str) -> str:
     """The name with a mark that no captured name holds in place of each number."""
     return NUMBER.sub("\0", name)
+
+
+def without_count(name: str) -> str:
+    """Its words: Inbox, of Inbox (3)."""
+    return " ".join(re.findall(r"[^\W\d_]+", name)) or name
+
+
+def is_fixed(link: str) -> bool:
+    """Whether a link's template stands for one address."""
+    return bool(link) and "{id}" not in link and not link.endswith("?")
+
+
+def step_name(action: Action, name: str) -> str:
+    """A link to one fixed page is the same step whatever count it shows."""
+    return without_count(name) if is_fixed(decode_context(action.context).link) else name
 
 
 def slot_name(field: str, fallback: str) -> str:

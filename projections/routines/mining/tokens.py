@@ -8,7 +8,7 @@ from ....events.model import Action
 from ...recognise.clicks import is_editable
 from ...recognise.element_context import decode_context
 from .moves import Move, add_action
-from .names import aria_role, is_cell, shape_of
+from .names import aria_role, is_cell, shape_of, step_name
 from .packing import Packer
 from .slots import VARYING, alternatives, echoes
 
@@ -86,9 +86,9 @@ def _numbered(moves: list[Move]) -> tuple[list[Token], list[int]]:
 
 def _token(move: Move, name: str) -> Token:
     role = aria_role(move.role) or move.role
-    if name:
-        return Token(move.place, role, name)
     first = move.actions[0]
+    if name:
+        return Token(move.place, role, step_name(first, name))
     if first.context and role:
         context = decode_context(first.context)
         # In a row, the text beside a control is the row's own.

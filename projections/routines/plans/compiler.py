@@ -13,7 +13,7 @@ from ....events.urls.secrets import MASK
 from ...recognise.element_context import NAMELESS, decode_context, is_hint
 from ..mining.addresses import common_template, template_of
 from ..mining.consensus import Step
-from ..mining.names import is_closing, slot_name
+from ..mining.names import is_closing, is_fixed, slot_name
 from .drafts import Draft, drafts_of, is_browsers_own
 from .evidence import History, agreed, last_input
 from .plan import (
@@ -178,7 +178,7 @@ class _Compiler:
         links = [each.link for each in contexts.values() if each.link]
         link = _common_link(links) if 2 * len(links) > len(contexts) else ""
         # A name that varies picks the row by itself, and a link to one fixed page is the same in every row.
-        is_picked = "{" in target or (link and "{id}" not in link and not link.endswith("?"))
+        is_picked = "{" in target or is_fixed(link)
         context = Context(
             row="" if is_picked else self._row(draft, following),
             group=group,
