@@ -8,6 +8,7 @@ from pathlib import Path
 
 from dayfold import ActivityLog
 from dayfold.adapters.cli.main import COMMANDS, command_parser
+from dayfold.adapters.mcp.replay import ReplayTools
 from dayfold.adapters.mcp.tools import Tools
 
 DOCS = Path(__file__).parent.parent / "docs"
@@ -50,7 +51,7 @@ def commands() -> str:
 def _methods(owner: type) -> Iterator[tuple[str, str, str]]:
     """Each one's name, first sentence and arguments."""
     for name, method in (each for part in owner.__mro__ for each in vars(part).items()):
-        if not name.startswith("_"):
+        if not name.startswith("_") and method.__doc__:
             sentence = re.split(r"(?<=\.)\s", " ".join(method.__doc__.split()))[0]
             yield f"`{name}`", sentence, _listed(list(inspect.signature(method).parameters)[1:])
 
@@ -60,7 +61,7 @@ def current_pages() -> dict[Path, str]:
     tables = {
         "commands": commands(),
         "methods": _table(("Method", "What it does", "Arguments"), list(_methods(ActivityLog))),
-        "tools": _table(("Tool", "What it gives", "Arguments"), list(_methods(Tools))),
+        "tools": _table(("Tool", "What it gives", "Arguments"), [*_methods(Tools), *_methods(ReplayTools)]),
     }
     marked = re.compile(r"(<!-- (\w+), written by ops/reference.py -->\n).*?(<!-- end -->)", re.DOTALL)
     return {

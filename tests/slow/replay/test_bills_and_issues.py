@@ -65,7 +65,12 @@ def test_i_hate_money(tmp_path, tmp_path_factory):
 
         recording.saves_all(edits)
         assert app.rows("SELECT id, amount FROM bill WHERE amount > 70") == [(4, 71), (5, 72), (6, 73)]
-        bills = ["what,who_paid,how_much,bob,cyd,dee", "Tea,Ann,4,no,yes,no", "Jam,Dee,5,yes,no,yes", "Oil,Ann,6,no,no,no"]
+        bills = [
+            "what,who_paid,how_much,bob,cyd,dee",
+            "Tea,Ann,4,no,yes,no",
+            "Jam,Dee,5,yes,no,yes",
+            "Oil,Ann,6,no,no,no",
+        ]
         recording.saves_all(bills)
         owed = "SELECT what, group_concat(person_id) FROM bill JOIN billowers ON bill_id = id WHERE id > 10 GROUP BY id"
         assert [(what, sorted(who[::2])) for what, who in app.rows(owed)] == [
