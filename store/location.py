@@ -29,7 +29,17 @@ def data_path() -> Path:
         return Path(home).expanduser()
     import platformdirs
 
-    return platformdirs.user_data_path("dayfold", appauthor=False)
+    usual = platformdirs.user_data_path("dayfold", appauthor=False)
+    return (
+        usual
+        if sys.platform != "win32" or (usual.exists() and not windows_data_path().exists())
+        else windows_data_path()
+    )
+
+
+def windows_data_path() -> Path:
+    """It is outside AppData, where each packaged program, such as Claude Desktop, writes to a private copy."""
+    return Path.home() / ".dayfold"
 
 
 def sqlite_errors() -> tuple[type[Exception], ...]:

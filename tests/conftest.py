@@ -24,7 +24,8 @@ def private_home(tmp_path_factory, monkeypatch):
     home = tmp_path_factory.mktemp("home")
     for name in [name for name in os.environ if name.startswith(("DAYFOLD_", "AFRAMES_", "XDG_", "SCREENPIPE_"))]:
         monkeypatch.delenv(name)
-    monkeypatch.setenv("HOME", str(home))
+    for name in ("HOME", "USERPROFILE"):
+        monkeypatch.setenv(name, str(home))
     monkeypatch.setenv("DAYFOLD_HOME", str(home / "dayfold"))
     monkeypatch.setenv("TZ", "UTC")
     return home

@@ -26,12 +26,13 @@ from ..config.options import Options
 from ..config.resolved import Config
 from ..queries.projects import unused_project_rules
 from ..queries.reader import ActivityReader
-from ..recorder.status import advice, recorder_status
+from ..recorder.status import advice, desktop, recorder_status
 from ..sources.detect import DetectedSource, installed, kind_of
 from ..sources.kinds import Health
 from ..sources.stamps import stamp_of
 from ..system import autostart
 from ..system.folders import data_folder, recorder_capture
+from ..system.moving import folder_problems
 from .recorder import RESTART, process_problems
 
 OK, NOTE, PROBLEM = "ok", "note", "problem"
@@ -80,6 +81,8 @@ def examine(options: Options) -> list[Finding]:
     except DayfoldError as error:
         findings.append(_problem("config", error))
     findings += _check_recorder()
+    findings += _check_mac() if desktop() == "macos" else ()
+    findings += (_problem("folder", problem) for problem in folder_problems())
     if config:
         with closing(StoreReader(config.store)) as reader:
             findings += _check_sources_and_store(config, reader)
@@ -102,6 +105,16 @@ def _check_recorder() -> Iterator[Finding]:
     if status.running:
         yield Finding("recorder", OK, f"`dayfold record` is writing {status.capture}")
         yield from (_problem("recorder", problem) for problem in status.problems)
+
+
+def _check_mac() -> Iterator[Finding]:
+    try:
+        from ..recorder.macos.probes import probes
+    except DayfoldError as error:
+        yield _problem("macOS", error)
+        return
+    for told, works in probes():
+        yield Finding("macOS", OK, told) if works else Finding("macOS", PROBLEM, told, "report this output")
 
 
 def _check_sources_and_store(config: Config, reader: StoreReader) -> list[Finding]:

@@ -10,10 +10,19 @@ from ...events.errors import DayfoldError
 from ...events.time import now
 
 if TYPE_CHECKING:
+    from .atspi.tree import Tree
     from .loop import Recorder
 
 # Seconds after a change. A page can change its address without its title, and lay itself out after both.
 SECOND_LOOKS = (0.1, 0.5, 2.0)
+
+
+class Page(NamedTuple):
+    """What a browser's window shows, where the backend itself can ask."""
+
+    url: str = ""
+    # None when it cannot be told.
+    is_private: bool | None = None
 
 
 class Window(NamedTuple):
@@ -23,8 +32,9 @@ class Window(NamedTuple):
     kind: str = ""
     title: str = ""
     pid: int = 0
-    # What a screen reader calls a browser's window, where the backend itself can ask.
-    accessible_name: str = ""
+    # Another name by which the user may have excluded it.
+    alias: str = ""
+    page: Page | None = None
 
 
 NO_WINDOW = Window()
@@ -41,8 +51,12 @@ class PresenceChanged(Struct):
     """The user may have come back, or locked the screen."""
 
 
+class Ending(Struct):
+    """The user is logging out, and the system waits only until the backend is closed."""
+
+
 class Activity(NamedTuple):
-    """The latest signs of a person, from a desktop that does not show their input."""
+    """The latest signs of a person, from a desktop that tells how long it has been idle."""
 
     input_at: int
     # When a program last kept the screen awake, as calls and videos do.
@@ -64,8 +78,14 @@ class InputHandler(Protocol):
 class Backend(Protocol):
     """A connection to one desktop. Every method but `close` may raise `Disconnected`."""
 
-    # Whether an accessibility bus can be asked for addresses and private windows.
-    has_atspi: bool
+    @property
+    def open_tree(self) -> "type[Tree] | None":
+        """What can be asked for addresses, private windows and controls."""
+
+    @property
+    def tells_idleness(self) -> bool:
+        """Whether time away is left out by `activity`."""
+        ...
 
     def input_handler(self, recorder: "Recorder") -> InputHandler | None:
         """None where other programs' clicks and keys cannot be seen."""
@@ -90,7 +110,7 @@ class Backend(Protocol):
         ...
 
     def activity(self) -> Activity | None:
-        """None where the input itself is recorded."""
+        """None unless it tells idleness."""
         ...
 
     def check(self) -> list[str]:
@@ -101,7 +121,9 @@ class Backend(Protocol):
 
 
 class FocusOnly:
-    """What the backends share that see windows but no input."""
+    """What the backends share that see windows but no single click or key."""
+
+    tells_idleness = True
 
     def __init__(self) -> None:
         self._events: deque[object] = deque()
@@ -116,7 +138,7 @@ class FocusOnly:
             self._active = window
             self._events.append(Focus(now(), window))
 
-    def input_handler(self, recorder: "Recorder") -> None:
+    def input_handler(self, recorder: "Recorder") -> InputHandler | None:
         return None
 
     def take(self, seconds: float) -> object | None:
@@ -142,7 +164,7 @@ class FocusOnly:
 class NoDesktop(FocusOnly):
     """Stands in while the desktop is gone."""
 
-    has_atspi = False
+    open_tree = None
 
     def __init__(self, problem: str) -> None:
         super().__init__()

@@ -46,6 +46,10 @@ def _backends(path: Path) -> Generator[Callable[[], Backend]]:
             from .windows.backend import WindowsBackend
 
             yield WindowsBackend
+        case "macos":
+            from .macos.backend import MacBackend
+
+            yield MacBackend
         case _:
             from .x11.backend import X11Backend
             from .x11.display import errors

@@ -8,9 +8,9 @@ from ...events.model import View
 from ...events.text import MAX_TITLE, clean
 from ...events.views import view_of
 from ...projections.settings.matching import Exclusions
-from .atspi.bus import ACTIVE, EMBEDS, SHOWING, Accessibility, Node, Unanswered
 from .atspi.controls import WEB_DOCUMENT, Controls
-from .backend import Window
+from .atspi.tree import ACTIVE, EMBEDS, SHOWING, Node, Tree, Unanswered
+from .backend import Page, Window
 from .browsers import Browser, app_of, browser_of, is_private
 from .journal import WITHHELD
 
@@ -46,9 +46,11 @@ def _starts(title: str, part: str) -> bool:
 
 
 class WindowInspector:
-    def __init__(self, exclusions: Exclusions, *, has_atspi: bool = True, names_controls: bool = True) -> None:
-        self._has_atspi, self._names_controls = has_atspi, names_controls
-        self._bus: Accessibility | None = None
+    def __init__(
+        self, exclusions: Exclusions, open_tree: type[Tree] | None = None, *, names_controls: bool = True
+    ) -> None:
+        self._open_tree, self._names_controls = open_tree, names_controls
+        self._bus: Tree | None = None
         self._frames: dict[int, Node] = {}
         self._program_names: dict[Node, str] = {}
         self.set_rules(exclusions)
@@ -67,12 +69,12 @@ class WindowInspector:
             self._bus.close()
             self._bus = None
             self.forget_windows()
-        if self._has_atspi and not self._bus:
+        if self._open_tree and not self._bus:
             with suppress(Unanswered):
-                self._bus = Accessibility(follows_focus=self._names_controls)
+                self._bus = self._open_tree(follows_focus=self._names_controls)
 
     def problems(self) -> list[str]:
-        if self._has_atspi and not self._bus:
+        if self._open_tree and not self._bus:
             lost = "browsers have no addresses, and their titles may be withheld"
             return [_NO_BUS.format(f"clicks have no names, {lost}" if self._names_controls else lost)]
         return [problem.format(app) for app, problem in sorted(self._obstacles.items())]
@@ -83,9 +85,11 @@ class WindowInspector:
         view = view_of(app_of(window), window.title, "")
         # People know org.telegram.desktop as Telegram.
         parts = window.kind.split(".")[1:] if window.kind.count(".") > 1 else []
-        is_excluded = rules.view(view) or any(map(rules.app, (window.kind, window.instance, *parts)))
-        if is_excluded or (self._exclusions.defaults and is_private(window, window.accessible_name)):
+        is_excluded = rules.view(view) or any(map(rules.app, (window.kind, window.instance, window.alias, *parts)))
+        if is_excluded or (self._exclusions.defaults and is_private(window)):
             return WindowState(window, WITHHELD)
+        if window.page:
+            return WindowState(window, self._view_of_page(view, window.page))
         if browser and browser.mark == "none" and self._exclusions.defaults:
             self._obstacles[view.app] = _NO_MARK
             return WindowState(window, View(view.app))
@@ -98,22 +102,25 @@ class WindowInspector:
                     return WindowState(window, view, controls=Controls(self._bus, frames[0], None, is_browser=False))
         return self._without_tree(window, view, browser, steady) if browser else WindowState(window, view)
 
+    def _view_of_page(self, titled: View, page: Page) -> View:
+        view, defaults = view_of(titled.app, titled.title, page.url), self._exclusions.defaults
+        if self._rules.view(view) or (defaults and page.is_private):
+            return WITHHELD
+        self._obstacles.pop(view.app, None)
+        if titled.title and defaults and page.is_private is None:
+            self._obstacles[view.app] = _NO_MARK
+        elif titled.title and self._exclusions.sites and not view.url:
+            self._obstacles[view.app] = _NO_ADDRESS
+        return View(view.app) if view.app in self._obstacles or not titled.title else view
+
     def _without_tree(self, window: Window, view: View, browser: Browser, steady: bool) -> WindowState:
         """The title might be that of an excluded site or a private window."""
         could_be_private = self._exclusions.defaults and browser.mark == "name"
-        if not self._has_atspi:
-            # No browser has a tree here, so its marks must do.
-            self._obstacles.pop(view.app, None)
-            if self._exclusions.sites:
-                self._obstacles[view.app] = _NO_ADDRESS
-            elif could_be_private and not window.accessible_name:
-                self._obstacles[view.app] = _NO_MARK
-            return WindowState(window, View(view.app) if view.app in self._obstacles else view)
         if could_be_private or self._exclusions.sites:
             return WindowState(window, View(view.app), steady or not self._bus)
         return WindowState(window, view, steady or not self._bus or view.app in self._obstacles)
 
-    def _look_at_page(self, bus: Accessibility, window: Window, frames: list[Node], steady: bool) -> WindowState:
+    def _look_at_page(self, bus: Tree, window: Window, frames: list[Node], steady: bool) -> WindowState:
         # Where two windows cannot be told apart, a private one hides both.
         if self._exclusions.defaults and any(is_private(window, bus.name(frame)) for frame in frames):
             return WindowState(window, WITHHELD)
@@ -132,7 +139,7 @@ class WindowInspector:
             return WindowState(window, View(app), agrees or steady)
         return WindowState(window, view, True, page, Controls(bus, frame, page, is_browser=True))
 
-    def _programs_of(self, bus: Accessibility, window: Window) -> list[Node]:
+    def _programs_of(self, bus: Tree, window: Window) -> list[Node]:
         programs = bus.programs()
         if own := [root for root, pid in programs if pid and pid == window.pid]:
             return own
@@ -146,7 +153,7 @@ class WindowInspector:
         names = {app_of(window).lower(), window.kind.lower(), window.instance.lower()} - {""}
         return [root for root, name in self._program_names.items() if name in names]
 
-    def _frames_of(self, bus: Accessibility, window: Window, is_browser: bool) -> list[Node]:
+    def _frames_of(self, bus: Tree, window: Window, is_browser: bool) -> list[Node]:
         """The accessible windows that this one could be, the likeliest first."""
         title = clean(window.title, 2 * MAX_TITLE)
         # A browser puts remarks, such as that a tab plays sound, between the page's title and its own name.
@@ -158,6 +165,8 @@ class WindowInspector:
                 return bool(name) and (name.startswith(title) or _starts(name, stem))
             return False
 
+        if own := bus.frame_of(window.id):
+            return [own] if not is_browser or fits(own) else []
         if (known := self._frames.get(window.id)) and fits(known):
             return [known]
         programs = self._programs_of(bus, window)

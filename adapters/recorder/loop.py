@@ -7,7 +7,7 @@ from pathlib import Path
 from ...events.errors import DayfoldError
 from ...events.time import SECOND, now
 from ..config.watcher import ConfigWatcher
-from .backend import NO_WINDOW, SECOND_LOOKS, Backend, Disconnected, Focus, NoDesktop, PresenceChanged, Window
+from .backend import NO_WINDOW, SECOND_LOOKS, Backend, Disconnected, Ending, Focus, NoDesktop, PresenceChanged, Window
 from .capture import CaptureFile
 from .inspector import WindowInspector, WindowState
 from .journal import Journal
@@ -39,9 +39,11 @@ class Recorder:
         self._path, self._capture, self._connect, self._always_include_text = path, capture, connect, include_text
         self._backend = connect()
         self._input = self._backend.input_handler(self)
-        self.journal = Journal(capture) if self._input else PresenceJournal(capture, config.file)
+        self.journal = Journal(capture)
+        if self._backend.tells_idleness:
+            self.journal = PresenceJournal(capture, config.file, sees_input=bool(self._input))
         self._inspector = WindowInspector(
-            config.file.exclude, has_atspi=self._backend.has_atspi, names_controls=bool(self._input)
+            config.file.exclude, self._backend.open_tree, names_controls=bool(self._input)
         )
         self._config = config
         # The active window, and what the last look at it found.
@@ -70,6 +72,7 @@ class Recorder:
                 self._capture.commit()
         finally:
             self.journal.pause(now())
+            self._capture.commit()
             self._backend.close()
 
     def stop(self) -> None:
@@ -94,6 +97,8 @@ class Recorder:
                 self._on_focus(event)
             case PresenceChanged():
                 self._on_presence()
+            case Ending():
+                self._timers.clear()
             case _:
                 if self._input:
                     self._input.handle(event)

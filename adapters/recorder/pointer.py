@@ -3,9 +3,9 @@
 import time
 from collections.abc import Callable
 
-from .atspi.bus import Node
 from .atspi.controls import smallest_at
 from .atspi.naming import Control
+from .atspi.tree import Node
 from .inspector import WindowState
 
 # A program that takes longer than this to list its controls is not asked again for the same page.

@@ -1,4 +1,4 @@
-"""Leaving out the time when nobody is there, on desktops that tell only when the last input was.
+"""Leaving out the time when nobody is there, on desktops that tell when the last input was.
 
 A rest is known to be an absence only once it has lasted. So its snapshots wait in memory: they are written if the
 user comes back in time, and dropped if not.
@@ -12,7 +12,7 @@ from ...events.time import SECOND
 from ...projections.fold.presence import LONGEST_UNTOUCHED, is_call
 from ..config.file import ConfigFile, settings_of
 from .backend import Activity
-from .capture import CaptureFile
+from .capture import CaptureFile, InputRow
 from .journal import PAUSE, WITHHELD, Journal
 
 
@@ -24,8 +24,9 @@ class _Snapshot(NamedTuple):
 
 
 class PresenceJournal(Journal):
-    def __init__(self, capture: CaptureFile, config: ConfigFile) -> None:
+    def __init__(self, capture: CaptureFile, config: ConfigFile, *, sees_input: bool = False) -> None:
         super().__init__(capture)
+        self._sees_input = sees_input
         self._held: deque[_Snapshot] = deque()
         self._switched_at = self._written_at = self._present_at = 0
         self._is_idle = False
@@ -75,7 +76,12 @@ class PresenceJournal(Journal):
     def _release(self, until: int) -> None:
         while self._held and self._held[0].time <= until:
             self._written_at = self._held[0].time
-            self._capture.add_frame(*self._held.popleft(), sees_input=False)
+            self._frame = self._capture.add_frame(*self._held.popleft(), sees_input=self._sees_input)
+
+    def _write(self, time: int, row: InputRow) -> None:
+        self._present_at = max(self._present_at, time)
+        self._release(time)
+        super()._write(time, row)
 
     def pause(self, time: int) -> None:
         if not self.is_paused:

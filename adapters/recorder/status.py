@@ -19,13 +19,10 @@ from ..system.folders import recorder_capture
 
 Desktop = Literal["x11", "wayland", "macos", "windows", "none"]
 
-_BUILT_IN = "run `dayfold record` to start the built-in recorder"
-_ADVICE: dict[Desktop, str] = {
-    "macos": "run `dayfold record`, which asks before it downloads nocta-recorder; screenpipe and ActivityWatch "
-    "work too",
-    "none": "there is no desktop to record here; run `dayfold record` in a desktop session, "
-    "or install ActivityWatch (activitywatch.net)",
-}
+_NO_DESKTOP = (
+    "there is no desktop to record here; run `dayfold record` in a desktop session, "
+    "or install ActivityWatch (activitywatch.net)"
+)
 _REPLACE_TRIES = 100
 
 
@@ -40,6 +37,8 @@ class RecorderStatus(Struct, frozen=True):
     paused_until: str | None = None
     # The release that it runs. The first did not say.
     version: str = ""
+    # False while the macOS engine runs and has written nothing.
+    is_writing: bool = True
 
 
 def desktop() -> Desktop:
@@ -61,7 +60,7 @@ def desktop() -> Desktop:
 
 def advice() -> str:
     """Which recorder to use here, as one sentence with no capital or full stop."""
-    return _ADVICE.get(desktop(), _BUILT_IN)
+    return _NO_DESKTOP if desktop() == "none" else "run `dayfold record` to start the built-in recorder"
 
 
 def side_file(capture: Path, kind: str) -> Path:
@@ -108,12 +107,16 @@ def _replace(path: Path, content: bytes) -> None:
     draft.replace(path)
 
 
-def publish(capture: Path, problems: Sequence[str] = (), written: Path | None = None, *, until: int = 0) -> None:
+def publish(
+    capture: Path, problems: Sequence[str] = (), written: Path | None = None, *, until: int = 0, is_writing: bool = True
+) -> None:
     """Tells other processes how this recorder is doing.
 
     `written` is the capture, if an engine chooses its own. `until` is the end of the pause that it keeps.
     """
-    status = RecorderStatus(True, os.getpid(), str(written or capture), list(problems), pause_text(until), __version__)
+    status = RecorderStatus(
+        True, os.getpid(), str(written or capture), list(problems), pause_text(until), __version__, is_writing
+    )
     _replace(side_file(capture, "json"), msgspec.json.encode(status))
 
 

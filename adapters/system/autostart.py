@@ -4,6 +4,8 @@ import os
 import shlex
 import subprocess
 import sys
+import sysconfig
+import time
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Protocol
@@ -16,6 +18,7 @@ from .processes import start_detached
 JOBS = ("record", "watch")
 _MARK = "Written by `dayfold service install`"
 _RETRY_SECONDS = 15
+BOOTSTRAP_TRIES, BOOTSTRAP_SECONDS = 25, 1.0
 _DISPLAY = ("DISPLAY", "XAUTHORITY", "WAYLAND_DISPLAY")
 _RUN_KEY = r"HKCU\Software\Microsoft\Windows\CurrentVersion\Run"
 
@@ -105,11 +108,16 @@ class LoginItem:
 
     def text(self, job: str, command: Sequence[str], environment: Mapping[str, str]) -> str:
         call = f"run(__file__, {list(command[command.index(job) :])!a}, {dict(environment)!a})"
-        return f"# {_MARK}.\nfrom {__package__}.login_job import run\n\n{call}\n"
+        return self.script(call)
+
+    def script(self, call: str) -> str:
+        # It runs under the base Python, which knows nothing of this environment.
+        setting = f"site.addsitedir({sysconfig.get_path('purelib')!a})\nsys.executable = {sys.executable!a}"
+        return f"# {_MARK}.\nimport site, sys\n\n{setting}\nfrom {__package__}.login_job import run\n\n{call}\n"
 
     def command(self, job: str) -> list[str]:
-        # pythonw opens no console window.
-        return [str(Path(sys.executable).with_name("pythonw.exe")), "-P", str(self.path(job))]
+        # pythonw opens no console window, but the one that uv before 0.12.4 puts into an environment does.
+        return [str(Path(sys.base_prefix, "pythonw.exe")), "-P", "-S", str(self.path(job))]
 
     def starting(self, job: str) -> Commands:
         line = subprocess.list2cmdline(self.command(job))
@@ -160,7 +168,7 @@ def install(job: str, command: Sequence[str], environment: Mapping[str, str]) ->
     system = manager()
     if not all(word.isprintable() for word in (*command, *environment.values())):
         raise DayfoldError("a service cannot hold a path or setting with a line break or control character; rename it")
-    if is_installed(job):
+    if is_reinstall := is_installed(job):
         _run(system.stopping(job))
     path = system.path(job)
     path.parent.mkdir(parents=True, exist_ok=True)
@@ -172,7 +180,22 @@ def install(job: str, command: Sequence[str], environment: Mapping[str, str]) ->
     path.write_text(system.text(job, command, environment), encoding="utf-8")
     if isinstance(system, LoginItem):
         start_detached(system.command(job))
-    return _run(system.starting(job))
+    left = _run(system.starting(job))
+    # launchd refuses a job until the one that it replaces has ended.
+    for _ in range(BOOTSTRAP_TRIES if is_reinstall and isinstance(system, Launchd) else 0):
+        if left:
+            time.sleep(BOOTSTRAP_SECONDS)
+            left = _run(left)
+    return left
+
+
+def register_again() -> None:
+    """After the folder of the login items has moved."""
+    system = LoginItem()
+    for job in filter(is_installed, JOBS):
+        call = system.path(job).read_text("utf-8").splitlines()[-1]
+        system.path(job).write_text(system.script(call), "utf-8")
+        _run(system.starting(job))
 
 
 def uninstall(job: str) -> Commands:

@@ -19,8 +19,8 @@ def data_folder() -> Path:
 
 
 def config_file() -> Path:
-    if home := os.environ.get("DAYFOLD_HOME"):
-        return Path(home).expanduser() / "config.toml"
+    if os.environ.get("DAYFOLD_HOME") or sys.platform == "win32":
+        return data_path() / "config.toml"
     import platformdirs
 
     return platformdirs.user_config_path("dayfold", appauthor=False) / "config.toml"

@@ -97,6 +97,9 @@ def _open_chromium(desk, url):
 
 
 class User:
+    # Seconds between reaching a control and pressing it. In a dialog, Chromium needs a person's pace to name it.
+    rest = 0
+
     def __init__(self, desk, display, bus):
         self.desk, self._display, self._bus = desk, display, bus
 
@@ -109,7 +112,7 @@ class User:
     def click(self, selector, then=None):
         """`then` is an element that the click brings."""
         self.sees(selector)
-        self.desk.click(selector)
+        self.desk.click(selector, self.rest)
         if then:
             self.sees(then)
 

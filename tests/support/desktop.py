@@ -18,6 +18,7 @@ import sqlite3
 import subprocess
 import tempfile
 import threading
+import time
 from datetime import UTC, datetime
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
@@ -243,9 +244,10 @@ class Desktop:
 
         return wait_until(arrived)
 
-    def click(self, selector):
+    def click(self, selector, rest=0):
         """Clicks an element where its page says that it is, holding the button until the click is recorded."""
         place = self.point_at(selector)
+        time.sleep(rest)
         self.wait_for_view(place["title"], place["url"].partition("?")[0].partition("#")[0].rstrip("/"))
         with self._recorded("'click'"):
             self.xdotool("mousedown", 1)

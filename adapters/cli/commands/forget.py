@@ -22,6 +22,7 @@ from ...config.resolved import Config
 from ...queries.projects import all_titles
 from ...queries.reader import ALL_TIME
 from ...system.folders import discard_reports, recorder_capture
+from ...system.moving import move_data_folder, private_copies
 from ...system.scratch import remove_abandoned
 from ..options import add_period, open_reader, options_of, selection_of, tell
 from ..running import print_remarks, run_job
@@ -181,6 +182,8 @@ def _name_the_rest(stores: list[KnownStore], config: Config) -> None:
 
 
 def run_forget(args: Namespace) -> int:
+    if not args.dry_run:
+        move_data_folder(tell)
     config = _config(args)
     selector, (others, untouched) = _selector(args, config), _others(config)
     # A capture is erased in last, so that every store finds in it what the dry run found.
@@ -212,6 +215,7 @@ def run_forget(args: Namespace) -> int:
         print("Nothing was changed.")
     else:
         remove_abandoned()
+    failures += private_copies()
     for failure in failures:
         tell(failure)
     return 2 if failures else 0

@@ -10,17 +10,23 @@ from ....events.time import HOUR, MINUTE, SECOND, moment, now, parse_timestamp
 from ....events.zones import system_zone, zone_named
 from ...config.file import load_file
 from ...config.watcher import ConfigWatcher
-from ...recorder import builtin, macos, process
+from ...recorder import builtin, process
 from ...recorder.capture import require_own
+from ...recorder.macos import engine
 from ...recorder.retention import applying_retention
 from ...recorder.status import RecorderStatus, advice, desktop, paused_until, recorder_status, side_file
 from ...recorder.wayland import extension
 from ...system import autostart
 from ...system.folders import recorder_capture
+from ...system.moving import move_data_folder
 from ..options import options_of, tell
 
 _UNITS = {"s": SECOND, "m": MINUTE, "h": HOUR, "d": 24 * HOUR}
 LONGEST_PAUSE = 365 * _UNITS["d"]
+
+
+def add_engine(parser: ArgumentParser) -> None:
+    parser.add_argument("--engine", action="store_true", help=f"macOS: record with {engine.NAME}, which names clicks")
 
 
 def add_record(parser: ArgumentParser) -> None:
@@ -31,7 +37,8 @@ def add_record(parser: ArgumentParser) -> None:
     mode.add_argument("--resume", action="store_true", help="end a pause now")
     mode.add_argument("--foreground", action="store_true", help="stay in this terminal until Ctrl+C")
     parser.add_argument("--include-text", action="store_true", help="X11: keep typed text, except passwords")
-    parser.add_argument("--audio", action="store_true", help="macOS: let the engine record audio too")
+    add_engine(parser)
+    parser.add_argument("--audio", action="store_true", help="macOS: use the engine, and let it record audio too")
     parser.add_argument("--yes", action="store_true", help="macOS: download the engine without asking")
 
 
@@ -43,6 +50,8 @@ def capture_of(args: Namespace) -> Path:
 
 
 def run_record(args: Namespace) -> int:
+    if not (args.foreground or args.status):
+        move_data_folder(tell)
     capture = capture_of(args)
     if args.stop:
         print("Stopped recording." if process.stop(capture) else "Not recording.")
@@ -59,23 +68,24 @@ def run_record(args: Namespace) -> int:
             tell(problem)
         if not status.running and (reason := process.last_words(capture)):
             tell(f"the last run ended: {reason}")
-        return 0 if status.running else 1
+        return 0 if status.running and status.is_writing else 1
     if status.running and not args.foreground:
         _print_status(args, status, "Already recording")
         tell("new flags apply after `dayfold record --stop`")
         return 0
     if desktop() == "none":
         raise DayfoldError(advice())
-    (_prepare_engine if desktop() == "macos" else _prepare_builtin)(args, capture)
+    args.engine |= args.audio and desktop() == "macos"
+    (_prepare_engine if args.engine else _prepare_builtin)(args, capture)
     if not args.foreground:
-        switches = {"--audio": args.audio, "--include-text": args.include_text}
+        switches = {"--engine": args.engine, "--audio": args.audio, "--include-text": args.include_text}
         flags = [*options_of(args).as_flags(), *(flag for flag, on in switches.items() if on)]
         _print_status(args, process.start(capture, flags), "Recording")
         own_file = f" --db {args.db}" if args.db else ""
         tell(f"see it with `dayfold today{own_file}`, and end it with `dayfold record --stop{own_file}`")
-    elif desktop() == "macos" and (program := macos.installed_engine()):
+    elif args.engine and (program := engine.installed_engine()):
         with applying_retention(capture, options_of(args)):
-            macos.supervise(program, capture, audio=args.audio)
+            engine.supervise(program, capture, audio=args.audio)
     else:
         if sys.stderr.isatty():
             tell(f"recording to {capture}; Ctrl+C stops")
@@ -120,6 +130,8 @@ def _print_status(args: Namespace, status: RecorderStatus, verb: str) -> None:
         zone = zone_named(options_of(args).with_environment().tz or system_zone())
         end = moment(until, zone).strftime("%H:%M" if until - now() < 12 * HOUR else "%Y-%m-%d %H:%M")
         print(f"Paused until {end}; then, or after `dayfold record --resume`, recording to {status.capture}{pid}.")
+    elif not status.is_writing:
+        print(f"Running{pid}, but not recording.")
     else:
         print(f"{verb} to {status.capture}{pid}." if status.running else "Not recording.")
     for problem in status.problems:
@@ -138,25 +150,29 @@ def _prepare_builtin(args: Namespace, capture: Path) -> None:
         if step and sys.stderr.isatty():
             tell(step)
         return
-    if desktop() != "x11":
+    if desktop() == "wayland":
         tell("clicks and keys are not recorded on this desktop, so input, steps and routines are unknown")
-    elif args.include_text or file.include_text:
+    elif desktop() == "macos":
+        tell("clicks and keys are only counted; steps and routines need `dayfold record --engine`")
+    elif desktop() == "x11" and (args.include_text or file.include_text):
         tell("typed text is kept in the capture, except in password fields and terminals")
     if (read := options.db or file.db) and Path(read).expanduser().resolve() != capture:
         tell(f"other commands are set to read {read}; give them --db {capture}")
 
 
 def _prepare_engine(args: Namespace, _: Path) -> None:
+    if desktop() != "macos":
+        raise DayfoldError("the engine is for macOS only; leave --engine out")
     if args.db:
-        raise DayfoldError(f"on macOS the engine always writes {macos.engine_capture()}; leave --db out")
-    if macos.installed_engine():
+        raise DayfoldError(f"the engine always writes {engine.engine_capture()}; leave --db out")
+    if engine.installed_engine():
         return
-    asset = macos.pinned_asset()
+    asset = engine.pinned_asset()
+    tell(engine.CONSENT)
     if not args.yes:
         if not sys.stdin.isatty():
-            raise DayfoldError(f"recording needs {macos.NAME}, from {asset.url}; allow the download with --yes")
-        tell(f"recording needs {macos.NAME} {macos.VERSION} (MIT), which keeps screen text and input on this Mac")
+            raise DayfoldError(f"--engine needs {engine.NAME}, from {asset.url}; allow the download with --yes")
         print(f"Download {asset.url}? [y/N] ", end="", file=sys.stderr, flush=True)
         if sys.stdin.readline().strip().lower() not in ("y", "yes"):
-            raise DayfoldError("nothing was downloaded; screenpipe and ActivityWatch work too")
-    macos.provision(asset)
+            raise DayfoldError("nothing was downloaded; without --engine, Dayfold records by itself")
+    engine.provision(asset)

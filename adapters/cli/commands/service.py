@@ -10,13 +10,15 @@ from ...app.bootstrap import load
 from ...config.file import load_file
 from ...config.launch import DAYFOLD, portable, portable_environment
 from ...config.options import Options
-from ...recorder import builtin, macos, process
+from ...recorder import builtin, process
 from ...recorder.capture import require_own
+from ...recorder.macos import engine
 from ...recorder.status import desktop, is_recording
 from ...system import autostart
 from ...system.folders import recorder_capture
+from ...system.moving import move_data_folder
 from ..options import options_of, tell
-from .record import capture_of, remove_scripts
+from .record import add_engine, capture_of, remove_scripts
 
 
 def add_service(parser: ArgumentParser) -> None:
@@ -28,10 +30,13 @@ def add_service(parser: ArgumentParser) -> None:
         help="the command to keep running (default: record where Dayfold can and --db is not another recorder's, "
         "else watch; uninstall removes both)",
     )
+    add_engine(parser)
 
 
 def run_service(args: Namespace) -> None:
     system = autostart.manager()
+    if args.action == "install":
+        move_data_folder(tell)
     if args.action == "uninstall":
         jobs = list(filter(autostart.is_installed, [args.job] if args.job else autostart.JOBS))
         for job in jobs:
@@ -43,7 +48,7 @@ def run_service(args: Namespace) -> None:
         print("Your captures and stores are kept." if jobs else "No service is installed.")
         return
     options = portable(options_of(args))
-    job = args.job or _usual_job(options)
+    job = args.job or ("record" if args.engine else _usual_job(options))
     if job == "record":
         arguments = _recording(args, options)
     else:
@@ -68,13 +73,13 @@ def _usual_job(options: Options) -> str:
             require_own(Path(db))
         except DayfoldError:
             return "watch"
-        return "watch" if "://" in db or desktop() == "macos" else "record"
+        return "watch" if "://" in db else "record"
     return "record"
 
 
 def _recording(args: Namespace, options: Options) -> list[str]:
-    if desktop() == "macos" and (args.db or not macos.installed_engine()):
-        raise DayfoldError("the engine must be set up first; run `dayfold record` once, and leave --db out")
+    if args.engine and (args.db or not engine.installed_engine()):
+        raise DayfoldError("the engine must be set up first; run `dayfold record --engine` once, and leave --db out")
     capture = capture_of(args)
     require_own(capture)
     load_file(options)
@@ -86,4 +91,9 @@ def _recording(args: Namespace, options: Options) -> list[str]:
         process.stop(capture)
     elif is_recording(capture) and not autostart.is_installed("record"):
         tell("a recorder is running already; the service takes over after `dayfold record --stop`")
-    return ["record", "--foreground", *replace(options, db=args.db and str(capture), store=None).as_flags()]
+    return [
+        "record",
+        "--foreground",
+        *["--engine"] * args.engine,
+        *replace(options, db=args.db and str(capture), store=None).as_flags(),
+    ]

@@ -24,13 +24,17 @@ from ...sources.browsers.profiles import browser_of, installed_histories
 from ...sources.detect import DetectedSource, installed
 from ...system import autostart
 from ...system.folders import data_folder, recorder_capture
+from ...system.moving import move_data_folder
 from ..options import options_of, tell
 
 _SENDS = (
     "A connected client sends your window titles and addresses to its model whenever it asks Dayfold. "
     "It also gets a skill: a short file on when to ask."
 )
-_SWITCHES = " This switches on the desktop's accessibility service." * (sys.platform == "linux")
+_SWITCHES = {
+    "linux": " This switches on the desktop's accessibility service.",
+    "darwin": " macOS will ask you to allow Accessibility, which titles need.",
+}.get(sys.platform, "")
 _SERVICE_START_SECONDS = 5
 
 
@@ -96,8 +100,7 @@ class _Setup:
             if lines
             else "Found no recorder, browser or client."
         )
-        # The Mac's engine is a download, which has a consent of its own.
-        can_record = desktop() not in ("none", "macos")
+        can_record = desktop() != "none"
         if not (can_record or args.no_record):
             print(f"Not recording: {advice()}.")
         records = (
@@ -248,6 +251,7 @@ class _Setup:
 def run_setup(args: Namespace) -> int:
     if args.undo and (args.history or args.hook or args.no_record):
         raise DayfoldError("--undo takes back everything, and goes with no other choice")
+    move_data_folder(tell)
     setup = _Setup(args)
     (setup.undo if args.undo else setup.run)()
     return int(setup.failures > 0)

@@ -3,35 +3,13 @@
 from collections import deque
 from collections.abc import Iterable
 from contextlib import AbstractContextManager, ExitStack, closing, suppress
-from typing import Any, NamedTuple
+from typing import Any
 
-from ..dbus import DAEMON, PROPERTIES, Address, Bus, origin_of, session_bus
-from ..dbus import Unanswered as Unanswered
-
-ACTIVE, EDITABLE, EXPANDED, FOCUSED, MULTI_LINE, SHOWING = 1 << 1, 1 << 7, 1 << 10, 1 << 12, 1 << 17, 1 << 25
-CHECKED, PRESSED, SELECTED = 1 << 4, 1 << 20, 1 << 23
-LABEL_FOR, LABELLED_BY, EMBEDS = 1, 2, 13
+from ..dbus import DAEMON, PROPERTIES, Bus, origin_of, session_bus
+from .tree import SHOWING, Box, Node, Unanswered
 
 _LAUNCHER = ("org.a11y.Bus", "/org/a11y/bus")
 _REGISTRY = "org.a11y.atspi.Registry"
-
-
-class Node(NamedTuple):
-    owner: str
-    path: str
-
-    def address(self, interface: str) -> Address:
-        return self.owner, self.path, interface
-
-
-class Box(NamedTuple):
-    x: int
-    y: int
-    width: int
-    height: int
-
-    def holds(self, x: int, y: int) -> bool:
-        return 0 <= x - self.x < self.width and 0 <= y - self.y < self.height
 
 
 def _nodes(references: Iterable[tuple[str, str]]) -> list[Node]:
@@ -52,6 +30,8 @@ def accessibility_switch(on: bool | None = None) -> bool | None:
 
 class Accessibility:
     """A connection to the accessibility bus. Every method may raise `Unanswered`."""
+
+    finds_quickly = True
 
     def __init__(self, *, follows_focus: bool = True) -> None:
         with closing(session_bus()) as session, ExitStack() as stack:
@@ -76,10 +56,10 @@ class Accessibility:
         return False
 
     def _ask(self, node: Node, interface: str, method: str, signature: str = "", *body: object) -> Any:
-        return self._bus.call(node.address(f"org.a11y.atspi.{interface}"), method, signature, *body)
+        return self._bus.call((node.owner, node.path, f"org.a11y.atspi.{interface}"), method, signature, *body)
 
     def _property(self, node: Node, name: str) -> Any:
-        return self._bus.property(node.address("org.a11y.atspi.Accessible"), name)
+        return self._bus.property((node.owner, node.path, "org.a11y.atspi.Accessible"), name)
 
     def read_ahead(self, nodes: Iterable[Node]) -> AbstractContextManager[None]:
         """Within this, the role, states, name and box of these nodes are known without a call for each."""
@@ -88,12 +68,15 @@ class Accessibility:
             call
             for node in nodes
             for call in (
-                (node.address(accessible), "GetRole", "", ()),
-                (node.address(accessible), "GetState", "", ()),
-                (node.address(PROPERTIES), "Get", "ss", (accessible, "Name")),
-                (node.address("org.a11y.atspi.Component"), "GetExtents", "u", (0,)),
+                ((node.owner, node.path, accessible), "GetRole", "", ()),
+                ((node.owner, node.path, accessible), "GetState", "", ()),
+                ((node.owner, node.path, PROPERTIES), "Get", "ss", (accessible, "Name")),
+                ((node.owner, node.path, "org.a11y.atspi.Component"), "GetExtents", "u", (0,)),
             )
         )
+
+    def frame_of(self, window: int) -> None:
+        """AT-SPI does not know the desktop's windows."""
 
     def programs(self) -> list[tuple[Node, int]]:
         """Each program's root, with its process id."""
@@ -145,6 +128,13 @@ class Accessibility:
 
     def child_at(self, node: Node, x: int, y: int) -> Node | None:
         return next(iter(_nodes([self._ask(node, "Component", "GetAccessibleAtPoint", "iiu", x, y, 0)])), None)
+
+    def popup_at(self, frame: Node, x: int, y: int) -> Node | None:
+        program = self.parent(frame)
+        for other in reversed(self.children(program) if program else []):
+            if other != frame and self.states(other) & SHOWING and self.box(other).holds(x, y):
+                return other
+        return None
 
     def text(self, node: Node) -> str:
         return self._ask(node, "Text", "GetText", "ii", 0, -1)

@@ -4,21 +4,21 @@ from collections.abc import Callable, Iterator
 from contextlib import suppress
 
 from ....projections.recognise.element_context import ElementContext
-from .bus import (
-    EXPANDED,
-    FOCUSED,
-    SELECTED,
-    SHOWING,
-    Accessibility,
-    Node,
-    Unanswered,
-)
 from .naming import MAX_DEPTH, NAMED_ROLES, WEB_DOCUMENT, Control, Naming
 from .surroundings import (
     MENU_ITEM,
     Surroundings,
     SurroundingsReader,
     label_of,
+)
+from .tree import (
+    EXPANDED,
+    FOCUSED,
+    SELECTED,
+    SHOWING,
+    Node,
+    Tree,
+    Unanswered,
 )
 
 MAX_CONTROLS = 150
@@ -28,7 +28,7 @@ SURVEY_BATCH = 30
 class Controls:
     """The controls of one window. `page` is its web document, if it has one."""
 
-    def __init__(self, bus: Accessibility, frame: Node, page: Node | None, *, is_browser: bool) -> None:
+    def __init__(self, bus: Tree, frame: Node, page: Node | None, *, is_browser: bool) -> None:
         self._bus, self._frame, self._page, self._is_browser = bus, frame, page, is_browser
         self._names = Naming(bus, frame, page, is_browser=is_browser)
 
@@ -36,7 +36,7 @@ class Controls:
         with suppress(Unanswered):
             if in_popup and (option := self._option_at(x, y)):
                 return self._names.around(option)
-            node = self._popup_at(x, y) if in_popup else self._frame
+            node = self._bus.popup_at(self._frame, x, y) if in_popup else self._frame
             if node is None:
                 return None
             for _ in range(MAX_DEPTH):
@@ -75,14 +75,6 @@ class Controls:
             if is_option and (select := self._names.select_around(control.node)):
                 return self._names.named(select, "AXComboBox", select)
         return control
-
-    def _popup_at(self, x: int, y: int) -> Node | None:
-        bus = self._bus
-        program = bus.parent(self._frame)
-        for other in reversed(bus.children(program) if program else []):
-            if other != self._frame and bus.states(other) & SHOWING and bus.box(other).holds(x, y):
-                return other
-        return None
 
     def focused(self, *, known: Control | None = None, search: bool = True) -> Control | None:
         """`known` is the control that had the focus last. `search` walks the window if none announced it."""
@@ -135,7 +127,7 @@ class Controls:
 
     def visible(self) -> list[Node]:
         with suppress(Unanswered):
-            return self._bus.find(self._frame, SHOWING, NAMED_ROLES, MAX_CONTROLS)
+            return self._bus.find(self._frame, SHOWING, NAMED_ROLES, MAX_CONTROLS) if self._bus.finds_quickly else []
         return []
 
     def survey(self, nodes: list[Node], interrupted: Callable[[], bool]) -> Iterator[Control]:

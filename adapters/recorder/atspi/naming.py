@@ -6,18 +6,6 @@ from itertools import islice
 from typing import NamedTuple
 
 from ....projections.recognise.clicks import clean_label
-from .bus import (
-    CHECKED,
-    EDITABLE,
-    LABEL_FOR,
-    LABELLED_BY,
-    MULTI_LINE,
-    PRESSED,
-    Accessibility,
-    Box,
-    Node,
-    Unanswered,
-)
 from .surroundings import (
     COMBO_BOX,
     LIST_ITEM,
@@ -27,13 +15,26 @@ from .surroundings import (
     label_of,
     text_in,
 )
+from .tree import (
+    CHECKED,
+    EDITABLE,
+    LABEL_FOR,
+    LABELLED_BY,
+    MULTI_LINE,
+    PRESSED,
+    SELECTABLE,
+    Box,
+    Node,
+    Tree,
+    Unanswered,
+)
 
 MAX_DEPTH = 30
 _DROP_DOWN_LEVELS, _DROP_DOWN_HEIGHT = 5, 80
 
 # The keys are AT-SPI's role numbers.
 _LABEL, _PASSWORD, _TERMINAL, _TEXT, _APPLICATION = 29, 40, 60, 61, 75
-_DATE, _SPIN_BUTTON, _CELL, _TOGGLE_BUTTON, _SELECTABLE = 12, 52, 56, 62, 1 << 22
+_DATE, _SPIN_BUTTON, _CELL, _TOGGLE_BUTTON = 12, 52, 56, 62
 WEB_DOCUMENT = 95
 _CONTROLS = {
     **dict.fromkeys((43, _TOGGLE_BUTTON, 129), "AXButton"),
@@ -84,7 +85,7 @@ class Control(NamedTuple):
 class Naming:
     """Names the nodes of one window. `page` is its web document, if it has one."""
 
-    def __init__(self, bus: Accessibility, frame: Node, page: Node | None, *, is_browser: bool) -> None:
+    def __init__(self, bus: Tree, frame: Node, page: Node | None, *, is_browser: bool) -> None:
         self._bus, self._frame, self._page, self._is_browser = bus, frame, page, is_browser
 
     def ancestry(self, start: Node) -> Iterator[tuple[Node, int]]:
@@ -151,7 +152,7 @@ class Naming:
             target, role = labelled[0], self._bus.role(labelled[0])
         if role == _TEXT and target != node:
             return self.named(target, "AXTextField", node)
-        if role == LIST_ITEM and self._page and self._bus.states(node) & _SELECTABLE:
+        if role == LIST_ITEM and self._page and self._bus.states(node) & SELECTABLE:
             return self.named(node, "AXMenuItem", node)._replace(is_suggestion=True)
         if role == _TOGGLE_BUTTON and self._page and self._bus.attributes(target).get("xml-roles") == "switch":
             return self.named(target, "AXCheckBox", node)

@@ -11,7 +11,7 @@ from ....events.urls.parts import split_url
 from ....projections.recognise.clicks import clean_label
 from ....projections.recognise.element_context import NAMELESS, ElementContext, is_hint
 from ....projections.subjects.pages import url_template
-from .bus import EDITABLE, Accessibility, Node, Unanswered
+from .tree import EDITABLE, Node, Tree, Unanswered
 
 # AT-SPI's role numbers.
 COMBO_BOX, LINK, LIST_ITEM, MENU_ITEM, STATIC = 11, 88, 32, 35, 116
@@ -47,7 +47,7 @@ def label_of(text: str) -> str:
     return clean_label(text).lstrip(_BULLETS)
 
 
-def text_in(bus: Accessibility, node: Node) -> str:
+def text_in(bus: Tree, node: Node) -> str:
     with suppress(Unanswered):
         return bus.text(node)
     return ""
@@ -56,7 +56,7 @@ def text_in(bus: Accessibility, node: Node) -> str:
 class SurroundingsReader:
     """Reads those of one control. `line` is the control and its ancestors up to the document, with their roles."""
 
-    def __init__(self, bus: Accessibility, line: Sequence[tuple[Node, int]], name: str, page_url: str) -> None:
+    def __init__(self, bus: Tree, line: Sequence[tuple[Node, int]], name: str, page_url: str) -> None:
         self._bus, self._line, self._name, self._page_url = bus, line, name, page_url
         self._node, self._role = line[0]
         self._budget = 0

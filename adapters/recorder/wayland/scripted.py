@@ -7,6 +7,7 @@ from zlib import crc32
 
 import msgspec
 
+from ..atspi.bus import Accessibility
 from ..backend import NO_WINDOW, Disconnected, FocusOnly, PresenceChanged, Window
 from ..dbus import Bus, ScreenSaver, Unanswered
 from .wire import Connection
@@ -32,7 +33,7 @@ def window_from(report: object) -> Window:
 
 
 class ScriptedBackend(FocusOnly):
-    has_atspi = True
+    open_tree = Accessibility
 
     def __init__(self, connection: Connection, bus: Bus, service: str) -> None:
         super().__init__()

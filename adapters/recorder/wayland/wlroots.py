@@ -4,6 +4,7 @@ import select
 from functools import partial
 from itertools import count
 
+from ..atspi.bus import Accessibility
 from ..backend import NO_WINDOW, Activity, FocusOnly, PresenceChanged, Window
 from .idle import IdleWatch
 from .wire import Connection, number, numbers, text
@@ -15,7 +16,7 @@ _ACTIVATED, _DESTROY = 2, 7
 
 
 class WlrootsBackend(FocusOnly):
-    has_atspi = True
+    open_tree = Accessibility
 
     def __init__(self, connection: Connection) -> None:
         super().__init__()

@@ -2,17 +2,19 @@
 
 import ctypes
 import struct
+from collections.abc import Iterable
+from contextlib import suppress
 from ctypes import byref, c_void_p, create_string_buffer, create_unicode_buffer
-from ctypes.wintypes import BOOL, DWORD, HANDLE, HWND, LPARAM, UINT
+from ctypes.wintypes import BOOL, DWORD, HANDLE, HWND, LPARAM, POINT, UINT
 from typing import Any
-from uuid import UUID
 
 # Its Windows half has no types on other systems.
 _windows: Any = ctypes
-_user, _kernel, _version, _sessions, _power, _ole, _strings, _accessibility = map(
-    _windows.WinDLL, ("user32", "kernel32", "version", "wtsapi32", "powrprof", "ole32", "oleaut32", "oleacc")
+_user, _kernel, _version, _sessions, _power = map(
+    _windows.WinDLL, ("user32", "kernel32", "version", "wtsapi32", "powrprof")
 )
-_user.GetForegroundWindow.restype = HWND
+_user.GetForegroundWindow.restype = _user.WindowFromPoint.restype = _user.GetAncestor.restype = HWND
+_user.GetShellWindow.restype = _user.GetKeyboardLayout.restype = HANDLE
 _kernel.OpenProcess.restype = _user.OpenInputDesktop.restype = HANDLE
 _EachWindow = _windows.WINFUNCTYPE(BOOL, HWND, LPARAM)
 
@@ -21,8 +23,10 @@ _QUERY_LIMITED_INFORMATION = 0x1000
 _SCREEN_SAVER_RUNNING = 0x72
 _THIS_SESSION, _SESSION_INFO = -1, 25
 _EXECUTION_STATE, _DISPLAY_REQUIRED = 16, 2
-_CLIENT_AREA = -4
-_IACCESSIBLE = UUID("618736e0-3c3d-11cf-810c-00aa00389b71").bytes_le
+_ROOT, _STYLE, _POPUP, _CAPTION = 2, -16, 0x80000000, 0xC00000
+_VIRTUAL_SCREEN = range(76, 80)
+# Without this flag, asking would swallow the accent that the user has just typed.
+_KEEP_DEAD_KEYS = 4
 
 
 def foreground() -> int:
@@ -118,24 +122,54 @@ def _is_session_locked() -> bool:
     return state != 0 or flags == 0
 
 
-class _Variant(ctypes.Structure):
-    _fields_ = (("kind", ctypes.c_ushort), ("value", c_void_p * 2))
+def top_window_at(x: int, y: int) -> int:
+    return _user.GetAncestor(HWND(_user.WindowFromPoint(POINT(x, y))), _ROOT) or 0
 
 
-def accessible_name_of(window: int) -> str:
-    """What a screen reader calls the window, or nothing if its program does not say."""
-    accessible, name = c_void_p(), c_void_p()
-    if _user.IsHungAppWindow(HWND(window)):
-        return ""
-    _ole.CoInitializeEx(None, 0)
-    _accessibility.AccessibleObjectFromWindow(HWND(window), _CLIENT_AREA, _IACCESSIBLE, byref(accessible))
-    if not accessible:
-        return ""
-    # IAccessible's methods 10 and 2 are get_accName and Release. The whole number 0, of kind 3, means itself.
-    _windows.WINFUNCTYPE(ctypes.c_long, _Variant, c_void_p)(10, "get_accName")(accessible, _Variant(3), byref(name))
-    _windows.WINFUNCTYPE(ctypes.c_ulong)(2, "Release")(accessible)
-    if not name:
-        return ""
-    text = ctypes.wstring_at(name)
-    _strings.SysFreeString(name)
-    return text
+def is_popup(window: int) -> bool:
+    """Whether it is a menu or a list, which has no title bar."""
+    style = _user.GetWindowLongW(HWND(window), _STYLE)
+    return bool(style & _POPUP) and style & _CAPTION != _CAPTION
+
+
+def is_visible(window: int) -> bool:
+    return bool(_user.IsWindowVisible(HWND(window)))
+
+
+def shell_process() -> int:
+    return process_of(_user.GetShellWindow() or 0)
+
+
+def focused_window() -> int:
+    # GUITHREADINFO: its size, flags, the active window, then the one with the focus.
+    info = create_string_buffer(struct.pack("I", size := struct.calcsize("II6P4i")), size)
+    return struct.unpack_from("IIPP", info)[3] if _user.GetGUIThreadInfo(0, info) else 0
+
+
+def screen() -> tuple[int, int, int, int]:
+    """The corner and the size of all monitors together."""
+    x, y, width, height = map(_user.GetSystemMetrics, _VIRTUAL_SCREEN)
+    return x, y, width, height
+
+
+def is_down(key: int) -> bool:
+    return bool(_user.GetAsyncKeyState(key) & 0x8000)
+
+
+def character_of(key: int, scan_code: int, held: Iterable[int]) -> str:
+    """What the key types in the front window's layout, with these keys held."""
+    layout = _user.GetKeyboardLayout(_user.GetWindowThreadProcessId(HWND(foreground()), None))
+    states, text = (ctypes.c_ubyte * 256)(), create_unicode_buffer(8)
+    for each in held:
+        states[each] = 0x80
+    return (
+        text.value[:1]
+        if _user.ToUnicodeEx(key, scan_code, states, text, 8, _KEEP_DEAD_KEYS, HANDLE(layout)) > 0
+        else ""
+    )
+
+
+def use_true_pixels() -> None:
+    """Otherwise the pointer's place and a control's differ on a scaled display."""
+    with suppress(AttributeError):
+        _user.SetProcessDpiAwarenessContext(HANDLE(-4))

@@ -1,14 +1,14 @@
-"""X11: the one desktop that shows other programs' clicks and keys."""
+"""X11, which shows other programs' clicks and keys."""
 
 from contextlib import closing, suppress
-from queue import Empty
 from typing import TYPE_CHECKING
 
+from ..atspi.bus import Accessibility
 from ..backend import Window
 from ..dbus import Bus, ScreenSaver, Unanswered, session_bus
+from ..input import InputRecorder
 from .display import Screen
-from .input import InputRecorder
-from .tap import End, Tap
+from .tap import Tap
 
 if TYPE_CHECKING:
     from ..loop import Recorder
@@ -25,7 +25,7 @@ def is_xwayland() -> bool:
 
 
 class X11Backend:
-    has_atspi = True
+    open_tree, tells_idleness = Accessibility, False
 
     def __init__(self) -> None:
         self._tap, self._screen = Tap(), Screen()
@@ -38,13 +38,7 @@ class X11Backend:
         return InputRecorder(recorder, self._tap, self._screen)
 
     def take(self, seconds: float) -> object | None:
-        try:
-            event = self._tap.take(seconds)
-        except Empty:
-            return None
-        if isinstance(event, End) and event.error:
-            raise event.error
-        return event
+        return self._tap.take(seconds)
 
     def has_input(self) -> bool:
         return self._tap.has_input()

@@ -6,7 +6,7 @@ from importlib import import_module
 from typing import Any
 
 from ....events.errors import DayfoldError
-from ..atspi.bus import Box
+from ..atspi.tree import Box
 from ..backend import NO_WINDOW, Window
 
 # python-xlib has no types.

@@ -7,16 +7,14 @@ time and the window that it had.
 import struct
 import threading
 from importlib import import_module
-from queue import SimpleQueue
 from typing import Any
-
-from msgspec import Struct
 
 from ....events.errors import DayfoldError
 from ....events.time import now
-from ..backend import NO_WINDOW, Focus, Window
+from ..backend import NO_WINDOW, Focus
+from ..keys import name_of, stroke_of
+from ..signals import Key, Press, Scroll, Signals
 from .display import Screen, X
-from .keys import Stroke, name_of, stroke_of
 
 _record: Any = import_module("Xlib.ext.record")
 # Type, detail, then the event's window, its atom (of a property event), and the pointer and modifiers.
@@ -24,39 +22,9 @@ _EVENT = struct.Struct("=BBxxII8xhh4xH2x")
 _WHEEL = range(4, 8)
 
 
-class Key(Struct):
-    time: int
-    stroke: Stroke
-    name: str = ""
-
-
-class Press(Struct):
-    time: int
-    x: int
-    y: int
-    window: Window
-    in_popup: bool
-    released: bool = False
-
-
-class Scroll(Struct):
-    time: int
-
-
-class Moved(Struct):
-    """The pointer moved; `Tap.take_pointer` says where to."""
-
-
-class End(Struct):
-    error: BaseException | None = None
-
-
-Signal = Focus | Key | Press | Scroll | Moved | End
-
-
-class Tap:
+class Tap(Signals):
     def __init__(self) -> None:
-        self._signals: SimpleQueue[Signal] = SimpleQueue()
+        super().__init__()
         self._screen, self._stream = Screen(), Screen().display
         if not self._stream.has_extension("RECORD"):
             raise DayfoldError('this X server lacks the RECORD extension; add Load "record" to its Module section')
@@ -64,7 +32,6 @@ class Tap:
         self._active_atom = self._screen.atom("_NET_ACTIVE_WINDOW")
         self._active = NO_WINDOW
         self._press: Press | None = None
-        self._pointer, self._pointer_taken, self._move_waits = (0, 0), True, False
         self._keymap: dict[int, list[int]] = {}
         self._listening = threading.Event()
 
@@ -72,21 +39,6 @@ class Tap:
         """Returns once no event can be missed."""
         threading.Thread(target=self._listen, daemon=True).start()
         self._listening.wait()
-
-    def take(self, seconds: float) -> Signal:
-        """Raises `queue.Empty` if nothing happens in that time."""
-        signal = self._signals.get(timeout=seconds)
-        if isinstance(signal, Moved):
-            self._move_waits = False
-        return signal
-
-    def has_input(self) -> bool:
-        """Whether anything waits that could have changed the screen. The pointer's motion does not count."""
-        return self._signals.qsize() > self._move_waits
-
-    def take_pointer(self) -> tuple[int, int]:
-        self._pointer_taken = True
-        return self._pointer
 
     def _listen(self) -> None:
         try:
@@ -104,7 +56,7 @@ class Tap:
             }
             self._stream.record_enable_context(self._stream.record_create_context(0, [ours], [wanted]), self._take)
         except Exception as error:
-            self._signals.put(End(error))
+            self.put(error)
         finally:
             self._listening.set()
 
@@ -116,13 +68,10 @@ class Tap:
             return
         for kind, detail, window, atom, x, y, state in _EVENT.iter_unpack(reply.data):
             if kind == X.MotionNotify:
-                self._pointer = (x, y)
-                if self._pointer_taken:
-                    self._pointer_taken, self._move_waits = False, True
-                    self._signals.put(Moved())
+                self.move(x, y)
             elif kind == X.KeyPress:
                 if stroke := stroke_of(self._keysyms(detail), state):
-                    self._signals.put(Key(now(), stroke, name_of(self._keysyms(detail), state)))
+                    self.put(Key(now(), stroke, name_of(self._keysyms(detail), state)))
             elif kind == X.ButtonPress:
                 self._on_button(detail, x, y)
             elif kind == X.ButtonRelease and self._press and detail not in _WHEEL:
@@ -143,13 +92,13 @@ class Tap:
     def _on_button(self, button: int, x: int, y: int) -> None:
         moment = now()
         if button in _WHEEL:
-            self._signals.put(Scroll(moment))
+            self.put(Scroll(moment))
             return
         under = self._screen.window_at(x, y)
         # The active window's title is not read again: the click may have changed it by now.
         window = self._screen.describe(under) if under and under != self._active.id else self._active
         self._press = Press(moment, x, y, window, in_popup=under is None)
-        self._signals.put(self._press)
+        self.put(self._press)
 
     def _follow_focus(self) -> None:
         moment, screen = now(), self._screen
@@ -160,4 +109,4 @@ class Tap:
                 screen.handle(window).change_attributes(event_mask=mask)
         if (window := screen.describe(active)) != self._active:
             self._active = window
-            self._signals.put(Focus(moment, window))
+            self.put(Focus(moment, window))

@@ -9,9 +9,8 @@ from ....events.source import CaptureInfo
 from .transport import MAX_ROWS, Select
 
 TABLES = {SNAPSHOT: "frames", INPUT: "ui_events"}
-NO_INPUT_THERE = (
-    "On Wayland and Windows the recorder sees no clicks or keys, so input, steps and routines are unknown there."
-)
+NO_INPUT_THERE = "Where the recorder saw no clicks or keys, as on Wayland, input, steps and routines are unknown."
+_ONLY_COUNTS = "On macOS keys and clicks are only counted, so steps and routines need `dayfold record --engine`."
 _KNOWN = (
     "'frames', 'ui_events', 'elements', 'ocr_text', 'video_chunks', 'sqlite_sequence', "
     "'dayfold_recorder', 'dayfold_identity'"
@@ -54,6 +53,10 @@ class Layout:
         """Whether the built-in recorder has run where it cannot see input."""
         return self.has("frames", "sees_input") and bool(self.select(["1"], "FROM frames WHERE sees_input = 0", 1))
 
+    def _only_counts(self) -> bool:
+        last = self.select(["event_type"], "FROM ui_events ORDER BY id DESC", 1) if self.has("dayfold_recorder") else []
+        return any(row[0] in ("keys", "clicks") for row in last)
+
     def identity(self) -> str:
         """Only the built-in recorder writes one."""
         rows = self.select(["id"], "FROM dayfold_identity", 1) if self.has("dayfold_identity") else []
@@ -63,6 +66,8 @@ class Layout:
         info.records_input, info.identity = self.has_input(), self.identity()
         if self.is_partly_blind():
             info.blind_spots.append(NO_INPUT_THERE)
+        elif self._only_counts():
+            info.blind_spots.append(_ONLY_COUNTS)
         elif INPUT not in self.kinds:
             info.blind_spots.append("This capture has no input events, so keys and clicks are unknown.")
 

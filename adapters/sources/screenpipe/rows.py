@@ -16,7 +16,7 @@ PASTE = 118
 MAX_CHARS = 2**31
 MAX_CONTEXT = 2000
 _OPS = {
-    **{op: op for op in ("click", "text", "key", "scroll", "move")},
+    **{op: op for op in ("click", "text", "key", "scroll", "move", "keys", "clicks")},
     "clipboard": "copy",
     "app_switch": "focus",
     "window_focus": "focus",
@@ -59,7 +59,7 @@ def add_inputs(
                 event.op = "element"
             if (type(x) is int and type(y) is int) or (is_number(x) and is_number(y)):
                 event.x, event.y = x, y
-        elif length and op in ("text", "copy") and is_number(length):
+        elif length and op in ("text", "copy", "keys", "clicks") and is_number(length):
             event.chars = max(0, min(int(length), MAX_CHARS))
         if op == "copy" and detail == PASTE:
             event.op = "paste"

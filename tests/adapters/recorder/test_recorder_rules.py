@@ -8,15 +8,15 @@ from running import Cli
 
 pytest.importorskip("Xlib")
 
-from dayfold.adapters.recorder.atspi.bus import Box, Node
 from dayfold.adapters.recorder.atspi.controls import Control
+from dayfold.adapters.recorder.atspi.tree import Box, Node
 from dayfold.adapters.recorder.backend import Window
 from dayfold.adapters.recorder.browsers import app_of, is_private
 from dayfold.adapters.recorder.capture import CaptureFile, InputRow
 from dayfold.adapters.recorder.inspector import WindowInspector, WindowState
 from dayfold.adapters.recorder.journal import WITHHELD, Journal
+from dayfold.adapters.recorder.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.adapters.recorder.pointer import HoverCache
-from dayfold.adapters.recorder.x11.keys import ALT, ALT_GR, CAPS_LOCK, CONTROL, NUM_LOCK, SHIFT, stroke_of
 from dayfold.events.model import View
 from dayfold.projections.settings.matching import Exclusions
 

@@ -5,7 +5,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from dayfold.adapters.recorder.echoes import Echoes
-from dayfold.adapters.recorder.x11.keys import ALT, ALT_GR, CONTROL, NUM_LOCK, SHIFT, SUPER, name_of
+from dayfold.adapters.recorder.keys import ALT, ALT_GR, CONTROL, NUM_LOCK, SHIFT, SUPER, name_of
 from dayfold.projections.recognise.element_context import (
     MAX_CONTEXT,
     NAMELESS,

@@ -29,6 +29,7 @@ def edit_bill(user, run):
 
 
 def log_in_to_bills(user):
+    user.rest = 0.3
     user.fill("#password", "opensesame")
     user.press("Return", "#bill_table")
 
@@ -101,6 +102,7 @@ def close_issue(user, run):
 
 
 def log_in_to_gitea(user):
+    user.rest = 0.3
     user.fill("#user_name", "boss")
     user.fill("#password", "opensesame")
     user.press("Return", "#issue-list")

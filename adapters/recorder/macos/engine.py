@@ -1,29 +1,42 @@
-"""The recorder for macOS, nocta-recorder: fetching the pinned release, and keeping it running."""
+"""The engine, nocta-recorder, another project's recorder: fetching the pinned release, and keeping it running."""
 
 import hashlib
 import platform
+import re
 import shutil
 import subprocess
 import tempfile
 import time
+from collections import deque
+from contextlib import suppress
 from pathlib import Path
 from queue import Empty, SimpleQueue
 from threading import Thread
 from typing import BinaryIO, NamedTuple
 
-from ...events.errors import DayfoldError
-from ...events.logger import log
-from ..system.folders import data_folder
-from .process import on_stop_request
-from .status import paused_until, publish, sole_recorder
+from ....events.errors import DayfoldError
+from ....events.logger import log
+from ....events.text import clean
+from ...system.folders import data_folder
+from ..process import on_stop_request
+from ..status import paused_until, publish, sole_recorder
 
 NAME, VERSION = "nocta-recorder", "0.1.0"
+CONSENT = (
+    f"{NAME} {VERSION} (MIT) is another project's program, which Dayfold's makers have never run. It keeps screen text "
+    "and typed text, and no exclusion stops it. Like screenpipe, its parent, it may also save screenshots, send "
+    "telemetry, and serve all that it has recorded to your whole network"
+)
 MAX_BYTES = 1_000_000_000
 # An engine that ends sooner than this has failed to start. Each restart waits longer, and then there is no more.
 HEALTHY_SECONDS = 60.0
 RESTART_DELAYS = (1.0, 2.0, 5.0, 15.0, 60.0)
 START_SECONDS, STOP_SECONDS, POLL_SECONDS = 1.0, 10.0, 1.0
+# An engine that has written nothing in this time is not recording.
+SILENT_SECONDS = 90.0
 _PAUSED = "paused"
+# Ends the engine when the pipe from its supervisor closes, as it does however that dies.
+_WATCHDOG = 'read -r _; kill "$0"; sleep 5; kill -9 "$0"'
 
 _RELEASE = f"https://github.com/nossa-y/{NAME}/releases/download/v{VERSION}"
 _ASSETS = {
@@ -36,6 +49,11 @@ _PERMISSIONS = "allow Screen Recording and Accessibility in System Settings, und
 class Asset(NamedTuple):
     url: str
     sha256: str
+
+
+class _Exit(NamedTuple):
+    code: int
+    last_line: str
 
 
 def pinned_asset() -> Asset:
@@ -126,13 +144,13 @@ def supervise(program: Path, capture: Path, *, audio: bool) -> None:
             status = _run_once(command, capture, news)
             if status is None:
                 return
-            if status == _PAUSED:
+            if isinstance(status, str):
                 continue
             failures = 0 if time.monotonic() - began > HEALTHY_SECONDS else failures
-            problem = f"{NAME} ended with status {status}; {_PERMISSIONS}"
+            problem = _why_it_ended(status)
             if failures == len(RESTART_DELAYS):
                 raise DayfoldError(f"{problem}, then run `dayfold record` again")
-            log().warning("restarting the engine", status=status)
+            log().warning("restarting the engine", status=status.code)
             publish(capture, [problem], engine_capture())
             if _next(news, RESTART_DELAYS[failures]):
                 return
@@ -155,28 +173,65 @@ def _wait_out_pause(capture: Path, news: SimpleQueue[bool]) -> bool:
     return False
 
 
-def _run_once(command: list[str], capture: Path, news: SimpleQueue[bool]) -> int | str | None:
-    """The engine's exit status, `_PAUSED`, or None if it was asked to stop."""
-    engine = subprocess.Popen(command, stdin=subprocess.DEVNULL, umask=0o077)
-    is_wanted = True
+def _why_it_ended(end: _Exit) -> str:
+    how = f"was ended by signal {-end.code}" if end.code < 0 else f"ended with status {end.code}"
+    said = f', saying "{end.last_line.replace(";", ",")}"' if end.last_line else ""
+    is_refused = re.search(r"(?i)permission|not (?:trusted|authori[sz]ed|permitted)", end.last_line)
+    return f"{NAME} {how}{said}; {_PERMISSIONS if is_refused else 'mend that, or leave --engine out'}"
+
+
+def _written_at() -> list[int]:
+    times: list[int] = []
+    for path in (engine_capture(), Path(f"{engine_capture()}-wal")):
+        with suppress(OSError):
+            times.append(path.stat().st_mtime_ns)
+    return times
+
+
+def _follow(capture: Path, news: SimpleQueue[bool]) -> bool | str:
+    """Tells how the engine is doing until there is news, or `_PAUSED`."""
+    # By now it has opened its file, which is not yet writing to it.
+    began, at_start = time.monotonic(), _written_at()
+    published: bool | None = None
+    while not paused_until(capture):
+        is_writing = time.monotonic() - began < SILENT_SECONDS or _written_at() != at_start
+        if is_writing != published:
+            problems = [] if is_writing else [f"{NAME} runs, but has written nothing; {_PERMISSIONS}"]
+            publish(capture, problems, engine_capture(), is_writing=(published := is_writing))
+        if (stopping := _next(news, POLL_SECONDS)) is not None:
+            return stopping
+    return _PAUSED
+
+
+def _run_once(command: list[str], capture: Path, news: SimpleQueue[bool]) -> _Exit | str | None:
+    """How the engine ended, `_PAUSED`, or None if it was asked to stop."""
+    quiet, pipe = subprocess.DEVNULL, subprocess.PIPE
+    engine = subprocess.Popen(command, stdin=quiet, stdout=pipe, stderr=subprocess.STDOUT, umask=0o077)
+    guard = ["/bin/sh", "-c", _WATCHDOG, str(engine.pid)]
+    watchdog = subprocess.Popen(guard, stdin=pipe, stdout=quiet, stderr=quiet, start_new_session=True)
+    last_line, is_wanted = deque([b""], maxlen=1), True
+    reader = Thread(target=last_line.extend, args=(filter(bytes.strip, engine.stdout or ()),), daemon=True)
 
     def watch() -> None:
         engine.wait()
+        reader.join(START_SECONDS)
         if is_wanted:
             news.put(False)
 
+    reader.start()
     Thread(target=watch, daemon=True).start()
     try:
         if (stopping := _next(news, START_SECONDS)) is None:
-            publish(capture, [], engine_capture())
-            while (stopping := _next(news, POLL_SECONDS)) is None:
-                if paused_until(capture):
-                    is_wanted = False
-                    return _PAUSED
-        return None if stopping else engine.returncode
+            stopping = _follow(capture, news)
+        if stopping:
+            is_wanted = False
+            return _PAUSED if stopping == _PAUSED else None
+        return _Exit(engine.returncode, clean(last_line[0].decode(errors="replace"), 200))
     finally:
         engine.terminate()
         try:
             engine.wait(STOP_SECONDS)
         except subprocess.TimeoutExpired:
             engine.kill()
+        watchdog.kill()
+        watchdog.communicate()

@@ -1,4 +1,4 @@
-"""What a key press means. Only control keys and shortcuts are named; a character never is."""
+"""What a key press means, given in X11's terms. Only control keys and shortcuts are named, never a character."""
 
 from collections.abc import Sequence
 from typing import Literal, NamedTuple

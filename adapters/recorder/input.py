@@ -1,27 +1,26 @@
-"""Clicks, keys and scrolling on X11: which control each went to, and the row that says so."""
+"""Clicks, keys and scrolling: which control each went to, and the row that says so."""
 
 import time
 from typing import TYPE_CHECKING
 
 from msgspec.structs import replace
 
-from ....events.time import SECOND
-from ....projections.recognise.clicks import is_secret_field
-from ....projections.recognise.element_context import NO_CONTEXT, ElementContext, encode_context
-from ..atspi.bus import Node
-from ..atspi.controls import Controls
-from ..atspi.naming import Control
-from ..backend import SECOND_LOOKS, Window
-from ..capture import InputRow
-from ..echoes import Echoes
-from ..inspector import WindowState
-from ..journal import WITHHELD, Journal
-from ..pointer import EXACT_AFTER, HoverCache
-from .display import Screen
-from .tap import Key, Moved, Press, Scroll, Tap
+from ...events.time import SECOND
+from ...projections.recognise.clicks import is_secret_field
+from ...projections.recognise.element_context import NO_CONTEXT, ElementContext, encode_context
+from .atspi.controls import Controls
+from .atspi.naming import Control
+from .atspi.tree import Node
+from .backend import SECOND_LOOKS, Window
+from .capture import InputRow
+from .echoes import Echoes
+from .inspector import WindowState
+from .journal import WITHHELD, Journal
+from .pointer import EXACT_AFTER, HoverCache
+from .signals import Key, Moved, Press, Screen, Scroll, Signals
 
 if TYPE_CHECKING:
-    from ..loop import Recorder
+    from .loop import Recorder
 
 HIT_TRIES = 25
 DOUBLE_CLICK, DOUBLE_CLICK_PIXELS = 0.4 * SECOND, 4
@@ -37,8 +36,9 @@ _CONTENT = ("AXStaticText", "AXRow", "AXCell", "AXGroup", "AXHeading")
 
 
 class InputRecorder:
-    def __init__(self, recorder: "Recorder", tap: Tap, screen: Screen) -> None:
+    def __init__(self, recorder: "Recorder", tap: Signals, screen: Screen, *, keeps_text: bool = True) -> None:
         self._recorder, self._tap, self._screen = recorder, tap, screen
+        self._keeps_text = keeps_text
         self._hover_cache, self._echoes = HoverCache(), Echoes()
         self._clicked: Control | None = None
         self._field: Control | None = None
@@ -52,6 +52,10 @@ class InputRecorder:
     @property
     def _journal(self) -> Journal:
         return self._recorder.journal
+
+    @property
+    def _include_text(self) -> bool:
+        return self._keeps_text and self._recorder.include_text
 
     @property
     def _controls(self) -> Controls | None:
@@ -92,7 +96,7 @@ class InputRecorder:
         recorder = self._recorder
         was_away = recorder.is_away
         # Within a run too: a locker may have come up, and then the keys are a password.
-        if was_away or not self._journal.typing or recorder.include_text:
+        if was_away or not self._journal.typing or self._include_text:
             recorder.notice_absence(moment)
         state = recorder.state
         if not recorder.is_away and (was_away or not state or state.window != recorder.window or not state.settled):
@@ -157,7 +161,7 @@ class InputRecorder:
 
     def _on_character(self, moment: int, character: str) -> None:
         after = self._recorder.after
-        self._journal.type(moment, character if self._recorder.include_text else "")
+        self._journal.type(moment, character if self._include_text else "")
         if run := self._journal.typing:
             self._echoes.type(character)
             if run.length == 1:
@@ -193,7 +197,7 @@ class InputRecorder:
         run.name, run.context = self._described(field)
         self._echoes.name_field(field.label)
         secret = is_secret_field(field.role, field.name)
-        if self._recorder.include_text and field.editable and not secret and not run.confirmed:
+        if self._include_text and field.editable and not secret and not run.confirmed:
             # Seeing the text in an ordinary field is the proof that it did not go to a password field.
             run.confirmed = controls.shows(field, run.text)
 

@@ -1,0 +1,1 @@
+"""What macOS offers the recorder."""
