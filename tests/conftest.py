@@ -26,6 +26,8 @@ def private_home(tmp_path_factory, monkeypatch):
         monkeypatch.delenv(name)
     for name in ("HOME", "USERPROFILE"):
         monkeypatch.setenv(name, str(home))
+    for name, folder in (("LOCALAPPDATA", "Local"), ("APPDATA", "Roaming")):
+        monkeypatch.setenv(name, str(home / "AppData" / folder))
     monkeypatch.setenv("DAYFOLD_HOME", str(home / "dayfold"))
     monkeypatch.setenv("TZ", "UTC")
     return home

@@ -62,3 +62,15 @@ def test_a_launchd_agent_holds_the_command(capture, private_home, calls, monkeyp
     assert plistlib.loads(path.read_bytes())["ProgramArguments"] == [*COMMAND, "watch", f"--db={capture.path}"]
     assert dayfold("service", "uninstall").status == 0
     assert [call.split()[0] for call in calls()] == ["bootstrap", "bootout"]
+
+
+def test_a_reinstall_waits_until_launchd_has_let_the_old_job_go(capture, calls, tmp_path, monkeypatch):
+    monkeypatch.setattr(autostart, "manager", autostart.Launchd)
+    monkeypatch.setattr(autostart, "BOOTSTRAP_SECONDS", 0)
+    dayfold("service", "install", "watch", "--db", capture.path)
+    log = tmp_path / "calls"
+    (tmp_path / "launchctl").write_text(
+        f'#!/bin/sh\necho "$*" >> "{log}"\n[ "$1" = bootout ] || [ $(wc -l < "{log}") -gt 4 ] || exit 5\n'
+    )
+    assert dayfold("service", "install", "watch", "--db", capture.path).status == 0
+    assert [call.split()[0] for call in calls()] == ["bootstrap", "bootout", *["bootstrap"] * 3]

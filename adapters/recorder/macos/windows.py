@@ -116,7 +116,10 @@ def front() -> Window:
 class FrontWindow:
     def __init__(self) -> None:
         self.is_allowed = system.is_trusted(ask=True)
-        self._last, self._hung, self._hung_until = NO_WINDOW, 0, 0.0
+        self._last = NO_WINDOW
+        # The process that did not answer.
+        self._hung: int = 0
+        self._hung_until = 0.0
 
     def read(self, *, anew: bool) -> Window:
         """`anew` asks for the address again, since a page can change that and keep its title."""
@@ -131,5 +134,5 @@ class FrontWindow:
         except Refused as refusal:
             self.is_allowed = NO_PERMISSION not in refusal.args
             self._last = unchanged if self.is_allowed else bare
-            self._hung, self._hung_until = bare.pid * self.is_allowed, time.monotonic() + _REST
+            self._hung, self._hung_until = bare.pid if self.is_allowed else 0, time.monotonic() + _REST
         return self._last

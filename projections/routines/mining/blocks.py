@@ -15,6 +15,13 @@ from .cores import REACH
 _INTERRUPTION = 40
 # How many places where a pass might begin are weighed for each end.
 _STARTS = 12
+# What the likeliest cut of a cycle needs, and the second: in intruding moves, as a logarithm, or in signs of a border.
+_INTRUDED, _BORDERED = (0.4, 0.9), (0.8, 2)
+# A junction is also cut when it is far apart nearly as often as the one that most often is.
+_OFTEN_FAR = 0.6
+# In steps, what a pass pays for a pause and for each move of other work; how many times more when it then goes back;
+# what it pays for going all the way back; and what it gains by beginning at the first step.
+_PAUSE_COST, _STRAY_COST, _BACK_AFTER_GAP, _BACK_COST, _BEGUN_GAIN = 0.3, 0.02, 3, 0.5, 0.4
 
 
 class Block(NamedTuple):
@@ -54,12 +61,12 @@ def _arcs(census: Census, borders: Borders, core: list[int]) -> Iterator[list[in
     intrusions = [fmean([log1p(min(b - a - 1, 200)) for a, b in spread(each, 100)] or [0]) for each in junctions]
     evidence = [borders.evidence(spread(each, 20)) for each in junctions]
     ranked = sorted(range(len(cycle)), key=lambda rank: -intrusions[rank])
-    cuts = {rank for rank, least in zip(ranked, (0.4, 0.9), strict=False) if intrusions[rank] >= least}
+    cuts = {rank for rank, least in zip(ranked, _INTRUDED, strict=False) if intrusions[rank] >= least}
     # Runs that mostly come in batches are far apart only now and then.
     far = [sum(later - earlier > REACH for earlier, later in each) for each in junctions]
-    cuts |= {rank for rank, count in enumerate(far) if count >= max(2, 0.6 * max(far))}
+    cuts |= {rank for rank, count in enumerate(far) if count >= max(2, _OFTEN_FAR * max(far))}
     likeliest = sorted(range(len(cycle)), key=lambda rank: -evidence[rank] - intrusions[rank] / 10)
-    cuts |= {rank for rank, least in zip(likeliest, (0.8, 2), strict=False) if evidence[rank] >= least}
+    cuts |= {rank for rank, least in zip(likeliest, _BORDERED, strict=False) if evidence[rank] >= least}
     # Whatever else was done, the task's first run began at its start.
     if own[0] != own[-1] and (ranks[own[0]] - ranks[own[-1]]) % len(cycle) == 1:
         cuts.add(ranks[own[0]])
@@ -79,10 +86,8 @@ def _cycle(own: list[int]) -> list[int]:
     rounds = list(pairwise([*(index for index, token in enumerate(own) if token == anchor), len(own)]))
     phases: defaultdict[int, list[float]] = defaultdict(list)
     for start, end in spread(rounds, 40):
-        # A round that is cut short says little of what comes late in it.
-        length = end - start if 2 * (end - start) > len(counts) and end < len(own) else max(end - start, len(counts))
         for index, token in enumerate(own[start:end]):
-            phases[token].append(index / length)
+            phases[token].append(index / (end - start))
     return sorted(counts, key=lambda token: median(phases[token] or [1]))
 
 
@@ -93,6 +98,7 @@ def _passes(census: Census, order: list[int]) -> list[Span]:
         return [(position, position) for position in visits]
     rank_of = {token: rank for rank, token in enumerate(order)}
     ranks = [rank_of[census.tokens[position]] for position in visits]
+    # A pass pays for itself only with more than half of the steps.
     last, worth = len(order) - 1, 0.5 * len(order) + 0.1
     # A chunk is a stretch in the usual order, without a gap: its first visit, its tokens as bits, the cost of its gap.
     firsts, masks, costs = [0], [1 << ranks[0]], [float(len(order))]
@@ -110,15 +116,15 @@ def _passes(census: Census, order: list[int]) -> list[Span]:
         else:
             # Going back far, and going back after a gap, are what a new pass does.
             back = max(0, -step) / last
-            gap = 0.3 * (before.session != move.session) + 0.02 * between
-            costs.append(gap * (1 + 3 * (step <= 0)) + 0.5 * back * back - 0.05 * (gap == 0))
+            gap = _PAUSE_COST * (before.session != move.session) + _STRAY_COST * between
+            costs.append(gap * (1 + _BACK_AFTER_GAP * (step <= 0)) + _BACK_COST * back * back)
     firsts.append(len(visits))
     best, starts = [0.0], [0]
     for end in range(len(masks)):
-        score, choice, held, cost = best[end], -1, 0, worth - 0.4 * (ranks[firsts[end + 1] - 1] == last)
+        score, choice, held, cost = best[end], -1, 0, worth
         for start in range(end, max(-1, end - _STARTS - len(order)), -1):
             held |= masks[start]
-            gain = held.bit_count() - cost + 0.4 * (ranks[firsts[start]] == 0)
+            gain = held.bit_count() - cost + _BEGUN_GAIN * (ranks[firsts[start]] == 0)
             if best[start] + gain > score and 2 * held.bit_count() > len(order):
                 score, choice = best[start] + gain, start
             cost += costs[start]

@@ -5,17 +5,21 @@ from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, groupby
 from math import log, log2
-from statistics import fmean, median_low, pstdev
+from statistics import fmean, pstdev
 
 from ....events.time import SECOND
 from .census import MIN_RUNS, Census, Span, spread
-from .names import NUMBER, is_closing, is_return
+from .names import is_closing, is_return
 from .tokens import BREAK
 
 # What each sign weighs when every run shows it.
-_GAP, _WAIT, _FIRST, _LAST, _NEW_ROW, _MID_FORM, _SUBMITTED, _CLOSING_WORD = 5.0, 1.0, 1.5, 1.0, 3.0, -2.0, 0.8, 1.2
+_GAP, _WAIT, _FIRST, _LAST, _MID_FORM, _SUBMITTED, _CLOSING_WORD = 5.0, 1.0, 1.5, 1.0, -2.0, 0.8, 1.2
 # So many moves of other work are as good as a pause.
 _ASIDE = 4
+# A step that keeps to a core is met elsewhere in at most this share of its visits.
+_ELSEWHERE = 0.1
+# Waits are logarithms of seconds. An even pace still has this spread, so that a slight delay is no sign.
+_LEAST_SPREAD = 0.15
 _SAMPLE = 30
 
 
@@ -31,13 +35,9 @@ class Borders:
         # For each position, how many moves before it have nothing to do with any core.
         self._noise = array("i", accumulate((token not in known for token in tokens), initial=0))
         self._ends = {True: _ends_of(tokens, known), False: _ends_of(tokens, self.in_core)}
-        # Where sittings begin and end at any step of a task, that says nothing.
-        for counts in self._ends[False]:
-            for core in cores:
-                counts.subtract(dict.fromkeys(core, median_low(counts[token] for token in core)))
         steady = [at for at in spread(range(1, len(tokens)), 5000) if inside[at] and inside[at - 1]]
         waits = [self._wait(at) for at in steady if census.moves[at].session == census.moves[at - 1].session] or [0]
-        self._usual_wait, self._wait_spread = fmean(waits), max(0.15, pstdev(waits))
+        self._usual_wait, self._wait_spread = fmean(waits), max(_LEAST_SPREAD, pstdev(waits))
 
     def _keeps_to(self, token: int, inside: list[bool]) -> bool:
         """Whether it is nearly always met right beside a core, as a shared or an optional step is."""
@@ -52,7 +52,7 @@ class Borders:
             while census.tokens[last + 1] == token and last - first < 60:
                 last += 1
             near += any(inside[max(0, first - 2) : last + 3])
-            if tried - near > 0.1 * len(some):
+            if tried - near > _ELSEWHERE * len(some):
                 return False
         return True
 
@@ -90,10 +90,9 @@ class Borders:
         for earlier, later in some:
             # Single steps, such as a shared Save, may lie between the two.
             ending = max(map(self._ending, range(earlier, later))) if later - earlier <= 3 else self._ending(earlier)
-            total += _GAP * self.gap(earlier, later) + ending + _NEW_ROW * self._starts_row(later)
+            total += _GAP * self.gap(earlier, later) + ending
             first, last = _votes(firsts[tokens[later]]), _votes(lasts[tokens[earlier]])
-            # A recording may begin or end in mid-run, but seldom both at the same step.
-            total += _FIRST * (first + min(first, last)) + _LAST * last
+            total += _FIRST * first + _LAST * last
         return total / max(1, len(some)) + _WAIT * self.slowness(some)
 
     def slowness(self, junctions: Sequence[Span]) -> float:
@@ -120,26 +119,6 @@ class Borders:
         if leads_back and before.actions and is_closing(before.role, before.name):
             return 2 * (_CLOSING_WORD + _SUBMITTED)
         return _SUBMITTED * before.has_input
-
-    def _starts_row(self, position: int) -> bool:
-        """Whether it turns to another numbered row than the last such move, and the next such move stays there."""
-        census = self._census
-        if not self._is_numbered(position):
-            return False
-        number = NUMBER.findall(census.moves[position].name)[-1]
-        around: list[bool] = []
-        for step in (-1, 1):
-            for at in range(position + step, position + 15 * step, step):
-                if census.tokens[at] == BREAK:
-                    break
-                if self._is_numbered(at):
-                    around.append(NUMBER.findall(census.moves[at].name)[-1] == number)
-                    break
-        return around == [False, True]
-
-    def _is_numbered(self, position: int) -> bool:
-        token = self._census.tokens[position]
-        return token >= 0 and "\0" in self._census.vocabulary[token].name
 
 
 def _votes(count: int) -> float:

@@ -15,6 +15,7 @@ T = TypeVar("T")
 MIN_RUNS = 3
 # However little was recorded in a place, there was more to click on.
 _FEWEST_MOVES = 66
+# The log odds per step that come from knowing only that no step follows itself.
 _LEAST_GAIN = 0.55
 
 # The first and last move of a stretch of the stream.

@@ -4,7 +4,6 @@ from bisect import bisect_right
 from collections import Counter, defaultdict
 from collections.abc import Iterator
 from itertools import islice
-from math import log
 from typing import NamedTuple
 
 from .census import MIN_RUNS, Census, spread, surprise
@@ -14,7 +13,13 @@ REACH = 20
 # The same for two steps that strictly take turns, in many runs.
 FAR = 100
 # The share of two tokens' occurrences that must pair up.
-_PAIRED, _REDONE = 0.7, 0.58
+_PAIRED = 0.7
+# Sets of so many steps each that miss each other more often than this are two tasks. In few runs any miss tells.
+_SOLID, _MISSED, _FEW_RUNS = 3, 0.15, 12
+# Far partners are sought for a step of this many runs, and may be missing in this share.
+_FAR_RUNS, _FAR_MISSED = 10, 0.1
+# The log odds against chance that a pair needs, beyond those for the number of its rivals.
+_CERTAINTY = 3
 _GLANCE, _SAMPLE, _PARTNERS = 10, 30, 4
 
 
@@ -31,14 +36,12 @@ def cores_of(census: Census) -> list[list[int]]:
     lone = [
         token
         for token, count in enumerate(census.counts)
-        if count >= 10 and token not in partnered and census.vocabulary[token].is_named
+        if count >= _FAR_RUNS and token not in partnered and census.vocabulary[token].is_named
     ]
     pairs += sorted(pair for token in lone for side in (1, -1) for pair in _far_pairs(census, token, side))
     parents: dict[int, int] = {}
     # For each set, the size of its largest part whose tokens never come without each other.
     solid: defaultdict[int, int] = defaultdict(lambda: 1)
-
-    sizes: defaultdict[int, int] = defaultdict(lambda: 1)
 
     def root(token: int) -> int:
         while (parent := parents.setdefault(token, token)) != token:
@@ -50,24 +53,17 @@ def cores_of(census: Census) -> list[list[int]]:
         if one == other:
             continue
         # People skip a step at a time. Where several are missing together, two tasks often follow each other.
-        is_few = census.counts[first] < 12
-        if misses and min(solid[one], solid[other]) >= (2 if is_few else 3) and (is_few or misses > 0.15):
-            continue
-        # A step that people often redo has more occurrences than the rest of its task.
-        if misses > 1 - _PAIRED and not min(sizes[one], sizes[other]) <= 2 < max(sizes[one], sizes[other]) / 2:
+        is_few = census.counts[first] < _FEW_RUNS
+        if misses and min(solid[one], solid[other]) >= _SOLID - is_few and (is_few or misses > _MISSED):
             continue
         parents[other] = one
-        sizes[one] += sizes[other]
         # A copy and its paste are skipped together, and count as one.
         is_one = misses or census.vocabulary[first].place != census.vocabulary[second].place
         solid[one] = max(solid[one], solid[other]) if is_one else solid[one] + solid[other]
     members: defaultdict[int, list[int]] = defaultdict(list)
     for token in sorted(parents):
         members[root(token)].append(token)
-    # Two steps that many tasks have can roughly take turns by chance.
-    loose = {root(first) for misses, distance, first, _ in pairs if misses > 0.12 and distance > 3}
-    loose -= {root(first) for misses, distance, first, _ in pairs if misses <= 0.12 or distance <= 3}
-    return [tokens for key, tokens in members.items() if len(tokens) > 1 and key not in loose]
+    return [tokens for tokens in members.values() if len(tokens) > 1]
 
 
 def _pairs(census: Census, token: int) -> Iterator[_Pair]:
@@ -79,7 +75,7 @@ def _pairs(census: Census, token: int) -> Iterator[_Pair]:
     ahead: Counter[int] = Counter()
     for position in some:
         ahead.update(dict.fromkeys(census.tokens[position + 1 : position + 1 + REACH]).keys())
-    least, fewest, most = max(MIN_RUNS, len(some) / 2), _REDONE * count, count / _REDONE
+    least, fewest, most = max(MIN_RUNS, len(some) / 2), _PAIRED * count, count / _PAIRED
     likely = [
         other
         for other, seen in ahead.items()
@@ -97,20 +93,19 @@ def _far_pairs(census: Census, token: int, side: int) -> Iterator[_Pair]:
     for position in spread(census.positions[token], 4):
         start = max(0, position - FAR) if side < 0 else position
         around.update(set(census.tokens[start : start + FAR]))
-    for other in sorted(other for other, seen in around.items() if seen >= 3 and other >= 0 and other != token):
+    for other in sorted(other for other, seen in around.items() if seen >= MIN_RUNS and other >= 0 and other != token):
         kind = census.vocabulary[other]
-        if abs(census.counts[other] - count) <= 0.1 * count and kind.place == place and kind.is_named:
+        if abs(census.counts[other] - count) <= _FAR_MISSED * count and kind.place == place and kind.is_named:
             pair = _paired(census, token, other, FAR) if side > 0 else _paired(census, other, token, FAR)
-            if pair and pair.misses <= 0.1:
+            if pair and pair.misses <= _FAR_MISSED:
                 yield pair
                 return
 
 
 def _paired(census: Census, first: int, second: int, reach: int) -> _Pair | None:
-    own, others, moves = census.positions[first], census.positions[second], census.moves
+    own, others = census.positions[first], census.positions[second]
     sample = spread(range(len(own)), _SAMPLE)
     distances: list[int] = []
-    paused = 0
     for index in sample:
         position = own[index]
         following = bisect_right(others, position)
@@ -118,19 +113,9 @@ def _paired(census: Census, first: int, second: int, reach: int) -> _Pair | None
             is_answer = index + 1 == len(own) or at < own[index + 1]
             if is_answer and census.sittings[at] == census.sittings[position]:
                 distances.append(at - position)
-                paused += moves[at].session != moves[position].session
     share = len(distances) / len(sample) * min(1, len(own) / len(others))
-    is_redone = (
-        len(own) >= 12 and share >= _REDONE and len(distances) / len(sample) * max(1, len(own) / len(others)) >= 0.8
-    )
-    if (share < _PAIRED and not is_redone) or len(distances) < MIN_RUNS or 2 * paused > len(distances):
+    if share < _PAIRED or len(distances) < MIN_RUNS:
         return None
-    distance = sum(distances) / len(distances)
-    if share < 1 and distance > 4 and len(own) < 8:
+    if surprise([census.rates[second] * each for each in distances], len(sample)) < census.rivals(second) + _CERTAINTY:
         return None
-    by_nearness = surprise([census.rates[second] * each for each in distances], len(sample))
-    # Of two tokens in random order, each is followed by the other half of the time.
-    by_turns = 2 * surprise([0.5] * len(distances), len(sample)) - log(len(sample)) if share >= 0.85 else 0
-    if by_nearness < census.rivals(second) + 3 and by_turns < 5:
-        return None
-    return _Pair(1 - share, distance, first, second)
+    return _Pair(1 - share, sum(distances) / len(distances), first, second)

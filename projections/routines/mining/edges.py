@@ -1,7 +1,6 @@
-"""The single steps at the edges of runs: shared buttons and links, optional clicks, and the pick of a row."""
+"""The single steps at the edges of runs: shared buttons and links, and optional clicks."""
 
 from collections import Counter, defaultdict
-from typing import NamedTuple
 
 from .borders import Borders
 from .census import MIN_RUNS, Census, Span, spread, surprise
@@ -9,16 +8,18 @@ from .tokens import BREAK
 
 # How many free moves beside a run are looked at, and how many strays may lie between two of its steps.
 _DEPTH, _STRAYS = 30, 2
-_STRAY_COST, _PICK, _REDONE, _MISSING = 0.15, 0.1, 0.05, 0.35
+# What a run gains by a stray, by a step that it takes again, and by one of its task's that it lacks.
+_STRAY_COST, _REDONE, _MISSING = 0.15, 0.05, 0.35
+# The shares of the runs that have an optional step, a usual one, and one without a name beside them.
+_OPTIONAL, _USUAL, _NAMELESS = 0.15, 0.6, 0.8
+# An optional step has this share of all its visits there.
+_KEEPS_TO = 0.8
+# What decides whether a step ends runs or begins them: which of the two claim more of it, and the signs of a border.
+_CLAIMS, _SIGNS = 0.5, 0.06
 
 
-class _Edge(NamedTuple):
-    """What belongs on one side of a task's runs."""
-
-    # By token, the share of the runs that have it for the first time, the second, and so on.
-    shares: dict[int, list[float]]
-    # The moves that pick what a run works on, whatever their names.
-    picks: set[int]
+# What belongs on one side of a task's runs: by token, the share of them that have it once, twice, and so on.
+_Edge = dict[int, list[float]]
 
 
 def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[list[Span]]:
@@ -31,7 +32,7 @@ def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[l
         beside[number, -1].append(_free(census, start, limits[2 * index], -1))
         beside[number, 1].append(_free(census, end, limits[2 * index + 3], 1))
     owned = [_usual(census, own) for own in tasks]
-    edges = {(number, side): _edge(census, borders, free, owned[number]) for (number, side), free in beside.items()}
+    edges = {(number, side): _edge(census, free, owned[number]) for (number, side), free in beside.items()}
     leaning = _leanings(census, borders, edges, beside)
     _keep_to_one_side(census, edges, beside, leaning)
     unread = {key: iter(free) for key, free in beside.items()}
@@ -41,13 +42,11 @@ def widened(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[l
         edge, totals, seen = edges[number, side], [0.0], Counter[int]()
         for position in next(unread[number, side]):
             token = census.tokens[position]
-            shares = edge.shares.get(token, ())
+            shares = edge.get(token, ())
             if seen[token] < len(shares):
                 gain = max(_REDONE, shares[seen[token]] + side * leaning.get(token, 0))
             elif token in owned[number] and not seen[token] and token not in census.tokens[run[0] : run[1] + 1]:
                 gain = _MISSING
-            elif position in edge.picks:
-                gain = _PICK
             else:
                 is_redone = side < 0 and (shares or token in owned[number])
                 gain = _REDONE if is_redone else -_STRAY_COST
@@ -79,19 +78,13 @@ def _keep_to_one_side(
     """A step that opens a task also seems to close it, when a run with the same opening follows."""
     for (number, side), head in edges.items():
         tail = edges[number, 1]
-        if side < 0 and (both := head.shares.keys() & tail.shares.keys()):
+        if side < 0 and (both := head.keys() & tail.keys()):
             near = [{at for free in beside[number, each] for at in free[: _STRAYS + 1]} for each in (-1, 1)]
             contested = Counter(census.tokens[at] for at in near[0] & near[1])
             for token in both:
-                if contested[token] > 0 and not _is_doubled(census, token, beside[number, 1], near[0]):
-                    lead = tail.shares[token][0] - head.shares[token][0] + 2 * leaning[token]
-                    del (head if lead > 0 else tail).shares[token]
-
-
-def _is_doubled(census: Census, token: int, tails: list[range], heads: set[int]) -> bool:
-    """Whether it usually stands twice between two runs."""
-    counts = [sum(census.tokens[at] == token for at in free) for free in tails if free and free[-1] in heads]
-    return 2 * sum(count > 1 for count in counts) > len(counts)
+                if contested[token] > 0:
+                    lead = tail[token][0] - head[token][0] + 2 * leaning[token]
+                    del (head if lead > 0 else tail)[token]
 
 
 def _split(tail: list[float], head: list[float], room: int) -> tuple[int, int]:
@@ -118,9 +111,9 @@ def _usual(census: Census, runs: list[Span]) -> set[int]:
     return {token for token, count in counts.items() if 2 * count > len(some)}
 
 
-def _edge(census: Census, borders: Borders, free: list[range], owned: set[int]) -> _Edge:
+def _edge(census: Census, free: list[range], owned: set[int]) -> _Edge:
     """Takes in one token after another, each as near as can be to those already taken."""
-    tokens, edge = census.tokens, _Edge({}, set())
+    tokens, edge = census.tokens, _Edge()
     places = {census.vocabulary[token].place for token in owned if token >= 0}
     rest = list(free)
     while True:
@@ -132,16 +125,14 @@ def _edge(census: Census, borders: Borders, free: list[range], owned: set[int]) 
             token
             for token, distances in sightings.items()
             if len(distances) >= 2 and _belongs(census, token, list(distances.values()), len(free), places)
-            if token not in edge.shares or len(distances) >= 0.6 * len(free)
+            if token not in edge or len(distances) >= _USUAL * len(free)
         ]
         if not fitting:
             break
         token = min(fitting, key=lambda token: sum(sightings[token].values()) / len(sightings[token]))
-        edge.shares.setdefault(token, []).append(len(sightings[token]) / len(free))
+        edge.setdefault(token, []).append(len(sightings[token]) / len(free))
         for run, distance in sightings[token].items():
             rest[run] = rest[run][distance:]
-    if free[0].step < 0:
-        edge.picks.update(_picks(census, borders, free, rest, edge))
     return edge
 
 
@@ -149,33 +140,13 @@ def _belongs(census: Census, token: int, distances: list[int], runs: int, places
     kind, share = census.vocabulary[token], len(distances) / runs
     if not kind.is_named:
         distances = [each for each in distances if each == 1]
-        if len(distances) < 0.8 * runs or (kind.place not in places and kind.role != "copy"):
+        if len(distances) < _NAMELESS * runs or (kind.place not in places and kind.role != "copy"):
             return False
     # An optional step is seldom met anywhere else.
-    elif len(distances) >= 0.8 * census.counts[token] and share >= 0.15:
+    elif len(distances) >= _KEEPS_TO * census.counts[token] and share >= _OPTIONAL:
         return len(distances) >= MIN_RUNS or (kind.place in places and share >= 0.4 and set(distances) == {1})
     odds = surprise([census.rates[token] * each for each in distances], runs)
-    return share >= 0.6 and (odds >= census.rivals(token) + 2 or distances.count(1) == runs)
-
-
-def _picks(census: Census, borders: Borders, free: list[range], rest: list[range], edge: _Edge) -> list[int]:
-    """The moves just before the runs, if each is a lone click on one kind of element, and no end of other work."""
-    moves = census.moves
-    kinds: defaultdict[tuple[str, str], list[int]] = defaultdict(list)
-    for whole, left in zip(free, rest, strict=True):
-        # A row that recurs was taken in as an optional step.
-        taken = whole[: len(whole) - len(left)]
-        is_row = taken and edge.shares[census.tokens[taken[-1]]][0] < 0.6
-        for at in taken[-1:] if is_row else left[:1]:
-            move, before = moves[at], moves[at - 1]
-            is_lone = (
-                not borders.noise(at - 2, at)
-                or before.session != move.session
-                or (before.role, before.place) != (move.role, move.place)
-            )
-            if move.name and not move.has_input and move.place == moves[at + 1].place and is_lone:
-                kinds[move.role, move.place].append(at)
-    return next((positions for positions in kinds.values() if len(positions) >= 0.85 * len(free)), list[int]())
+    return share >= _USUAL and (odds >= census.rivals(token) + 2 or distances.count(1) == runs)
 
 
 def _leanings(
@@ -184,7 +155,7 @@ def _leanings(
     """For a token that both ends and begins runs, how much likelier it is to end them."""
     claims: dict[int, defaultdict[int, float]] = {-1: defaultdict(float), 1: defaultdict(float)}
     for (number, side), edge in edges.items():
-        for token, shares in edge.shares.items():
+        for token, shares in edge.items():
             claims[side][token] += shares[0] * len(beside[number, side]) / census.counts[token]
     leanings: dict[int, float] = {}
     for token in claims[1].keys() & claims[-1].keys():
@@ -193,5 +164,5 @@ def _leanings(
             borders.evidence([(at - back, at + 1 - back) for at in some], of_moves=True) for back in (1, 0)
         )
         signs = after - before
-        leanings[token] = 0.5 * (claims[1][token] - claims[-1][token]) + 0.06 * max(-2, min(2, signs))
+        leanings[token] = _CLAIMS * (claims[1][token] - claims[-1][token]) + _SIGNS * max(-2, min(2, signs))
     return leanings

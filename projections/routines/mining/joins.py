@@ -11,7 +11,21 @@ from .links import Link, all_links, covered, crossed, mutual_links
 from .passes import Chain, Passes
 
 # No link crosses so much evidence of a border. A pause in every run gives 5.
-_BORDER, _SURE = 8.5, 3.0
+_BORDER = 8.5
+# The doubt of a link that always fails. A sure one holds this often, and has less doubt than this.
+_MISSES, _SURE_SHARE, _SURE = 10, 0.95, 3.0
+# Blocks are as common as each other when the rarer has this share of the other's passes.
+_AS_COMMON = 0.85
+# A block is shared by those that have at least this share of its steps, and reach this share of it from either side.
+_SHARER, _OTHER_SIDE = 0.6, 0.3
+# What reaching more of a shared block weighs against doubt.
+_REACH_GAIN = 8
+# A loop comes round in this share of its runs, and the steps around it are repeated in at most this share.
+_LOOPS, _REPEATED = 0.1, 0.25
+# A loop is short when the steps around it weigh this many times its own.
+_SHORT_LOOP = 1.5
+# How much more the end of a series must look like a border than the jump back: for a short, a middling and a long loop.
+_MARGINS = (-2.5, -0.5, 1.5)
 
 Doubts = dict[tuple[int, int, int], float]
 
@@ -26,10 +40,12 @@ class Group(NamedTuple):
 
 def groups_of(passes: Passes) -> list[Group]:
     mutual = mutual_links(passes)
-    links = all_links(passes, mutual, _chain_of(passes, mutual, _doubts(passes, mutual, judge_others=False)))
+    links = all_links(passes, mutual, _chain_of(passes, mutual, _doubts(passes, mutual)))
     doubts = _doubts(passes, links)
     # The surest links show which passes can begin a run, and the others are judged again by that.
-    sure = [link for link in _one_sided(passes, links, doubts) if link.share >= 0.95 and doubts[link.key] < _SURE]
+    sure = [
+        link for link in _one_sided(passes, links, doubts) if link.share >= _SURE_SHARE and doubts[link.key] < _SURE
+    ]
     if {link.key for link in sure} - {link.key for link in mutual}:
         links = all_links(passes, mutual, _chain_of(passes, mutual + sure, doubts))
         doubts = _doubts(passes, links)
@@ -40,27 +56,9 @@ def groups_of(passes: Passes) -> list[Group]:
     ]
 
 
-def _doubts(passes: Passes, links: list[Link], *, judge_others: bool = True) -> Doubts:
-    related = {link[:2] for link in links} | {(link.host, link.source) for link in links}
-    return {
-        link.key: _doubt(passes, link) + (3 * _foreign(passes, link, related) if judge_others else 0) for link in links
-    }
-
-
-def _doubt(passes: Passes, link: Link) -> float:
-    """The signs of a border within the link: at its junctions, and in the runs that end there."""
-    return crossed(passes, link) + 10 * (1 - link.share) + 0.8 * min(2, link.tries - len(link.pairs))
-
-
-def _foreign(passes: Passes, link: Link, related: set[tuple[int, int]]) -> float:
-    """The share of the link's pairs with another task between them."""
-    return fmean(
-        any(
-            related.isdisjoint((block, end) for block in each.blocks for end in link[:2])
-            for each in passes.all[first + 1 : last]
-        )
-        for first, last in spread(link.pairs, 30)
-    )
+def _doubts(passes: Passes, links: list[Link]) -> Doubts:
+    """The signs of a border within each link: at its junctions, and in the runs that end there."""
+    return {link.key: crossed(passes, link) + _MISSES * (1 - link.share) for link in links}
 
 
 def _one_sided(passes: Passes, links: list[Link], doubts: Doubts) -> list[Link]:
@@ -68,15 +66,15 @@ def _one_sided(passes: Passes, links: list[Link], doubts: Doubts) -> list[Link]:
     through, weights = passes.through, passes.weights
     sharers: defaultdict[int, tuple[list[Link], list[Link]]] = defaultdict(lambda: ([], []))
     for link in links:
-        is_rarer = len(through[link.source]) < 0.85 * len(through[link.host])
-        if is_rarer and weights[link.source] >= 0.6 * weights[link.host] and any(a < b for a, b in link.pairs):
+        is_rarer = len(through[link.source]) < _AS_COMMON * len(through[link.host])
+        if is_rarer and weights[link.source] >= _SHARER * weights[link.host] and any(a < b for a, b in link.pairs):
             sharers[link.host][link.side > 0].append(link)
     dropped: set[tuple[int, int, int]] = set()
     for host, sides in sharers.items():
         reached = [covered(own) for own in sides]
-        if max(reached) >= 0.85 * len(through[host]) and min(reached) >= 0.3 * max(reached):
+        if max(reached) >= _AS_COMMON * len(through[host]) and min(reached) >= _OTHER_SIDE * max(reached):
             before, after = (
-                fmean(doubts[link.key] for link in own) - 8 * count / max(reached)
+                fmean(doubts[link.key] for link in own) - _REACH_GAIN * count / max(reached)
                 for own, count in zip(sides, reached, strict=True)
             )
             dropped |= {link.key for link in sides[after > before]}
@@ -100,7 +98,7 @@ def _can_join(passes: Passes, chain: Chain, link: Link, first: int, last: int) -
         return True
     left, right = chain.around(first), chain.around(last)
     # A block that is more common than the source may be a loop within its runs.
-    most = 1.15 * len(passes.through[link.source])
+    most = len(passes.through[link.source]) / _AS_COMMON
     twice = passes.held(*left) & passes.held(*right)
     if any(block in link[:2] or len(passes.through[block]) <= most for block in twice):
         return False
@@ -130,7 +128,7 @@ def _is_loop(passes: Passes, chain: Chain, junctions: list[int], repeating: set[
         if not series or index > series[-1][1]:
             series.append(chain.around(index))
     series = [each for each in series if ending in passes.held(*each)]
-    if len(series) < MIN_RUNS or len(junctions) < 0.1 * len(series):
+    if len(series) < MIN_RUNS or len(junctions) < _LOOPS * len(series):
         return False
     ends = passes.through[ending]
     rounds = [passes.held(index + 1, ends[bisect_right(ends, index)]) for index in spread(junctions, 30)]
@@ -142,18 +140,13 @@ def _is_loop(passes: Passes, chain: Chain, junctions: list[int], repeating: set[
     ]
     rests = [(each, rest) for each in counts if (rest := each.keys() - body)]
     repeated = [each[block] > 1 for each, rest in rests for block in rest - repeating]
-    if len(rests) < 0.5 * len(counts) or fmean(repeated or [1]) > 0.25:
+    if 2 * len(rests) < len(counts) or fmean(repeated or [1]) > _REPEATED:
         return False
     inner = [passes.junctions[each] for each in junctions]
     outer = [passes.junctions[last] for _, last in series if last < len(passes.junctions)]
     around = fmean(sum(passes.weights[block] for block in rest) for _, rest in rests)
     weight = sum(passes.weights[block] for block in body)
-    if around < 1.5 * weight and borders.slowness(inner) >= max(1.5, borders.slowness(outer) - 0.5):
-        return False
-    if passes.census.is_filled(passes.blocks[ending].tokens[-1]):
-        return len(rests) >= 0.8 * len(counts) or around >= weight
-    # Signing in, doing the task ten times and signing out is a batch, and not a longer task.
-    if weight > 1.5 * around and fmean(each[ending] for each in counts) >= 2.5:
+    if around < _SHORT_LOOP * weight and borders.slowness(inner) >= max(1.5, borders.slowness(outer) - 0.5):
         return False
     margin = max(borders.evidence(outer) - borders.evidence(inner), borders.slowness(outer) - borders.slowness(inner))
-    return margin > (-2.5 if around >= 1.5 * weight else -0.5 if around >= weight else 1.5)
+    return margin > _MARGINS[0 if around >= _SHORT_LOOP * weight else 1 if around >= weight else 2]

@@ -1,6 +1,6 @@
 """Links: a block that hardly ever comes without another beside it."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Iterator
 from itertools import pairwise
 from math import lgamma, log
@@ -15,8 +15,15 @@ from .passes import Chain, Passes
 _ALONE, _TOGETHER, _TURNS = 4.0, 5.0, 6.0
 # The most passes of other blocks between two linked ones.
 _BETWEEN = 8
-# Blocks of so many steps could each be a task; a block of so few is hardly one.
-_HEAVY, _LIGHT = 5, 3
+# A block of so few steps is hardly a task.
+_LIGHT = 3
+# The shares of a block's passes that have a neighbour most times, usually, and nearly always.
+_MOSTLY, _USUALLY, _NEARLY_ALWAYS = 0.6, 0.8, 0.85
+# Where tasks share a host, the share that a link needs if its junction looks unlike a border, and otherwise.
+_SHARED_SMOOTH, _SHARED = 0.75, 0.9
+# A block comes in series when it follows itself this often.
+_SERIES = 0.15
+_ROUNDS = 4
 
 
 class Link(NamedTuple):
@@ -65,9 +72,9 @@ def mutual_links(passes: Passes) -> list[Link]:
         sibling = following[source]
         # Two steps that many tasks share can roughly take turns by chance.
         if max(passes.weights[source], passes.weights[sibling]) <= _LIGHT and len(own) >= 12:
-            least = 0.8 * max(len(own), len(passes.through[sibling]))
+            least = _USUALLY * max(len(own), len(passes.through[sibling]))
         else:
-            least = 0.6 * min(len(own), len(passes.through[sibling]))
+            least = _MOSTLY * min(len(own), len(passes.through[sibling]))
         if sibling in ahead and len(ahead[sibling]) >= least:
             hosts.append(sibling)
         for host in hosts:
@@ -98,13 +105,13 @@ def _ahead(passes: Passes, source: int) -> dict[int, list[Span]]:
 
 def _take_turns(passes: Passes, source: int, host: int, pairs: list[Span], apart: float) -> bool:
     tries = max(len(passes.through[source]), len(passes.through[host]))
-    if len(pairs) < max(MIN_RUNS, 0.8 * tries) or passes.blocks[source].core == passes.blocks[host].core:
+    if len(pairs) < max(MIN_RUNS, _USUALLY * tries) or passes.blocks[source].core == passes.blocks[host].core:
         return False
     close = sum(all(passes.close[first:last]) for first, last in pairs)
     by_turns = 2 * surprise([0.5] * len(pairs), tries) - log(tries)
     # Where runs are usually apart, it is itself a sign that two passes are close.
-    return close >= 0.6 * len(pairs) and by_turns + close * min(1, 3 * apart / tries) >= _TURNS + 8 * (
-        len(pairs) < 0.85 * tries
+    return close >= _MOSTLY * len(pairs) and by_turns + close * min(1, 3 * apart / tries) >= _TURNS + 8 * (
+        len(pairs) < _NEARLY_ALWAYS * tries
     )
 
 
@@ -115,7 +122,7 @@ def all_links(passes: Passes, mutual: list[Link], rough: Chain) -> list[Link]:
     """
     found = {link.key: link for link in mutual}
     chance = _Chance(passes, rough)
-    for _ in range(4):
+    for _ in range(_ROUNDS):
         hosts: defaultdict[tuple[int, int], set[int]] = defaultdict(set)
         for source, host, side in found:
             hosts[source, side].add(host)
@@ -151,13 +158,13 @@ def _comes_in_series(passes: Passes, block: int) -> bool:
         for one, other in spread(list(pairwise(own)), 50)
         if other - one <= 3
     )
-    return again >= max(2, 0.15 * min(50, len(own)))
+    return again >= max(2, _SERIES * min(50, len(own)))
 
 
 def _neighbours(passes: Passes, source: int, side: int, hosts: dict[tuple[int, int], set[int]]) -> Iterator[Link]:
     every, near, close = passes.all, passes.near, passes.close
     own = _outermost(passes, source, side)
-    is_series = len(own) < 0.85 * len(passes.through[source])
+    is_series = len(own) < _NEARLY_ALWAYS * len(passes.through[source])
     found: defaultdict[int, list[Span]] = defaultdict(list)
     for index in own if len(own) >= 2 else ():
         at, seen, wanted = index, {source}, None
@@ -173,16 +180,9 @@ def _neighbours(passes: Passes, source: int, side: int, hosts: dict[tuple[int, i
             if not near[min(at, at + side)] or abs(at - index) > _BETWEEN or source in every[at := at + side].blocks:
                 break
     for host, pairs in found.items():
-        is_likely = len(pairs) >= 0.6 * len(own) and passes.blocks[host].core != passes.blocks[source].core
+        is_likely = len(pairs) >= _MOSTLY * len(own) and passes.blocks[host].core != passes.blocks[source].core
         # A series of one task is always followed by another task. It is a loop only if that one comes in no series.
         if is_likely and is_series and _comes_in_series(passes, host):
-            continue
-        # A link that often fails, and looks past other blocks, is as likely to reach into the neighbouring run.
-        if (
-            is_likely
-            and len(pairs) < 0.85 * len(own)
-            and 2 * sum(last - first > 1 for first, last in pairs) > len(pairs)
-        ):
             continue
         if is_likely and 2 * sum(all(close[first:last]) for first, last in pairs) > len(pairs):
             yield Link(source, host, side, pairs, len(own))
@@ -193,7 +193,7 @@ class _Chance:
 
     def __init__(self, passes: Passes, rough: Chain) -> None:
         self._passes, self._rough = passes, rough.joined
-        self._openers = Counter(passes.all[first].first for first, _ in rough.groups())
+        self._groups = rough.joined.count(False)
         self._apart = passes.close.count(False)
         signs = sorted(map(passes.sign, spread(range(len(passes.junctions)), 200))) or [0]
         self._usual_border = min(3, signs[3 * len(signs) // 4])
@@ -205,38 +205,34 @@ class _Chance:
         if len(links) > 1:
             hosts, reached = len(self._passes.through[links[0].host]), covered(links)
             share = sum(len(link.pairs) for link in links) / sum(link.tries for link in links)
-            if (share == 1 and reached == hosts >= 8) or (
-                min(share, reached / hosts) >= 0.8 and self._odds(links) >= _TOGETHER
-            ):
-                return within + [link for link in links if link.share >= (0.75 if self._sign(link) > 0.5 else 0.9)]
+            if min(share, reached / hosts) >= _USUALLY and self._odds(links) >= _TOGETHER:
+                return within + [
+                    link for link in links if link.share >= (_SHARED_SMOOTH if self._sign(link) > 0.5 else _SHARED)
+                ]
         return within + [link for link in links if self._holds_alone(link)]
 
     def _holds_alone(self, link: Link) -> bool:
         weights = self._passes.weights
-        both_tasks = min(weights[link.source], weights[link.host]) >= _HEAVY
         is_shared_step = weights[link.host] <= _LIGHT and len(self._passes.through[link.host]) >= link.tries
-        if link.share < (0.9 if both_tasks else 0.6 if is_shared_step else 0.8):
+        if link.share < (_MOSTLY if is_shared_step else _USUALLY):
             return False
         sign = self._sign(link)
-        if link.share < 0.85:
+        if link.share < _NEARLY_ALWAYS:
             return sign > 0.5 and self._odds([link]) + sign >= _ALONE + 3
-        return self._odds([link]) + sign >= _ALONE + both_tasks
+        return self._odds([link]) + sign >= _ALONE
 
     def _sign(self, link: Link) -> float:
         """A junction that looks less like a border than others do is itself a sign."""
         return max(-2, min(3, self._usual_border - crossed(self._passes, link)))
 
     def _odds(self, links: list[Link]) -> float:
-        passes, total = self._passes, self._openers.total()
+        passes, total = self._passes, self._groups
         sources, hosts, hits = {link.source for link in links}, len(passes.through[links[0].host]), covered(links)
-        # The passes that a link looks past could not have stood in the host's place.
-        passed = {each.first for link in links for first, last in link.pairs for each in passes.all[first + 1 : last]}
-        pool = total - sum(self._openers[block] for block in passed - sources)
         own = sum(len(passes.through[source]) for source in sources)
         # Where runs are usually apart, it is itself a sign that two passes are close.
         closeness = (max(0, total - self._apart - hits) + 0.5) / (max(0, total - hits) + 1)
-        by_series = _drawn(pool - own, hosts, sum(link.tries for link in links), hits)
-        return max(by_series, _drawn(pool, hosts, own, hits)) - hits * log(closeness)
+        by_series = _drawn(total - own, hosts, sum(link.tries for link in links), hits)
+        return max(by_series, _drawn(total, hosts, own, hits)) - hits * log(closeness)
 
 
 def _drawn(pool: int, marked: int, tries: int, hits: int) -> float:

@@ -1,8 +1,7 @@
 """Finding the tasks in a stream of moves, and each one's runs."""
 
 from collections import Counter, defaultdict
-from itertools import pairwise
-from math import exp, log
+from math import exp
 from statistics import fmean
 
 from .blocks import blocks_of
@@ -18,7 +17,17 @@ from .variants import tasks_of
 
 # The log odds against chance that a task needs, beyond those for the number of its rivals.
 _CERTAINTY = 4
-_SAMPLE = 100
+# The shares of a task's runs that hold a step which is recurring, known, usual and required.
+_RECURRING, _KNOWN, _USUAL, _REQUIRED = 0.05, 0.15, 0.5, 0.8
+# A step is an ending when this share of the runs that hold it stop there.
+_ENDING = 0.3
+# A whole run that stops at an ending holds this share of the required steps; any other, that of the usual ones.
+_ENDED_HOLDS, _OTHER_HOLDS = 0.6, 0.75
+# A run has at most so many moves for each of its steps, with two steps to spare.
+_MOVES_PER_STEP = 3
+# A step is regular when this share of the runs take it just once.
+_REGULAR = 0.7
+_ROUNDS, _SAMPLE = 2, 100
 
 
 def tasks_in(stream: Stream) -> list[list[Span]]:
@@ -32,19 +41,18 @@ def tasks_in(stream: Stream) -> list[list[Span]]:
         before = len(found)
         candidates = [runs for each in _candidates(census) if len(runs := _finished(whole, each)) >= MIN_RUNS]
         for runs in sorted(candidates, key=lambda runs: -fmean(end - start for start, end in runs)):
-            usual = _held_by(whole, runs, 0.5)
+            usual = _held_by(whole, runs, _USUAL)
             is_remnant = any(usual <= other for other in known)
             if len(usual) >= 2 and not is_remnant and _is_no_chance(whole, runs, usual):
                 found.append(runs)
-                known.append(_held_by(whole, runs, 0.15))
+                known.append(_held_by(whole, runs, _KNOWN))
         return len(found) > before
 
     # What the first tasks leave can show more: steps that were shared with them are now a task's own.
-    for _ in range(2):
+    for _ in range(_ROUNDS):
         if not take(left):
             break
         left = Census(_without(stream, found))
-    take(Census(_in_telling_pairs(whole, left)))
     return found
 
 
@@ -74,28 +82,6 @@ def _without(stream: Stream, tasks: list[list[Span]]) -> Stream:
     return stream._replace(tokens=tokens)
 
 
-def _in_telling_pairs(whole: Census, left: Census) -> Stream:
-    """Only the moves that follow each other far more often than chance: a task may be made of everyday clicks."""
-    counts = [*left.counts, 0]
-    pairs = Counter(pair for pair in pairwise(left.tokens) if counts[pair[0]] >= MIN_RUNS)
-    rivals = log(100 * len(pairs) + 1)
-
-    def is_telling(first: int, second: int, count: int) -> bool:
-        expected = whole.counts[first] * whole.rates[second]
-        # Chernoff's bound on a Poisson tail, against the number of pairs that had the chance.
-        return count > 3 * expected and count * (log(count / expected) - 1) > rivals
-
-    telling = {
-        pair for pair, count in pairs.items() if count >= MIN_RUNS and min(pair) >= 0 and is_telling(*pair, count)
-    }
-    other = len(whole.vocabulary) - 1
-    tokens = [BREAK if token == BREAK else other for token in left.tokens]
-    for position, pair in enumerate(pairwise(left.tokens) if telling else ()):
-        if pair in telling:
-            tokens[position : position + 2] = pair
-    return Stream(whole.moves, tokens, whole.vocabulary)
-
-
 def _held_by(census: Census, runs: list[Span], share: float) -> set[int]:
     """The named tokens that this share of the runs hold."""
     some = spread(runs, _SAMPLE)
@@ -108,22 +94,24 @@ def _held_by(census: Census, runs: list[Span], share: float) -> set[int]:
 
 def _finished(census: Census, runs: list[Span]) -> list[Span]:
     """Without the abandoned runs, which stop where few others do, and steps scattered through other work."""
-    recurring, usual = _held_by(census, runs, 0.05), _held_by(census, runs, 0.5)
+    recurring, usual = _held_by(census, runs, _RECURRING), _held_by(census, runs, _USUAL)
     steps = [[token for token in census.tokens[start : end + 1] if token in recurring] for start, end in runs]
     holding = Counter(token for own in steps for token in set(own))
     lasts = Counter(own[-1] for own in steps if own)
-    endings = {token for token, count in lasts.items() if count >= max(2, 0.3 * holding[token])}
-    required = _held_by(census, [run for run, own in zip(runs, steps, strict=True) if own and own[-1] in endings], 0.8)
+    endings = {token for token, count in lasts.items() if count >= max(2, _ENDING * holding[token])}
+    required = _held_by(
+        census, [run for run, own in zip(runs, steps, strict=True) if own and own[-1] in endings], _REQUIRED
+    )
 
     def is_whole(run: Span, own: list[int]) -> bool:
         held = set(own)
-        if len(held) < 2 or run[1] - run[0] > 3 * len(own) + 6:
+        if len(held) < 2 or run[1] - run[0] > _MOVES_PER_STEP * (len(own) + 2):
             return False
         if own[-1] in endings:
-            return len(held & required) >= 0.6 * len(required)
+            return len(held & required) >= _ENDED_HOLDS * len(required)
         last, following = census.moves[run[1] : run[1] + 2]
         stops_in_form = census.is_filled(own[-1]) and (not following.actions or following.session != last.session)
-        return len(held & usual) >= 0.75 * len(usual) and not (stops_in_form and endings.isdisjoint(own[-3:]))
+        return len(held & usual) >= _OTHER_HOLDS * len(usual) and not (stops_in_form and endings.isdisjoint(own[-3:]))
 
     return [run for run, own in zip(runs, steps, strict=True) if is_whole(run, own)]
 
@@ -133,24 +121,12 @@ def _is_no_chance(census: Census, runs: list[Span], usual: set[int]) -> bool:
     some, rivals = spread(runs, _SAMPLE), max(map(census.rivals, usual))
     if census.predictability(some) >= rivals + _CERTAINTY:
         return True
-    orders = [
-        list(dict.fromkeys(each for each in census.tokens[start : end + 1] if each in usual)) for start, end in some
-    ]
-    # The order is learnt from every other run, and tested on the rest.
-    places: defaultdict[int, list[float]] = defaultdict(list)
-    for order in orders[::2]:
-        for index, token in enumerate(order):
-            places[token].append(index / len(order))
-    ranks = {token: fmean(each) for token, each in places.items()}
-    kept = [ranks.get(one, 1) < ranks.get(other, 0) for order in orders[1::2] for one, other in pairwise(order)]
-    if len(usual) >= 5 and sum(kept) >= 0.75 * len(kept) > 0 and surprise([0.5] * sum(kept), len(kept)) >= _CERTAINTY:
-        return True
     chances: defaultdict[int, list[float]] = defaultdict(list)
     for start, end in some:
         for token, count in Counter(census.tokens[start : end + 1]).items():
             if count == 1 and token in usual:
                 expected = census.rates[token] * (end + 1 - start)
                 chances[token].append(expected * exp(-expected))
-    regular = sorted(surprise(each, len(some)) for each in chances.values() if len(each) >= 0.7 * len(some))
+    regular = sorted(surprise(each, len(some)) for each in chances.values() if len(each) >= _REGULAR * len(some))
     # Two of the steps are what made these stretches runs, and the others were picked from many.
     return sum(max(0, odds - rivals / 3) for odds in regular[:-2]) >= rivals + _CERTAINTY

@@ -7,7 +7,10 @@ from .borders import Borders
 from .census import Census, Span, spread
 from .names import aria_role
 
-_USUAL = 0.7
+# The share of the runs in which an opening or closing is usual, and the share that must show a cut.
+_USUAL, _CUT = 0.7, 0.25
+# The fewest steps of its own that a part needs to be a task.
+_OWN_STEPS = 3
 
 
 def parts_of(census: Census, borders: Borders, tasks: list[list[Span]]) -> list[list[Span] | None]:
@@ -30,7 +33,7 @@ def _parts(
     outer = borders.slowness([(end, end + 1) for _, end in runs if census.moves[end + 1].actions])
     accepted: set[tuple[int, int]] = set()
     for kind, count in kinds.items():
-        if count >= max(2, 0.25 * len(runs)):
+        if count >= max(2, _CUT * len(runs)):
             junctions = [(at - 1, at) for own in cuts.values() for at in own if (tokens[at - 1], tokens[at]) == kind]
             is_slow = min(outer, borders.slowness(junctions)) >= 1
             # A dialog's OK may recur within a task, so one sign is not enough.
@@ -69,4 +72,4 @@ def _are_tasks(census: Census, pieces: list[Span]) -> bool:
     """Whether each has steps of its own, which the passes of a loop have not."""
     held = [{token for token in census.tokens[start : end + 1] if census.counts[token] > 1} for start, end in pieces]
     holders = Counter(token for own in held for token in own)
-    return all(census.weight(token for token in own if holders[token] == 1) >= 3 for own in held)
+    return all(census.weight(token for token in own if holders[token] == 1) >= _OWN_STEPS for own in held)

@@ -8,8 +8,8 @@ from .joins import Group
 
 # A variant whose own steps weigh less than this share of the common ones is a branch, and no task of its own.
 _BRANCH = 0.65
-# What a step weighs as a sign of kinship when other tasks have it too.
-_WIDESPREAD = 0.3
+# The share of a task's runs that have a required step, and the share of those steps under which a part is no run.
+_REQUIRED, _SMALL_PART = 0.7, 0.3
 
 
 class _Task:
@@ -19,7 +19,7 @@ class _Task:
         self.tokens: Counter[int] = Counter()
 
     def required(self) -> set[int]:
-        return {token for token, count in self.tokens.items() if count >= 0.7 * len(self.runs)}
+        return {token for token, count in self.tokens.items() if count >= _REQUIRED * len(self.runs)}
 
 
 def tasks_of(census: Census, borders: Borders, groups: list[Group]) -> list[list[Span]]:
@@ -33,13 +33,14 @@ def tasks_of(census: Census, borders: Borders, groups: list[Group]) -> list[list
     holders: defaultdict[int, list[_Task]] = defaultdict(list)
     for tokens, runs in variants:
         candidates = dict.fromkeys(task for token in sorted(tokens) for task in holders[token])
-        fits = [(_kinship(census, tokens, task, holders), task) for task in candidates]
+        fits = [(_kinship(census, tokens, task), task) for task in candidates]
         kinship, task = max(fits, key=lambda fit: fit[0], default=(0, None))
-        # An opening that several tasks share, with nothing after it, is a run of none of them.
-        if sum(tokens <= each.tokens.keys() for each in candidates) > 1:
-            continue
-        # Nor is a small part of a task a run of it. Its moves stay free for the runs beside it.
-        if task and tokens <= task.tokens.keys() and census.weight(tokens) < 0.3 * census.weight(task.required()):
+        # A small part of a task is no run of it. Its moves stay free for the runs beside it.
+        if (
+            task
+            and tokens <= task.tokens.keys()
+            and census.weight(tokens) < _SMALL_PART * census.weight(task.required())
+        ):
             continue
         if task is None or kinship <= 0:
             tasks.append(task := _Task())
@@ -57,23 +58,9 @@ def _usual(census: Census, borders: Borders, runs: list[Span]) -> set[int]:
     return {token for token, count in counts.items() if 2 * count >= len(some) and token in borders.in_core}
 
 
-def _kinship(census: Census, tokens: set[int], task: _Task, holders: dict[int, list[_Task]]) -> float:
+def _kinship(census: Census, tokens: set[int], task: _Task) -> float:
     """Positive when the variant is the task with a section more or less, or with another branch."""
     common = tokens & task.tokens.keys()
-    own, lacking = tokens - common, task.required() - tokens
-    shared = sum(census.weight([token]) * (_WIDESPREAD if len(holders[token]) > 1 else 1) for token in common)
-    if len(own) > 1 and len(lacking) > 1 and _are_other_forms(census, own, lacking, common):
-        return 0
-    least, most = sorted((census.weight(own), census.weight(lacking)))
-    if not least and most > 4 * shared:
-        return 0
-    return _BRANCH * shared - least
-
-
-def _are_other_forms(census: Census, one: set[int], other: set[int], common: set[int]) -> bool:
-    """Whether each fills in a page of its own, and they have only clicks in common."""
-    pages = [
-        {census.moves[census.positions[token][0]].page for token in tokens if census.is_filled(token)}
-        for tokens in (one, other, common)
-    ]
-    return bool(pages[0] and pages[1]) and not pages[2] and pages[0].isdisjoint(pages[1])
+    return _BRANCH * census.weight(common) - min(
+        census.weight(tokens - common), census.weight(task.required() - tokens)
+    )

@@ -3,6 +3,7 @@
 import hashlib
 import io
 import os
+import select
 import signal
 import sys
 import tarfile
@@ -14,16 +15,22 @@ import pytest
 from running import dayfold, wait_until
 
 from dayfold.adapters.cli.commands import record
-from dayfold.adapters.recorder import macos, process
+from dayfold.adapters.recorder import process
+from dayfold.adapters.recorder.macos import engine
 from dayfold.adapters.recorder.status import recorder_status
 from dayfold.adapters.system.folders import data_folder
 
-ENGINE = b'#!/bin/sh\necho "$$ $*" >> "$HOME/runs"\nexec sleep 600\n'
+ENGINE = b"""#!/bin/sh
+echo "$$ $*" >> "$HOME/runs"
+mkdir -p ~/.nocta/data
+while :; do touch ~/.nocta/data/db.sqlite-wal; sleep 0.1; done
+"""
 AS_ON_A_MAC = """
 from dayfold.adapters.cli import main
 from dayfold.adapters.cli.commands import record
-from dayfold.adapters.recorder import macos
-record.desktop, macos.pinned_asset, macos.RESTART_DELAYS = lambda: "macos", None, (0.01, 0.01)
+from dayfold.adapters.recorder.macos import engine
+record.desktop, engine.pinned_asset, engine.RESTART_DELAYS = lambda: "macos", None, (0.01, 0.01)
+engine.SILENT_SECONDS = 1
 main.main()
 """
 
@@ -44,8 +51,8 @@ def release(tmp_path, monkeypatch):
                 member.size = len(body)
                 archive.addfile(member, io.BytesIO(body))
         digest = digest or hashlib.sha256((tmp_path / "engine.tar.gz").read_bytes()).hexdigest()
-        asset = macos.Asset(f"http://127.0.0.1:{server.server_port}/{name}", digest)
-        monkeypatch.setattr(macos, "pinned_asset", lambda: asset)
+        asset = engine.Asset(f"http://127.0.0.1:{server.server_port}/{name}", digest)
+        monkeypatch.setattr(engine, "pinned_asset", lambda: asset)
 
     publish.requests = requests
     monkeypatch.setenv("no_proxy", "127.0.0.1")
@@ -67,9 +74,10 @@ def answer(monkeypatch, text, *, terminal=True):
 def test_nothing_is_downloaded_without_consent(release, monkeypatch):
     release({"nocta-recorder": ENGINE})
     answer(monkeypatch, "y\n", terminal=False)
-    assert "--yes" in dayfold("record").err
+    assert "--yes" in dayfold("record", "--engine").err
     answer(monkeypatch, "\n")
-    assert "nothing was downloaded" in dayfold("record").err
+    said = dayfold("record", "--engine").err
+    assert "nothing was downloaded" in said and all(each in said for each in ("screenshots", "telemetry", "network"))
     assert release.requests == []
 
 
@@ -84,7 +92,7 @@ def test_nothing_is_downloaded_without_consent(release, monkeypatch):
 )
 def test_a_bad_download_leaves_nothing(release, files, options, cause):
     release(files, **options)
-    result = dayfold("record", "--yes")
+    result = dayfold("record", "--engine", "--yes")
     assert result.status == 2 and cause in result.err
     assert list((data_folder() / "engines").iterdir()) == []
 
@@ -97,7 +105,7 @@ def test_the_engine_is_fetched_once_restarted_and_stopped(release, monkeypatch, 
 
     release({"bin/nocta-recorder": ENGINE})
     answer(monkeypatch, "y\n")
-    assert ".nocta" in dayfold("record").out
+    assert ".nocta" in dayfold("record", "--engine").out
     os.kill(int(runs(1)[0][0]), signal.SIGKILL)
     pid, arguments = runs(2)[1]
     assert arguments == "record --disable-audio"
@@ -114,8 +122,29 @@ def test_the_engine_is_fetched_once_restarted_and_stopped(release, monkeypatch, 
     assert len(release.requests) == 1
 
 
-def test_an_engine_that_keeps_failing_is_given_up_with_the_cure(release):
-    release({"nocta-recorder": b"#!/bin/sh\nexit 3\n"})
-    dayfold("record", "--yes")
-    wait_until(lambda: "status 3; allow Screen Recording" in dayfold("record", "--status").err)
+@pytest.mark.parametrize(
+    ("last_words", "cure"), [("screen recording permission denied", "allow Screen"), ("disk full", "mend that")]
+)
+def test_an_engine_that_keeps_failing_is_given_up_with_its_own_reason(release, last_words, cure):
+    release({"nocta-recorder": f"#!/bin/sh\necho starting\necho {last_words} >&2\nexit 3\n".encode()})
+    dayfold("record", "--engine", "--yes")
     wait_until(lambda: not recorder_status().running)
+    assert f'status 3, saying "{last_words}"; {cure}' in dayfold("record", "--status").err
+
+
+def test_an_engine_that_writes_nothing_is_not_recording(release):
+    release({"nocta-recorder": b"#!/bin/sh\nexec sleep 600\n"})
+    dayfold("record", "--engine", "--yes")
+    wait_until(lambda: not recorder_status().is_writing)
+    status = dayfold("record", "--status")
+    assert status.status == 1 and "but not recording" in status.out and "has written nothing" in status.err
+
+
+def test_the_engine_ends_with_a_supervisor_that_is_killed(release, tmp_path):
+    os.mkfifo(pipe := tmp_path / "held")
+    release({"nocta-recorder": f"#!/bin/sh\nexec sleep 600 3>{pipe}\n".encode()})
+    dayfold("record", "--engine", "--yes")
+    with pipe.open("rb", buffering=0) as held:
+        os.kill(recorder_status().pid, signal.SIGKILL)
+        # The pipe ends with the last process that holds it.
+        assert select.select([held], [], [], 60)[0] and held.read() == b""

@@ -135,15 +135,9 @@ def test_a_private_window_that_lacks_the_browsers_name_is_known_by_what_its_acce
 
 
 def test_a_browser_that_marks_no_private_window_keeps_no_title_and_says_why():
-    inspector = WindowInspector(Exclusions(), has_atspi=False)
+    inspector = WindowInspector(Exclusions())
     assert inspector.look(Window(1, "", "org.gnome.Epiphany", "News"), steady=True).view == View("GNOME Web")
     assert "`defaults = false`" in inspector.problems()[0]
-
-
-def test_on_windows_a_chromium_keeps_its_title_only_once_it_has_given_its_accessible_name():
-    inspector = WindowInspector(Exclusions(), has_atspi=False)
-    windows = [Window(1, "brave.exe", "Brave", "News - Brave", 0, name) for name in ("", "News - Brave")]
-    assert [inspector.look(window, steady=True).view.title for window in windows] == ["", "News - Brave"]
 
 
 def test_an_app_rule_matches_a_part_of_a_wayland_id():

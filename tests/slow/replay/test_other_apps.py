@@ -14,7 +14,9 @@ def test_todomvc(tmp_path):
         recording = Recording(tmp_path, f"{app.url}/react/", tasks.add_and_tick, tasks.rename_item)
         # The page shows what was typed, in the very rows that were clicked.
         assert [word for word in (b"ferns", b"hinges", b"parcel", b"ortiz") if word in recording.written] == []
-        recording.saves_all(["what_needs_to_be_done", "sort mail today", "sort mail", "fix <b> error"], profile)
+        recording.saves_all(
+            ["what_needs_to_be_done,ticked", "sort mail today,", "sort mail,yes", "fix <b> error,no"], profile
+        )
         recording.saves_all(["text,value", "sort mail,sort socks"], profile)
         with sync_playwright() as playwright:
             options = {"executable_path": chromium_path(), "args": QUIET_FLAGS}
@@ -24,7 +26,7 @@ def test_todomvc(tmp_path):
     assert [(item["title"], item["completed"]) for item in items] == [
         ("sort mail today", True),
         ("sort socks", True),
-        ("fix <b> error", True),
+        ("fix <b> error", False),
     ]
 
 

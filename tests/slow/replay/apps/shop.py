@@ -6,6 +6,7 @@ from pathlib import Path
 from flask import Flask
 from flask_admin import Admin
 from flask_admin.contrib.sqla import ModelView
+from flask_babel import Babel
 from flask_sqlalchemy import SQLAlchemy
 from werkzeug.serving import make_server
 
@@ -13,6 +14,7 @@ FOLDER = Path(sys.argv[1])
 app = Flask(__name__)
 app.config |= {"SECRET_KEY": "test", "SQLALCHEMY_DATABASE_URI": f"sqlite:///{FOLDER / 'app.sqlite'}"}
 db = SQLAlchemy(app)
+Babel(app)
 
 
 class Supplier(db.Model):
