@@ -28,6 +28,8 @@ def private_home(tmp_path_factory, monkeypatch):
         monkeypatch.setenv(name, str(home))
     for name, folder in (("LOCALAPPDATA", "Local"), ("APPDATA", "Roaming")):
         monkeypatch.setenv(name, str(home / "AppData" / folder))
+        # platformdirs asks Windows itself, unless it is told otherwise.
+        monkeypatch.setenv(f"WIN_PD_OVERRIDE_{name.replace('LOCAL', 'LOCAL_')}", str(home / "AppData" / folder))
     monkeypatch.setenv("DAYFOLD_HOME", str(home / "dayfold"))
     monkeypatch.setenv("TZ", "UTC")
     return home

@@ -3,6 +3,7 @@
 import threading
 from collections.abc import Callable
 from pathlib import Path
+from typing import Protocol
 
 from ...dataflows.job import OnProgress
 from ...events.errors import DayfoldError
@@ -16,6 +17,12 @@ from ..queries.selection import Selection
 from ..sources.detect import installed
 from .catch_up import CatchUp, LiveJob, Question
 from .keeper import StoreKeeper
+
+
+class Fresh(Protocol):
+    """Gives a reader for one question. Whoever holds only this cannot reach what erases."""
+
+    def __call__(self, *, asked: Selection | None = None) -> ActivityReader: ...
 
 
 class Session:

@@ -103,7 +103,9 @@ class Journal:
     def end_typing(self) -> None:
         run, self.typing = self.typing, None
         if run:
-            row = InputRow("text", text_length=run.length, element_role=run.role or None, element_name=run.name or None)
+            # A password's length helps to guess it. That it was typed is a step of a routine.
+            length = 1 if run.role == "AXSecureTextField" else run.length
+            row = InputRow("text", text_length=length, element_role=run.role or None, element_name=run.name or None)
             row.element_context = run.context or None
             row.text_content = run.text if run.confirmed else None
             self._write(run.time, row)

@@ -10,7 +10,7 @@ from ...projections.ledger.search import Found
 from ...projections.ledger.timesheet import Timesheet
 from ...projections.render import timesheet as render
 from ...projections.subjects.identity import digest_of
-from ..app.live import LiveSession
+from ..app.session import Fresh
 from ..queries.projects import AnswerEntry, answer_list
 from ..queries.reader import ActivityReader
 from ..queries.search import search
@@ -85,18 +85,18 @@ def _latest(reader: ActivityReader) -> str | None:
 
 
 class Questions:
-    def __init__(self, live: LiveSession) -> None:
-        self._live = live
+    def __init__(self, fresh: Fresh) -> None:
+        self._fresh = fresh
 
     def _about(self, asked: Asked) -> tuple[ActivityReader, Period]:
         selection = Selection(day=asked.day, week=asked.week, month=asked.month)
-        reader = self._live.fresh(asked=selection if selection.names_time else Selection(day="today"))
+        reader = self._fresh(asked=selection if selection.names_time else Selection(day="today"))
         period = (selection if selection.names_time else Selection(day=_latest(reader) or "today")).period(reader)
         days_of(period, reader.calendar)
         return reader, period
 
     def state(self, asked: Asked) -> State:
-        reader = self._live.fresh(asked=Selection(day="today"))
+        reader = self._fresh(asked=Selection(day="today"))
         today, answers = reader.calendar.today(), [each.id for each in reader.assignments.answers]
         version = digest_of(
             (list(map(str, reader.positions())), answers, today, bool(reader.stale), reader.config.file)
@@ -112,7 +112,7 @@ class Questions:
         return extras_of(*self._about(asked), asked.only)
 
     def search(self, asked: SearchAsked) -> Found:
-        reader = self._live.fresh()
+        reader = self._fresh()
         return search(
             reader,
             asked.search,

@@ -52,7 +52,7 @@ class PageServer:
         self._listener = listen(port)
         self._port: int = self._listener.getsockname()[1]
         self._page, self._policy = page_of(None)
-        self._routes = {"GET": Questions(live), "POST": Changes(live, options)}
+        self._routes = {"GET": Questions(live.fresh), "POST": Changes(live, options)}
         self._one_time = ""
         self.address = f"http://{HOST}:{self._port}{quote(self._root)}"
 

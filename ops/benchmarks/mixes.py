@@ -21,18 +21,23 @@ KINDS = {
     "no slips": lambda mix: not mix.sloppy,
     "a slip at every other step": lambda mix: mix.sloppy == 0.2,
 }
+LONG = "long tasks with detours, repeated steps and slips (not in all)"
+
+
+def score_of(mix: Mix) -> tuple[float, float]:
+    routines = mine(mix.actions)
+    found = {(run.first.id, run.last.id) for routine in routines for run in routine.runs}
+    return f_score(mix.runs, routines), fmean(run[1:] in found for run in mix.runs)
 
 
 def main() -> None:
     first = int(sys.argv[1]) if len(sys.argv) > 1 else FIRST_SEED
     scores: dict[str, list[tuple[float, float]]] = {kind: [] for kind in KINDS}
     for seed in range(first, first + MIXES):
-        mix = Mix(seed)
-        routines = mine(mix.actions)
-        found = {(run.first.id, run.last.id) for routine in routines for run in routine.runs}
-        score = f_score(mix.runs, routines), fmean(run[1:] in found for run in mix.runs)
+        score = score_of(mix := Mix(seed))
         for kind, holds in KINDS.items():
             scores[kind] += [score] * holds(mix)
+    scores[LONG] = [score_of(Mix(seed, long=True)) for seed in range(first, first + MIXES // 4)]
     print("| mixes | how many | F-score | runs with exact borders |\n|---|---|---|---|")
     for kind, own in scores.items():
         mean, exact = map(fmean, zip(*own, strict=True))

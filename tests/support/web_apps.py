@@ -37,12 +37,12 @@ class App(NamedTuple):
             return connection.execute(sql, values).fetchall()
 
 
-def _run(*command, **options):
+def run(*command, **options):
     result = subprocess.run(command, env=_INSTALL_ENV, capture_output=True, text=True, check=False, **options)
     assert result.returncode == 0, result.stdout + result.stderr
 
 
-def _installed(wanted, install):
+def installed(wanted, install):
     folder = Path(sys.prefix, "web-apps", hashlib.sha256(wanted.encode()).hexdigest()[:12])
     folder.parent.mkdir(exist_ok=True)
     with FileLock(folder.with_suffix(".lock")):
@@ -55,12 +55,12 @@ def _installed(wanted, install):
 
 
 def _install_python_apps(folder):
-    _run(sys.executable, "-m", "venv", folder)
-    _run(folder / "bin/python", "-m", "pip", "install", "--quiet", "--requirement", APPS / "requirements.txt")
+    run(sys.executable, "-m", "venv", folder)
+    run(folder / "bin/python", "-m", "pip", "install", "--quiet", "--requirement", APPS / "requirements.txt")
 
 
 def _install_todomvc(folder):
-    _run(require_tool("npm"), "pack", "--silent", TODOMVC, cwd=folder)
+    run(require_tool("npm"), "pack", "--silent", TODOMVC, cwd=folder)
     with tarfile.open(next(folder.glob("*.tgz"))) as archive:
         wanted = [each for each in archive if each.name.startswith("package/examples/react/")]
         archive.extractall(folder, wanted, filter="data")
@@ -69,7 +69,7 @@ def _install_todomvc(folder):
 @contextlib.contextmanager
 def python_app(name, folder, port=0):
     """Runs `apps/NAME.py`, with its database in `folder`."""
-    python = _installed((APPS / "requirements.txt").read_text(), _install_python_apps) / "bin/python"
+    python = installed((APPS / "requirements.txt").read_text(), _install_python_apps) / "bin/python"
     folder.mkdir(exist_ok=True)
     command = [python, "-B", APPS / f"{name}.py", folder, str(port)]
     with (
@@ -92,7 +92,7 @@ def todomvc(folder, port=0):
         def log_message(self, *_):
             pass
 
-    files = _installed(TODOMVC, _install_todomvc) / "package/examples"
+    files = installed(TODOMVC, _install_todomvc) / "package/examples"
     with ThreadingHTTPServer(("127.0.0.1", port), partial(Handler, directory=files)) as server:
         Thread(target=server.serve_forever, args=(0.05,), daemon=True).start()
         try:
@@ -125,7 +125,7 @@ def gitea(folder):
     """With the user boss, and a function that posts to its API."""
 
     def install(place):
-        _run(
+        run(
             require_tool("micromamba"),
             "create",
             "--yes",
@@ -137,7 +137,7 @@ def gitea(folder):
             GITEA,
         )
 
-    programs = _installed(GITEA, install) / "env/bin"
+    programs = installed(GITEA, install) / "env/bin"
     folder.mkdir()
     with socket.create_server(("127.0.0.1", 0)) as free:
         port = free.getsockname()[1]

@@ -57,7 +57,7 @@ def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_pa
 
         assert desk.dayfold("record", "--status").returncode == 0
         assert [(frame["app"], frame["site"], frame.get("input")) for frame in before if "site" in frame] == [
-            ("Chromium", "shop.test", {"keys": 26, "clicks": 7, "copies": 1, "pastes": 1}),
+            ("Chromium", "shop.test", {"keys": 20, "clicks": 7, "copies": 1, "pastes": 1}),
             ("Chromium", "docs.test", {"clicks": 1}),
         ]
         told = [(step["op"], step.get("role"), step.get("target"), step.get("chars")) for step in steps]
@@ -66,7 +66,7 @@ def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_pa
             ("type", "TextField", "Customer", 12),
             ("type", "TextField", "Note", 5),
             ("click", "SecureTextField", "Passphrase", None),
-            ("type", "SecureTextField", "Passphrase", 7),
+            ("type", "SecureTextField", "Passphrase", 1),
             ("click", "CheckBox", "Gift wrap", None),
             ("click", "RadioButton", "By post", None),
             ("click", "TextArea", "Card", None),

@@ -5,10 +5,12 @@ import json
 import os
 import shutil
 import sqlite3
+import struct
 import subprocess
 import sys
 import time
 from contextlib import closing
+from ctypes.wintypes import POINT
 from datetime import datetime
 from pathlib import Path
 
@@ -18,6 +20,7 @@ from running import COMMAND, wait_until
 
 from dayfold.adapters.recorder.process import stop
 from dayfold.adapters.recorder.status import recorder_status
+from dayfold.adapters.simulator import simulate
 from dayfold.adapters.system.folders import data_folder, recorder_capture
 
 pytestmark = pytest.mark.skipif(sys.platform != "win32", reason="needs Windows; see ops/wine")
@@ -58,6 +61,41 @@ def touch():
         ctypes.windll.user32.keybd_event(0x10, 0, flags, 0)
 
 
+def send(*inputs):
+    """Each is the bytes of an INPUT."""
+    assert ctypes.windll.user32.SendInput(len(inputs), b"".join(inputs), len(inputs[0])) == len(inputs)
+
+
+def mouse(flags, x=0, y=0):
+    return struct.pack("I4xiiIII4xQ", 0, x, y, 0, flags, 0, 0)
+
+
+def key(code, *, up=False):
+    return struct.pack("I4xHHII4xQ8x", 1, code, ctypes.windll.user32.MapVirtualKeyW(code, 0), 2 * up, 0, 0)
+
+
+def click(window, line):
+    """On the stand-in's control on that line, at a person's pace."""
+    user, point = ctypes.windll.user32, POINT(100, 40 + 60 * line)
+    user.ClientToScreen(window, ctypes.byref(point))
+    send(mouse(0x8001, 65536 * point.x // user.GetSystemMetrics(0), 65536 * point.y // user.GetSystemMetrics(1)))
+    for flags, wait in ((2, 0.25), (4, 0.12)):
+        time.sleep(wait)
+        send(mouse(flags))
+    time.sleep(0.8)
+
+
+def type_in(text):
+    for code in text.upper().encode():
+        send(key(code), key(code, up=True))
+        time.sleep(0.05)
+
+
+def inputs():
+    columns = "event_type, element_role, element_name, text_length, browser_url"
+    return rows(f"SELECT {columns} FROM ui_events WHERE event_type IN ('click', 'text', 'key') ORDER BY id")
+
+
 def activate(window):
     wait_until(
         lambda: (
@@ -70,12 +108,15 @@ def activate(window):
 def open_window(tmp_path):
     processes = []
 
-    def start(program, title, *more):
+    def start(program, title, *more, site=None):
         path = tmp_path / f"{program}.exe"
         if not path.exists():
             shutil.copy(Path(sys.executable).with_name("window.exe"), path)
-        processes.append(subprocess.Popen([path, title, *more], **SILENT))
+        processes.append(
+            subprocess.Popen([path, title, *more], env=os.environ | ({"SITE": site} if site else {}), **SILENT)
+        )
         if len(more) < 2:
+            title = f"Invoices - {title}" if site else title
             activate(window := wait_until(lambda: ctypes.windll.user32.FindWindowW(None, title)))
             return window
         return None
@@ -112,7 +153,7 @@ def test_an_agent_is_told_each_programs_seconds_and_none_of_the_idle_ones(open_w
     context, activity = ask_as_an_agent(recorder_capture(), tmp_path / "store.sqlite")
     expected = {"Notes": times[1] - times[0] + times[3] - times[2], "Mail": times[2] - times[1]}
     assert {app: seconds_in(context, app) for app in expected} == pytest.approx(expected, abs=1), context
-    assert any("no clicks or keys" in spot for spot in activity["blind_spots"])
+    assert not any("no clicks or keys" in spot for spot in activity["blind_spots"])
     # A console's old code page changes nothing.
     assert "Café 買い物" in dayfold("search", "caf", PYTHONIOENCODING="cp437").stdout
 
@@ -149,15 +190,107 @@ def test_store_apps_the_lock_screen_and_private_windows(open_window):
         wait_for("Google Chrome", title)
         open_window(*private)
         wait_for(*PRIVATE)
-    configure('away_after_s = 3600\n[exclude]\nsites = ["bank.test"]')
+    # Its name for screen readers is another window's, so nothing shows that it is ordinary.
+    open_window("chrome", "Quokka facts - Google Chrome", "Chrome Legacy Window")
+    wait_for("Google Chrome")
+    configure('away_after_s = 3600\n[exclude]\nsites = ["quokka.test"]')
     open_window("firefox", "Mozilla Firefox")
     wait_for("Firefox")
-    open_window("chrome", "Quokka savings - Google Chrome")
-    wait_for("Google Chrome")
-    wait_until(lambda: "name those sites in `titles`" in " ".join(recorder_status().problems))
-    assert b"News" in written() and b"Quokka" not in written()
+    open_window("chrome", "Google Chrome", site="https://quokka.test")
+    wait_for(*PRIVATE)
+    assert b"News" in written() and b"quokka" not in written().lower()
     assert dayfold("forget", "--title=News").returncode == 0
     assert b"News" not in written() and recorder_status().running
+
+
+def test_clicks_have_names_and_addresses_and_make_a_routine(open_window):
+    dayfold("record", "--include-text")
+    window = open_window("chrome", "Google Chrome", site="https://books.test")
+    wait_for("Google Chrome", "Invoices - Google Chrome")
+    for customer in ("quokka", "wombats", "numbat", "bilby"):
+        click(window, 0)
+        for line, text in enumerate([customer, "4711"]):
+            click(window, line)
+            type_in(text)
+        click(window, 2)
+        click(window, 3)
+    send(key(0x11), key(ord("S")), key(ord("S"), up=True), key(0x11, up=True))
+    wait_until(lambda: rows("SELECT 1 FROM ui_events WHERE key_name = 'Ctrl+S'"))
+    form = "https://books.test/invoices/new"
+    assert inputs()[:7] == [
+        ("click", "AXLink", "New invoice", None, "https://books.test/invoices"),
+        ("click", "AXTextField", "Customer", None, form),
+        ("text", "AXTextField", "Customer", 6, form),
+        ("click", "AXTextField", "Amount", None, form),
+        ("text", "AXTextField", "Amount", 4, form),
+        ("click", "AXCheckBox", "Paid", None, form),
+        ("click", "AXButton", "Save", None, form),
+    ]
+    dayfold("record", "--stop")
+    assert b"quokka" not in written().lower()
+    text = dayfold("routines").stdout
+    assert all(word in text for word in ("books.test", "New invoice", "Customer", "Amount", "Save")), text
+    assert len(json.loads(dayfold("routines", "-f", "json").stdout)["routines"]) == 1
+
+
+def test_a_password_and_a_private_window_leave_nothing(open_window):
+    dayfold("record", "--include-text")
+    window = open_window("chrome", "Google Chrome", "Google Chrome (Incognito)", site="https://quokka.test")
+    wait_for(*PRIVATE)
+    click(window, 0)
+    click(window, 0)
+    type_in("quokka")
+    window = open_window("chrome", "Google Chrome", site="https://books.test")
+    wait_for("Google Chrome", "Invoices - Google Chrome")
+    assert not inputs()
+    assert not any(word in written() for word in (b"Customer", b"New invoice"))
+    click(window, 1)
+    click(window, 0)
+    type_in("quokka")
+    dayfold("record", "--stop")
+    assert [row[:4] for row in inputs()[1:]] == [
+        ("click", "AXSecureTextField", "Key", None),
+        ("text", "AXSecureTextField", "Key", 1),
+    ]
+    assert b"quokka" not in written().lower()
+
+
+def test_a_hung_program_holds_up_nothing_and_a_shut_down_ends_the_time(open_window):
+    dayfold("record")
+    hung = open_window("chrome", "Google Chrome", site="https://books.test")
+    wait_for("Google Chrome", "Invoices - Google Chrome")
+    click(hung, 2)
+    click(hung, 0)
+    wait_until(lambda: len(inputs()) == 2)
+    click(open_window("msedge", "Microsoft Edge", site="https://other.test"), 1)
+    wait_until(lambda: inputs()[-1] == ("click", "AXLink", "Sign in", None, "https://other.test/invoices"))
+
+    user = ctypes.windll.user32
+    user.SendMessageW(user.FindWindowW("DayfoldRecorder", None), 0x16, 1, 0)
+    # Windows may end the process as soon as that returns.
+    assert rows("SELECT capture_trigger FROM frames ORDER BY id DESC LIMIT 1") == [("pause",)]
+
+
+def test_the_data_folder_moves_out_of_appdata_once_nothing_has_it_open(private_home, monkeypatch):
+    old, new = private_home / "AppData/Local/dayfold", private_home / ".dayfold"
+    monkeypatch.setenv("DAYFOLD_HOME", str(old))
+    simulate(recorder_capture(), days=1, tree_size=2)
+    before = dayfold("summary", "--week").stdout
+    assert "on screen" in before
+    monkeypatch.delenv("DAYFOLD_HOME")
+    try:
+        with closing(sqlite3.connect(old / "capture.sqlite")) as held:
+            held.execute("SELECT 1 FROM frames").fetchall()
+            assert "Claude Desktop keeps a private copy" in dayfold("doctor").stdout
+            assert dayfold("summary", "--week").stdout == before and not new.exists()
+        result = dayfold("record")
+        assert f"to {new}" in result.stderr + result.stdout
+    finally:
+        stop(recorder_capture())
+    assert recorder_capture() == new / "capture.sqlite"
+    assert "no longer" not in dayfold("doctor").stdout
+    assert len(list(new.rglob("store*.sqlite"))) == 1
+    assert dayfold("summary", "--week").stdout.splitlines()[1:4] == before.splitlines()[1:4]
 
 
 def test_a_program_is_called_what_its_file_says():
