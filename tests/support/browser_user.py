@@ -125,7 +125,7 @@ class User:
     def type(self, selector, text):
         """Into the field that has the focus, or is about to."""
         wait_until(lambda: self.desk.element(selector)["focused"])
-        self.desk.type(text)
+        self.desk.type(text, secret="password" in selector)
 
     def fill(self, selector, text):
         self.click(selector)

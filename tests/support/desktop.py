@@ -253,8 +253,8 @@ class Desktop:
             self.xdotool("mousedown", 1)
         self.xdotool("mouseup", 1)
 
-    def type(self, text):
-        with self._recorded("'text'", len(text)):
+    def type(self, text, *, secret=False):
+        with self._recorded("'text'", 1 if secret else len(text)):
             self.xdotool("type", "--", text)
 
     def key(self, *keys):

@@ -14,8 +14,8 @@ REACH = 20
 FAR = 100
 # The share of two tokens' occurrences that must pair up.
 _PAIRED = 0.7
-# Sets of so many steps each that miss each other more often than this are two tasks. In few runs any miss tells.
-_SOLID, _MISSED, _FEW_RUNS = 3, 0.15, 12
+# In fewer runs than this, sets of so many steps each that ever miss each other are two tasks.
+_FEW_RUNS, _SOLID = 12, 2
 # Far partners are sought for a step of this many runs, and may be missing in this share.
 _FAR_RUNS, _FAR_MISSED = 10, 0.1
 # The log odds against chance that a pair needs, beyond those for the number of its rivals.
@@ -53,8 +53,7 @@ def cores_of(census: Census) -> list[list[int]]:
         if one == other:
             continue
         # People skip a step at a time. Where several are missing together, two tasks often follow each other.
-        is_few = census.counts[first] < _FEW_RUNS
-        if misses and min(solid[one], solid[other]) >= _SOLID - is_few and (is_few or misses > _MISSED):
+        if misses and census.counts[first] < _FEW_RUNS and min(solid[one], solid[other]) >= _SOLID:
             continue
         parents[other] = one
         # A copy and its paste are skipped together, and count as one.

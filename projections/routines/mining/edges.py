@@ -10,8 +10,8 @@ from .tokens import BREAK
 _DEPTH, _STRAYS = 30, 2
 # What a run gains by a stray, by a step that it takes again, and by one of its task's that it lacks.
 _STRAY_COST, _REDONE, _MISSING = 0.15, 0.05, 0.35
-# The shares of the runs that have an optional step, a usual one, and one without a name beside them.
-_OPTIONAL, _USUAL, _NAMELESS = 0.15, 0.6, 0.8
+# The shares of the runs that have an optional step, and a usual one, beside them.
+_OPTIONAL, _USUAL = 0.15, 0.6
 # An optional step has this share of all its visits there.
 _KEEPS_TO = 0.8
 # What decides whether a step ends runs or begins them: which of the two claim more of it, and the signs of a border.
@@ -140,7 +140,7 @@ def _belongs(census: Census, token: int, distances: list[int], runs: int, places
     kind, share = census.vocabulary[token], len(distances) / runs
     if not kind.is_named:
         distances = [each for each in distances if each == 1]
-        if len(distances) < _NAMELESS * runs or (kind.place not in places and kind.role != "copy"):
+        if kind.place not in places and kind.role != "copy":
             return False
     # An optional step is seldom met anywhere else.
     elif len(distances) >= _KEEPS_TO * census.counts[token] and share >= _OPTIONAL:

@@ -22,6 +22,8 @@ CORRECTED = {
         [f"* {command} *--from=10:07*" for command in ("apps", "summary", "export", "context", "search")],
         "a period clips spans, and no longer loses the dwell at its edges",
     ),
+    "screenpipe routines *: routines.name": "a routine is named after what it does",
+    "screenpipe routines *: routines.steps.*": "a checkbox that few runs tick is a step, and no stray click",
     "screenpipe timesheet *idle_minutes": "idle time lies where it was, and is not shared in proportion",
     **dict.fromkeys(
         ["* --inferred *: inferred.*", "screenpipe timesheet *"], "a short absence from a project is filled by time"

@@ -131,7 +131,7 @@ def test_keys_and_clicks_are_counted_for_their_window(mac):
     mac.record(script())
     assert frames(mac) == [("Notes", 44, {"keys": 120}), ("Mail", 29, {"clicks": 20})]
     cli = Cli(mac.capture, mac.capture.with_name("store.sqlite"))
-    assert any("counts" in spot for spot in cli.day("2026-05-07")["blind_spots"])
+    assert any("only counted" in spot for spot in cli.day("2026-05-07")["blind_spots"])
 
 
 @pytest.mark.parametrize(

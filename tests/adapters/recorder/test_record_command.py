@@ -70,7 +70,7 @@ def test_a_recorder_without_a_bus_follows_monitors_darkness_and_its_own_life(tmp
         def newest():
             return desk.rows("SELECT app_name, window_name, device_name FROM frames ORDER BY id DESC")[0]
 
-        assert "install at-spi2-core" in desk.dayfold("record", "--status").stderr
+        assert "it needs at-spi2-core" in desk.dayfold("record", "--status").stderr
         assert desk.dayfold("record").stdout.startswith("Already recording")
         assert "already writes" in desk.dayfold("record", "--foreground").stderr
 

@@ -33,7 +33,7 @@ def test_an_agent_sees_apps_sites_clicks_and_keys_while_recording_goes_on(tmp_pa
         desk.key("ctrl+a", "ctrl+c", "Tab", "ctrl+v")
         desk.type("xyzzy")
         desk.click("#secret")
-        desk.type("plugh42")
+        desk.type("plugh42", secret=True)
         for selector in ("#gift", "#post", "#inner", "#send", "#docs", "#top"):
             desk.click(selector)
 
@@ -94,7 +94,7 @@ def test_the_opt_in_keeps_text_but_no_password_excluded_site_or_private_window(t
         desk.click("#customer")
         desk.type("Ada, 36")
         desk.click("#secret")
-        desk.type("plugh42")
+        desk.type("plugh42", secret=True)
         desk.key("ctrl+l")
         desk.type("half.test/typed")
         desk.key("Escape", "Escape")
@@ -116,7 +116,7 @@ def test_the_opt_in_keeps_text_but_no_password_excluded_site_or_private_window(t
 
         typed = desk.rows("SELECT text_length, text_content FROM ui_events WHERE event_type = 'text'")
         assert "".join(text or "" for _, text in typed).startswith("Ada, 36")
-        assert sum(length for length, _ in typed) == 7 + 7 + 15
+        assert sum(length for length, _ in typed) == 7 + 1 + 15
         assert desk.rows("SELECT count(*) FROM ui_events WHERE event_type = 'click'") == [(2,)]
         assert desk.rows("SELECT * FROM frames WHERE browser_url LIKE '%half%'") == []
         written = desk.everything_written()

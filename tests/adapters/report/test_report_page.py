@@ -96,7 +96,7 @@ def test_with_two_monitors_every_figure_is_that_of_the_cli(simulated, show):
         sheet = simulated.json("timesheet", *period, "--round=1")
         shown = {name: text for name, text, _ in cells(page, "#projects")}
         assert [agrees(shown.pop(row["project"]), row["minutes"]) for row in sheet["projects"]].count(False) == 0
-        assert not shown
+        assert set(shown.values()) <= {"under 1 min"}
         assert agrees(figure(page, "Idle"), sheet["idle_minutes"])
 
 

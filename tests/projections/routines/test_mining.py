@@ -6,6 +6,7 @@ import pytest
 from msgspec.structs import replace
 
 from dayfold.events.model import View
+from dayfold.projections.recognise.element_context import ElementContext, encode_context
 
 SEEDS = range(5)
 
@@ -212,3 +213,14 @@ def test_generic_names_and_zones_are_no_targets(person, names, resolution):
         person.move(View("App"), "AXGroup", name)
     person.actions = [each if each.label == "Only" else replace(each, resolution=resolution) for each in person.actions]
     assert person.found() == []
+
+
+def test_a_link_to_one_page_is_one_step_whatever_count_it_shows(person):
+    view, context = person.page("tracker.example"), encode_context(ElementContext(link="tracker.example/issues"))
+    for count in range(7, 11):
+        person.act(view, "click", "AXLink", f"Issues {count}", context=context)
+        for role, name, *ops in [("AXLink", "New issue"), ("AXTextField", "Title", "text"), ("AXButton", "Create")]:
+            person.move(view, role, name, *ops)
+        person.wait(600)
+    (routine,) = person.routines()
+    assert (routine.steps[0].target, routine.steps[0].variable) == ("Issues", None)

@@ -46,9 +46,10 @@ CASES = {
         "_PAIRED": (1, 122),
         "_PARTNERS": (1, 660),
         "_SAMPLE": (1, 558),
-        "_SOLID": (1, 122),
+        "_SOLID": (0, 122),
     },
     "edges": {
+        "_CLAIMS": (0, 151),
         "_DEPTH": (1, 633),
         "_KEEPS_TO": (0, 336),
         "_MISSING": (0, 104),
@@ -105,8 +106,8 @@ CASES = {
     "splits": {"_CUT": (1, 52), "_OWN_STEPS": (30, 52), "_USUAL": (9, 52)},
     "variants": {"_BRANCH": (0, 104), "_REQUIRED": (1, -24), "_SMALL_PART": (1, 104)},
 }
-# A bound on work, which changes no result.
-OTHERS = {"blocks": {"_STARTS"}}
+# The first only bounds the work. The second's case is the window that opens in mid-run, in test_mining.py.
+OTHERS = {"blocks": {"_STARTS"}, "borders": {"_CLOSING_WORD"}}
 
 
 def module_named(name):

@@ -11,7 +11,7 @@ import sys
 import time
 from contextlib import closing
 from ctypes.wintypes import POINT
-from datetime import datetime
+from datetime import date, datetime
 from pathlib import Path
 
 import pytest
@@ -228,9 +228,10 @@ def test_clicks_have_names_and_addresses_and_make_a_routine(open_window):
     ]
     dayfold("record", "--stop")
     assert b"quokka" not in written().lower()
-    text = dayfold("routines").stdout
-    assert all(word in text for word in ("books.test", "New invoice", "Customer", "Amount", "Save")), text
-    assert len(json.loads(dayfold("routines", "-f", "json").stdout)["routines"]) == 1
+    (routine,) = json.loads(dayfold("routines", "-f", "json").stdout)["routines"]
+    assert (routine["name"], routine["occurrences"]) == ("New invoice, in books.test", 4)
+    targets = ["New invoice", "Customer", "Customer", "Amount", "Amount", "Paid", "Save"]
+    assert [step["target"] for step in routine["steps"]] == targets
 
 
 def test_a_password_and_a_private_window_leave_nothing(open_window):
@@ -274,23 +275,23 @@ def test_a_hung_program_holds_up_nothing_and_a_shut_down_ends_the_time(open_wind
 def test_the_data_folder_moves_out_of_appdata_once_nothing_has_it_open(private_home, monkeypatch):
     old, new = private_home / "AppData/Local/dayfold", private_home / ".dayfold"
     monkeypatch.setenv("DAYFOLD_HOME", str(old))
-    simulate(recorder_capture(), days=1, tree_size=2)
-    before = dayfold("summary", "--week").stdout
+    simulate(recorder_capture(), days=1, last_day=date(2026, 5, 7), tree_size=2)
+    before = dayfold("summary", "--from=2026-05-07", "--to=2026-05-07").stdout
     assert "on screen" in before
     monkeypatch.delenv("DAYFOLD_HOME")
     try:
         with closing(sqlite3.connect(old / "capture.sqlite")) as held:
             held.execute("SELECT 1 FROM frames").fetchall()
             assert "Claude Desktop keeps a private copy" in dayfold("doctor").stdout
-            assert dayfold("summary", "--week").stdout == before and not new.exists()
+            assert dayfold("summary", "--from=2026-05-07", "--to=2026-05-07").stdout == before and not new.exists()
         result = dayfold("record")
         assert f"to {new}" in result.stderr + result.stdout
     finally:
         stop(recorder_capture())
     assert recorder_capture() == new / "capture.sqlite"
-    assert "no longer" not in dayfold("doctor").stdout
+    assert "private copy" not in dayfold("doctor").stdout
     assert len(list(new.rglob("store*.sqlite"))) == 1
-    assert dayfold("summary", "--week").stdout.splitlines()[1:4] == before.splitlines()[1:4]
+    assert dayfold("summary", "--from=2026-05-07", "--to=2026-05-07").stdout == before
 
 
 def test_a_program_is_called_what_its_file_says():
