@@ -123,11 +123,11 @@ def log_in(options: BrowserOptions, url: str, tell: Callable[[str], None]) -> No
         tell("log in, and then close the browser's window")
         with suppress(Error):
             page.goto(url, wait_until="commit")
-        while context.pages:
+        while pages := context.pages:
             # The window may close at any moment, and with it the browser.
             with suppress(Error):
                 keep_sessions(context)
-                context.pages[0].wait_for_timeout(200)
+                pages[0].wait_for_timeout(200)
 
 
 def _launch(

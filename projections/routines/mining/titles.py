@@ -99,10 +99,10 @@ def _own_words(steps: Sequence[Step], main: Step, subject: str, last: Step | Non
         words = re.findall(r"[^\W_]+", phrase)
         if len(words) > 1 and verb_in(phrase) and "{" not in phrase:
             return phrase.strip(" _()\"':*+")
-    # A bare verb takes the form's first field for its object.
+    # A bare verb takes the page's title for its object, or else the form's first field.
     verb = next((each for each in (*openers[-1:], *ending) if verb_in(each) and "{" not in each), "")
     return (
-        f"{verb.strip(' +').capitalize()} {_label(main)}"
+        f"{verb.strip(' +').capitalize()} {subject or _label(main)}"
         if verb and " " not in subject and main.op in INPUTS and main.target
         else ""
     )
@@ -136,7 +136,7 @@ def _name(steps: Sequence[Step], classify: Classify) -> str:
         if is_telling:
             return f"{clip(subject, _LONGEST)} from {commonest(origins)}, in {site}"
         return f"Copy from {commonest(origins)} into {site}{then}"
-    if phrase := _own_words(steps, main, subject, last):
+    if phrase := _own_words(steps, main, subject * (normalize(subject) != normalize(site)), last):
         return f"{clip(phrase, _LONGEST)}, in {site}"
     if is_telling:
         # A bare Save adds nothing to "Add member".

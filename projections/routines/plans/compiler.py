@@ -232,6 +232,8 @@ class _Compiler:
         return self._varying[series]
 
     def _value_slot(self, draft: Draft, target: str, context: Context) -> str:
+        # A link that opens a list shows its value, which may be one that no run chose.
+        target = "" if (draft.op, draft.role) == ("choose", "link") and context.beside else target
         # A name that shows the value, as "Selected Ann. Payer" does, still has words of its own.
         names = (
             re.sub(r"\{\w+\}", "", each)

@@ -223,4 +223,4 @@ def test_a_link_to_one_page_is_one_step_whatever_count_it_shows(person):
             person.move(view, role, name, *ops)
         person.wait(600)
     (routine,) = person.routines()
-    assert (routine.steps[0].target, routine.steps[0].variable) == ("Issues", None)
+    assert [(step.support, step.variable) for step in routine.steps] == [(1, "")] * 5

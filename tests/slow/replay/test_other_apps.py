@@ -33,6 +33,7 @@ def test_todomvc(tmp_path):
 def test_flask_admin(tmp_path):
     with python_app("shop", tmp_path / "app") as app:
         recording = Recording(tmp_path, f"{app.url}/admin/", tasks.add_product, tasks.move_supplier)
+        assert recording.names[0] == "Create Product, in Shop"
         products = ["Elm,Hoe,3", "Birch,Rake,4", "Alder,Dibber,5"]
         recording.rejects_the_middle(["supplier,name,stock", *products], "Already exists.")
         saved = "SELECT s.name, p.name, stock FROM product p JOIN supplier s ON s.id = supplier_id WHERE p.id > 4"
