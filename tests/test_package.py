@@ -5,7 +5,7 @@ import zipfile
 from pathlib import Path
 
 from captures import DAY, NINE
-from running import dayfold
+from running import COMMAND, dayfold
 
 ROOT = Path(__file__).parent.parent
 FOLDERS = ["events", "projections", "store", "dataflows", "adapters"]
@@ -42,6 +42,12 @@ def test_what_the_demo_says_to_try_works(monkeypatch):
     monkeypatch.setenv(*lines[0][1].split("="))
     assert len(lines) > 4
     for _, *command in lines[1:]:
+        if command == ["ui"]:
+            with subprocess.Popen([*COMMAND, "ui", "--no-open", "--port=0"], stdout=subprocess.PIPE) as server:
+                address = server.stdout.readline()
+                server.terminate()
+            assert address.startswith(b"http://")
+            continue
         result = dayfold(*(word for word in command if word != "--open"))
         assert (result.status, bool(result.out)) == (0, True), command
 

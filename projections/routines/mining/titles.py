@@ -67,7 +67,7 @@ def _named(steps: Sequence[Step]) -> list[Step]:
 
 
 def _label(step: Step) -> str:
-    return clip(step.target.rstrip(" :*：") or step.target, 30)  # noqa: RUF001
+    return clip(step.target.strip(" :*：") or step.target, 30)  # noqa: RUF001
 
 
 def _parts(step: Step) -> list[str]:
@@ -101,11 +101,9 @@ def _own_words(steps: Sequence[Step], main: Step, subject: str, last: Step | Non
             return phrase.strip(" _()\"':*+")
     # A bare verb takes the page's title for its object, or else the form's first field.
     verb = next((each for each in (*openers[-1:], *ending) if verb_in(each) and "{" not in each), "")
-    return (
-        f"{verb.strip(' +').capitalize()} {subject or _label(main)}"
-        if verb and " " not in subject and main.op in INPUTS and main.target
-        else ""
-    )
+    if not (verb and " " not in subject and main.op in INPUTS and main.target):
+        return ""
+    return f"{verb.strip(' +').capitalize()} {subject if subject and not verb_in(subject) else _label(main)}"
 
 
 def _name(steps: Sequence[Step], classify: Classify) -> str:
