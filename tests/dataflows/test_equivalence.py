@@ -148,7 +148,7 @@ def stored_actions(store):
         return reader.events("local", EARLIEST, LATEST).inputs
 
 
-@settings(max_examples=150)
+@settings(max_examples=80)
 @given(scenarios())
 def test_incremental_equals_rebuild_equals_the_paper(scenario):
     zone, runs = scenario

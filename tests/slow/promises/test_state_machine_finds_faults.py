@@ -1,4 +1,4 @@
-"""The state machine of tests/dataflows/test_promises.py must fail when a fix is taken out."""
+"""The state machine of tests/slow/promises/test_promises.py must fail when a fix is taken out."""
 
 from contextlib import suppress
 

@@ -1,4 +1,4 @@
-"""The two promises as properties. For a longer run: HISTORY_STEPS=20000 pytest -s tests/dataflows/test_promises.py"""
+"""The two promises as properties. For a longer run, set HISTORY_STEPS=20000 and pass -s."""
 
 import os
 
