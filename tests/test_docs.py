@@ -27,15 +27,15 @@ def test_the_reference_names_all_that_the_package_exports():
 
 
 def test_the_configuration_page_has_every_key_and_valid_examples(tmp_path):
-    text = (ROOT / "docs" / "configuration.md").read_text()
+    text = (ROOT / "docs" / "configuration.md").read_text("utf-8")
     assert all(re.search(rf"[`\[]{key}[`\]]", text) for key in ConfigFile.__struct_fields__)
-    for example in re.findall(r"```toml\n(.*?)```", "".join(page.read_text() for page in PAGES), re.DOTALL):
-        (tmp_path / "config.toml").write_text(example)
+    for example in re.findall(r"```toml\n(.*?)```", "".join(page.read_text("utf-8") for page in PAGES), re.DOTALL):
+        (tmp_path / "config.toml").write_text(example, "utf-8")
         assert read_config(tmp_path / "config.toml") != ConfigFile()
 
 
 def test_every_command_line_in_the_docs_parses():
-    text = "".join(page.read_text() for page in PAGES).replace("\\\n", " ")
+    text = "".join(page.read_text("utf-8") for page in PAGES).replace("\\\n", " ")
     lines = re.findall(
         r"^(?:dayfold|ops/run) (.*)$", "".join(re.findall(r"```sh\n(.*?)```", text, re.DOTALL)), re.MULTILINE
     )
@@ -47,8 +47,8 @@ def test_every_command_line_in_the_docs_parses():
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)", page.read_text()):
+    for target, anchor in re.findall(r"\]\((?!https?:)([^)#]*)(?:#([^)]*))?\)", page.read_text("utf-8")):
         linked = page.parent / target if target else page
         assert linked.exists(), target
-        headings = re.findall(r"^#+ (.*)$", linked.read_text(), re.MULTILINE) if anchor else []
+        headings = re.findall(r"^#+ (.*)$", linked.read_text("utf-8"), re.MULTILINE) if anchor else []
         assert not anchor or anchor in [re.sub(r"[^\w -]", "", each).lower().replace(" ", "-") for each in headings]

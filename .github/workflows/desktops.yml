@@ -28,7 +28,7 @@ jobs:
           python -m pip install --only-binary :all: ".[encrypt]" pytest hypothesis jsonschema pyyaml
           echo "DAYFOLD_HOME=$RUNNER_TEMP/dayfold" >> "$GITHUB_ENV"
       - name: Quick tests
-        run: grep -v '^#' tests/quick.txt | tr -d '\r' | xargs pytest
+        run: grep -v '^#' tests/quick.txt | xargs pytest
       - name: Demo
         run: dayfold demo
       - name: A short recording

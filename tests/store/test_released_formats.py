@@ -44,12 +44,12 @@ def opened(sample, store):
         shutil.copy(sample, store)
     else:
         with closing(sqlite3.connect(store)) as connection:
-            connection.executescript(sample.read_text())
+            connection.executescript(sample.read_text("utf-8"))
     return Cli(store.with_name("gone.sqlite"), store)
 
 
 def assert_whole(cli, sample):
-    document, expected = cli.day(DAY, "--inferred"), json.loads(sample.with_suffix(".json").read_text())
+    document, expected = cli.day(DAY, "--inferred"), json.loads(sample.with_suffix(".json").read_text("utf-8"))
     assert without_additions(document, expected) == expected
     assert len(cli.json("search", "fix the tail")["hits"]) == 1
     with closing(open_database(cli.store)) as store:

@@ -2,6 +2,7 @@
 
 import os
 import subprocess
+import sys
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +18,9 @@ _WAL_HEADER, _FRAME_HEADER = 32, 24
 
 def raw_bytes(*files):
     """Read by another process, so as to drop no lock of ours."""
+    if sys.platform == "win32":
+        # There a lock belongs to its own handle, and those of the -shm file forbid reading.
+        return b"".join(Path(file).read_bytes() for file in files if Path(file).is_file() and str(file)[-4:] != "-shm")
     return subprocess.run(["cat", *files], stdin=subprocess.DEVNULL, capture_output=True, check=False).stdout
 
 

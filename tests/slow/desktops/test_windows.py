@@ -290,7 +290,7 @@ def test_the_data_folder_moves_out_of_appdata_once_nothing_has_it_open(private_h
         stop(recorder_capture())
     assert recorder_capture() == new / "capture.sqlite"
     assert "private copy" not in dayfold("doctor").stdout
-    assert len(list(new.rglob("store*.sqlite"))) == 1
+    assert len([path for path in new.rglob("*.sqlite") if path != recorder_capture()]) == 1
     assert dayfold("summary", "--from=2026-05-07", "--to=2026-05-07").stdout == before
 
 
