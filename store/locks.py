@@ -1,6 +1,8 @@
 """One writer at a time for each source. The system frees a dead holder's lock."""
 
 import hashlib
+import sys
+from pathlib import Path
 from typing import Any, Protocol
 
 from ..events.errors import StoreError
@@ -22,6 +24,9 @@ class _FileLock:
     def take(self) -> bool:
         try:
             self._lock.acquire(blocking=False)
+            # That a lock file stays tells an emptied store from a new one, but on Windows filelock deletes its own.
+            if sys.platform == "win32":
+                Path(f"{self._location.path}.used.lock").touch()
         except self._busy:
             return False
         except OSError as error:

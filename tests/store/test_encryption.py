@@ -13,7 +13,7 @@ from pathlib import Path
 import pytest
 from captures import DAY, NINE
 from encrypted import KEY, contents, database_bytes, folder_bytes, is_encrypted, raw_bytes, record
-from running import COMMAND, Cli, dayfold, wait_until
+from running import COMMAND, Cli, dayfold, posix_only, wait_until
 
 from dayfold.adapters.app import encryption_file
 from dayfold.adapters.recorder.capture import CaptureFile
@@ -60,7 +60,7 @@ def test_the_round_trip_changes_no_row_and_no_answer(user, home):
         assert KEY not in user.ok(command)
         assert list(map(contents, files)) == before
         assert [is_encrypted(file) for file in files] == [encrypted] * 2
-        assert [file.stat().st_mode & 0o777 for file in files] == [0o600] * 2
+        assert sys.platform == "win32" or [file.stat().st_mode & 0o777 for file in files] == [0o600] * 2
         assert (MARK.encode() in folder_bytes(home)) != encrypted
         assert not any(key in folder_bytes(home) for key in (KEY.encode(), bytes.fromhex(KEY)))
     assert user.ok("decrypt") == "Nothing is encrypted.\n"
@@ -179,7 +179,7 @@ FAULTS = {
 }
 
 
-@pytest.mark.parametrize("fault", FAULTS)
+@pytest.mark.parametrize("fault", [pytest.param(each, marks=[posix_only] * (each == "no keyring")) for each in FAULTS])
 def test_a_key_that_is_not_at_hand_is_said_so_and_starts_no_store(user, home, capture, tmp_path, monkeypatch, fault):
     user.ok("encrypt")
     capture.stay(NINE, 60)
@@ -218,6 +218,7 @@ def test_a_moved_capture_gets_no_new_store_while_its_own_is_locked(capture, home
     assert len(list(home.glob("stores/*.sqlite"))) == 1
 
 
+@posix_only
 def test_without_a_place_for_the_key_nothing_is_encrypted(user, home, monkeypatch):
     monkeypatch.delenv("DAYFOLD_KEY")
     assert "cannot save the key" in user.refused("encrypt")
@@ -239,6 +240,7 @@ def test_damage_is_told_from_a_wrong_key(user, capfd, page):
     assert not capfd.readouterr().err
 
 
+@posix_only
 def test_a_running_process_is_named_and_nothing_is_changed(user, home, monkeypatch):
     monkeypatch.setattr(encryption_file, "WAIT_SECONDS", 0.3)
     with user.process("watch") as watch:
@@ -252,6 +254,7 @@ def test_a_running_process_is_named_and_nothing_is_changed(user, home, monkeypat
     assert contents(user.store) == before
 
 
+@posix_only
 def test_a_writer_that_waits_for_the_conversion_writes_to_the_new_file(user):
     held = encryption_file.HeldFile(user.db)
     script = "import sys, encrypted, datetime, pathlib; encrypted.record(pathlib.Path(sys.argv[1]), 'waited', {!r})"
@@ -271,6 +274,7 @@ def test_a_writer_that_waits_for_the_conversion_writes_to_the_new_file(user):
     assert b"waited" not in raw_bytes(*user.db.parent.glob("capture.sqlite*"))
 
 
+@posix_only
 def test_opening_a_file_again_keeps_the_locks_of_its_other_connections(user):
     user.ok("encrypt")
     with closing(Location(user.store).connect()):

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import pytest
 from captures import DAY, NEXT_DAY, NINE
 from msgspec.structs import replace
-from running import Cli, dayfold, wait_until
+from running import Cli, dayfold, posix_only, wait_until
 
 from dayfold.events.errors import StoreError
 from dayfold.store import records, schema
@@ -163,6 +163,7 @@ def test_a_migration_happens_whole_or_not_at_all(cli, monkeypatch):
     assert sql(cli, "SELECT version FROM dayfold_format") == [(version + 1,)]
 
 
+@posix_only
 def test_a_backup_taken_beside_watch_opens_by_itself(cli, tmp_path):
     with cli.process("watch"):
         before = cli.day()
@@ -175,6 +176,7 @@ def test_a_backup_taken_beside_watch_opens_by_itself(cli, tmp_path):
     assert restored == before
 
 
+@posix_only
 def test_changed_settings_re_project_from_the_log_alone(cli, tmp_path, monkeypatch):
     (tmp_path / "config.toml").write_text("dwell_cap_s = 5\nday_start_hour = 4")
     changed = [f"--config={tmp_path / 'config.toml'}", "--tz=Pacific/Honolulu"]
@@ -252,6 +254,7 @@ def views():
 
 
 @pytest.mark.parametrize(("written", "days"), [(Written.SEALED, 2), (Written.LIVE, 3)])
+@posix_only
 def test_a_new_view_is_filled_from_the_log_checked_erased_and_dropped(cli, views, request, tmp_path, written, days):
     cli.ok("sync")
     released = len(views)

@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import resource
 import signal
 import subprocess
 
@@ -12,6 +11,7 @@ from encrypted import KEY
 from homes import Usual, ages
 from running import Cli, require_tool
 
+resource = pytest.importorskip("resource", reason="POSIX only")
 cli = Usual()
 
 

@@ -16,11 +16,19 @@ _PAGE, _IV, _HMAC, _SALT = 4096, 16, 64, 16
 _WAL_HEADER, _FRAME_HEADER = 32, 24
 
 
+def _readable_bytes(file):
+    """Side files come and go, and those that only hold locks cannot be read."""
+    try:
+        return b"" if str(file).endswith(("-shm", ".lock")) else Path(file).read_bytes()
+    except FileNotFoundError:
+        return b""
+
+
 def raw_bytes(*files):
     """Read by another process, so as to drop no lock of ours."""
     if sys.platform == "win32":
-        # There a lock belongs to its own handle, and those of the -shm file forbid reading.
-        return b"".join(Path(file).read_bytes() for file in files if Path(file).is_file() and str(file)[-4:] != "-shm")
+        # There a lock belongs to its own handle.
+        return b"".join(map(_readable_bytes, files))
     return subprocess.run(["cat", *files], stdin=subprocess.DEVNULL, capture_output=True, check=False).stdout
 
 

@@ -2,13 +2,13 @@
 
 import json
 import sqlite3
-import subprocess
 import time
 from contextlib import closing, contextmanager
 from datetime import UTC, datetime, timedelta
 from unittest import mock
 
 from captures import stamp
+from encrypted import raw_bytes
 from running import Cli
 
 from dayfold.adapters.recorder.capture import CaptureFile, InputRow
@@ -73,9 +73,7 @@ def days_ago(days):
 
 
 def bytes_under(folder):
-    """Read by another process, so as to drop no lock of ours."""
-    files = [path for path in folder.rglob("*") if path.is_file() and path.suffix != ".toml"]
-    return subprocess.run(["cat", *files], stdin=subprocess.DEVNULL, capture_output=True, check=False).stdout
+    return raw_bytes(*(path for path in folder.rglob("*") if path.is_file() and path.suffix != ".toml"))
 
 
 @contextmanager

@@ -11,12 +11,14 @@ import time
 from pathlib import Path
 from typing import NamedTuple
 
+import pytest
 from captures import DAY
 from encrypted import database_bytes
 
 from dayfold.adapters.cli.main import run
 
 COMMAND = [sys.executable, "-P", "-m", "dayfold"]
+posix_only = pytest.mark.skipif(sys.platform == "win32", reason="relies on POSIX files or processes")
 
 
 class Result(NamedTuple):
@@ -82,7 +84,7 @@ class Cli:
 
     @contextlib.contextmanager
     def process(self, command, *arguments, **options):
-        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
+        pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "encoding": "utf-8"}
         with subprocess.Popen(self.argv(command, *arguments), **pipes | options) as process:
             try:
                 yield process

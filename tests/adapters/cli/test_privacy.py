@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 from captures import DAY, NEXT_DAY, NINE
-from running import Cli, dayfold, tool_text, wait_until
+from running import Cli, dayfold, posix_only, tool_text, wait_until
 
 from dayfold.store.location import Location
 from dayfold.store.locks import WriterLock
@@ -88,6 +88,7 @@ def test_secrets_in_urls_do_not_reach_the_store(capture, cli):
     assert MARK.encode() not in cli.store_bytes()
 
 
+@posix_only
 def test_the_default_store_is_private(capture, private_home):
     capture.snapshot(NINE)
     previous = os.umask(0)
@@ -225,7 +226,7 @@ def test_forgetting_works_beside_watch_and_without_the_capture(capture, cli):
 def test_forgetting_deletes_the_default_report(capture, cli):
     a_day_with(capture, "Chat", MARK)
     report = Path(cli.ok("report", DAY).strip())
-    assert MARK in report.read_text()
+    assert MARK in report.read_text("utf-8")
     cli.ok("forget", "--app=chat")
     assert not report.exists()
 

@@ -2,6 +2,7 @@
 
 import asyncio
 import json
+import os
 import re
 import subprocess
 import urllib.error
@@ -207,5 +208,7 @@ def test_the_printed_config_starts_a_server_from_anywhere(capture, monkeypatch):
     monkeypatch.chdir(capture.path.parent)
     entry = json.loads(dayfold("mcp", "--print-config", "--db", capture.path.name).out)["mcpServers"]["dayfold"]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE, "text": True}
-    with subprocess.Popen([entry["command"], *entry["args"]], cwd="/", env=entry["env"], **pipes) as server:
+    # Clients on Windows pass these on.
+    environment = entry["env"] | {name: os.environ[name] for name in ("SYSTEMROOT", "USERPROFILE") if os.name == "nt"}
+    with subprocess.Popen([entry["command"], *entry["args"]], cwd="/", env=environment, **pipes) as server:
         assert "Found" in OldClient(server).call("get_context")
