@@ -158,7 +158,8 @@ def test_the_handshake_does_not_wait_for_the_first_rebuild(simulated):
         lock.free()
         assert json.loads(client.call("get_day_summary", day=DAY)) == simulated.fresh().json("apps", DAY)
         server.terminate()
-        assert server.wait(60) == 0
+        # Windows gives a process no say in this.
+        assert server.wait(60) == (1 if os.name == "nt" else 0)
 
 
 def test_a_server_without_a_capture_says_so_and_recovers(capture, tmp_path):
