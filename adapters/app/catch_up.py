@@ -22,7 +22,7 @@ from ..system.folders import discard_reports
 # How long to wait for another writer: while it commits nothing, and in all.
 STALLED_SECONDS, PATIENCE_SECONDS = 3.0, 10.0
 # A question about the last hours does so much of any long work, and leaves the rest.
-SHARE_SECONDS = 3.0
+SHARE_SECONDS, LEAST_SHARE_SECONDS = 3.0, 0.5
 _STILL_READING = "the capture is still being read; ask again shortly"
 
 
@@ -52,14 +52,17 @@ class Question(Struct, frozen=True):
 
     def may_leave(self, deadline: float) -> Callable[[bool], bool]:
         began, enough_at = time.monotonic(), float("inf")
+        # What is under way must still be committed, and the answer made.
+        wind_up_at = deadline - STALLED_SECONDS
 
         def may_leave(has_recent_rows: bool) -> bool:
             nonlocal enough_at
             clock = time.monotonic()
             if self.is_recent and has_recent_rows:
-                # At least as long as it took to get here, or a capture that is slow to open would never be read.
-                enough_at = min(enough_at, max(began + SHARE_SECONDS, 2 * clock - began))
-            return clock > enough_at or (self.is_hurried and clock > deadline - STALLED_SECONDS)
+                # A capture that is slow to open gets as long again, and always a little, or it would never be read.
+                share_ends = min(max(began + SHARE_SECONDS, 2 * clock - began), wind_up_at)
+                enough_at = min(enough_at, max(share_ends, clock + LEAST_SHARE_SECONDS))
+            return clock > enough_at or (self.is_hurried and clock > wind_up_at)
 
         return may_leave
 
